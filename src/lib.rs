@@ -1,1 +1,30 @@
-//! x
+//! Croupier deals cards that anyone can check.
+//!
+//! With default features off this is a small verification library, with no async runtime and no database:
+//! [`audit::verify`] checks a reveal, card proof or receipt, on top of [`protocol`], [`log`] and [`shoe`].
+//! [`shuffles`] has the classic shuffles as generic functions.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `auditor` | following and checking a whole log |
+//! | `lab` | the statistical battery |
+//! | `cli` (default) | both of those, the service, and the `croupier` binary |
+//!
+//! The service is run as a program and used over HTTP; its insides are not a Rust API.
+
+// A module imports only those declared above it.
+pub mod input;
+
+pub mod protocol;
+
+pub mod shuffles;
+
+#[cfg(feature = "lab")]
+mod entropy;
+
+#[cfg(feature = "lab")]
+pub mod lab;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;

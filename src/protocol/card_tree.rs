@@ -1,0 +1,105 @@
+//! Each card sealed on its own, so that one can be shown without the others.
+
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use serde::{Serialize, Serializer};
+use zeroize::Zeroize;
+
+use super::deal::{self, DealError, MAX_FIELD_BYTES};
+use super::merkle::{self, Tree};
+use super::{CardProof, Hash, ProvenCard};
+
+/// The 16 bytes that hide a card inside its leaf hash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "cli", schema(value_type = String, pattern = "^[0-9a-fA-F]{32}$"))]
+pub struct Salt(pub [u8; 16]);
+
+impl Serialize for Salt {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(const_hex::Buffer::<16>::new().format(&self.0))
+    }
+}
+
+/// What the leaves are hashed from.
+pub(super) struct Leaves<'a> {
+    /// One for each position. Held as wide integers because wiping goes an element at a time.
+    salts: Vec<u128>,
+    labels: &'a [String],
+    order: &'a [u16],
+}
+
+impl<'a> Leaves<'a> {
+    pub(super) fn new(salt_key: Hash, labels: &'a [String], order: &'a [u16]) -> Self {
+        let mut stream = ChaCha20Rng::from_seed(salt_key.0);
+        let salts = order.iter().map(|_| u128::from(stream.next_u64()) | u128::from(stream.next_u64()) << 64).collect();
+        Self { salts, labels, order }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.order.len()
+    }
+
+    #[inline]
+    pub(super) fn get(&self, position: usize) -> (Salt, &'a str) {
+        (Salt(self.salts[position].to_le_bytes()), &self.labels[usize::from(self.order[position])])
+    }
+}
+
+impl Drop for Leaves<'_> {
+    fn drop(&mut self) {
+        self.salts.iter_mut().zeroize();
+    }
+}
+
+fn leaf(salt: Salt, position: u16, label: &str) -> Hash {
+    Hash::of(&[&[0], &salt.0, &position.to_be_bytes(), label.as_bytes()])
+}
+
+/// The Merkle tree over a shoe's sealed cards.
+pub struct CardTree<'a> {
+    id: &'a str,
+    mix: Hash,
+    leaves: Leaves<'a>,
+    tree: Tree,
+}
+
+impl<'a> CardTree<'a> {
+    pub(super) fn new(id: &'a str, mix: Hash, leaves: Leaves<'a>) -> Self {
+        let hash = |position| {
+            let (salt, label) = leaves.get(position);
+            leaf(salt, position as u16, label)
+        };
+        Self { id, mix, tree: Tree::new((0..leaves.len()).map(hash).collect()), leaves }
+    }
+
+    /// The root over all the cards.
+    pub fn root(&self) -> Hash {
+        self.tree.root()
+    }
+
+    /// The protocol's `commitment`.
+    pub fn commitment(&self) -> Hash {
+        deal::commitment(self.id, self.mix, self.leaves.len(), self.root())
+    }
+
+    /// The proof of the card at `position`, if the shoe has one.
+    pub fn prove(&self, position: u16) -> Option<ProvenCard> {
+        let path = self.tree.path(position.into())?;
+        let (salt, label) = self.leaves.get(position.into());
+        Some(ProvenCard { position, card: label.to_owned(), salt, path })
+    }
+}
+
+impl CardProof {
+    /// The commitment that `card`'s salt and path lead to, or `None` if the path does not fit its position.
+    pub fn commitment_from(&self, card: &ProvenCard) -> Result<Option<Hash>, DealError> {
+        if self.id.len() > MAX_FIELD_BYTES {
+            return Err(DealError::TooLong);
+        }
+        let mix = deal::mix(self.seed_commitment, &self.client_seeds)?;
+        let leaf = leaf(card.salt, card.position, &card.card);
+        let root = merkle::climb(leaf, card.position.into(), self.size.into(), &card.path);
+        Ok(root.map(|root| deal::commitment(&self.id, mix, self.size.into(), root)))
+    }
+}

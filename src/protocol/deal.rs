@@ -1,0 +1,142 @@
+//! From a seed to its commitment, and on to an order.
+
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use zeroize::Zeroizing;
+
+use super::card_tree::{CardTree, Leaves};
+use super::hash::{Hash, Tagged};
+use super::seed::{Seed, part};
+use super::{Pack, shuffle};
+
+/// The longest field that `H` can take.
+pub(super) const MAX_FIELD_BYTES: usize = u16::MAX as usize;
+
+/// Why inputs do not make a shoe.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DealError {
+    /// The seed's length is not the one that the pack's size calls for.
+    #[error("the seed has {actual} bytes, and this pack needs {needed}")]
+    SeedLength {
+        /// The length given.
+        actual: usize,
+        /// The length called for.
+        needed: usize,
+    },
+    /// The id or a client seed cannot be hashed.
+    #[error("an id or client seed is longer than 65,535 bytes")]
+    TooLong,
+}
+
+/// What a player at a shared table hands in before the seed itself.
+pub fn client_seed_hash(client_seed: &str) -> Result<Hash, DealError> {
+    Ok(Tagged::new("croupier/v1/client").field(fitting(client_seed)?).finish())
+}
+
+fn fitting(text: &str) -> Result<&str, DealError> {
+    if text.len() <= MAX_FIELD_BYTES { Ok(text) } else { Err(DealError::TooLong) }
+}
+
+pub(super) fn mix(seed_commitment: Hash, client_seeds: &[impl AsRef<str>]) -> Result<Hash, DealError> {
+    let start = Tagged::new("croupier/v1/mix").field(seed_commitment.0);
+    client_seeds.iter().try_fold(start, |mix, seed| Ok(mix.field(fitting(seed.as_ref())?))).map(Tagged::finish)
+}
+
+/// A shoe whose seed is fixed and whose order is not yet.
+#[derive(Clone, Copy, Debug)]
+pub struct Committed<'a> {
+    id: &'a str,
+    pack: &'a Pack,
+    seed: &'a Seed,
+    seed_commitment: Hash,
+}
+
+impl<'a> Committed<'a> {
+    /// Commits to `seed` for the shoe `id` of `pack`.
+    pub fn new(id: &'a str, pack: &'a Pack, seed: &'a Seed) -> Result<Self, DealError> {
+        let (actual, needed) = (seed.expose().len(), Seed::length_for(pack.size()));
+        if actual != needed {
+            return Err(DealError::SeedLength { actual, needed });
+        }
+        let fields = Tagged::new("croupier/v1/seed").field(fitting(id)?).field(pack.hash().0).field(seed.expose());
+        Ok(Self { id, pack, seed, seed_commitment: fields.finish() })
+    }
+
+    /// The protocol's `seed_commitment`.
+    pub fn seed_commitment(&self) -> Hash {
+        self.seed_commitment
+    }
+
+    /// Fixes the order, mixing in zero or more client seeds.
+    pub fn shuffle(self, client_seeds: &[impl AsRef<str>]) -> Result<Shuffled<'a>, DealError> {
+        let mix = mix(self.seed_commitment, client_seeds)?;
+        let deck_size = self.pack.deck_labels().len() as u16;
+        let mut order = Zeroizing::new(Vec::with_capacity(self.pack.size()));
+        (0..self.pack.name().decks).for_each(|_| order.extend(0..deck_size));
+
+        let mut current = part(order.len() - 1);
+        let mut stream = ChaCha20Rng::from_seed(self.key(mix, current).0);
+        shuffle::durstenfeld(&mut order, |bound| {
+            if part(bound - 1) != current {
+                current -= 1;
+                stream = ChaCha20Rng::from_seed(self.key(mix, current).0);
+            }
+            shuffle::below(bound as u32, || stream.next_u32()) as usize
+        });
+        Ok(Shuffled { shoe: self, mix, order })
+    }
+
+    pub(super) fn key(&self, mix: Hash, part: usize) -> Hash {
+        let bytes = &self.seed.expose()[part * Seed::PART_BYTES..][..Seed::PART_BYTES];
+        Tagged::new("croupier/v1/key").field(mix.0).field((part as u16).to_be_bytes()).field(bytes).finish()
+    }
+}
+
+/// A shoe in its final order. The order is wiped on drop, and there is no `Debug` to print it.
+pub struct Shuffled<'a> {
+    shoe: Committed<'a>,
+    mix: Hash,
+    order: Zeroizing<Vec<u16>>,
+}
+
+impl<'a> Shuffled<'a> {
+    /// For each position, the card's index in [`Pack::deck_labels`]. Position 0 is dealt first.
+    pub fn order(&self) -> &[u16] {
+        &self.order
+    }
+
+    /// The labels in dealing order.
+    pub fn cards(&self) -> impl ExactSizeIterator<Item = &'a str> {
+        let labels = self.shoe.pack.deck_labels();
+        self.order.iter().map(move |&index| labels[usize::from(index)].as_str())
+    }
+
+    /// The protocol's `commitment`, by the fastest route this processor has. Verifiers use [`Self::card_tree`], so that
+    /// a fault in the fast route could not vouch for itself.
+    pub fn commitment(&self) -> Hash {
+        let leaves = self.leaves();
+        #[cfg(target_arch = "x86_64")]
+        if let Some(root) = super::sha_ni::root(&leaves) {
+            return commitment(self.shoe.id, self.mix, self.order.len(), root);
+        }
+        CardTree::new(self.shoe.id, self.mix, leaves).commitment()
+    }
+
+    /// The tree of sealed cards, computed with the `sha2` crate alone.
+    pub fn card_tree(&self) -> CardTree<'_> {
+        CardTree::new(self.shoe.id, self.mix, self.leaves())
+    }
+
+    pub(super) fn salt_key(&self) -> Hash {
+        Tagged::new("croupier/v1/salt").field(self.mix.0).field(self.shoe.seed.expose()).finish()
+    }
+
+    fn leaves(&self) -> Leaves<'_> {
+        Leaves::new(self.salt_key(), self.shoe.pack.deck_labels(), &self.order)
+    }
+}
+
+pub(super) fn commitment(id: &str, mix: Hash, size: usize, root: Hash) -> Hash {
+    Tagged::new("croupier/v1/deck").field(id).field(mix.0).field((size as u16).to_be_bytes()).field(root.0).finish()
+}

@@ -1,0 +1,74 @@
+//! The Merkle tree of RFC 6962, section 2.1, for both a shoe's cards and the log's entries.
+//!
+//! The RFC splits a tree at the largest power of two. Pairing each level from the left and carrying an odd last node
+//! up unchanged gives the same tree without recursion.
+
+use super::Hash;
+
+/// The hash of a leaf holding `data`.
+pub fn leaf(data: &[u8]) -> Hash {
+    Hash::of(&[&[0], data])
+}
+
+/// The hash of an inner node.
+pub fn node(left: Hash, right: Hash) -> Hash {
+    Hash::of(&[&[1], &left.0, &right.0])
+}
+
+/// The root of a tree with no leaves.
+pub fn empty_root() -> Hash {
+    Hash::of(&[])
+}
+
+/// A whole tree in memory.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    levels: Vec<Vec<Hash>>,
+}
+
+impl Tree {
+    /// The tree over these leaf hashes.
+    pub fn new(leaves: Vec<Hash>) -> Self {
+        let parents = |level: &Vec<Hash>| {
+            let (pairs, odd) = level.as_chunks();
+            (level.len() > 1)
+                .then(|| pairs.iter().map(|&[left, right]| node(left, right)).chain(odd.to_vec()).collect())
+        };
+        Self { levels: std::iter::successors(Some(leaves), parents).collect() }
+    }
+
+    /// The tree's root.
+    pub fn root(&self) -> Hash {
+        self.levels.last().and_then(|top| top.first()).copied().unwrap_or_else(empty_root)
+    }
+
+    /// The node `index` places from the left and `height` levels above the leaves.
+    pub fn get(&self, height: usize, index: usize) -> Option<Hash> {
+        self.levels.get(height)?.get(index).copied()
+    }
+
+    /// The inclusion path of leaf `index`, its sibling first.
+    pub fn path(&self, index: usize) -> Option<Vec<Hash>> {
+        self.get(0, index)?;
+        let siblings = siblings(index as u64, self.levels[0].len() as u64);
+        siblings.map(|(height, sibling)| self.get(height as usize, sibling as usize)).collect()
+    }
+}
+
+/// The nodes on the inclusion path of leaf `index` among `size`, as (height, index at that height), lowest first.
+/// An even index is a left sibling.
+pub fn siblings(index: u64, size: u64) -> impl Iterator<Item = (u32, u64)> {
+    let last = size.saturating_sub(1);
+    let heights = 0..u64::BITS - last.leading_zeros();
+    heights.map(move |height| (height, (index >> height) ^ 1)).filter(move |&(height, node)| node <= last >> height)
+}
+
+/// The root that `path` leads to from `leaf`, or `None` if `index` is outside the tree or the path's length is wrong.
+pub fn climb(leaf: Hash, index: u64, size: u64, path: &[Hash]) -> Option<Hash> {
+    (index < size && siblings(index, size).count() == path.len()).then(|| {
+        siblings(index, size).zip(path).fold(leaf, |below, ((_, sibling), &hash)| match sibling % 2 {
+            0 => node(hash, below),
+            _ => node(below, hash),
+        })
+    })
+}
