@@ -1,0 +1,94 @@
+// Typed reading of parsed JSON. Each refusal names the member at fault.
+
+import { fromHex, utf8 } from "./bytes.js";
+import { Failure } from "./failure.js";
+
+export class Field {
+  /**
+   * @param {unknown} value
+   * @param {string} path where it stands, such as `cards[2].salt`; empty for the whole document
+   * @param {string} code what a refusal is called
+   */
+  constructor(value, path = "", code = "malformed") {
+    this.value = value;
+    this.path = path;
+    this.code = code;
+  }
+
+  /** `null` means absent. */
+  get present() {
+    return this.value !== undefined && this.value !== null;
+  }
+
+  /** @param {string} wanted */
+  mustBe(wanted) {
+    const name = this.path ? `“${this.path}”` : "The document";
+    return new Failure(this.code, `${name} ${this.present ? "must" : "is missing. It must"} be ${wanted}.`);
+  }
+
+  /** @param {string} name */
+  member(name) {
+    if (!(this.value instanceof Map)) throw this.mustBe("a JSON object");
+    return new Field(this.value.get(name), this.path ? `${this.path}.${name}` : name, this.code);
+  }
+
+  /**
+   * @template T
+   * @param {string} name
+   * @param {(field: Field) => T} read
+   */
+  optional(name, read) {
+    const field = this.member(name);
+    return field.present ? read(field) : undefined;
+  }
+
+  list(least = 0, most = Infinity) {
+    if (!Array.isArray(this.value)) throw this.mustBe("a list");
+    if (this.value.length < least) throw this.mustBe(`a list of ${least} or more`);
+    if (this.value.length > most) throw this.mustBe(`a list of at most ${most}`);
+    return this.value.map((item, at) => new Field(item, `${this.path}[${at}]`, this.code));
+  }
+
+  text(leastBytes = 0, mostBytes = Infinity) {
+    if (typeof this.value !== "string") throw this.mustBe("text");
+    const bytes = utf8(this.value).length;
+    if (bytes < leastBytes || bytes > mostBytes) throw this.mustBe(`${leastBytes} to ${mostBytes} bytes long`);
+    return this.value;
+  }
+
+  /**
+   * @template {string} T
+   * @param {T[]} choices
+   */
+  oneOf(choices) {
+    const choice = choices.find((candidate) => candidate === this.value);
+    if (choice === undefined) throw this.mustBe(`one of ${choices.join(", ")}`);
+    return choice;
+  }
+
+  integer(least = 0, most = Number.MAX_SAFE_INTEGER) {
+    const value = this.value;
+    if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) return value;
+    throw this.mustBe(least === most ? `${least}` : `a whole number from ${least} to ${most}`);
+  }
+
+  flag() {
+    if (typeof this.value !== "boolean") throw this.mustBe("true or false");
+    return this.value;
+  }
+
+  /** @param {number} length in bytes */
+  hex(length) {
+    const bytes = typeof this.value === "string" && this.value.length === 2 * length && fromHex(this.value);
+    if (!bytes) throw this.mustBe(`${2 * length} hex digits`);
+    return bytes;
+  }
+
+  hash() {
+    return this.hex(32);
+  }
+
+  hashes() {
+    return this.list().map((item) => item.hash());
+  }
+}

@@ -1,0 +1,149 @@
+// A shoe's log entries, and the histories its state machine allows.
+
+import { Failure, demand } from "./failure.js";
+import { Field } from "./field.js";
+import { parseJson } from "./json.js";
+import { MAX_CARDS, packFits, readPackName } from "./pack.js";
+
+/** @typedef {ReturnType<typeof readEntry>} Entry */
+/** @typedef {ReturnType<typeof readTerms>} Terms */
+/**
+ * @typedef {object} ShoeHistory
+ * @property {Terms} terms what the `committed` entry fixed
+ * @property {"awaiting_seeds" | "open" | "expired" | "closed"} state
+ * @property {Uint8Array | undefined} commitment
+ * @property {number} dealt
+ * @property {Set<string>} references those of its draws
+ * @property {Entry[]} entries
+ */
+
+/** @param {Field} field */
+function readTerms(field) {
+  return {
+    client: field.member("client").text(),
+    reference: field.optional("reference", (value) => value.text()),
+    pack: readPackName(field.member("pack")),
+    size: field.member("size").integer(),
+    hold: field.member("hold").flag(),
+    reveal: field.member("reveal").oneOf(["public", "auditors"]),
+    cutCard: field.optional("cut_card", (value) => value.integer()),
+    expiresAt: field.member("expires_at").text(),
+    seedCommitment: field.member("seed_commitment").hash(),
+    commitment: field.optional("commitment", (value) => value.hash()),
+    clientSeedHashes: field.optional("client_seed_hashes", (value) => value.hashes()),
+  };
+}
+
+/** @param {Field} field */
+function readEvent(field) {
+  const event = field.member("event").oneOf(["committed", "shuffled", "drawn", "expired", "closed"]);
+  switch (event) {
+    case "committed":
+      return { event, terms: readTerms(field) };
+    case "shuffled":
+      return { event, commitment: field.member("commitment").hash() };
+    case "drawn":
+      return {
+        event,
+        position: field.member("position").integer(),
+        count: field.member("count").integer(),
+        burn: field.member("burn").flag(),
+        to: field.optional("to", (value) => value.text()),
+        reference: field.optional("reference", (value) => value.text()),
+      };
+    default:
+      return { event, dealt: field.member("dealt").integer() };
+  }
+}
+
+/**
+ * @param {string} text
+ * @param {number} at its place in the receipt
+ */
+function readEntry(text, at) {
+  try {
+    const field = new Field(parseJson(text));
+    field.member("v").integer(1, 1);
+    const [id, time] = ["id", "time"].map((name) => field.member(name).text());
+    return { id, time, seq: field.member("seq").integer(), ...readEvent(field) };
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    throw new Failure("bad_entry", `Entry ${at} is not a log entry. ${error.message}`);
+  }
+}
+
+/**
+ * @param {Entry} entry
+ * @param {unknown} condition
+ * @param {string} breach
+ * @returns {asserts condition}
+ */
+function allow(entry, condition, breach) {
+  demand(condition, "bad_history", `Entry ${entry.seq} (${entry.event}) ${breach}.`);
+}
+
+/** @type {(terms: Terms) => number} */
+const dealtOnShuffle = (terms) => (terms.hold ? 0 : terms.size);
+
+/**
+ * @param {Entry} entry
+ * @returns {ShoeHistory}
+ */
+function beginHistory(entry) {
+  allow(entry, entry.event === "committed", "comes before the shoe was committed");
+  const { terms } = entry;
+  const { commitment, cutCard, size } = terms;
+  allow(entry, size >= 2 && size <= MAX_CARDS && packFits(terms.pack, size), "gives a size that its pack cannot have");
+  allow(entry, !(commitment && terms.clientSeedHashes), "asks for client seeds after fixing the order");
+  allow(entry, cutCard === undefined || (terms.hold && cutCard >= 1 && cutCard < size), "has an impossible cut card");
+  return {
+    terms,
+    state: commitment ? "open" : "awaiting_seeds",
+    commitment,
+    dealt: commitment ? dealtOnShuffle(terms) : 0,
+    references: new Set(),
+    entries: [entry],
+  };
+}
+
+/**
+ * @param {ShoeHistory} shoe
+ * @param {Entry} entry
+ */
+function advanceHistory(shoe, entry) {
+  allow(entry, entry.event !== "committed", "commits the shoe a second time");
+  if (entry.event === "shuffled") {
+    allow(entry, shoe.state === "awaiting_seeds", "shuffles a shoe that was not waiting for seeds");
+    shoe.state = "open";
+    shoe.commitment = entry.commitment;
+    shoe.dealt = dealtOnShuffle(shoe.terms);
+  } else if (entry.event === "drawn") {
+    allow(entry, shoe.terms.hold && shoe.state === "open", "draws from a shoe that was not held and open");
+    allow(entry, entry.position === shoe.dealt, "skips or repeats cards");
+    allow(entry, entry.count >= 1 && entry.count <= shoe.terms.size - shoe.dealt, "draws no card, or too many");
+    if (entry.reference !== undefined) {
+      allow(entry, !shoe.references.has(entry.reference), "uses a draw's reference again");
+      shoe.references.add(entry.reference);
+    }
+    shoe.dealt += entry.count;
+  } else {
+    allow(entry, shoe.state !== "closed" && shoe.state !== entry.event, "ends a shoe that had already ended");
+    allow(entry, entry.dealt === shoe.dealt, `counts ${entry.dealt} cards dealt where the log shows ${shoe.dealt}`);
+    shoe.state = entry.event;
+  }
+  shoe.entries.push(entry);
+}
+
+/** @param {import("./documents.js").Receipt} receipt */
+export function replayHistory(receipt) {
+  const [first, ...later] = receipt.entries.map(({ text, index }, at) => {
+    const entry = readEntry(text, at);
+    demand(entry.id === receipt.id, "bad_history", `Entry ${at} belongs to another shoe.`);
+    demand(entry.seq === at, "bad_history", `Entry ${at} of this shoe is missing or out of order.`);
+    allow(entry, at === 0 || index > receipt.entries[at - 1].index, "stands in the log before the entry it follows");
+    return entry;
+  });
+  const shoe = beginHistory(first);
+  for (const entry of later) advanceHistory(shoe, entry);
+  return shoe;
+}

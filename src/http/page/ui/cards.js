@@ -1,0 +1,49 @@
+// Cards drawn as cards.
+
+import { element, visible } from "./dom.js";
+
+/** U+FE0E keeps phones from drawing a suit as an emoji. */
+const SUITS = new Map([
+  ["c", ["♣\uFE0E", "clubs"]],
+  ["d", ["♦\uFE0E", "diamonds"]],
+  ["h", ["♥\uFE0E", "hearts"]],
+  ["s", ["♠\uFE0E", "spades"]],
+]);
+const RANK_NAMES = new Map([["A", "ace"], ["T", "10"], ["J", "jack"], ["Q", "queen"], ["K", "king"]]);
+
+/**
+ * @param {string} kind
+ * @param {string} name as a screen reader says it
+ * @param {Node[]} marks
+ */
+function face(kind, name, marks) {
+  return element("span", { class: `card ${kind}`, role: "img", "aria-label": name }, marks);
+}
+
+/** @param {string} label */
+export function cardFace(label) {
+  const [rank, suitLetter] = label;
+  const suit = /^[A2-9TJQK].$/.test(label) && SUITS.get(suitLetter);
+  if (suit) {
+    const [pip, suitName] = suit;
+    const marks = [element("b", {}, [rank === "T" ? "10" : rank]), element("i", {}, [pip])];
+    return face(suitName, `${RANK_NAMES.get(rank) || rank} of ${suitName}`, marks);
+  }
+  if (label === "X1" || label === "X2") {
+    return face("joker", `joker ${label[1]}`, [element("b", {}, [label]), element("i", {}, ["★"])]);
+  }
+  const text = visible(label);
+  return face([...text].length > 3 ? "custom wordy" : "custom", text, [element("bdi", {}, [text])]);
+}
+
+/**
+ * A card with its position under it.
+ * @param {string} label
+ * @param {number} position
+ */
+export function cardSlot(label, position) {
+  return element("li", {}, [cardFace(label), element("small", {}, [`${position}`])]);
+}
+
+/** @type {(slots: HTMLElement[]) => HTMLElement} */
+export const cardRow = (slots) => element("ol", { class: "cards" }, slots);
