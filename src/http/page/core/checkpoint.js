@@ -26,7 +26,7 @@ export function readLogKey(text) {
 function readSignatureLine(line) {
   const [, name = "", encoded = ""] = /^— ([^\s+]+) (\S+)$/.exec(line) || [];
   const bytes = fromBase64(encoded);
-  demand(bytes && bytes.length > 4, "bad_checkpoint", "A signature line of the checkpoint is broken.");
+  demand(bytes && bytes.length > 4, "checkpoint", "A signature line of the checkpoint is broken.");
   return { name, keyId: bytes.subarray(0, 4), signature: bytes.subarray(4) };
 }
 
@@ -36,7 +36,7 @@ export function readCheckpoint(note) {
   const signatureLines = note.slice(gap + 2, -1).split("\n");
   const bounded = gap <= MAX_SIGNED_CHARACTERS && signatureLines.length <= MAX_SIGNATURES;
   const printable = !/[^\n\u0020-\uffff]/.test(note);
-  demand(gap > 0 && note.endsWith("\n") && bounded && printable, "bad_checkpoint", "The checkpoint is no signed note.");
+  demand(gap > 0 && note.endsWith("\n") && bounded && printable, "checkpoint", "The checkpoint is no signed note.");
 
   const lines = note.slice(0, gap).split("\n");
   const [origin, digits = "", encodedRoot = ""] = lines;
@@ -44,7 +44,7 @@ export function readCheckpoint(note) {
   const root = fromBase64(encodedRoot);
   demand(
     !lines.includes("") && Number.isSafeInteger(size) && root && root.length === 32,
-    "bad_checkpoint",
+    "checkpoint",
     "The checkpoint does not give the log's name, size and root hash.",
   );
   return { origin, size, root, signed: note.slice(0, gap + 1), signatures: signatureLines.map(readSignatureLine) };
@@ -59,14 +59,14 @@ export function checkSignature({ origin, signed, signatures }, key) {
   const own = signatures.filter(({ name, keyId }) => name === key.name && sameBytes(keyId, key.keyId));
   demand(
     origin === key.name,
-    "bad_signature",
+    "signature",
     `The receipt comes from the log “${origin}”, but the key is for “${key.name}”. If it is another operator's ` +
       "receipt, enter that operator's log key.",
   );
-  demand(own.length > 0, "bad_signature", "The checkpoint is not signed with this log key.");
+  demand(own.length > 0, "signature", "The checkpoint is not signed with this log key.");
   demand(
     own.every(({ signature }) => verifiesEd25519(key.publicKey, utf8(signed), signature)),
-    "bad_signature",
+    "signature",
     "The checkpoint's signature is wrong: it was altered or forged.",
   );
 }

@@ -20,8 +20,9 @@ const MAX_HASHED_BYTES = 0xffff;
  * @param {T} type
  */
 function readHeading(field, type) {
-  field.member("v").integer(1, 1);
-  return { type: field.member("type").oneOf([type]), id: field.member("id").text(1, MAX_HASHED_BYTES) };
+  demand(field.member("v").integer() === 1, "unsupported", "This page reads only version 1 of the protocol.");
+  demand(field.member("type").text() === type, "unsupported", "It is not a reveal, a card proof or a receipt.");
+  return { type, id: field.member("id").text(1, MAX_HASHED_BYTES) };
 }
 
 /** @param {Field} field */
@@ -96,7 +97,8 @@ function readCardProof(field) {
 export function readDocument(text) {
   const field = new Field(parseJson(text.replace(/^\uFEFF/, "")));
   const isProblem = field.member("status").present && field.member("detail").present && !field.member("v").present;
-  demand(!isProblem, "malformed", "It is an error message from the service, saved in place of the document.");
-  const readers = { reveal: readReveal, card_proof: readCardProof, receipt: readReceipt };
-  return readers[field.member("type").oneOf(["reveal", "card_proof", "receipt"])](field);
+  demand(!isProblem, "bad_member", "It is an error message from the service, saved in place of the document.");
+  const type = field.member("type").value;
+  if (type === "receipt") return readReceipt(field);
+  return type === "card_proof" ? readCardProof(field) : readReveal(field);
 }

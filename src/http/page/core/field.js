@@ -7,12 +7,10 @@ export class Field {
   /**
    * @param {unknown} value
    * @param {string} path where it stands, such as `cards[2].salt`; empty for the whole document
-   * @param {string} code what a refusal is called
    */
-  constructor(value, path = "", code = "malformed") {
+  constructor(value, path = "") {
     this.value = value;
     this.path = path;
-    this.code = code;
   }
 
   /** `null` means absent. */
@@ -23,13 +21,13 @@ export class Field {
   /** @param {string} wanted */
   mustBe(wanted) {
     const name = this.path ? `“${this.path}”` : "The document";
-    return new Failure(this.code, `${name} ${this.present ? "must" : "is missing. It must"} be ${wanted}.`);
+    return new Failure("bad_member", `${name} ${this.present ? "must" : "is missing. It must"} be ${wanted}.`);
   }
 
   /** @param {string} name */
   member(name) {
     if (!(this.value instanceof Map)) throw this.mustBe("a JSON object");
-    return new Field(this.value.get(name), this.path ? `${this.path}.${name}` : name, this.code);
+    return new Field(this.value.get(name), this.path ? `${this.path}.${name}` : name);
   }
 
   /**
@@ -46,7 +44,7 @@ export class Field {
     if (!Array.isArray(this.value)) throw this.mustBe("a list");
     if (this.value.length < least) throw this.mustBe(`a list of ${least} or more`);
     if (this.value.length > most) throw this.mustBe(`a list of at most ${most}`);
-    return this.value.map((item, at) => new Field(item, `${this.path}[${at}]`, this.code));
+    return this.value.map((item, at) => new Field(item, `${this.path}[${at}]`));
   }
 
   text(leastBytes = 0, mostBytes = Infinity) {

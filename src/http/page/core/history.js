@@ -52,7 +52,11 @@ function readEvent(field) {
         reference: field.optional("reference", (value) => value.text()),
       };
     default:
-      return { event, dealt: field.member("dealt").integer() };
+      return {
+        event,
+        dealt: field.member("dealt").integer(),
+        restored: field.optional("restored", (value) => value.flag()),
+      };
   }
 }
 
@@ -60,7 +64,7 @@ function readEvent(field) {
  * @param {string} text
  * @param {number} at its place in the receipt
  */
-function readEntry(text, at) {
+export function readEntry(text, at) {
   try {
     const field = new Field(parseJson(text));
     field.member("v").integer(1, 1);
@@ -68,7 +72,7 @@ function readEntry(text, at) {
     return { id, time, seq: field.member("seq").integer(), ...readEvent(field) };
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    throw new Failure("bad_entry", `Entry ${at} is not a log entry. ${error.message}`);
+    throw new Failure("entry", `Entry ${at} is not a log entry. ${error.message}`);
   }
 }
 
@@ -79,7 +83,7 @@ function readEntry(text, at) {
  * @returns {asserts condition}
  */
 function allow(entry, condition, breach) {
-  demand(condition, "bad_history", `Entry ${entry.seq} (${entry.event}) ${breach}.`);
+  demand(condition, "history", `Entry ${entry.seq} (${entry.event}) ${breach}.`);
 }
 
 /** @type {(terms: Terms) => number} */
@@ -134,15 +138,18 @@ function advanceHistory(shoe, entry) {
   shoe.entries.push(entry);
 }
 
-/** @param {import("./documents.js").Receipt} receipt */
-export function replayHistory(receipt) {
-  const [first, ...later] = receipt.entries.map(({ text, index }, at) => {
-    const entry = readEntry(text, at);
-    demand(entry.id === receipt.id, "bad_history", `Entry ${at} belongs to another shoe.`);
-    demand(entry.seq === at, "bad_history", `Entry ${at} of this shoe is missing or out of order.`);
-    allow(entry, at === 0 || index > receipt.entries[at - 1].index, "stands in the log before the entry it follows");
-    return entry;
+/**
+ * @param {import("./documents.js").Receipt} receipt
+ * @param {Entry[]} entries its entries, read
+ */
+export function replayHistory(receipt, entries) {
+  const indexes = receipt.entries.map(({ index }) => index);
+  entries.forEach((entry, at) => {
+    demand(entry.id === receipt.id, "history", `Entry ${at} belongs to another shoe.`);
+    demand(entry.seq === at, "history", `Entry ${at} of this shoe is missing or out of order.`);
+    allow(entry, at === 0 || indexes[at] > indexes[at - 1], "stands in the log before the entry it follows");
   });
+  const [first, ...later] = entries;
   const shoe = beginHistory(first);
   for (const entry of later) advanceHistory(shoe, entry);
   return shoe;

@@ -4,12 +4,12 @@
 import { utf8 } from "./bytes.js";
 import { Failure, demand } from "./failure.js";
 
-export const MAX_DOCUMENT_BYTES = 4 * 1024 * 1024;
+export const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
 const MAX_DEPTH = 16;
 
 /** @param {number} bytes */
 function demandSmall(bytes) {
-  demand(bytes <= MAX_DOCUMENT_BYTES, "malformed", "It is over 4 MiB, which is larger than any real document.");
+  demand(bytes <= MAX_DOCUMENT_BYTES, "too_large", "It is over 16 MiB, which is larger than any real document.");
 }
 
 /**
@@ -25,7 +25,7 @@ export function decodeFile(bytes) {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    throw new Failure("malformed", "It is not a text file in UTF-8 or UTF-16.");
+    throw new Failure("not_json", "It is not a text file in UTF-8 or UTF-16.");
   }
 }
 
@@ -42,8 +42,8 @@ class JsonReader {
   /** @param {string} problem */
   refusal(problem) {
     const line = this.text.slice(0, this.at).split("\n").length;
-    const cause = this.at < this.text.length ? `${problem} on line ${line}` : "it stops short; was all of it copied?";
-    return new Failure("malformed", `It is not valid JSON: ${cause}${cause.endsWith("?") ? "" : "."}`);
+    const cause = this.at < this.text.length ? `${problem} on line ${line}.` : "it stops short. Was all of it copied?";
+    return new Failure("not_json", `It is not valid JSON: ${cause}`);
   }
 
   /** @param {RegExp} pattern a sticky one */
@@ -86,7 +86,7 @@ class JsonReader {
    * @param {() => unknown} readItem
    */
   items(closer, depth, readItem) {
-    demand(depth <= MAX_DEPTH, "malformed", `It is nested more than ${MAX_DEPTH} levels deep.`);
+    demand(depth <= MAX_DEPTH, "too_deep", `It is nested more than ${MAX_DEPTH} levels deep.`);
     if (this.skip(closer)) return [];
     const items = [readItem()];
     while (this.skip(",")) items.push(readItem());
@@ -101,7 +101,7 @@ class JsonReader {
     this.items("}", depth, () => {
       this.expect('"');
       const name = this.restOfString();
-      demand(!members.has(name), "malformed", `The member “${name.slice(0, 64)}” appears twice.`);
+      demand(!members.has(name), "repeated_member", `The member “${name.slice(0, 64)}” appears twice.`);
       this.expect(":");
       members.set(name, this.value(depth));
     });

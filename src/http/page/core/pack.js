@@ -49,7 +49,7 @@ export function readPack(field) {
     : cards.list(1, MAX_CARDS).map(readLabel);
   const deck = [...faces, ...["X1", "X2"].slice(0, name.jokers)];
   const size = deck.length * name.decks;
-  demand(size >= 2 && size <= MAX_CARDS, field.code, `A pack holds 2 to 1,024 cards, and this one has ${size}.`);
+  demand(size >= 2 && size <= MAX_CARDS, "bad_member", `A pack holds 2 to 1,024 cards, and this one has ${size}.`);
   return { ...name, labels: Array.from({ length: size }, (_, at) => deck[at % deck.length]) };
 }
 

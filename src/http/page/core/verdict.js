@@ -92,7 +92,7 @@ function revealVerdict(found, { dealt, pack }) {
     const fixed = dealt.clientSeeds.length === 1 ? "" : " and the list of seed hashes";
     proved.push(
       "The house could not choose the order, provided your seed was fresh and unpredictable, and you disclosed it " +
-        `only after you held the seed commitment${fixed}.`,
+        `only after you held the seed commitment shown below${fixed}.`,
     );
     unproved.push("That the house abandoned no round after seeing its order, or that no insider looked at the cards.");
   } else {
@@ -139,7 +139,7 @@ export function judge(found, held) {
   const { document, failure } = found;
   const reason = failure ? failure.message : "";
   if (!document) return newVerdict("unreadable", "This could not be read", reason);
-  if (failure) return newVerdict("failed", "This does not check out", reason);
+  if (failure) return newVerdict("failed", "Check failed", reason);
 
   if (document.type === "card_proof") {
     const verdict = cardProofVerdict(found);

@@ -4,7 +4,7 @@ import { fromHex, sameBytes, toHex, utf8 } from "./bytes.js";
 import { checkSignature, readCheckpoint, readLogKey } from "./checkpoint.js";
 import { readDocument } from "./documents.js";
 import { Failure, demand } from "./failure.js";
-import { replayHistory } from "./history.js";
+import { readEntry, replayHistory } from "./history.js";
 import { climb, leafHash } from "./merkle.js";
 import { commitToDeck, commitToSeed, hashClientSeed, mixSeeds, sealCard, shuffleShoe } from "./shuffle.js";
 
@@ -54,13 +54,14 @@ function checkReceipt(found, receipt, held) {
   found.steps.push("The receipt holds a checkpoint of the log");
   const checkpoint = readCheckpoint(receipt.checkpoint);
   checkSigner(found, checkpoint, held);
-  found.steps.push("Each entry is in the log under that checkpoint");
-  receipt.entries.forEach(({ text, index, path }, at) => {
+  found.steps.push("Each entry is well formed, and in the log under that checkpoint");
+  const entries = receipt.entries.map(({ text, index, path }, at) => {
     const root = climb(leafHash(utf8(text)), index, checkpoint.size, path);
-    demand(sameBytes(root, checkpoint.root), "not_in_log", `Entry ${at} is not in the log that the checkpoint seals.`);
+    demand(sameBytes(root, checkpoint.root), "inclusion", `Entry ${at} is not in the log that the checkpoint seals.`);
+    return readEntry(text, at);
   });
   found.steps.push("The entries are a history that the rules allow");
-  found.history = replayHistory(receipt);
+  found.history = replayHistory(receipt, entries);
   return found.history;
 }
 
@@ -91,6 +92,30 @@ function checkAgreement({ id, pack, seedCommitment, dealt }, { terms, state, com
 
 /**
  * @param {Findings} found
+ * @param {Held} held
+ * @param {{commitment?: Uint8Array, seedCommitment?: Uint8Array}} vouchedFor
+ * @param {string} reason given for a mismatch
+ */
+function checkHeldCommitment(found, held, vouchedFor, reason = "Its commitment is not the one you were given.") {
+  if (!held.commitment) return;
+  found.steps.push("It matches the commitment you were given");
+  const kept = fromHex(held.commitment);
+  if (sameBytes(kept, vouchedFor.commitment)) found.matched = "commitment";
+  if (sameBytes(kept, vouchedFor.seedCommitment)) found.matched = "seed_commitment";
+  demand(found.matched, "held_commitment", reason);
+}
+
+/**
+ * @param {Findings} found
+ * @param {string} reason
+ */
+function failForNoReceipt(found, reason) {
+  found.steps.push("There is a receipt to check with your log key");
+  throw new Failure("no_receipt", reason);
+}
+
+/**
+ * @param {Findings} found
  * @param {Reveal} reveal
  * @param {Held} held
  */
@@ -99,58 +124,53 @@ function checkReveal(found, reveal, held) {
   found.steps.push("The seed and the pack give the seed commitment");
   demand(
     sameBytes(commitToSeed(id, pack.labels, seed), seedCommitment),
-    "seed_commitment_mismatch",
+    "seed_commitment",
     "The seed, the pack or the id is not the one that the seed commitment sealed.",
   );
   if (dealt) {
     const shoe = shuffleShoe(id, pack.labels, seed, mixSeeds(seedCommitment, dealt.clientSeeds));
     found.steps.push("Shuffling again gives the commitment");
-    demand(sameBytes(shoe.commitment, dealt.commitment), "commitment_mismatch", "These seeds give another commitment.");
+    demand(sameBytes(shoe.commitment, dealt.commitment), "commitment", "These seeds give another commitment.");
     found.steps.push("Shuffling again gives the same cards");
     const [listed, size] = [dealt.cards.length, shoe.cards.length];
-    demand(listed === size, "cards_mismatch", `The file lists ${listed} cards, but the pack has ${size}.`);
+    demand(listed === size, "cards", `The file lists ${listed} cards, but the pack has ${size}.`);
     const at = shoe.cards.findIndex((label, position) => label !== dealt.cards[position]);
-    demand(at < 0, "cards_mismatch", `The seeds put “${shoe.cards[at]}” at position ${at}; the file has another card.`);
+    demand(at < 0, "cards", `The seeds put “${shoe.cards[at]}” at position ${at}; the file has another card.`);
     found.swaps = shoe.swaps;
   }
+  checkHeldCommitment(found, held, { seedCommitment, commitment: dealt && dealt.commitment });
   if (reveal.receipt) {
     const history = checkReceipt(found, reveal.receipt, held);
     found.steps.push("The log agrees with the reveal");
     checkAgreement(reveal, history);
+  } else if (held.logKey) {
+    failForNoReceipt(found, "You entered a log key, but this reveal has no receipt.");
   }
-  return { seedCommitment, commitment: dealt && dealt.commitment, clientSeeds: dealt && dealt.clientSeeds };
 }
 
 /**
  * @param {Findings} found
  * @param {import("./documents.js").CardProof} proof
+ * @param {Held} held
  */
-function checkCardProof(found, { id, size, seedCommitment, clientSeeds, commitment, cards }) {
+function checkCardProof(found, { id, size, seedCommitment, clientSeeds, commitment, cards }, held) {
   found.steps.push("Each card leads to the commitment");
   const mix = mixSeeds(seedCommitment, clientSeeds);
   for (const { position, label, salt, path } of cards) {
     const root = climb(sealCard(salt, position, label), position, size, path);
     demand(
       root && sameBytes(commitToDeck(id, mix, size, root), commitment),
-      "commitment_mismatch",
+      "card_path",
       `The commitment does not seal “${label}” at position ${position}.`,
     );
   }
-  // No seed commitment is offered for matching: under one, anyone can forge a card proof.
-  return { commitment, clientSeeds };
-}
-
-/**
- * @param {Findings} found
- * @param {ReturnType<typeof readDocument>} document
- * @param {Held} held
- * @returns {{commitment?: Uint8Array, seedCommitment?: Uint8Array, clientSeeds?: string[]}} what it stands for
- */
-function checkDocument(found, document, held) {
-  if (document.type === "reveal") return checkReveal(found, document, held);
-  if (document.type === "card_proof") return checkCardProof(found, document);
-  const { commitment, terms } = checkReceipt(found, document, held);
-  return { commitment, seedCommitment: terms.seedCommitment };
+  const reason = sameBytes(fromHex(held.commitment), seedCommitment)
+    ? "You entered the seed commitment, under which anyone can forge a card proof. Enter the commitment instead."
+    : undefined;
+  checkHeldCommitment(found, held, { commitment }, reason);
+  if (held.logKey && !held.commitment) {
+    failForNoReceipt(found, "A card proof has no receipt, so a log key cannot vouch for it. Enter your commitment.");
+  }
 }
 
 /**
@@ -167,7 +187,7 @@ function checkOwnSeed(found, clientSeeds, own) {
   const near = (clientSeeds || []).some((seed) => seed.trim().toLowerCase() === own.trim().toLowerCase());
   demand(
     hashes.some((hash) => sameBytes(hash, ownHash)),
-    "client_seed_missing",
+    "client_seed",
     `Your seed is not among this shoe's client seeds.${near ? " One differs only in spaces or capitals." : ""}`,
   );
   found.ownSeedFound = true;
@@ -185,23 +205,20 @@ function runChecks(found, text, held) {
   const document = readDocument(text);
   found.document = document;
 
-  const { commitment, seedCommitment, clientSeeds } = checkDocument(found, document, held);
+  let clientSeeds;
+  if (document.type === "reveal") {
+    checkReveal(found, document, held);
+    clientSeeds = document.dealt && document.dealt.clientSeeds;
+  } else if (document.type === "card_proof") {
+    checkCardProof(found, document, held);
+    clientSeeds = document.clientSeeds;
+  } else {
+    const { commitment, terms } = checkReceipt(found, document, held);
+    checkHeldCommitment(found, held, { commitment, seedCommitment: terms.seedCommitment });
+  }
   if (held.id) {
     found.steps.push("It is the shoe you asked for");
     demand(document.id === held.id, "wrong_shoe", "The service answered with another shoe.");
-  }
-  if (held.logKey && document.type === "reveal" && !document.receipt) {
-    found.steps.push("The log's key signed the checkpoint");
-    throw new Failure("receipt_missing", "You entered a log key, but this reveal has no receipt to check with it.");
-  }
-  if (held.commitment) {
-    found.steps.push("It matches the commitment you were given");
-    if (sameBytes(kept, commitment)) found.matched = "commitment";
-    if (sameBytes(kept, seedCommitment)) found.matched = "seed_commitment";
-    const reason = document.type === "card_proof" && sameBytes(kept, document.seedCommitment)
-      ? "You entered the seed commitment, under which anyone can forge a card proof. Enter the commitment instead."
-      : "This is not the shoe you were promised: its commitment differs from yours.";
-    demand(found.matched, "held_commitment_mismatch", reason);
   }
   if (held.clientSeed) checkOwnSeed(found, clientSeeds, held.clientSeed);
 }

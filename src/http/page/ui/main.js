@@ -83,7 +83,7 @@ async function check(text, id = "") {
     pinnedKeys: ownKeys,
   };
   let found = verify(text, held);
-  if (found.failure && found.failure.code === "bad_signature" && !held.logKey) {
+  if (found.failure && found.failure.code === "signature" && !held.logKey) {
     found = verify(text, { ...held, pinnedKeys: await allPinnedKeys().catch(() => ownKeys) });
   }
   const verdict = judge(found, held);

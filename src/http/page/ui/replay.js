@@ -92,7 +92,7 @@ class Replay {
    */
   describe(finished, latest) {
     let caption = "The unshuffled pack. Each swap settles one card, from the back forwards.";
-    if (finished) caption = `The order after ${counted(this.done, "swap")}. Position 0 is dealt first.`;
+    if (finished) caption = `Shuffled in ${counted(this.done, "swap")}. Position 0 is dealt first.`;
     if (latest) {
       const move = latest.chosen === latest.last ? "stays there" : `settles at ${latest.last}`;
       caption = `Swap ${this.done} of ${this.swaps.length}: the card at position ${latest.chosen} ${move}.`;
@@ -100,7 +100,7 @@ class Replay {
     this.caption.textContent = caption;
     this.slider.value = `${this.done}`;
     this.slider.setAttribute("aria-valuetext", caption);
-    const idle = finished ? "Replay the shuffle" : "Play";
+    const idle = finished ? "Replay" : "Play";
     this.playButton.textContent = this.timer ? "Pause" : idle;
   }
 }

@@ -105,7 +105,8 @@ function describeEntry(entry, cards) {
   }
   if (entry.event === "shuffled") return ["Shuffled with the client seeds"];
   if (entry.event !== "drawn") {
-    return [`${entry.event === "closed" ? "Closed" : "Expired"} with ${counted(entry.dealt, "card")} dealt`];
+    const expiry = entry.restored ? "Ended early by a restore from backup," : "Expired";
+    return [`${entry.event === "closed" ? "Closed" : expiry} with ${counted(entry.dealt, "card")} dealt`];
   }
   const { position, count, burn, to, reference } = entry;
   const slots = cards.slice(position, position + count).map((label, at) => cardSlot(label, position + at));
