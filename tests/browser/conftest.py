@@ -1,0 +1,69 @@
+import hashlib
+import shutil
+
+import pytest
+from harness import DESKTOP, Verifier, serve, with_pinned_keys
+from playwright.sync_api import sync_playwright
+
+
+@pytest.fixture(scope="session")
+def browser():
+    chromium = shutil.which("chromium")
+    assert chromium, "these tests need chromium on the PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("service")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def guarded_service(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("guarded")
+    token = "a-dealer-token-for-the-browser-tests"
+    digest = hashlib.sha256(token.encode()).hexdigest()
+    config = directory / "croupier.toml"
+    config.write_text(f'[[clients]]\nname = "casino-a"\nrole = "dealer"\ntoken_sha256 = "{digest}"\n')
+    with serve(directory, "--config", config, token=token) as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a fresh tab. A script error or a breach of the page's policy fails the test."""
+    opened = []
+
+    def open_tab(url=None, **options):
+        verifier = Verifier(browser.new_page(**{"viewport": DESKTOP, **options}))
+        opened.append(verifier)
+        if url:
+            verifier.page.goto(url)
+        return verifier
+
+    yield open_tab
+    for verifier in opened:
+        verifier.page.context.close()
+    assert [error for verifier in opened for error in verifier.errors] == []
+
+
+@pytest.fixture(scope="session")
+def keyless_tab(browser, service, tmp_path_factory):
+    path = tmp_path_factory.mktemp("page") / "verifier.html"
+    path.write_text(with_pinned_keys(service.text("/")), encoding="utf-8")
+    verifier = Verifier(browser.new_page(viewport=DESKTOP))
+    verifier.page.goto(path.as_uri())
+    return verifier
+
+
+@pytest.fixture
+def offline(keyless_tab):
+    """The page as a local file with no key pinned. One tab is shared, as opening one costs more than most tests."""
+    keyless_tab.errors.clear()
+    keyless_tab.page.fill("#commitment", "")
+    keyless_tab.page.fill("#client-seed", "")
+    keyless_tab.page.evaluate("document.getElementById('log-key').value = ''")
+    yield keyless_tab
+    assert keyless_tab.errors == []

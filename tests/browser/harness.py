@@ -1,0 +1,132 @@
+"""A running service, and the page as a player uses it."""
+
+import contextlib
+import json
+import os
+import re
+import socket
+import subprocess
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+PHONE = {"width": 360, "height": 780}
+DESKTOP = {"width": 1280, "height": 900}
+
+
+def vectors(name):
+    cases = json.loads((REPOSITORY / f"tests/vectors/{name}.json").read_text(encoding="utf-8"))
+    assert cases
+    return cases
+
+
+def shuffle_named(name):
+    return next(vector for vector in vectors("shuffles") if vector["name"] == name)
+
+
+class Service:
+    def __init__(self, url, token):
+        self.url = url
+        self.headers = {"Authorization": f"Bearer {token}"} if token else {}
+
+    def text(self, path, body=None):
+        data = None if body is None else json.dumps(body).encode()
+        request = urllib.request.Request(self.url + path, data, self.headers)
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=20) as response:
+            return response.read().decode()
+
+    def call(self, path, body=None):
+        return json.loads(self.text(path, body))
+
+    def closed_shoe(self, client_seeds=None, draws=(), **options):
+        """Plays a shoe to its end and returns its reveal."""
+        if client_seeds:
+            options["await_client_seeds"] = True
+        shoe = "/decks/" + self.call("/decks", {"hold": bool(draws), **options})["id"]
+        if client_seeds:
+            self.call(f"{shoe}/shuffle", {"client_seeds": client_seeds})
+        for draw in draws:
+            self.call(f"{shoe}/draw", draw)
+        self.call(f"{shoe}/close", {})
+        return self.call(f"{shoe}/reveal")
+
+
+@contextlib.contextmanager
+def serve(directory, *arguments, token=None):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{probe.getsockname()[1]}"
+    command = [os.environ["CROUPIER_BIN"], "serve", "--listen", address, "--data-dir", directory / "data", *arguments]
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("CROUPIER_")}
+    log = directory / "service.log"
+    with log.open("wb") as output:
+        process = subprocess.Popen(command, stdout=output, stderr=output, env=environment, cwd=directory)
+    try:
+        service = Service(f"http://{address}", token)
+        deadline = time.monotonic() + 60
+        while True:
+            with contextlib.suppress(OSError):
+                service.text("/readyz")
+                break
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.05)
+        yield service
+    finally:
+        process.kill()
+        process.wait()
+
+
+def with_pinned_keys(html, *keys):
+    return re.sub(r'data-log-keys="[^"]*"', f'data-log-keys="{" ".join(keys)}"', html, count=1)
+
+
+class Verifier:
+    def __init__(self, page):
+        self.page = page
+        self.requests = []
+        self.errors = []
+        page.on("request", lambda request: self.requests.append(request.url))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", self._note_policy_violation)
+
+    def _note_policy_violation(self, message):
+        if "Content Security Policy" in message.text:
+            self.errors.append(message.text)
+
+    def check(self, document, commitment="", seed="", log_key=""):
+        self.page.fill("#document", document if isinstance(document, str) else json.dumps(document))
+        self.page.fill("#commitment", commitment)
+        self.page.fill("#client-seed", seed)
+        self.page.evaluate("document.querySelector('details').open = true")
+        self.page.fill("#log-key", log_key)
+        self.page.press("#commitment", "Enter")
+        return self.outcome()
+
+    def choose(self, content):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.click("#choose")
+        with tempfile.NamedTemporaryFile(suffix=".json") as file:
+            Path(file.name).write_bytes(content)
+            chooser.value.set_files(file.name)
+            return self.outcome()
+
+    def outcome(self):
+        """The verdict's level, and its code if it has one."""
+        level = self.page.get_attribute("#verdict", "data-level")
+        return " ".join([level, *self.texts("#code")])
+
+    def texts(self, selector):
+        return self.page.locator(selector).all_text_contents()
+
+    def text(self, selector):
+        return " ".join(self.texts(selector))
+
+    def cards(self, within="#shoe"):
+        """The labels of the cards on show, read back from their faces."""
+        suits = str.maketrans("♣♦♥♠", "cdhs", "\ufe0e★")
+        faces = self.page.locator(f"{within} .card").evaluate_all(
+            "cards => cards.map(card => [card.classList.contains('custom'), card.textContent])"
+        )
+        return [text if custom else text.replace("10", "T").translate(suits) for custom, text in faces]

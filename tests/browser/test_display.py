@@ -1,0 +1,82 @@
+"""The replay, the keyboard, small screens and both colour schemes."""
+
+import json
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from harness import DESKTOP, PHONE, shuffle_named
+
+REVEAL = shuffle_named("one deck")["reveal"]
+PACK = [rank + suit for suit in "cdhs" for rank in "A23456789TJQK"]
+
+
+def test_the_replay_settles_one_card_a_swap_from_the_back(offline):
+    offline.check(REVEAL)
+    slider = offline.page.get_by_label("Swaps made")
+    slider.press("Home")
+    orders = [offline.cards()]
+    assert orders == [PACK]
+    for swaps in range(1, 52):
+        slider.press("ArrowRight")
+        order = offline.cards()
+        assert order[-swaps:] == REVEAL["cards"][-swaps:]
+        assert sum(now != before for now, before in zip(order, orders[-1], strict=True)) in (0, 2)
+        assert len(offline.texts("#shoe .waiting")) == (52 - swaps if swaps < 51 else 0)
+        orders.append(order)
+    assert orders[-1] == REVEAL["cards"]
+    for name, swaps in [("Next", 51), ("Back", 50), ("Back", 49), ("Next", 50)]:
+        offline.page.get_by_role("button", name=name).click()
+        assert (offline.cards(), slider.input_value()) == (orders[swaps], str(swaps))
+
+
+def test_the_replay_plays_pauses_and_stops_at_the_end(visit, service):
+    verifier = visit()
+    page = verifier.page
+    page.clock.install()
+    page.goto(service.url)
+    verifier.check(REVEAL)
+    page.get_by_role("button", name="Replay").click()
+    page.clock.run_for(2000)
+    page.get_by_role("button", name="Pause").click()
+    paused = verifier.cards()
+    assert paused not in (PACK, REVEAL["cards"])
+    page.clock.run_for(2000)
+    assert verifier.cards() == paused
+    page.get_by_role("button", name="Play").click()
+    page.clock.run_for(30000)
+    assert verifier.cards() == REVEAL["cards"]
+    assert verifier.texts(".replay button")[0] == "Replay"
+
+
+def test_a_check_by_keyboard_alone(visit, service):
+    verifier = visit(service.url)
+    keyboard = verifier.page.keyboard
+    keyboard.press("Tab")
+    keyboard.insert_text(json.dumps(REVEAL))
+    keyboard.press("Tab")
+    keyboard.press("Tab")
+    keyboard.insert_text(REVEAL["commitment"])
+    keyboard.press("Enter")
+    assert verifier.outcome() == "verified"
+    assert verifier.page.evaluate("document.activeElement.id") == "verdict"
+    keyboard.press("Tab")
+    keyboard.press("Enter")
+    assert verifier.text(":focus") == "Pause"
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize("viewport", [{**PHONE, "width": 320}, DESKTOP], ids=["phone", "desktop"])
+def test_each_verdict_is_in_view_fits_the_width_and_passes_axe(visit, service, viewport, scheme):
+    long_texts = service.closed_shoe(["W" * 256], [{"to": "W" * 64}], cards=["W" * 32, "東", "As"], reference="W" * 128)
+    verifier = visit(service.url, viewport=viewport, color_scheme=scheme)
+    for level, document, commitment in [
+        ("verified", long_texts, long_texts["commitment"]),
+        ("partial", REVEAL, ""),
+        ("failed", REVEAL, "0" * 64),
+        ("unreadable", "{", ""),
+    ]:
+        assert verifier.check(document, commitment).startswith(level)
+        assert 0 <= verifier.page.locator("#verdict").bounding_box()["y"] < viewport["height"] - 100
+        assert verifier.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
+        findings = Axe().run(verifier.page)
+        assert findings.violations_count == 0, findings.generate_report()
