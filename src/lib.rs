@@ -19,8 +19,14 @@ pub mod protocol;
 
 pub mod shuffles;
 
+pub mod log;
+
+pub mod shoe;
+
 #[cfg(feature = "lab")]
 mod entropy;
+
+pub mod audit;
 
 #[cfg(feature = "lab")]
 pub mod lab;

@@ -1,6 +1,7 @@
 //! The command line: one file a command.
 
 mod lab;
+mod verify;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -16,12 +17,14 @@ const EXIT_UNREADABLE: u8 = 2;
 #[derive(Parser)]
 #[command(name = "croupier", version, max_term_width = 120)]
 enum Command {
+    Verify(verify::Verify),
     Lab(lab::Lab),
 }
 
 /// Runs the command in the process's arguments.
 pub fn run() -> ExitCode {
     let outcome = match Command::parse() {
+        Command::Verify(command) => command.run(),
         Command::Lab(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| {

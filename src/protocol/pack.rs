@@ -71,6 +71,16 @@ impl PackName {
         }
     }
 
+    pub(crate) fn describe(self, size: usize) -> String {
+        let (plural, each) = if self.decks == 1 { ("", "") } else { ("s", " each") };
+        let jokers = match self.jokers {
+            0 => String::new(),
+            1 => format!(" with 1 joker{each}"),
+            jokers => format!(" with {jokers} jokers{each}"),
+        };
+        format!("{} {} deck{plural}{jokers}, {size} cards", self.decks, self.deck.name())
+    }
+
     pub(crate) fn read(value: &Value) -> Result<Self, ReadError> {
         let members = Members::of(value)?;
         Ok(Self {
@@ -221,13 +231,7 @@ impl Serialize for Pack {
 /// In words, such as "6 standard decks, 312 cards".
 impl std::fmt::Display for Pack {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let PackName { deck, decks, jokers } = self.name;
-        let (plural, each) = if decks == 1 { ("", "") } else { ("s", " each") };
-        write!(f, "{decks} {} deck{plural}", deck.name())?;
-        if jokers > 0 {
-            write!(f, " with {jokers} joker{}{each}", if jokers == 1 { "" } else { "s" })?;
-        }
-        write!(f, ", {} cards", self.size())
+        f.write_str(&self.name.describe(self.size()))
     }
 }
 

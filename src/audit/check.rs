@@ -1,0 +1,118 @@
+//! The protocol's checks on each kind of document, in the order their failures are reported.
+
+use std::collections::HashSet;
+
+use super::{Failure, FailureKind as Kind};
+use crate::input::quoted;
+use crate::log::{Checkpoint, CheckpointError, Entry, Event, LogKey, Terms};
+use crate::protocol::{CardProof, Committed, Hash, Receipt, Reveal, client_seed_hash, merkle};
+use crate::shoe::Shoe;
+
+/// Recomputes both commitments and the cards.
+pub(super) fn reveal(reveal: &Reveal) -> Result<(), Failure> {
+    let shoe = Committed::new(&reveal.id, &reveal.pack, &reveal.seed).map_err(|e| Kind::SeedCommitment.because(e))?;
+    let (ours, theirs) = (shoe.seed_commitment(), reveal.seed_commitment);
+    Kind::SeedCommitment
+        .unless(ours == theirs, || format!("`seed_commitment` is {theirs}, but `id`, `pack` and `seed` give {ours}"))?;
+    let Some(dealt) = &reveal.dealt else { return Ok(()) };
+
+    let shoe = shoe.shuffle(&dealt.client_seeds).map_err(|error| Kind::Commitment.because(error))?;
+    let (ours, theirs) = (shoe.card_tree().commitment(), dealt.commitment);
+    Kind::Commitment
+        .unless(ours == theirs, || format!("`commitment` is {theirs}, but `seed` and `client_seeds` give {ours}"))?;
+    for (position, (ours, theirs)) in shoe.cards().zip(&dealt.cards).enumerate() {
+        Kind::Cards.unless(ours == theirs, || {
+            format!("`cards[{position}]` is {}, but the seeds give {}", quoted(theirs), quoted(ours))
+        })?;
+    }
+    let (ours, theirs) = (reveal.pack.size(), dealt.cards.len());
+    Kind::Cards.unless(ours == theirs, || format!("`cards` lists {theirs} cards, but the pack has {ours}"))
+}
+
+pub(super) fn card_proof(proof: &CardProof) -> Result<(), Failure> {
+    Kind::CardPath.unless(!proof.cards.is_empty(), || "the proof shows no card")?;
+    proof.cards.iter().try_for_each(|card| {
+        Kind::CardPath.unless(proof.commitment_from(card) == Ok(Some(proof.commitment)), || {
+            format!("{} at position {} does not lead to the `commitment`", quoted(&card.card), card.position)
+        })
+    })
+}
+
+/// What a receipt's entries add up to.
+pub(super) struct History {
+    pub(super) checkpoint: Checkpoint,
+    pub(super) terms: Terms,
+    pub(super) commitment: Option<Hash>,
+    pub(super) shoe: Shoe,
+    pub(super) entries: Vec<Entry>,
+}
+
+/// Checks the signature if there is a `key`, then each entry's path, then the history.
+pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History, Failure> {
+    let note = &receipt.checkpoint;
+    let checkpoint = key.map_or_else(|| Checkpoint::parse_unverified(note), |key| key.open(note));
+    let checkpoint = checkpoint.map_err(|error| match error {
+        CheckpointError::Malformed(_) => Kind::Checkpoint.because(error),
+        _ => Kind::Signature.because(error),
+    })?;
+    let mut entries = Vec::new();
+    for (number, proven) in receipt.entries.iter().enumerate() {
+        let root = merkle::climb(merkle::leaf(proven.entry.as_bytes()), proven.index, checkpoint.size, &proven.path);
+        Kind::Inclusion.unless(root == Some(checkpoint.root), || {
+            format!("`entries[{number}]` is not entry {} of the log under this checkpoint", proven.index)
+        })?;
+        entries
+            .push(Entry::parse(&proven.entry).map_err(|e| Kind::Entry.because(format!("`entries[{number}]`: {e}")))?);
+    }
+    Kind::History
+        .unless(receipt.entries.is_sorted_by(|a, b| a.index < b.index), || "`entries` are not in log order")?;
+    replay(&receipt.id, checkpoint, entries)
+}
+
+fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>) -> Result<History, Failure> {
+    let (mut shoe, mut terms, mut commitment) = (None::<Shoe>, None, None);
+    let mut references = HashSet::new();
+    for (number, entry) in entries.iter().enumerate() {
+        let wrong = |why: &dyn std::fmt::Display| Kind::History.because(format!("`entries[{number}]`: {why}"));
+        if entry.id != id {
+            return Err(wrong(&"it belongs to another shoe"));
+        }
+        shoe = Some(shoe.map_or_else(|| Shoe::begin(entry), |shoe| shoe.after(entry)).map_err(|error| wrong(&error))?);
+        match &entry.event {
+            Event::Committed(first) => (terms, commitment) = (Some(Terms::clone(first)), first.commitment),
+            Event::Shuffled { commitment: fixed } => commitment = Some(*fixed),
+            Event::Drawn(draw) if draw.reference.as_ref().is_some_and(|name| !references.insert(name)) => {
+                return Err(wrong(&"its `reference` already names another draw"));
+            }
+            _ => {}
+        }
+    }
+    let (shoe, terms) = shoe.zip(terms).ok_or_else(|| Kind::History.because("the receipt has no entries"))?;
+    Ok(History { checkpoint, terms, commitment, shoe, entries })
+}
+
+/// Checks that a reveal is of the shoe that `history` logged, and that the shoe has ended.
+pub(super) fn agreement(reveal: &Reveal, id: &str, history: &History) -> Result<(), Failure> {
+    let agree = |member: &str, same| {
+        Kind::ReceiptMismatch.unless(same, || format!("the reveal and its receipt disagree on `{member}`"))
+    };
+    let terms = &history.terms;
+    agree("id", id == reveal.id)?;
+    Kind::ReceiptMismatch
+        .unless(!history.shoe.state().is_live(), || "the receipt does not end in `closed` or `expired`")?;
+    agree("pack", terms.pack == reveal.pack.name())?;
+    agree("size", usize::from(terms.size) == reveal.pack.size())?;
+    agree("seed_commitment", terms.seed_commitment == reveal.seed_commitment)?;
+    agree("commitment", history.commitment == reveal.dealt.as_ref().map(|dealt| dealt.commitment))?;
+    let Some(dealt) = &reveal.dealt else { return Ok(()) };
+    agree("client_seeds", terms.commitment.is_none() || dealt.client_seeds.is_empty())?;
+    agree(
+        "client_seed_hashes",
+        terms.client_seed_hashes.is_empty() || terms.client_seed_hashes == hashes(&dealt.client_seeds),
+    )
+}
+
+/// The hashes of client seeds that have already been mixed, and so are known to fit.
+pub(super) fn hashes(client_seeds: &[String]) -> Vec<Hash> {
+    client_seeds.iter().flat_map(|seed| client_seed_hash(seed)).collect()
+}
