@@ -1,13 +1,40 @@
 //! `croupier lab`.
 
+mod exact;
+mod export;
+mod options;
+mod output;
+mod reach;
+mod report;
+mod test;
+
 use std::process::ExitCode;
 
 /// Statistical evidence that a shuffle is uniform
 #[derive(clap::Args)]
-pub(super) struct Lab {}
+#[command(after_help = "Example:\n  croupier lab report --html fairness.html")]
+pub(super) struct Lab {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Report(report::Report),
+    Test(test::Test),
+    Export(export::Export),
+    Exact(exact::Exact),
+    Reach(reach::Reach),
+}
 
 impl Lab {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        anyhow::bail!("the lab has no commands")
+        match self.command {
+            Command::Report(command) => command.run(),
+            Command::Test(command) => command.run(),
+            Command::Export(command) => command.run(),
+            Command::Exact(command) => command.run(),
+            Command::Reach(command) => command.run(),
+        }
     }
 }

@@ -1,0 +1,86 @@
+//! `croupier lab export`.
+
+use std::io::{ErrorKind, IsTerminal};
+use std::process::ExitCode;
+
+use anyhow::ensure;
+use indicatif::ProgressBar;
+
+use super::options::{PackOptions, SourceOptions, shuffle_count};
+use super::output::progress;
+use crate::lab::export::{self, ExportError, Layout};
+use crate::lab::sampler::Sampler;
+
+const DEFAULT_SHUFFLES: u64 = 1000;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Labels split by spaces
+    Text,
+    /// Labels split by commas, with no header
+    Csv,
+    /// A JSON array a line
+    Jsonl,
+    /// The bytes of the generator that seeds are drawn from
+    Raw,
+}
+
+/// Write shuffles or raw generator bytes to standard output, from the functions that the service runs
+#[derive(clap::Args)]
+#[command(after_help = "\
+The pack is one standard deck unless you name another.
+
+Examples:
+  croupier lab export --decks 8 --shuffles 100000 --format csv > shoes.csv
+  croupier lab export --format raw | dieharder -g 200 -d 0")]
+pub(super) struct Export {
+    /// What to write
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// How many shuffles [default: 1000]
+    #[arg(short = 'n', long, value_name = "N", value_parser = shuffle_count)]
+    shuffles: Option<u64>,
+    /// How many raw bytes [default: until the reader stops]
+    #[arg(long, value_name = "N")]
+    bytes: Option<u64>,
+    #[command(flatten)]
+    source: SourceOptions,
+    #[command(flatten)]
+    pack: PackOptions,
+}
+
+impl Export {
+    pub fn run(self) -> anyhow::Result<ExitCode> {
+        let written = match self.format {
+            Format::Text => self.shuffles(Layout::Text),
+            Format::Csv => self.shuffles(Layout::Csv),
+            Format::Jsonl => self.shuffles(Layout::JsonLines),
+            Format::Raw => self.raw(),
+        };
+        match written.as_ref().map_err(anyhow::Error::downcast_ref) {
+            // Test suites close the pipe when they have had enough.
+            Err(Some(ExportError::Write(error))) if error.kind() == ErrorKind::BrokenPipe => Ok(ExitCode::SUCCESS),
+            _ => written.map(|()| ExitCode::SUCCESS),
+        }
+    }
+
+    fn shuffles(&self, layout: Layout) -> anyhow::Result<()> {
+        ensure!(self.bytes.is_none(), "--bytes goes with --format raw; count shuffles with --shuffles");
+        let sampler = Sampler::new(&self.pack.or_standard()?, self.source.algorithm, self.source.seed.as_deref())?;
+        let (count, mut out) = (self.shuffles.unwrap_or(DEFAULT_SHUFFLES), std::io::stdout().lock());
+        let bar =
+            if out.is_terminal() { ProgressBar::hidden() } else { progress(Some(count))?.with_message("exporting") };
+        Ok(export::shuffles(&sampler, count, layout, &mut out, |made| bar.inc(made))?)
+    }
+
+    fn raw(&self) -> anyhow::Result<()> {
+        let SourceOptions { seed, algorithm } = &self.source;
+        ensure!(
+            self.shuffles.is_none() && seed.is_none() && algorithm.is_none() && self.pack.given()?.is_none(),
+            "--format raw takes only --bytes: it is the service's own generator, which has no pack and cannot be seeded"
+        );
+        let mut out = std::io::stdout().lock();
+        ensure!(!out.is_terminal(), "raw bytes would garble this terminal; send them to a pipe or a file");
+        Ok(export::raw(self.bytes.unwrap_or(u64::MAX), &mut out)?)
+    }
+}

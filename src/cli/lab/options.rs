@@ -1,0 +1,89 @@
+//! The options that several lab commands share.
+
+use anyhow::{anyhow, bail};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::lab::algorithm::Algorithm;
+use crate::lab::deals::fields;
+use crate::protocol::{Deck, MAX_CARDS, Pack, PackError, PackName};
+
+#[derive(clap::Args)]
+#[group(id = "pack")]
+#[command(next_help_heading = "Pack")]
+pub(super) struct PackOptions {
+    /// A named deck, in the protocol's order: Ac 2c … Kc Ad … Ks
+    #[arg(long, value_parser = named_deck(), conflicts_with = "cards")]
+    deck: Option<Deck>,
+    /// Your own deck: its labels in unshuffled order, split by spaces or commas
+    #[arg(long, value_name = "LABELS", visible_alias = "unshuffled", allow_hyphen_values = true)]
+    cards: Option<String>,
+    /// How many times over
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_CARDS as i64))]
+    decks: Option<u16>,
+    /// Jokers in each deck, labelled X1 and X2
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(0..=2))]
+    jokers: Option<u8>,
+}
+
+impl PackOptions {
+    /// The pack, if any of its options was given.
+    pub fn given(&self) -> anyhow::Result<Option<Pack>> {
+        if let Self { deck: None, cards: None, decks: None, jokers: None } = self {
+            return Ok(None);
+        }
+        let cards = self.cards.as_deref().map(|text| labels("--cards", text)).transpose()?;
+        let deck = self.deck.unwrap_or(if cards.is_some() { Deck::Custom } else { Deck::Standard });
+        match Pack::new(PackName { deck, decks: self.decks.unwrap_or(1), jokers: self.jokers.unwrap_or(0) }, cards) {
+            Err(PackError::Size(size)) => bail!("a pack has 2 to 1,024 cards, and this one would have {size}"),
+            Err(PackError::Label(at)) => bail!("label {} of --cards must be 1 to 32 bytes of printable text", at + 1),
+            pack => Ok(Some(pack?)),
+        }
+    }
+
+    pub fn or_standard(&self) -> anyhow::Result<Pack> {
+        Ok(self.given()?.unwrap_or_else(Pack::standard))
+    }
+}
+
+/// The labels in an option's value, split as a line of a file is.
+pub(super) fn labels(option: &str, text: &str) -> anyhow::Result<Vec<String>> {
+    let labels = fields::split(text, 0).map_err(|fault| anyhow!("{option} {fault}"))?;
+    Ok(labels.into_iter().map(String::from).collect())
+}
+
+fn named_deck() -> impl TypedValueParser<Value = Deck> {
+    let named = || Deck::ALL.iter().copied().filter(|&deck| deck != Deck::Custom);
+    let find = move |name: String| named().find(|deck| deck.name() == name).ok_or("no such deck");
+    PossibleValuesParser::new(named().map(Deck::name)).try_map(find)
+}
+
+impl clap::ValueEnum for Algorithm {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let kind = if Self::controls().contains(self) { "Broken" } else { "Uniform" };
+        Some(PossibleValue::new(self.name()).help(format!("{kind}. {}", self.description())))
+    }
+}
+
+/// Where shuffles come from.
+#[derive(clap::Args)]
+#[group(id = "source")]
+pub(super) struct SourceOptions {
+    /// Derive every seed from this text, so that the run repeats [default: fresh seeds, as the service draws them]
+    #[arg(long, value_name = "TEXT")]
+    pub seed: Option<String>,
+    /// Use a shuffle from the catalogue in place of the service's
+    #[arg(long, value_name = "NAME")]
+    pub algorithm: Option<Algorithm>,
+}
+
+/// A count of shuffles, which may be written 1,000,000 or 1_000_000.
+pub(super) fn shuffle_count(text: &str) -> Result<u64, &'static str> {
+    let count = text.replace([',', '_'], "").parse().ok();
+    count
+        .filter(|count| (1..=crate::lab::MAX_SHUFFLES).contains(count))
+        .ok_or("give a whole number, 1 to 1,000,000,000")
+}

@@ -1,0 +1,61 @@
+//! A batch of shuffles, as labels and as permutations.
+
+use std::slice::ChunksExact;
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use rayon::prelude::*;
+
+use crate::lab::shape::Shape;
+use crate::shuffles::below;
+
+pub(super) struct Batch {
+    size: usize,
+    labels: Vec<u16>,
+    /// Absent when no label repeats, as the labels are then a permutation already.
+    numbered: Option<Vec<u16>>,
+}
+
+impl Batch {
+    /// `labels` are whole shuffles, from the one numbered `first`.
+    pub fn new(shape: &Shape, first: u64, labels: Vec<u16>) -> Self {
+        let numbered = shape.has_repeats().then(|| number_copies(shape, first, &labels));
+        Self { size: shape.size(), labels, numbered }
+    }
+
+    /// Each shuffle as indices of labels.
+    pub fn labels(&self) -> ChunksExact<'_, u16> {
+        self.labels.chunks_exact(self.size)
+    }
+
+    /// Each shuffle as a permutation of `0..size`, in which the copies of a label have neighbouring numbers.
+    pub fn permutations(&self) -> ChunksExact<'_, u16> {
+        self.numbered.as_ref().unwrap_or(&self.labels).chunks_exact(self.size)
+    }
+}
+
+/// The number of each label's first copy.
+pub(super) fn first_numbers(shape: &Shape) -> Vec<usize> {
+    shape.copies.iter().scan(0, |next, copies| Some(std::mem::replace(next, *next + copies))).collect()
+}
+
+/// Tells the copies of each label apart at random. Every order of labels stands for equally many permutations, so the
+/// result is uniform exactly when the shuffle is, and the distributions known for permutations hold for any shoe.
+fn number_copies(shape: &Shape, first: u64, labels: &[u16]) -> Vec<u16> {
+    let first_numbers = first_numbers(shape);
+    let mut numbered = labels.to_vec();
+    numbered.par_chunks_mut(shape.size()).enumerate().for_each(|(offset, cards)| {
+        let mut stream = ChaCha8Rng::from_seed(*b"croupier/lab/numbering-of-copies");
+        stream.set_stream(first + offset as u64);
+        let (mut unused, mut left): (Vec<u16>, _) = ((0..cards.len() as u16).collect(), shape.copies.clone());
+        for card in cards {
+            let label = usize::from(*card);
+            let unused = &mut unused[first_numbers[label]..];
+            let chosen = below(left[label] as u32, || stream.next_u32()) as usize;
+            left[label] -= 1;
+            *card = unused[chosen];
+            unused[chosen] = unused[left[label]];
+        }
+    });
+    numbered
+}

@@ -1,0 +1,99 @@
+//! The battery. Shuffles stream through in batches: while the tests share the cores to tally one, the next is made.
+//! Each test sees every shuffle in order and keeps whole numbers, so no result depends on the number of threads.
+
+mod batch;
+mod catalogue;
+mod correlation;
+mod duplicates;
+mod hands;
+mod histogram;
+mod null;
+mod opening;
+mod permutation;
+mod succession;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+use statrs::function::gamma::checked_gamma_ur;
+
+use self::batch::Batch;
+use self::catalogue::{CATALOGUE, Entry};
+use super::assessment::{Assessment, Finding, Measure, Outcome};
+use super::heat_map::HeatMap;
+use super::shape::Shape;
+use super::text::counted;
+
+/// Large enough to keep the cores busy, small enough to stay in cache.
+const CARDS_PER_BATCH: usize = 1 << 19;
+/// Below this no chi-square approximation is trusted, however few its cells.
+const MIN_SHUFFLES: u64 = 100;
+/// The least expected count in a cell of a large table.
+const MIN_EXPECTED: f64 = 5.0;
+
+trait Test: Send {
+    fn observe(&mut self, batch: &Batch);
+
+    /// The test's figures, or why there are none.
+    fn conclude(&mut self, shuffles: u64) -> Result<Measure, Outcome>;
+
+    fn heat_map(&self, _shuffles: u64) -> Option<HeatMap> {
+        None
+    }
+}
+
+/// A test ready for a pack, or why it does not apply.
+type Built = Result<Box<dyn Test>, &'static str>;
+
+const TOO_SMALL: &str = "the pack is too small";
+
+/// Tests the shuffles that `next` gives, end to end and at most as many at a time as it is asked for, until it gives none.
+pub(super) fn run<E>(shape: &Shape, mut next: impl FnMut(u64) -> Result<Vec<u16>, E>) -> Result<Assessment, E> {
+    let mut tests: Vec<Built> = CATALOGUE.par_iter().map(|entry| entry.build(shape)).collect();
+    let per_batch = (CARDS_PER_BATCH / shape.size()) as u64;
+    let mut shuffles = 0;
+    let mut labels = next(per_batch)?;
+    while !labels.is_empty() {
+        let first = shuffles;
+        shuffles += (labels.len() / shape.size()) as u64;
+        let tests = &mut tests;
+        labels = rayon::in_place_scope(|scope| {
+            scope.spawn(move |_| {
+                let batch = Batch::new(shape, first, labels);
+                tests.par_iter_mut().with_max_len(1).flatten().for_each(|test| test.observe(&batch));
+            });
+            next(per_batch)
+        })?;
+    }
+    let heat_maps = tests.iter().flatten().filter_map(|test| test.heat_map(shuffles)).collect();
+    let findings = CATALOGUE.iter().zip(tests).map(|(&Entry { name, looks_at, .. }, test)| {
+        let outcome = match test {
+            Ok(mut test) => test.conclude(shuffles).map_or_else(|skipped| skipped, Outcome::Pass),
+            Err(reason) => Outcome::NotApplicable { reason },
+        };
+        Finding { name, looks_at, outcome }
+    });
+    Ok(Assessment::judge(shuffles, findings.collect(), heat_maps))
+}
+
+fn chi_square(statistic: f64, freedom: usize) -> Measure {
+    let p_value = match statistic {
+        ..=0.0 => 1.0,
+        _ => checked_gamma_ur(freedom as f64 / 2.0, statistic / 2.0).unwrap_or(f64::NAN),
+    };
+    Measure { statistic, degrees_of_freedom: Some(freedom), p_value }
+}
+
+fn require(shuffles: u64, needed: u64) -> Result<(), Outcome> {
+    if shuffles >= needed {
+        return Ok(());
+    }
+    Err(Outcome::TooLittleData { reason: format!("needs {}", counted(needed, "shuffle")) })
+}
+
+/// Requires enough shuffles for a table whose rarest cell is hit with this chance in each.
+fn require_cells(shuffles: u64, rarest: f64) -> Result<(), Outcome> {
+    // The allowance keeps rounding from turning 260 into 261.
+    require(shuffles, MIN_SHUFFLES.max((MIN_EXPECTED / rarest - 1e-6).ceil() as u64))
+}

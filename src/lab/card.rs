@@ -1,0 +1,43 @@
+//! What a label says about a card.
+
+pub(super) const RANKS: [char; 13] = ['A', '2', '3', '4', '5', '6', '7', '8', '9', 'T', 'J', 'Q', 'K'];
+pub(super) const SUITS: [[char; 3]; 4] = [['c', '♣', '♧'], ['d', '♦', '♢'], ['h', '♥', '♡'], ['s', '♠', '♤']];
+
+/// A playing card, as indices into `RANKS` and `SUITS`.
+#[derive(Clone, Copy)]
+pub(super) struct Card {
+    pub rank: usize,
+    pub suit: usize,
+}
+
+impl Card {
+    /// Reads `Th`, `10H`, `h10`, `10♥` and the like.
+    pub fn named(label: &str) -> Option<Self> {
+        let label = label.replace("10", "T").replace('\u{fe0f}', "");
+        let [first, second] = label.chars().collect::<Vec<_>>()[..] else { return None };
+        let read = |rank: char, suit: char| {
+            let rank = RANKS.iter().position(|&name| name == rank.to_ascii_uppercase())?;
+            Some(Self { rank, suit: SUITS.iter().position(|names| names.contains(&suit.to_ascii_lowercase()))? })
+        };
+        read(first, second).or_else(|| read(second, first))
+    }
+}
+
+/// One spelling for all the ways in which programs and spreadsheets write a label: `AS` and `a♠`, `07` and `7.0`.
+pub(super) fn canonical(label: &str) -> String {
+    let label = label.trim();
+    if let Some(Card { rank, suit }) = Card::named(label) {
+        return [RANKS[rank], SUITS[suit][0]].iter().collect();
+    }
+    let label = label.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(label);
+    let whole = label.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|digit| digit == b'0'));
+    match whole.map_or(label, |(whole, _)| whole).parse::<u64>() {
+        Ok(number) if !label.starts_with('+') => number.to_string(),
+        _ => label.to_lowercase(),
+    }
+}
+
+/// Whether a spreadsheet would run this cell, unless an apostrophe stood before it.
+pub(super) fn looks_like_formula(cell: &str) -> bool {
+    cell.trim_start().starts_with(['=', '+', '-', '@'])
+}

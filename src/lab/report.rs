@@ -1,0 +1,162 @@
+//! A run of the battery with its controls, and what it was run on.
+
+use std::fmt;
+use std::io::Read;
+
+use serde::Serialize;
+
+use super::algorithm::Algorithm;
+use super::assessment::{Assessment, Verdict};
+use super::deals::{Deals, DealsError};
+use super::sampler::{SampleError, Sampler};
+use super::text::{counted, p_value, table};
+use crate::input::quoted;
+use crate::protocol::{Hash, Pack};
+
+/// What `lab report` is asked for.
+pub(crate) struct Plan<'a> {
+    pub pack: &'a Pack,
+    /// `None` is the service's own path.
+    pub algorithm: Option<Algorithm>,
+    pub shuffles: u64,
+    pub lab_seed: Option<&'a str>,
+    pub controls: &'a [Algorithm],
+}
+
+#[derive(Serialize)]
+pub(crate) struct Report {
+    version: &'static str,
+    binary_sha256: Option<Hash>,
+    /// "service", a shuffle's name, or a file's.
+    subject: String,
+    #[serde(skip)]
+    pub(super) origin: Origin,
+    pack: String,
+    lab_seed: Option<String>,
+    /// The lines of a file that were taken for a title or header.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    heading_lines: Vec<u64>,
+    #[serde(flatten)]
+    pub(super) assessment: Assessment,
+    pub(super) controls: Vec<Control>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    Service,
+    Catalogue(Algorithm),
+    File,
+}
+
+/// The battery's result on a shuffle known to be broken.
+#[derive(Serialize)]
+pub(super) struct Control {
+    pub name: &'static str,
+    pub description: &'static str,
+    #[serde(flatten)]
+    pub assessment: Assessment,
+}
+
+impl Control {
+    pub const COLUMNS: [&str; 5] = ["Control", "Fault", "Result", "p-value", "Failed"];
+
+    pub fn caught(&self) -> bool {
+        self.assessment.verdict() == Verdict::Fail
+    }
+
+    pub fn cells(&self) -> [String; 5] {
+        let failures = self.assessment.failures();
+        let p = failures.first().and_then(|test| test.measure()).map(|measure| p_value(measure.p_value));
+        let failed = match failures[..] {
+            [] => String::new(),
+            [only] => only.name.into(),
+            [worst, ..] => format!("{} and {} more", worst.name, failures.len() - 1),
+        };
+        let result = if self.caught() { "caught" } else { "MISSED" };
+        [self.name.into(), self.description.into(), result.into(), p.unwrap_or_default(), failed]
+    }
+}
+
+impl Report {
+    /// Carries out `plan`, telling `progress` how many more shuffles of which kind have been made.
+    pub(crate) fn run(plan: &Plan, binary: Option<Hash>, progress: impl Fn(&str, u64)) -> Result<Self, SampleError> {
+        let name = |algorithm: Option<Algorithm>| algorithm.map_or("service", Algorithm::name);
+        let assess = |algorithm| {
+            let sampler = Sampler::new(plan.pack, algorithm, plan.lab_seed)?;
+            sampler.assess(plan.shuffles, |made| progress(name(algorithm), made))
+        };
+        let control = |&it: &Algorithm| {
+            assess(Some(it)).map(|assessment| Control { name: it.name(), description: it.description(), assessment })
+        };
+        let origin = plan.algorithm.map_or(Origin::Service, Origin::Catalogue);
+        let report = Self::new(origin, name(plan.algorithm), plan.pack.to_string(), binary, assess(plan.algorithm)?);
+        let controls = plan.controls.iter().map(control).collect::<Result<_, _>>()?;
+        Ok(Self { lab_seed: plan.lab_seed.map(String::from), controls, ..report })
+    }
+
+    /// Tests the deals in the file called `name`.
+    pub(crate) fn of_deals(name: &str, deals: Deals<impl Read>, binary: Option<Hash>) -> Result<Self, DealsError> {
+        let (shape, heading_lines) = (deals.shape(), deals.headings().to_vec());
+        let order = if shape.order_known { "given" } else { "unknown" };
+        let labels = counted(shape.labels.len() as u64, "different label");
+        let pack = format!("{} cards, {labels}, unshuffled order {order}", shape.size());
+        Ok(Self { heading_lines, ..Self::new(Origin::File, name, pack, binary, deals.assess()?) })
+    }
+
+    fn new(origin: Origin, subject: &str, pack: String, binary_sha256: Option<Hash>, assessment: Assessment) -> Self {
+        let (version, subject) = (env!("CARGO_PKG_VERSION"), subject.into());
+        let (lab_seed, heading_lines, controls) = Default::default();
+        Self { version, binary_sha256, subject, origin, pack, lab_seed, heading_lines, assessment, controls }
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        self.assessment.verdict()
+    }
+
+    /// What was tested, on what, and by which program.
+    pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
+        let mut facts = vec![match self.origin {
+            Origin::Service => ("Shuffle", "the service's own path from seed to shoe, protocol v1".into()),
+            Origin::Catalogue(it) => ("Shuffle", format!("{} ({}), not the service's", it.name(), it.description())),
+            Origin::File => ("File", quoted(&self.subject)),
+        }];
+        facts.extend([("Pack", self.pack.clone()), ("Sample", counted(self.assessment.shuffles, "shuffle"))]);
+        if !self.heading_lines.is_empty() {
+            let lines: Vec<_> = self.heading_lines.iter().map(u64::to_string).collect();
+            facts.push(("Headings", format!("line {}, not tested", lines.join(", line "))));
+        }
+        facts.extend(match (&self.lab_seed, self.origin) {
+            (_, Origin::File) => None,
+            (Some(seed), _) => {
+                Some(("Seeds", format!("derived from the lab seed {}, so the run repeats", quoted(seed))))
+            }
+            (None, _) => Some(("Seeds", "fresh from the service's generator".into())),
+        });
+        let checksum = self.binary_sha256.map_or("unreadable".into(), |hash| hash.to_string());
+        facts.push(("Program", format!("croupier {}, SHA-256 {checksum}", self.version)));
+        facts
+    }
+
+    /// What the controls say about the battery's power.
+    pub(super) fn controls_summary(&self) -> Option<String> {
+        let (caught, all) = (self.controls.iter().filter(|control| control.caught()).count(), self.controls.len());
+        (all > 0).then(|| match all - caught {
+            0 => format!("The same tests caught all {all} broken shuffles."),
+            _ => format!(
+                "The same tests caught {caught} of {all} broken shuffles; \
+                 this pack and sample cannot show faults like the rest."
+            ),
+        })
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.facts().iter().try_for_each(|(name, value)| writeln!(f, "{name:9}{value}"))?;
+        if !self.controls.is_empty() {
+            writeln!(f, "\n{}", table(Control::COLUMNS, &[3], self.controls.iter().map(Control::cells)))?;
+        }
+        write!(f, "\n{}", self.assessment)?;
+        self.controls_summary().map_or(Ok(()), |summary| write!(f, "\n{summary}"))
+    }
+}
