@@ -51,7 +51,7 @@ pub(super) fn scaled(value: usize, source: usize, bound: usize) -> usize {
     value * bound / source
 }
 
-/// Knuth's 64-bit linear congruential generator. Its high bits would pass.
+/// Knuth's 64-bit linear congruential generator.
 fn congruential(state: u64) -> u64 {
     state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407)
 }

@@ -23,18 +23,25 @@ impl Card {
     }
 }
 
+/// A label as it was written, less the apostrophe that keeps a spreadsheet from running it.
+pub(super) fn verbatim(label: &str) -> String {
+    label.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(label).trim().into()
+}
+
 /// One spelling for all the ways in which programs and spreadsheets write a label: `AS` and `a♠`, `07` and `7.0`.
 pub(super) fn canonical(label: &str) -> String {
-    let label = label.trim();
+    let label = &verbatim(label);
     if let Some(Card { rank, suit }) = Card::named(label) {
         return [RANKS[rank], SUITS[suit][0]].iter().collect();
     }
-    let label = label.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(label);
-    let whole = label.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|digit| digit == b'0'));
-    match whole.map_or(label, |(whole, _)| whole).parse::<u64>() {
-        Ok(number) if !label.starts_with('+') => number.to_string(),
-        _ => label.to_lowercase(),
-    }
+    whole_number(label).map_or_else(|| label.to_lowercase(), |number| number.to_string())
+}
+
+/// Reads `7`, `07`, `7.0` and NumPy's `7.000e+00`, but not `7e1`, which may be a name in hex.
+fn whole_number(label: &str) -> Option<u32> {
+    let plain = label.to_ascii_lowercase().replacen("e+", "", 1).bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.'));
+    let number = label.parse::<f64>().ok().filter(|_| plain)?;
+    (f64::from(number as u32) == number).then_some(number as u32)
 }
 
 /// Whether a spreadsheet would run this cell, unless an apostrophe stood before it.

@@ -77,9 +77,8 @@ impl Report {
         if !self.controls.is_empty() {
             writeln!(
                 f,
-                "<section><h2>Controls</h2>\n<p>Shuffles known to be broken, on the same pack and sample size."
+                "<section><h2>Controls</h2>\n<p>Shuffles known to be broken, on the same pack and sample size.</p>"
             )?;
-            writeln!(f, "Short keys, small numbers and coarse fractions have 8 bits.</p>")?;
             table(f, &Control::COLUMNS, &[3], self.controls.iter().map(|it| (!it.caught(), it.cells().to_vec())))?;
             writeln!(f, "</section>")?;
         }

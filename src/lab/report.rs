@@ -36,6 +36,8 @@ pub(crate) struct Report {
     /// The lines of a file that were taken for a title or header.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     heading_lines: Vec<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
     #[serde(flatten)]
     pub(super) assessment: Assessment,
     pub(super) controls: Vec<Control>,
@@ -100,13 +102,16 @@ impl Report {
         let order = if shape.order_known { "given" } else { "unknown" };
         let labels = counted(shape.labels.len() as u64, "different label");
         let pack = format!("{} cards, {labels}, unshuffled order {order}", shape.size());
-        Ok(Self { heading_lines, ..Self::new(Origin::File, name, pack, binary, deals.assess()?) })
+        let warning = deals.stuck_label.as_deref().map(quoted).map(|label| {
+            format!("{label} never moves in the first deals; if it is no card, remove its column and test again")
+        });
+        Ok(Self { heading_lines, warning, ..Self::new(Origin::File, name, pack, binary, deals.assess()?) })
     }
 
     fn new(origin: Origin, subject: &str, pack: String, binary_sha256: Option<Hash>, assessment: Assessment) -> Self {
         let (version, subject) = (env!("CARGO_PKG_VERSION"), subject.into());
-        let (lab_seed, heading_lines, controls) = Default::default();
-        Self { version, binary_sha256, subject, origin, pack, lab_seed, heading_lines, assessment, controls }
+        let (lab_seed, heading_lines, warning, controls) = Default::default();
+        Self { version, binary_sha256, subject, origin, pack, lab_seed, heading_lines, warning, assessment, controls }
     }
 
     pub(crate) fn verdict(&self) -> Verdict {
@@ -125,6 +130,7 @@ impl Report {
             let lines: Vec<_> = self.heading_lines.iter().map(u64::to_string).collect();
             facts.push(("Headings", format!("line {}, not tested", lines.join(", line "))));
         }
+        facts.extend(self.warning.clone().map(|warning| ("Warning", warning)));
         facts.extend(match (&self.lab_seed, self.origin) {
             (_, Origin::File) => None,
             (Some(seed), _) => {

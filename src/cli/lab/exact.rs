@@ -30,7 +30,7 @@ pub(super) struct Exact {
     /// Follow these rolls, each counted from 1
     #[arg(long, value_name = "ROLL", value_delimiter = ',', num_args = 1..)]
     rolls: Option<Vec<usize>>,
-    /// How many values a key, a small number, a fraction or each digit of a seed can take
+    /// How many values a key, an 8-bit number or 16 bits of a seed take here, so that their paths can be counted
     #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u32).range(2..=65536))]
     source: u32,
 }

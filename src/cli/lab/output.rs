@@ -28,9 +28,13 @@ impl OutputOptions {
     /// Shows the report that `run` makes, given this program's checksum.
     pub fn show(&self, run: impl FnOnce(Option<Hash>) -> anyhow::Result<Report>) -> anyhow::Result<ExitCode> {
         let cannot_write = |path: &PathBuf| format!("cannot write {}", quoted(&path.to_string_lossy()));
-        // Tried first, so that a bad path does not cost a long run; emptied last, so that a bad run keeps an old page.
+        // Tried first, so that a bad path does not cost a long run; written last, so that a bad run changes nothing.
         if let Some(path) = &self.html {
-            File::options().create(true).append(true).open(path).with_context(|| cannot_write(path))?;
+            let tried = match File::create_new(path) {
+                Ok(_) => std::fs::remove_file(path),
+                Err(_) => File::options().create(true).append(true).open(path).map(drop),
+            };
+            tried.with_context(|| cannot_write(path))?;
         }
         let binary = std::env::current_exe().and_then(std::fs::read).ok().map(|bytes| Hash::of(&[&bytes]));
         let report = run(binary)?;

@@ -32,7 +32,7 @@ impl Entry {
 }
 
 pub(super) const CATALOGUE: [Entry; 16] = [
-    Entry::any_order("total distribution", opening::new, "Every sequence of opening cards, as long as the data allows"),
+    Entry::any_order("total distribution", opening::new, "Every sequence of the first few cards"),
     Entry::any_order("overlaps", succession::overlaps, "Cards shared by the top quarters of successive shuffles"),
     Entry::any_order("coupon collector", succession::coupons, "Shuffles until every card has been in the top half"),
     Entry::known_order("runs", permutation::runs, "Runs up and down within a shuffle"),

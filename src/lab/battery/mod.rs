@@ -25,7 +25,7 @@ use super::heat_map::HeatMap;
 use super::shape::Shape;
 use super::text::counted;
 
-/// Large enough to keep the cores busy, small enough to stay in cache.
+/// A megabyte: enough to keep the cores busy between one batch and the next.
 const CARDS_PER_BATCH: usize = 1 << 19;
 /// Below this no chi-square approximation is trusted, however few its cells.
 const MIN_SHUFFLES: u64 = 100;

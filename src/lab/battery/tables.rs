@@ -123,7 +123,7 @@ impl Precedence {
 
 impl Test for Precedence {
     fn observe(&mut self, batch: &Batch) {
-        // Narrow counters make this, the dearest loop, twice as fast. A batch adds at most 2^19 × 2^10 to one.
+        // Narrow counters fit more to a vector in this, the dearest loop. A batch adds at most 2^19 × 2^10 to one.
         let mut counts = vec![0u32; self.0.cells.len()];
         let mut dealt = vec![0u32; self.0.columns];
         for labels in batch.labels() {

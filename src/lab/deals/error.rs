@@ -39,8 +39,8 @@ pub(crate) enum Fault {
     Encoding(&'static str),
     #[error("has a quote that is never closed")]
     OpenQuote,
-    #[error("is a JSON object; write each deal as a JSON array on a line of its own")]
-    Object,
+    #[error("is JSON but no list of labels; write each deal as an array on a line of its own")]
+    Nested,
     #[error("has {0}, which is not in the pack")]
     Stranger(String),
     #[error("has {extra} too often, and lacks {missing}")]

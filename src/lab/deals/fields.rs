@@ -30,8 +30,8 @@ pub(crate) fn split(line: &str, skip: usize) -> Result<Vec<Cow<'_, str>>, Fault>
 
 fn columns(line: &str) -> Result<Vec<Cow<'_, str>>, Fault> {
     let bare = line.trim_matches(is_padding).trim_end_matches(',');
-    if bare.starts_with("{\"") {
-        return Err(Fault::Object);
+    if ["{\"", "[{", "[["].iter().any(|start| bare.starts_with(start)) {
+        return Err(Fault::Nested);
     }
     // The brackets of a JSON array of deals, one a line.
     if matches!(bare, "[" | "]") {
@@ -65,6 +65,8 @@ fn scan(mut rest: &str, separator: impl Fn(char) -> bool, strict: bool) -> Resul
         let (plain, next) = after.split_once(&separator).map_or((after, None), |(plain, next)| (plain, Some(next)));
         let plain = plain.trim_end_matches(is_padding);
         cells.push(match quoted {
+            // The separator stood inside a quoted label, on a line that spaces divide.
+            None if strict && plain.contains(" \"") && plain.matches('"').count() % 2 == 1 => return Ok(None),
             None => plain.into(),
             Some(text) if plain.is_empty() => text,
             Some(_) if strict => return Ok(None),

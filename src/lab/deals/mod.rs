@@ -16,7 +16,7 @@ use self::lines::{Line, Lines};
 use self::pack::Matcher;
 use super::assessment::Assessment;
 use super::shape::Shape;
-use super::{MAX_SHUFFLES, battery, card};
+use super::{MAX_SHUFFLES, battery};
 use crate::protocol::Pack;
 
 /// The pack is learnt from this many lines, so that one bad line at the top is blamed and not all the others.
@@ -35,6 +35,8 @@ pub struct Deals<R> {
     opening: VecDeque<Line>,
     matcher: Matcher,
     headings: Vec<u64>,
+    /// A label that may be a column of the file and no card.
+    pub(super) stuck_label: Option<String>,
 }
 
 impl<R: Read> Deals<R> {
@@ -53,20 +55,18 @@ impl<R: Read> Deals<R> {
                 opening.push_back(line);
             }
         }
-        let shape = match unshuffled {
-            Some(pack) => Shape::of(pack, card::canonical),
-            None => pack::most_common(opening.make_contiguous(), columns)?,
-        };
-        let mut matcher = Matcher::new(shape, columns);
+        let mut matcher = Matcher::new(unshuffled, opening.make_contiguous(), columns)?;
         let headings = matcher.count_headings(opening.make_contiguous());
         let headings = opening.drain(..headings).map(|line| line.number).collect();
         if opening.is_empty() {
             Err(Problem::Empty)?;
         }
-        Ok(Self { lines: Some(lines), opening, matcher, headings })
+        let stuck_label = matcher.stuck_label(opening.make_contiguous()).filter(|_| unshuffled.is_none());
+        Ok(Self { lines: Some(lines), opening, matcher, headings, stuck_label })
     }
 
     /// The pack's different labels, each in one spelling for all: `Th` for `10H`, `7` for `07`, others in lower case.
+    /// A pack that holds both `a` and `A` on every line keeps its own spelling.
     pub fn labels(&self) -> &[String] {
         &self.matcher.shape.labels
     }

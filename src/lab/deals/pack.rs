@@ -7,13 +7,17 @@ use super::error::{Fault, Problem};
 use super::fields;
 use super::lines::Line;
 use crate::input::quoted;
-use crate::lab::card::{Card, canonical};
+use crate::lab::card::{Card, canonical, verbatim};
 use crate::lab::shape::Shape;
-use crate::protocol::MAX_CARDS;
+use crate::protocol::{MAX_CARDS, Pack};
 
 /// Spellings are remembered for speed, up to this many of this length.
 const MAX_SPELLINGS: usize = 8 * MAX_CARDS;
 const MAX_SPELLING_BYTES: usize = 64;
+/// More strange lines than this above the first deal are more likely deals of another pack.
+const MAX_HEADINGS: usize = 8;
+/// A card stays put through this many fair deals less than once in a billion times.
+const STUCK_AFTER_DEALS: usize = 32;
 /// From this size on, a first row of 1, 2, 3, … numbers the columns: it is a fair deal once in 3.6 million.
 const NUMBERED_HEADER_FROM: usize = 10;
 
@@ -23,20 +27,24 @@ impl Line {
     }
 }
 
-/// The pack that most of `lines` hold, the later one on a tie, since headings come first.
-pub(super) fn most_common(lines: &[Line], skip: usize) -> Result<Shape, Problem> {
+/// How labels are written before they are compared.
+type Spelling = fn(&str) -> String;
+
+/// The pack that most of `lines` hold, with their number. A tie goes to the fuller pack and then to the later line,
+/// since headings come first.
+fn most_common(lines: &[Line], skip: usize, spell: Spelling) -> Result<(usize, Shape), Problem> {
     let pack_of = |line: &Line| {
         let labels = line.labels(skip).ok().filter(|labels| (2..=MAX_CARDS).contains(&labels.len()))?;
-        let mut labels: Vec<_> = labels.iter().map(|label| canonical(label)).collect();
+        let mut labels: Vec<_> = labels.iter().map(|label| spell(label)).collect();
         // Only the heat maps show this order. Decks go by suit and rank, and numbers by size.
         labels.sort_by_cached_key(|it| (Card::named(it).map(|card| (card.suit, card.rank)), it.len(), it.clone()));
         Some(labels)
     };
     let packs: Vec<_> = lines.iter().filter_map(pack_of).collect();
-    let votes = |pack: &&Vec<String>| packs.iter().filter(|other| other == pack).count();
-    match packs.iter().max_by_key(votes) {
-        Some(pack) if votes(&pack) == 1 && packs.len() > 3 => Err(Problem::NoCommonPack),
-        Some(pack) => Ok(Shape::new(pack.iter().cloned(), false)),
+    let voted = |pack: &Vec<String>| (packs.iter().filter(|&it| it == pack).count(), Shape::new(pack.clone(), false));
+    match packs.iter().map(voted).max_by_key(|(votes, shape)| (*votes, shape.labels.len())) {
+        Some((1, _)) if packs.len() > 3 => Err(Problem::NoCommonPack),
+        Some(winner) => Ok(winner),
         None => {
             let fault = |line: &Line| Some(Problem::Line(line.number, line.labels(skip).err()?));
             Err(lines.iter().find_map(fault).unwrap_or(Problem::Empty))
@@ -47,19 +55,29 @@ pub(super) fn most_common(lines: &[Line], skip: usize) -> Result<Shape, Problem>
 pub(super) struct Matcher {
     pub shape: Shape,
     skip: usize,
+    spell: Spelling,
     spellings: HashMap<String, u16>,
 }
 
 impl Matcher {
-    pub fn new(shape: Shape, skip: usize) -> Self {
-        Self { spellings: shape.labels.iter().cloned().zip(0..).collect(), shape, skip }
+    /// For the `given` pack, or else the one in `lines`. Spelling counts only where the pack itself tells cards apart by
+    /// it, as one of `a` to `z` and `A` to `Z` does.
+    pub fn new(given: Option<&Pack>, lines: &[Line], skip: usize) -> Result<Self, Problem> {
+        let pack =
+            |spell| given.map_or_else(|| most_common(lines, skip, spell), |pack| Ok((1, Shape::of(pack, spell))));
+        let (votes, loose) = pack(canonical)?;
+        let (shape, spell): (_, Spelling) = match pack(verbatim) {
+            Ok((agreed, exact)) if agreed == votes && exact.labels.len() > loose.labels.len() => (exact, verbatim),
+            _ => (loose, canonical),
+        };
+        Ok(Self { spellings: shape.labels.iter().cloned().zip(0..).collect(), shape, skip, spell })
     }
 
     fn index(&mut self, spelling: &str) -> Option<u16> {
         if let Some(&index) = self.spellings.get(spelling) {
             return Some(index);
         }
-        let index = *self.spellings.get(&canonical(spelling))?;
+        let index = *self.spellings.get(&(self.spell)(spelling))?;
         if self.spellings.len() < MAX_SPELLINGS && spelling.len() <= MAX_SPELLING_BYTES {
             self.spellings.insert(spelling.into(), index);
         }
@@ -86,8 +104,17 @@ impl Matcher {
         }
     }
 
-    /// How many of the first `lines` are a title or header. One that is mostly cards is a deal, and if it is damaged it
-    /// will be reported; so will every line if none is mostly cards.
+    /// A label that opens or closes every one of many `lines`: a card that never moves, or a column that is no card.
+    pub fn stuck_label(&mut self, lines: &[Line]) -> Option<String> {
+        let deals: Vec<_> = lines.iter().filter_map(|line| self.deal(line).ok()?).collect();
+        let first = deals.first().filter(|_| deals.len() >= STUCK_AFTER_DEALS)?;
+        let stuck = |&at: &usize| deals.iter().all(|deal| deal[at] == first[at]);
+        let label = usize::from(first[[0, first.len() - 1].into_iter().find(stuck)?]);
+        (self.shape.copies[label] == 1).then(|| self.shape.labels[label].clone())
+    }
+
+    /// How many of the first `lines` are a title or header. One that is mostly cards, or holds half the pack, is a deal,
+    /// and if it is damaged it will be reported; so will every line if no deal comes soon.
     pub fn count_headings(&mut self, lines: &[Line]) -> usize {
         let mut numbered_before = false;
         let is_data = |line: &Line| {
@@ -97,10 +124,11 @@ impl Matcher {
                 return false;
             }
             let cards = labels.iter().filter(|label| self.index(label).is_some()).count();
-            // "Card 1 Card 2 …" is half cards where the cards are numbers.
-            2 * cards > labels.len() || (2 * cards == labels.len() && labels.len() == self.shape.size())
+            // "Card 1 Card 2 …" holds a whole pack of numbers, in twice as many words.
+            let size = self.shape.size();
+            2 * cards > labels.len() || (2 * cards >= size && labels.len() != 2 * size)
         };
-        lines.iter().position(is_data).unwrap_or(0)
+        lines.iter().take(MAX_HEADINGS + 1).position(is_data).unwrap_or(0)
     }
 }
 

@@ -48,9 +48,15 @@ fn utf16_is_read_in_either_byte_order_with_or_without_a_mark() {
 
 #[test]
 fn labels_may_be_numbers_or_hold_spaces_and_separators() {
-    assert_eq!(read("Card 1,Card 2,Card 3\n[0,1,2]\n02 01 00\n1.0,2.0,0.0"), "0 1 2\n2 1 0\n1 2 0\n");
+    assert_eq!(read("Card 1,Card 2,Card 3\n[0,1,2]\n02 01 00\n1.0,2.00e+00,0.0"), "0 1 2\n2 1 0\n1 2 0\n");
     assert_eq!(read("Red King,Blue Queen\nblue queen,RED KING"), "red king blue queen\nblue queen red king\n");
     assert_eq!(read("\"a,b\" \"c\"\"d\" e\ne,\"c\"\"d\",\"a,b\""), "a,b c\"d e\ne c\"d a,b\n");
+}
+
+#[test]
+fn case_counts_only_where_the_pack_tells_cards_apart_by_it() {
+    assert_eq!(read("a A b B\nB a b A\n"), "a A b B\nB a b A\n");
+    assert_eq!(read("a A b B\nB a b a\nA A b b\n"), "a a b b\nb a b a\na a b b\n");
 }
 
 #[test]
@@ -79,16 +85,28 @@ fn every_bad_line_is_reported_by_number_even_the_first() {
   line 7 has \"\\u{1b}[2J\", which is not in the pack
   line 8 has \"first\", which is not in the pack
   line 9 has a quote that is never closed
-  line 10 is a JSON object; write each deal as a JSON array on a line of its own
+  line 10 is JSON but no list of labels; write each deal as an array on a line of its own
   line 11 is not valid UTF-8; save the file as UTF-8";
     assert_eq!(refusal([text.as_bytes(), b"\xe9 Th 2c"].concat()), expected);
     assert!(refusal(PLAIN.repeat(100) + &"As\n".repeat(11)).contains("line 310 has 1 card"));
 }
 
 #[test]
+fn a_first_deal_buried_in_other_text_is_no_heading() {
+    assert!(refusal(format!("As Th and then a long remark 2c\n{PLAIN}")).contains("line 1 has \"and\""));
+}
+
+#[test]
+fn a_column_that_never_changes_is_pointed_out() {
+    let stuck = |text: String| Deals::open(text.repeat(20).as_bytes(), None).unwrap().stuck_label;
+    assert_eq!((stuck(PLAIN.replace('\n', " table4\n")), stuck(PLAIN.into())), (Some("table4".into()), None));
+}
+
+#[test]
 fn deals_of_another_pack_than_the_one_given_are_not_headings() {
     let error = Deals::open(&b"1 2 3\n3 2 1\n"[..], Some(&Pack::standard())).unwrap().assess().unwrap_err();
     assert!(error.to_string().contains("line 1 has \"1\", which is not in the pack"), "{error}");
+    assert!(refusal("1 2 3\n".repeat(9) + &PLAIN.repeat(9)).contains("line 9 has \"1\""));
 }
 
 #[test]
