@@ -15,6 +15,9 @@
 // A module imports only those declared above it.
 pub mod input;
 
+#[cfg(feature = "auditor")]
+mod files;
+
 pub mod protocol;
 
 pub mod shuffles;
@@ -25,6 +28,18 @@ pub mod shoe;
 
 #[cfg(feature = "lab")]
 mod entropy;
+
+#[cfg(feature = "cli")]
+mod tls;
+
+#[cfg(feature = "cli")]
+mod store;
+
+#[cfg(feature = "cli")]
+mod dealer;
+
+#[cfg(feature = "cli")]
+mod http;
 
 pub mod audit;
 

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::log::{Entry, Event, Terms};
 
+/// The longest that a shoe may stay open: seven days.
+pub const MAX_TTL_SECONDS: u32 = 604_800;
+
 /// How long after expiry nobody sees a reveal, as a hand may be finishing.
 pub const EXPIRY_GRACE_SECONDS: u32 = 3600;
 

@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Failure, FailureKind as Kind};
 use crate::input::quoted;
 use crate::log::{Checkpoint, CheckpointError, Entry, Event, LogKey, Terms};
-use crate::protocol::{CardProof, Committed, Hash, Receipt, Reveal, client_seed_hash, merkle};
+use crate::protocol::{CardProof, Committed, Hash, PackName, Receipt, Reveal, client_seed_hash, merkle};
 use crate::shoe::Shoe;
 
 /// Recomputes both commitments and the cards.
@@ -93,26 +95,51 @@ fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>) -> Result<Histo
 
 /// Checks that a reveal is of the shoe that `history` logged, and that the shoe has ended.
 pub(super) fn agreement(reveal: &Reveal, id: &str, history: &History) -> Result<(), Failure> {
-    let agree = |member: &str, same| {
-        Kind::ReceiptMismatch.unless(same, || format!("the reveal and its receipt disagree on `{member}`"))
-    };
-    let terms = &history.terms;
-    agree("id", id == reveal.id)?;
     Kind::ReceiptMismatch
         .unless(!history.shoe.state().is_live(), || "the receipt does not end in `closed` or `expired`")?;
-    agree("pack", terms.pack == reveal.pack.name())?;
-    agree("size", usize::from(terms.size) == reveal.pack.size())?;
-    agree("seed_commitment", terms.seed_commitment == reveal.seed_commitment)?;
-    agree("commitment", history.commitment == reveal.dealt.as_ref().map(|dealt| dealt.commitment))?;
-    let Some(dealt) = &reveal.dealt else { return Ok(()) };
-    agree("client_seeds", terms.commitment.is_none() || dealt.client_seeds.is_empty())?;
-    agree(
-        "client_seed_hashes",
-        terms.client_seed_hashes.is_empty() || terms.client_seed_hashes == hashes(&dealt.client_seeds),
-    )
+    let promise = Promise { commitment: history.commitment, ..Promise::of(&history.terms) };
+    let differs = if id == reveal.id { promise.broken_by(reveal) } else { Some("id") };
+    differs.map_or(Ok(()), |member| {
+        Err(Kind::ReceiptMismatch.because(format!("the reveal and its receipt disagree on `{member}`")))
+    })
 }
 
-/// The hashes of client seeds that have already been mixed, and so are known to fit.
-pub(super) fn hashes(client_seeds: &[String]) -> Vec<Hash> {
-    client_seeds.iter().flat_map(|seed| client_seed_hash(seed)).collect()
+/// What the log has said of a shoe that its reveal must bear out.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Promise {
+    pack: PackName,
+    size: u16,
+    seed_commitment: Hash,
+    pub(super) commitment: Option<Hash>,
+    /// A digest of the client seeds' hashes, if those were fixed. An order fixed at once has the empty list.
+    client_seeds: Option<Hash>,
+}
+
+impl Promise {
+    pub(super) fn of(terms: &Terms) -> Self {
+        let fixed = terms.commitment.is_some() || !terms.client_seed_hashes.is_empty();
+        let client_seeds = fixed.then(|| digest(terms.client_seed_hashes.iter().copied()));
+        let &Terms { pack, size, seed_commitment, commitment, .. } = terms;
+        Self { pack, size, seed_commitment, commitment, client_seeds }
+    }
+
+    /// The first member on which `reveal`, which has passed its own checks, differs.
+    pub(super) fn broken_by(&self, reveal: &Reveal) -> Option<&'static str> {
+        let seeds = reveal
+            .dealt
+            .as_ref()
+            .map(|dealt| digest(dealt.client_seeds.iter().flat_map(|seed| client_seed_hash(seed))));
+        let agreed = [
+            ("pack", self.pack == reveal.pack.name()),
+            ("size", usize::from(self.size) == reveal.pack.size()),
+            ("seed_commitment", self.seed_commitment == reveal.seed_commitment),
+            ("commitment", self.commitment == reveal.dealt.as_ref().map(|dealt| dealt.commitment)),
+            ("client_seeds", self.client_seeds.zip(seeds).is_none_or(|(promised, shown)| promised == shown)),
+        ];
+        agreed.into_iter().find(|&(_, same)| !same).map(|(member, _)| member)
+    }
+}
+
+fn digest(hashes: impl Iterator<Item = Hash>) -> Hash {
+    hashes.fold(Hash([0; 32]), merkle::node)
 }

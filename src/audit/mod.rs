@@ -3,6 +3,8 @@
 mod check;
 mod failure;
 mod verdict;
+#[cfg(feature = "auditor")]
+pub mod whole_log;
 
 pub use failure::{Failure, FailureKind};
 pub use verdict::{Anchor, Held, ShownCard, Verdict, verify};

@@ -1,6 +1,18 @@
 //! The command line: one file a command.
 
+mod audit;
+mod backup;
+mod completions;
+mod health;
+mod init;
+mod keys;
 mod lab;
+mod logging;
+mod relocate;
+mod restore;
+mod serve;
+mod settings;
+mod token;
 mod verify;
 
 use std::io::Write;
@@ -16,16 +28,39 @@ const EXIT_UNREADABLE: u8 = 2;
 /// Deals cards that anyone can check
 #[derive(Parser)]
 #[command(name = "croupier", version, max_term_width = 120)]
+#[command(after_help = "Example:\n  croupier serve\n  curl -X POST http://127.0.0.1:8052/decks")]
 enum Command {
+    Serve(Box<serve::Serve>),
     Verify(verify::Verify),
+    Audit(Box<audit::Audit>),
     Lab(lab::Lab),
+    Init(init::Init),
+    Token(token::Token),
+    Backup(backup::Backup),
+    Restore(restore::Restore),
+    #[command(name = "move")]
+    Relocate(relocate::Relocate),
+    #[command(subcommand)]
+    Keys(keys::Keys),
+    Health(health::Health),
+    Completions(completions::Completions),
 }
 
 /// Runs the command in the process's arguments.
 pub fn run() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Verify(command) => command.run(),
+        Command::Serve(command) => command.run(),
+        Command::Audit(command) => command.run(),
         Command::Lab(command) => command.run(),
+        Command::Init(command) => command.run(),
+        Command::Token(command) => command.run(),
+        Command::Backup(command) => command.run(),
+        Command::Restore(command) => command.run(),
+        Command::Relocate(command) => command.run(),
+        Command::Keys(command) => command.run(),
+        Command::Health(command) => command.run(),
+        Command::Completions(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| {
         // With standard error closed there is nobody to tell, and the exit code still says it.

@@ -1,0 +1,36 @@
+//! `croupier restore`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::print;
+use super::settings::Located;
+use crate::dealer::transfer::{self, Restored};
+use crate::log::Timestamp;
+
+/// Fill an empty database from a backup, under a new origin
+///
+/// A backup may be stale, so every live shoe in it is ended and nothing more is signed under the old origin. Old reveals
+/// and receipts stay readable under the old key. To carry on a log that is whole, use `croupier move`.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  croupier restore monday.db --data-dir restored --keyring casino/keyring")]
+pub(super) struct Restore {
+    /// The backup
+    file: PathBuf,
+    #[command(flatten)]
+    located: Located,
+}
+
+impl Restore {
+    pub(super) fn run(self) -> anyhow::Result<ExitCode> {
+        anyhow::ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
+        let site = self.located.storage()?.new_site()?;
+        let Restored { old, key, ended_shoes } = transfer::restore(&self.file, &site, Timestamp::now())?;
+        print(format_args!(
+            "Restored {} entries of {}, which signs nothing more, and ended {ended_shoes} live shoes.\n\
+             Give auditors and players the new log key:\n{key}",
+            old.size, old.origin
+        ))?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

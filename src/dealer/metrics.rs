@@ -1,0 +1,45 @@
+//! What the sequencer counts. No label or value comes from a shoe.
+
+use std::time::Duration;
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+pub(crate) struct Metrics {
+    log_size: Gauge,
+    batch_entries: Histogram,
+    batch_seconds: Histogram,
+    pub(super) failed_batches: Counter,
+}
+
+impl Metrics {
+    pub(super) fn new() -> Self {
+        Self {
+            log_size: Gauge::default(),
+            batch_entries: Histogram::new(exponential_buckets(1.0, 2.0, 11)),
+            batch_seconds: Histogram::new(exponential_buckets(0.000_125, 2.0, 17)),
+            failed_batches: Counter::default(),
+        }
+    }
+
+    pub(crate) fn register(&self, registry: &mut Registry) {
+        registry.register("log_size", "Entries in the log when this process last held its lock", self.log_size.clone());
+        registry.register("batch_entries", "Entries in each batch this process wrote", self.batch_entries.clone());
+        registry.register(
+            "batch_seconds",
+            "Time from asking for the log's lock to a synced commit",
+            self.batch_seconds.clone(),
+        );
+        registry.register("failed_batches", "Batches whose transaction failed", self.failed_batches.clone());
+    }
+
+    pub(super) fn committed(&self, log_size: u64, entries: u64, took: Duration) {
+        self.log_size.set(log_size as i64);
+        if entries > 0 {
+            self.batch_entries.observe(entries as f64);
+            self.batch_seconds.observe(took.as_secs_f64());
+        }
+    }
+}

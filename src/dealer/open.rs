@@ -1,0 +1,87 @@
+//! Pairing a database with its keyring at start. Anything doubtful is a refusal, never a fresh log.
+
+use std::path::PathBuf;
+
+use super::Error;
+use super::head::Head;
+use super::keyring::Keyring;
+use super::vault::Vault;
+use crate::entropy::Entropy;
+use crate::input::quoted;
+use crate::store::{Connection, Store};
+
+/// Where a log and its keys are kept.
+#[derive(Clone)]
+pub(crate) struct Site {
+    pub(crate) store: Store,
+    pub(crate) keyring: PathBuf,
+    /// The name for a new log, and the name that an existing one must have.
+    pub(crate) origin: Option<String>,
+}
+
+impl Site {
+    /// Opens the log, making it and its keyring on a true first start. The write lock orders replicas that start together.
+    pub(super) fn open(&self, connection: &mut Connection, entropy: &Entropy) -> Result<(Vault, Head), Error> {
+        connection.migrate()?;
+        let mut tx = connection.write()?;
+        let exists = tx.head()?.is_some();
+        // A crash after making the keyring leaves one that has signed for no log, which the next start adopts.
+        let mut keyring = match Keyring::load(&self.keyring)? {
+            Some(keyring) => keyring,
+            None if exists => Keyring::require(&self.keyring)?,
+            None => Keyring::create(&self.keyring, entropy)?,
+        };
+        let vault = Vault::new(&keyring);
+        let mut head = match keyring.logs.last() {
+            _ if exists => Head::load(&mut tx, &vault, None)?,
+            None => Head::empty(&vault, &self.new_origin(entropy)?)?,
+            Some(origin) => {
+                return Err(Error::Halted(format!(
+                    "the keyring {} belongs to the log {}, but the database is empty. Point the service at that log's \
+                     database or restore a backup; for a new log, use a new keyring",
+                    self.keyring.display(),
+                    quoted(origin)
+                )));
+            }
+        };
+        if !exists {
+            tx.create_head(head.row())?;
+        }
+        self.require_fit(&head, &vault, &keyring)?;
+        if !head.meta.sealing_keys.contains(&vault.current_key()) {
+            head.meta.sealing_keys.push(vault.current_key());
+            tx.update_head(head.row())?;
+        }
+        tx.commit()?;
+        keyring.remember(head.signer().key().name(), &self.keyring);
+        Ok((vault, head))
+    }
+
+    fn require_fit(&self, head: &Head, vault: &Vault, keyring: &Keyring) -> Result<(), Error> {
+        head.meta.require_active()?;
+        let origin = head.signer().key().name();
+        if let Some(wanted) = self.origin.as_ref().filter(|wanted| *wanted != origin) {
+            let (wanted, origin) = (quoted(wanted), quoted(origin));
+            return Err(Error::Halted(format!(
+                "`origin` is set to {wanted}, but this log was made as {origin} and keeps that name"
+            )));
+        }
+        if keyring.logs.iter().rev().skip(1).any(|retired| retired == origin) {
+            let origin = quoted(origin);
+            return Err(Error::Halted(format!(
+                "the log {origin} was ended by a restore; point the service at the restored database"
+            )));
+        }
+        head.meta.sealing_keys.iter().try_for_each(|&key| vault.require(key).map(drop))
+    }
+
+    pub(super) fn new_origin(&self, entropy: &Entropy) -> Result<String, Error> {
+        self.origin.clone().map_or_else(|| Ok(format!("croupier/{}", random_name(entropy)?)), Ok)
+    }
+}
+
+pub(super) fn random_name(entropy: &Entropy) -> Result<String, Error> {
+    let mut bytes = [0; 8];
+    entropy.fill(&mut bytes)?;
+    Ok(const_hex::encode(bytes))
+}

@@ -1,0 +1,86 @@
+//! The log as anyone reads it: checkpoint, tiles and receipts.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::head::open_own;
+use super::prover::{Prover, tile_hashes};
+use super::record::{Record, id_text};
+use super::{Error, Reader};
+use crate::log::{TILE_WIDTH, Tile, TileKind, join_bundle};
+use crate::protocol::{ProvenEntry, Receipt};
+
+pub(super) const MISSING_ENTRIES: Error = Error::Tampered("the log's entries are not all there");
+
+/// An origin that a restore ended. Its entries are the start of the present log.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct RetiredLog {
+    /// Its verifier key.
+    key: String,
+    /// Its last checkpoint in the backup.
+    checkpoint: String,
+}
+
+impl Reader<'_> {
+    pub(crate) fn checkpoint(&mut self) -> Result<String, Error> {
+        Ok(self.head()?.note().to_owned())
+    }
+
+    pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
+        let retired = |note: String| {
+            Ok(RetiredLog { key: open_own(&self.shared.vault, &note)?.0.key().to_string(), checkpoint: note })
+        };
+        Ok(self.head()?.meta.retired).and_then(|notes| notes.into_iter().map(retired).collect())
+    }
+
+    /// Any width that the log has reached is served, so every checkpoint ever signed stays checkable.
+    pub(crate) fn tile(&mut self, tile: Tile) -> Result<Vec<u8>, Error> {
+        if Tile::at(tile.kind, tile.index, self.head()?.size()).is_none_or(|widest| widest.width < tile.width) {
+            return Err(Error::NoSuchTile);
+        }
+        match tile.kind {
+            TileKind::Hashes(level) => {
+                Ok(tile_hashes(&mut self.tx, level, tile)?.iter().flat_map(|hash| hash.0).collect())
+            }
+            TileKind::Entries => {
+                let start = tile.index * TILE_WIDTH;
+                let entries = self.tx.entries(start..start + u64::from(tile.width))?;
+                join_bundle(&entries).filter(|_| entries.len() == usize::from(tile.width)).ok_or(MISSING_ENTRIES)
+            }
+        }
+    }
+
+    pub(crate) fn receipt(&mut self, id: Uuid) -> Result<Receipt, Error> {
+        let record = Record::load(&mut self.tx, &self.shared.vault, id)?;
+        self.receipt_of(&record)
+    }
+
+    /// Under the oldest origin that has all the shoe's entries, so that the key a player was given keeps working
+    /// after a restore.
+    pub(super) fn receipt_of(&mut self, record: &Record) -> Result<Receipt, Error> {
+        let head = self.head()?;
+        let mut under = (head.note(), head.checkpoint());
+        for note in head.meta.retired.iter().rev() {
+            let (_, checkpoint) = open_own(&self.shared.vault, note)?;
+            if record.latest_index < checkpoint.size {
+                under = (note, checkpoint);
+            }
+        }
+        let mut indexes: Vec<_> =
+            record.draws(&mut self.tx, &self.shared.vault)?.iter().map(|draw| draw.log_index).collect();
+        indexes.push(record.first_index);
+        indexes.extend(&record.milestones);
+        indexes.sort_unstable();
+        let entries = self.tx.entries_at(&indexes)?;
+        if entries.len() != indexes.len() {
+            return Err(MISSING_ENTRIES);
+        }
+        let mut prover = Prover::new(under.1);
+        let proven = indexes.into_iter().zip(entries).map(|(index, entry)| {
+            let path = prover.prove(&mut self.tx, index, &entry)?;
+            Ok(ProvenEntry { index, entry: String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?, path })
+        });
+        Ok(Receipt::new(id_text(record.id()), under.0.to_owned(), proven.collect::<Result<_, Error>>()?))
+    }
+}

@@ -1,0 +1,93 @@
+//! The one thread that writes. A batch is whatever queued during the last write, with no timer, so a lone request is
+//! quick and a crowd is cheap.
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::time::Instant;
+
+use tokio::sync::{mpsc, oneshot};
+
+use super::batch::{Applied, Batch, Command};
+use super::head::Head;
+use super::{Error, Shared};
+use crate::store::Connection;
+
+const MAX_BATCH: usize = 512;
+
+/// An effect that is on disk and under a signed checkpoint. Only this module can make one, and the cards of a new
+/// shoe or draw are released against nothing else.
+pub(super) struct Durable(Applied);
+
+impl Deref for Durable {
+    type Target = Applied;
+
+    fn deref(&self) -> &Applied {
+        &self.0
+    }
+}
+
+pub(super) enum Job {
+    Command(Command, oneshot::Sender<Result<Durable, Error>>),
+    /// Makes a batch happen, so that readiness follows the store even when nobody is dealing.
+    Probe,
+}
+
+pub(super) struct Sequencer {
+    pub(super) shared: Arc<Shared>,
+    pub(super) connection: Connection,
+    /// The latest head known to be committed.
+    pub(super) head: Head,
+}
+
+impl Sequencer {
+    /// Runs until every sender is gone and the queue is empty.
+    pub(super) fn run(mut self, mut queue: mpsc::Receiver<Job>) {
+        let mut jobs = Vec::new();
+        while queue.blocking_recv_many(&mut jobs, MAX_BATCH) > 0 {
+            // A caller that has given up is told nothing, so doing nothing for it is safe and sheds load.
+            let (commands, replies): (Vec<_>, Vec<_>) = jobs
+                .drain(..)
+                .filter_map(|job| match job {
+                    Job::Command(command, reply) if !reply.is_closed() => Some((command, reply)),
+                    _ => None,
+                })
+                .unzip();
+            let outcomes = self.transact(commands);
+            self.shared.set_fault(outcomes.as_ref().err());
+            match outcomes {
+                // Refusals waited for the commit too, as they may rest on what came before them in the batch.
+                Ok(outcomes) => replies
+                    .into_iter()
+                    .zip(outcomes)
+                    .for_each(|(reply, outcome)| drop(reply.send(outcome.map(Durable)))),
+                Err(error) => {
+                    self.shared.metrics.failed_batches.inc();
+                    replies.into_iter().for_each(|reply| drop(reply.send(Err(error.clone()))));
+                }
+            }
+            self.connection.tidy();
+        }
+    }
+
+    fn transact(&mut self, commands: Vec<Command>) -> Result<Vec<Result<Applied, Error>>, Error> {
+        let (shared, started) = (&*self.shared, Instant::now());
+        let mut tx = self.connection.write()?;
+        // Read every time: another replica may have written, or a commit reported as failed may have gone through.
+        let mut head = Head::load(&mut tx, &shared.vault, Some(&self.head))?;
+        head.meta.require_active()?;
+        head.require_extends(&self.head, &mut tx)?;
+        self.head.clone_from(&head);
+
+        let outcomes = Batch::run(&mut tx, &shared.vault, &mut head, shared.now(), commands)?;
+        let appended = head.size() - self.head.size();
+        if appended == 0 && shared.fault().is_some() {
+            tx.prove_writable(head.row())?;
+        }
+        // A crash before this line leaves nothing: the new checkpoint has not left the transaction. A crash after it
+        // leaves shoes that nobody was told of, which a retry by reference finds and expiry otherwise ends.
+        tx.commit()?;
+        shared.metrics.committed(head.size(), appended, started.elapsed());
+        self.head = head;
+        Ok(outcomes)
+    }
+}

@@ -1,0 +1,48 @@
+//! Copying a whole log from one store to another, of either engine.
+
+use super::Tx;
+use super::engine::{StoreError, Table, Value, Write};
+use super::queries::misshapen;
+use super::rows::{DRAWS, ENTRIES, HASHES, HEAD, SHOES};
+
+const PAGE_ROWS: usize = 2048;
+
+/// A value that outlives the row it was read from.
+enum Owned {
+    Plain(Value<'static>),
+    Bytes(Vec<u8>),
+}
+
+impl Tx<'_> {
+    /// Copies every row into `target`, which must be empty.
+    pub(crate) fn copy_to(&mut self, target: &mut Tx<'_>) -> Result<(), StoreError> {
+        [&ENTRIES, &HASHES, &SHOES, &DRAWS, &HEAD].into_iter().try_for_each(|table| self.copy_table(table, target))
+    }
+
+    fn copy_table(&mut self, table: &'static Table, target: &mut Tx<'_>) -> Result<(), StoreError> {
+        let (name, columns, key) = (table.name, table.column_list(), table.columns[0].0);
+        let sql = format!("SELECT {columns} FROM {name} WHERE {key} > $1 ORDER BY {key} LIMIT {PAGE_ROWS}");
+        let mut after = i64::MIN;
+        loop {
+            let mut page = Vec::new();
+            self.engine.select(&sql, &[&[Value::Int(after)]], &mut |row| {
+                let Some(&Value::Int(key)) = row.first() else { return Err(misshapen()) };
+                after = key;
+                page.extend(row.iter().map(|&value| match value {
+                    Value::Null => Owned::Plain(Value::Null),
+                    Value::Int(number) => Owned::Plain(Value::Int(number)),
+                    Value::Bytes(bytes) => Owned::Bytes(bytes.to_vec()),
+                }));
+                Ok(())
+            })?;
+            if page.is_empty() {
+                return Ok(());
+            }
+            let values = page.iter().map(|value| match value {
+                Owned::Plain(value) => *value,
+                Owned::Bytes(bytes) => Value::Bytes(bytes),
+            });
+            target.engine.write(Write::Insert, table, &values.collect::<Vec<_>>())?;
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The narrow trait that both databases implement. Queries are written once, in the SQL they share.
+
+/// Why the store did not do what was asked. No variant holds a row's contents.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum StoreError {
+    #[error("the database's disk is full: {0}")]
+    Full(String),
+    #[error("the database did not answer in time: {0}")]
+    Busy(String),
+    #[error("the database failed: {0}")]
+    Failed(String),
+    /// This release must not use this database.
+    #[error("{0}")]
+    Unusable(String),
+}
+
+/// What a connection is for, which sets its timeouts and caches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The sequencer's.
+    Writer,
+    /// Answers requests.
+    Reader,
+    /// An operator's command, whose transactions may last as long as copying the log does.
+    Maintenance,
+    /// Writes a backup: one self-contained file.
+    NewBackup,
+    /// Reads a backup without changing it.
+    OldBackup,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    Read,
+    Write,
+}
+
+/// Every column is a 64-bit integer or bytes. Text is stored as bytes so that no collation, encoding or NUL rule of
+/// either engine can change it.
+#[derive(Clone, Copy)]
+pub(crate) enum Value<'a> {
+    Null,
+    Int(i64),
+    Bytes(&'a [u8]),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Int,
+    Bytes,
+}
+
+/// A table, or some of its columns. The first column is the integer primary key.
+pub(crate) struct Table {
+    pub(crate) name: &'static str,
+    pub(crate) columns: &'static [(&'static str, Kind)],
+}
+
+impl Table {
+    pub(super) fn column_list(&self) -> String {
+        self.columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Write {
+    Insert,
+    /// By primary key.
+    Update,
+}
+
+pub(crate) type EachRow<'a> = &'a mut dyn FnMut(&[Value<'_>]) -> Result<(), StoreError>;
+
+pub(crate) trait Engine: Send {
+    /// Applies the missing migrations in one transaction under the write lock, and refuses a newer schema.
+    fn migrate(&mut self) -> Result<(), StoreError>;
+
+    fn begin(&mut self, access: Access) -> Result<(), StoreError>;
+
+    /// Runs `sql` once for each set of parameters, in one round trip.
+    fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError>;
+
+    /// Writes rows, given one after another with a value for each of `table`'s columns.
+    fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError>;
+
+    fn commit(&mut self) -> Result<(), StoreError>;
+
+    /// If this fails, so does the next `begin`, and the connection is replaced.
+    fn rollback(&mut self);
+
+    fn tidy(&mut self) -> Result<(), StoreError> {
+        Ok(())
+    }
+}
+
+/// The migrations that a database at `version` still needs, each with the version it leads to.
+pub(super) fn pending(
+    migrations: &'static [&'static str],
+    version: i64,
+) -> Result<impl Iterator<Item = (usize, &'static str)>, StoreError> {
+    let known = migrations.len();
+    match usize::try_from(version) {
+        Ok(version) if version <= known => Ok((1..).zip(migrations.iter().copied()).skip(version)),
+        _ => Err(StoreError::Unusable(format!(
+            "the database has schema version {version}, and this release knows only up to {known}: run a newer croupier"
+        ))),
+    }
+}

@@ -1,0 +1,196 @@
+//! The embedded engine.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use rusqlite::types::{Assign, ValueRef};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, ToSql};
+
+use super::engine::{Access, EachRow, Engine, Role, StoreError, Table, Value, Write, pending};
+use super::queries::misshapen;
+
+/// Released migrations are never edited; a change is a new one at the end.
+const MIGRATIONS: &[&str] = &[include_str!("migrations/sqlite_1.sql")];
+/// "CRPR", which tells our databases from other programs'.
+const APPLICATION_ID: i64 = 0x4352_5052;
+const LOCK_WAIT: Duration = Duration::from_secs(5);
+/// How long the write-ahead log grows before it is folded into the database.
+const WAL_PAGES: i64 = 4096;
+/// How long folding waits for readers, and how long it then leaves them alone, as during a backup.
+const READER_WAIT: Duration = Duration::from_millis(50);
+const READER_RESPITE: Duration = Duration::from_secs(1);
+
+pub(super) struct Sqlite {
+    connection: Connection,
+    fold_after: Instant,
+}
+
+impl Sqlite {
+    pub(super) fn open(file: &Path, role: Role) -> Result<Self, StoreError> {
+        let flags = match role {
+            Role::OldBackup => OpenFlags::SQLITE_OPEN_READ_ONLY,
+            Role::Reader => OpenFlags::SQLITE_OPEN_READ_WRITE,
+            _ => OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
+        };
+        let connection = Connection::open_with_flags(file, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+        connection.busy_timeout(LOCK_WAIT)?;
+        connection.set_prepared_statement_cache_capacity(64);
+        let sqlite = Self { connection, fold_after: Instant::now() };
+        // Before any setting is changed, so that a file that is not ours is left as it was.
+        pending(MIGRATIONS, sqlite.version()?).map(drop)?;
+        // FULL syncs at every commit, and `fullfsync` makes that reach the medium on macOS.
+        sqlite
+            .connection
+            .execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA temp_store = MEMORY")?;
+        sqlite.connection.execute_batch(match role {
+            Role::Writer => {
+                "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -16384;
+                 PRAGMA journal_size_limit = 67108864"
+            }
+            Role::Maintenance => "PRAGMA journal_mode = WAL; PRAGMA cache_size = -65536",
+            Role::Reader | Role::OldBackup => "PRAGMA query_only = ON",
+            Role::NewBackup => "PRAGMA cache_size = -65536",
+        })?;
+        if role == Role::Writer {
+            sync_wal(file)?;
+        }
+        Ok(sqlite)
+    }
+
+    fn version(&self) -> Result<i64, StoreError> {
+        let sql = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) \
+                   FROM pragma_application_id, pragma_user_version";
+        match self.connection.query_row(sql, [], |row| <(i64, i64, i64)>::try_from(row))? {
+            (APPLICATION_ID, version, _) => Ok(version),
+            (0, 0, 0) => Ok(0),
+            _ => Err(StoreError::Unusable("the SQLite file is another program's, not a Croupier database".into())),
+        }
+    }
+
+    fn run(&self, sql: &str) -> Result<(), StoreError> {
+        self.connection.prepare_cached(sql)?.raw_execute()?;
+        Ok(())
+    }
+
+    /// Whether the checkpoint was held up, and how many pages the write-ahead log has.
+    fn checkpoint(&self, sql: &str) -> Result<(bool, i64), StoreError> {
+        Ok(self.connection.prepare_cached(sql)?.query_row([], |row| Ok((row.get(0)?, row.get(1)?)))?)
+    }
+}
+
+/// A process killed between writing a commit and syncing it leaves that commit readable but not yet durable. Publishing
+/// its checkpoint and then losing power would fork the log. SQLite keeps no lock on this file, so opening it drops none.
+fn sync_wal(database: &Path) -> Result<(), StoreError> {
+    let mut wal = database.as_os_str().to_owned();
+    wal.push("-wal");
+    match std::fs::File::options().write(true).open(wal).and_then(|file| file.sync_all()) {
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(StoreError::Failed(error.to_string())),
+        _ => Ok(()),
+    }
+}
+
+impl Engine for Sqlite {
+    fn migrate(&mut self) -> Result<(), StoreError> {
+        if pending(MIGRATIONS, self.version()?)?.next().is_none() {
+            return Ok(());
+        }
+        self.begin(Access::Write)?;
+        for (version, sql) in pending(MIGRATIONS, self.version()?)? {
+            let stamp = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version};");
+            self.connection.execute_batch(&(stamp + sql))?;
+        }
+        self.commit()
+    }
+
+    fn begin(&mut self, access: Access) -> Result<(), StoreError> {
+        self.run(if access == Access::Write { "BEGIN IMMEDIATE" } else { "BEGIN" })
+    }
+
+    fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        let width = statement.column_count();
+        for values in parameters {
+            bind(&mut statement, values)?;
+            let mut rows = statement.raw_query();
+            while let Some(row) = rows.next()? {
+                let column = |index| match row.get_ref(index)? {
+                    ValueRef::Null => Ok(Value::Null),
+                    ValueRef::Integer(number) => Ok(Value::Int(number)),
+                    ValueRef::Blob(bytes) => Ok(Value::Bytes(bytes)),
+                    _ => Err(misshapen()),
+                };
+                each(&(0..width).map(column).collect::<Result<Vec<_>, _>>()?)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
+        let (name, width) = (table.name, table.columns.len());
+        let sql = match write {
+            Write::Insert => format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width - 1)),
+            Write::Update => {
+                let sets: Vec<_> =
+                    (1..).zip(table.columns).map(|(n, (column, _))| format!("{column} = ?{n}")).collect();
+                format!("UPDATE {name} SET {} WHERE {}", sets[1..].join(", "), sets[0])
+            }
+        };
+        let mut statement = self.connection.prepare_cached(&sql)?;
+        for row in values.chunks(width) {
+            bind(&mut statement, row)?;
+            if statement.raw_execute()? != 1 {
+                return Err(StoreError::Failed(format!("a row of {name} is missing")));
+            }
+        }
+        Ok(())
+    }
+
+    fn commit(&mut self) -> Result<(), StoreError> {
+        self.run("COMMIT")
+    }
+
+    fn rollback(&mut self) {
+        // SQLite has often rolled back by itself after an error, and then this fails harmlessly.
+        let _ = self.run("ROLLBACK");
+    }
+
+    fn tidy(&mut self) -> Result<(), StoreError> {
+        if self.checkpoint("PRAGMA wal_checkpoint(NOOP)")?.1 < WAL_PAGES || Instant::now() < self.fold_after {
+            return Ok(());
+        }
+        // RESTART, because readers that always overlap would keep a passive checkpoint from ever resetting the file.
+        self.connection.busy_timeout(READER_WAIT)?;
+        let folded = self.checkpoint("PRAGMA wal_checkpoint(RESTART)");
+        self.connection.busy_timeout(LOCK_WAIT)?;
+        if !matches!(folded, Ok((false, _))) {
+            self.fold_after = Instant::now() + READER_RESPITE;
+        }
+        folded.map(drop)
+    }
+}
+
+/// SQLite numbers `$1`, `$2`, … by first appearance, so queries must introduce them in order.
+fn bind(statement: &mut Statement<'_>, values: &[Value<'_>]) -> rusqlite::Result<()> {
+    (1usize..).zip(values).try_for_each(|(index, value)| statement.raw_bind_parameter(index, value))
+}
+
+impl ToSql for Value<'_> {
+    fn to_sql(&self, assign: Assign<'_>) -> rusqlite::Result<()> {
+        match *self {
+            Value::Null => assign.assign_null(),
+            Value::Int(number) => assign.assign_int(number),
+            Value::Bytes(bytes) => assign.assign_transient_blob(bytes),
+        }
+    }
+}
+
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(ErrorCode::DiskFull) => Self::Full(error.to_string()),
+            Some(ErrorCode::DatabaseBusy) => Self::Busy(error.to_string()),
+            Some(ErrorCode::NotADatabase) => Self::Unusable("the file is not a SQLite database".into()),
+            _ => Self::Failed(error.to_string()),
+        }
+    }
+}
