@@ -9,7 +9,8 @@ use super::report::{Control, Origin, Report};
 const HEAD: &str = concat!(
     "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
-    "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n",
+    "<meta http-equiv=\"Content-Security-Policy\" ",
+    "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n",
     "<title>Shuffle fairness report</title>\n<style>\n",
     include_str!("report.css"),
     "</style>\n<h1>Shuffle fairness report</h1>"

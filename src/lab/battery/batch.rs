@@ -17,9 +17,9 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    /// `labels` are whole shuffles, from the one numbered `first`.
-    pub fn new(shape: &Shape, first: u64, labels: Vec<u16>) -> Self {
-        let numbered = shape.has_repeats().then(|| number_copies(shape, first, &labels));
+    /// `labels` are whole shuffles. `history` is carried from one batch to the next.
+    pub fn new(shape: &Shape, history: &mut u64, labels: Vec<u16>) -> Self {
+        let numbered = shape.has_repeats().then(|| number_copies(shape, history, &labels));
         Self { size: shape.size(), labels, numbered }
     }
 
@@ -41,12 +41,12 @@ pub(super) fn first_numbers(shape: &Shape) -> Vec<usize> {
 
 /// Tells the copies of each label apart at random. Every order of labels stands for equally many permutations, so the
 /// result is uniform exactly when the shuffle is, and the distributions known for permutations hold for any shoe.
-fn number_copies(shape: &Shape, first: u64, labels: &[u16]) -> Vec<u16> {
+fn number_copies(shape: &Shape, history: &mut u64, labels: &[u16]) -> Vec<u16> {
     let first_numbers = first_numbers(shape);
+    let seeds: Vec<_> = labels.chunks(shape.size()).map(|cards| remember(shape, history, cards)).collect();
     let mut numbered = labels.to_vec();
-    numbered.par_chunks_mut(shape.size()).enumerate().for_each(|(offset, cards)| {
-        let mut stream = ChaCha8Rng::from_seed(*b"croupier/lab/numbering-of-copies");
-        stream.set_stream(first + offset as u64);
+    numbered.par_chunks_mut(shape.size()).zip(seeds).for_each(|(cards, seed)| {
+        let mut stream = ChaCha8Rng::seed_from_u64(seed);
         let (mut unused, mut left): (Vec<u16>, _) = ((0..cards.len() as u16).collect(), shape.copies.clone());
         for card in cards {
             let label = usize::from(*card);
@@ -58,4 +58,15 @@ fn number_copies(shape: &Shape, first: u64, labels: &[u16]) -> Vec<u16> {
         }
     });
     numbered
+}
+
+/// Folds into `history` which places of a shuffle hold equal labels, whatever their names. Seeding from that keeps
+/// results repeatable without giving all samples one numbering, whose own luck would recur in every run.
+fn remember(shape: &Shape, history: &mut u64, cards: &[u16]) -> u64 {
+    let mut last_place = vec![0; shape.labels.len()];
+    for (place, &label) in (1..).zip(cards) {
+        let earlier = std::mem::replace(&mut last_place[usize::from(label)], place);
+        *history = history.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(earlier);
+    }
+    *history
 }

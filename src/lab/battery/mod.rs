@@ -48,19 +48,18 @@ type Built = Result<Box<dyn Test>, &'static str>;
 
 const TOO_SMALL: &str = "the pack is too small";
 
-/// Tests the shuffles that `next` gives, end to end and at most as many at a time as it is asked for, until it gives none.
+/// Tests what `next` gives until it gives nothing: shuffles end to end, at most as many as it is asked for.
 pub(super) fn run<E>(shape: &Shape, mut next: impl FnMut(u64) -> Result<Vec<u16>, E>) -> Result<Assessment, E> {
     let mut tests: Vec<Built> = CATALOGUE.par_iter().map(|entry| entry.build(shape)).collect();
     let per_batch = (CARDS_PER_BATCH / shape.size()) as u64;
-    let mut shuffles = 0;
+    let (mut shuffles, mut history) = (0, 0);
     let mut labels = next(per_batch)?;
     while !labels.is_empty() {
-        let first = shuffles;
         shuffles += (labels.len() / shape.size()) as u64;
-        let tests = &mut tests;
+        let (tests, history) = (&mut tests, &mut history);
         labels = rayon::in_place_scope(|scope| {
             scope.spawn(move |_| {
-                let batch = Batch::new(shape, first, labels);
+                let batch = Batch::new(shape, history, labels);
                 tests.par_iter_mut().with_max_len(1).flatten().for_each(|test| test.observe(&batch));
             });
             next(per_batch)
@@ -89,7 +88,7 @@ fn require(shuffles: u64, needed: u64) -> Result<(), Outcome> {
     if shuffles >= needed {
         return Ok(());
     }
-    Err(Outcome::TooLittleData { reason: format!("needs {}", counted(needed, "shuffle")) })
+    Err(Outcome::TooLittleData { reason: format!("needs at least {}", counted(needed, "shuffle")) })
 }
 
 /// Requires enough shuffles for a table whose rarest cell is hit with this chance in each.

@@ -155,7 +155,10 @@ fn gross_faults_fail_the_test_that_should_see_them() {
 #[test]
 fn a_test_says_when_it_cannot_run() {
     let few = sampled(&Pack::standard(), None, "few", 259);
-    assert_eq!(outcome(&few, "card by position"), &Outcome::TooLittleData { reason: "needs 260 shuffles".into() });
+    assert_eq!(
+        outcome(&few, "card by position"),
+        &Outcome::TooLittleData { reason: "needs at least 260 shuffles".into() }
+    );
     assert_eq!(few.verdict(), Verdict::Inconclusive);
     let shoe = sampled(&pack(Deck::Euchre, 2), None, "shoe", 1000);
     assert_eq!(outcome(&shoe, "parity"), &Outcome::NotApplicable { reason: "labels repeat" });

@@ -60,8 +60,8 @@ pub(super) struct Matcher {
 }
 
 impl Matcher {
-    /// For the `given` pack, or else the one in `lines`. Spelling counts only where the pack itself tells cards apart by
-    /// it, as one of `a` to `z` and `A` to `Z` does.
+    /// For the `given` pack, or else the one in `lines`. Spelling counts only where the pack itself tells cards apart
+    /// by it, as one of `a` to `z` and `A` to `Z` does.
     pub fn new(given: Option<&Pack>, lines: &[Line], skip: usize) -> Result<Self, Problem> {
         let pack =
             |spell| given.map_or_else(|| most_common(lines, skip, spell), |pack| Ok((1, Shape::of(pack, spell))));
@@ -113,8 +113,8 @@ impl Matcher {
         (self.shape.copies[label] == 1).then(|| self.shape.labels[label].clone())
     }
 
-    /// How many of the first `lines` are a title or header. One that is mostly cards, or holds half the pack, is a deal,
-    /// and if it is damaged it will be reported; so will every line if no deal comes soon.
+    /// How many of the first `lines` are a title or header. One that is mostly cards, or holds half the pack, is a
+    /// deal, and if it is damaged it will be reported; so will every line if no deal comes soon.
     pub fn count_headings(&mut self, lines: &[Line]) -> usize {
         let mut numbered_before = false;
         let is_data = |line: &Line| {
