@@ -67,7 +67,8 @@ def test_a_check_by_keyboard_alone(visit, service):
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 @pytest.mark.parametrize("viewport", [{**PHONE, "width": 320}, DESKTOP], ids=["phone", "desktop"])
 def test_each_verdict_is_in_view_fits_the_width_and_passes_axe(visit, service, viewport, scheme):
-    long_texts = service.closed_shoe(["W" * 256], [{"to": "W" * 64}], cards=["W" * 32, "東", "As"], reference="W" * 128)
+    draws = [{"to": "W" * 64, "reference": "W" * 128}]
+    long_texts = service.closed_shoe(["W" * 256], draws, cards=["W" * 32, "東", "As"])
     verifier = visit(service.url, viewport=viewport, color_scheme=scheme)
     for level, document, commitment in [
         ("verified", long_texts, long_texts["commitment"]),

@@ -49,6 +49,7 @@ REFUSED = {
     "Latin-1": (TEXT.encode("latin-1", "replace"), "not_json", "UTF-8"),
     "a list": (b"[]", "bad_member", "JSON object"),
     "a fraction": (TEXT.replace('"decks": 1', '"decks": 1.5').encode(), "bad_member", "pack.decks"),
+    "too many seeds": (json.dumps({**REVEAL, "client_seeds": ["a"] * 1025}).encode(), "bad_member", "at most 1024"),
     "an error from the service": (
         b'{"type": "about:blank", "status": 409, "detail": "open"}',
         "bad_member",

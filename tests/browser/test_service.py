@@ -27,6 +27,7 @@ def test_the_sample_runs_a_whole_round_and_catches_a_cheat(visit, service):
     assert all(url.startswith(service.url + "/") for url in verifier.requests)
     verifier.page.click("text=Exchange two cards")
     assert verifier.outcome() == "failed cards"
+    assert verifier.choose(json.dumps(service.closed_shoe()).encode()) == "partial"
 
 
 def test_with_tokens_links_work_and_there_is_no_sample(visit, guarded_service):

@@ -1,18 +1,15 @@
 // The three documents, read into checked shapes. Nothing is verified here.
 
 import { demand } from "./failure.js";
-import { Field } from "./field.js";
+import { Field, MAX_HASHED_BYTES } from "./field.js";
 import { parseJson } from "./json.js";
 import { pathShape } from "./merkle.js";
 import { MAX_CARDS, readLabel, readPack } from "./pack.js";
-import { seedBytes } from "./shuffle.js";
+import { MAX_CLIENT_SEEDS, seedBytes } from "./shuffle.js";
 
 /** @typedef {ReturnType<typeof readReveal>} Reveal */
 /** @typedef {ReturnType<typeof readCardProof>} CardProof */
 /** @typedef {ReturnType<typeof readReceipt>} Receipt */
-
-/** The most that the protocol's two-byte length prefix can describe. */
-const MAX_HASHED_BYTES = 0xffff;
 
 /**
  * @template {string} T
@@ -22,12 +19,12 @@ const MAX_HASHED_BYTES = 0xffff;
 function readHeading(field, type) {
   demand(field.member("v").integer() === 1, "unsupported", "This page reads only version 1 of the protocol.");
   demand(field.member("type").text() === type, "unsupported", "It is not a reveal, a card proof or a receipt.");
-  return { type, id: field.member("id").text(1, MAX_HASHED_BYTES) };
+  return { type, id: field.member("id").name() };
 }
 
 /** @param {Field} field */
 function readClientSeeds(field) {
-  return field.list().map((seed) => seed.text(0, MAX_HASHED_BYTES));
+  return field.list(0, MAX_CLIENT_SEEDS).map((seed) => seed.text(0, MAX_HASHED_BYTES));
 }
 
 /** @param {Field} field */

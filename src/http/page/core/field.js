@@ -3,6 +3,11 @@
 import { fromHex, utf8 } from "./bytes.js";
 import { Failure } from "./failure.js";
 
+/** The most that the protocol's two-byte length prefix can describe. */
+export const MAX_HASHED_BYTES = 0xffff;
+
+const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
+
 export class Field {
   /**
    * @param {unknown} value
@@ -20,8 +25,8 @@ export class Field {
 
   /** @param {string} wanted */
   mustBe(wanted) {
-    const name = this.path ? `“${this.path}”` : "The document";
-    return new Failure("bad_member", `${name} ${this.present ? "must" : "is missing. It must"} be ${wanted}.`);
+    const subject = this.path ? `“${this.path}”` : "The document";
+    return new Failure("bad_member", `${subject} ${this.present ? "must" : "is missing. It must"} be ${wanted}.`);
   }
 
   /** @param {string} name */
@@ -52,6 +57,17 @@ export class Field {
     const bytes = utf8(this.value).length;
     if (bytes < leastBytes || bytes > mostBytes) throw this.mustBe(`${leastBytes} to ${mostBytes} bytes long`);
     return this.value;
+  }
+
+  /** An id, a client's name, a seat or a reference. */
+  name() {
+    return this.text(1, MAX_HASHED_BYTES);
+  }
+
+  time() {
+    const time = this.text();
+    if (!RFC_3339.test(time)) throw this.mustBe("an RFC 3339 time");
+    return time;
   }
 
   /**
@@ -86,7 +102,7 @@ export class Field {
     return this.hex(32);
   }
 
-  hashes() {
-    return this.list().map((item) => item.hash());
+  hashes(least = 0, most = Infinity) {
+    return this.list(least, most).map((item) => item.hash());
   }
 }

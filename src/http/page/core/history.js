@@ -4,6 +4,7 @@ import { Failure, demand } from "./failure.js";
 import { Field } from "./field.js";
 import { parseJson } from "./json.js";
 import { MAX_CARDS, packFits, readPackName } from "./pack.js";
+import { MAX_CLIENT_SEEDS } from "./shuffle.js";
 
 /** @typedef {ReturnType<typeof readEntry>} Entry */
 /** @typedef {ReturnType<typeof readTerms>} Terms */
@@ -20,17 +21,17 @@ import { MAX_CARDS, packFits, readPackName } from "./pack.js";
 /** @param {Field} field */
 function readTerms(field) {
   return {
-    client: field.member("client").text(),
-    reference: field.optional("reference", (value) => value.text()),
+    client: field.member("client").name(),
+    reference: field.optional("reference", (value) => value.name()),
     pack: readPackName(field.member("pack")),
-    size: field.member("size").integer(),
+    size: field.member("size").integer(2, MAX_CARDS),
     hold: field.member("hold").flag(),
     reveal: field.member("reveal").oneOf(["public", "auditors"]),
-    cutCard: field.optional("cut_card", (value) => value.integer()),
-    expiresAt: field.member("expires_at").text(),
+    cutCard: field.optional("cut_card", (value) => value.integer(1, MAX_CARDS)),
+    expiresAt: field.member("expires_at").time(),
     seedCommitment: field.member("seed_commitment").hash(),
     commitment: field.optional("commitment", (value) => value.hash()),
-    clientSeedHashes: field.optional("client_seed_hashes", (value) => value.hashes()),
+    clientSeedHashes: field.optional("client_seed_hashes", (value) => value.hashes(1, MAX_CLIENT_SEEDS)),
   };
 }
 
@@ -45,16 +46,16 @@ function readEvent(field) {
     case "drawn":
       return {
         event,
-        position: field.member("position").integer(),
-        count: field.member("count").integer(),
+        position: field.member("position").integer(0, MAX_CARDS - 1),
+        count: field.member("count").integer(1, MAX_CARDS),
         burn: field.member("burn").flag(),
-        to: field.optional("to", (value) => value.text()),
-        reference: field.optional("reference", (value) => value.text()),
+        to: field.optional("to", (value) => value.name()),
+        reference: field.optional("reference", (value) => value.name()),
       };
     default:
       return {
         event,
-        dealt: field.member("dealt").integer(),
+        dealt: field.member("dealt").integer(0, MAX_CARDS),
         restored: field.optional("restored", (value) => value.flag()),
       };
   }
@@ -68,8 +69,12 @@ export function readEntry(text, at) {
   try {
     const field = new Field(parseJson(text));
     field.member("v").integer(1, 1);
-    const [id, time] = ["id", "time"].map((name) => field.member(name).text());
-    return { id, time, seq: field.member("seq").integer(), ...readEvent(field) };
+    return {
+      id: field.member("id").name(),
+      seq: field.member("seq").integer(0, 0xffff),
+      time: field.member("time").time(),
+      ...readEvent(field),
+    };
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     throw new Failure("entry", `Entry ${at} is not a log entry. ${error.message}`);
@@ -97,9 +102,9 @@ function beginHistory(entry) {
   allow(entry, entry.event === "committed", "comes before the shoe was committed");
   const { terms } = entry;
   const { commitment, cutCard, size } = terms;
-  allow(entry, size >= 2 && size <= MAX_CARDS && packFits(terms.pack, size), "gives a size that its pack cannot have");
+  allow(entry, packFits(terms.pack, size), "gives a size that its pack cannot have");
   allow(entry, !(commitment && terms.clientSeedHashes), "asks for client seeds after fixing the order");
-  allow(entry, cutCard === undefined || (terms.hold && cutCard >= 1 && cutCard < size), "has an impossible cut card");
+  allow(entry, cutCard === undefined || (terms.hold && cutCard < size), "has an impossible cut card");
   return {
     terms,
     state: commitment ? "open" : "awaiting_seeds",
@@ -124,7 +129,7 @@ function advanceHistory(shoe, entry) {
   } else if (entry.event === "drawn") {
     allow(entry, shoe.terms.hold && shoe.state === "open", "draws from a shoe that was not held and open");
     allow(entry, entry.position === shoe.dealt, "skips or repeats cards");
-    allow(entry, entry.count >= 1 && entry.count <= shoe.terms.size - shoe.dealt, "draws no card, or too many");
+    allow(entry, entry.count <= shoe.terms.size - shoe.dealt, "draws more cards than remain");
     if (entry.reference !== undefined) {
       allow(entry, !shoe.references.has(entry.reference), "uses a draw's reference again");
       shoe.references.add(entry.reference);

@@ -7,6 +7,8 @@ import { sha256 } from "./sha2.js";
 
 /** @typedef {{last: number, chosen: number}} Swap the card at `chosen` goes to `last`, and stays there */
 
+export const MAX_CLIENT_SEEDS = 1024;
+
 /**
  * The protocol's `H`.
  * @param {string} tag

@@ -30,6 +30,7 @@ const result = byId("result", HTMLElement);
 
 let unshownFile = "";
 let linkedCommitment = "";
+let sampled = { commitment: "", clientSeed: "" };
 /** Counts changes to the form, so that a slow answer cannot put its verdict beside newer input. */
 let turn = 0;
 
@@ -119,10 +120,17 @@ function setDocument(text, name = "") {
   fileName.textContent = name;
 }
 
+/** The sample's commitment and seed, left in the form, would fail the next honest document. */
+function forgetSample() {
+  if (commitmentInput.value === sampled.commitment) commitmentInput.value = "";
+  if (seedInput.value === sampled.clientSeed) seedInput.value = "";
+}
+
 /** @param {FileList | null} files */
 function openFile(files) {
   if (!files || files.length === 0) return;
   const [file] = files;
+  forgetSample();
   setDocument("", file.name);
   present(async (isCurrent) => {
     const text = decodeFile(new Uint8Array(await file.slice(0, MAX_DOCUMENT_BYTES + 1).arrayBuffer()));
@@ -138,7 +146,8 @@ async function checkSample(isCurrent) {
   setDocument(text);
   commitmentInput.value = commitment;
   seedInput.value = clientSeed;
-  const cheat = button("Exchange two cards and check again", () => {
+  sampled = { commitment, clientSeed };
+  const cheat = button("Cheat: exchange two cards", () => {
     setDocument(withCardsExchanged(text));
     present(checkForm);
   });
@@ -159,6 +168,7 @@ function followLink() {
   const link = new URLSearchParams(`${location.hash.slice(1)}&${location.search.slice(1)}`);
   const id = link.get("id");
   if (id === null && !link.has("commitment")) return;
+  forgetSample();
   linkedCommitment = (link.get("commitment") || "").replace(/\s/g, "");
   commitmentInput.value = linkedCommitment;
   clearResult();
@@ -174,6 +184,7 @@ function listen() {
   });
   form.addEventListener("input", clearResult);
   documentBox.addEventListener("input", () => {
+    forgetSample();
     unshownFile = "";
     fileName.textContent = "";
   });

@@ -124,7 +124,7 @@ function describeEntry(entry, cards) {
  */
 function historyPanel({ entries, terms }, cards) {
   const items = entries.map((entry) => {
-    return element("li", {}, [element("small", {}, [visible(entry.time)]), ...describeEntry(entry, cards)]);
+    return element("li", {}, [element("small", {}, [entry.time]), ...describeEntry(entry, cards)]);
   });
   const advice = terms.hold
     ? "Match these draws to the play you saw."
