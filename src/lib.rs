@@ -49,3 +49,6 @@ pub mod lab;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+
+#[cfg(all(test, feature = "cli"))]
+mod tests;

@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-#[allow(
-    deprecated,
-    reason = "ring has no post-quantum key exchange, but it is the provider that the auditor's client links"
-)]
+/// Named here because rustls's own choice panics if another crate in the build turns on a second provider.
 pub(crate) fn provider() -> Arc<rustls::crypto::CryptoProvider> {
-    rustls::crypto::ring::default_provider().into()
+    rustls::crypto::aws_lc_rs::default_provider().into()
 }

@@ -1,0 +1,31 @@
+//! The service beside a bare handler, under the same load on loopback. Needs Linux and `wrk`.
+//!
+//! `cargo bench --bench service` runs `deal`, `alone` and `mixes`. Name scenarios after `--` to choose: those, and
+//! `postgres` (needs `psql` and CROUPIER_TEST_DATABASE_URL), `audit` and `scale` (minutes, and 10 GB of disk).
+
+mod bare;
+mod scenarios;
+mod server;
+mod wrk;
+
+/// As in the binary, so that the bare handler has the same allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> anyhow::Result<()> {
+    let mut names: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    // `cargo test --all-targets` runs this too, without `--bench`.
+    if names.is_empty() && std::env::args().len() > 1 {
+        names = ["deal", "alone", "mixes"].map(String::from).into();
+    }
+    names.iter().try_for_each(|name| match name.as_str() {
+        "bare" => bare::serve(),
+        "deal" => scenarios::deal(),
+        "alone" => scenarios::alone(),
+        "mixes" => scenarios::mixes(),
+        "postgres" => scenarios::postgres(),
+        "audit" => scenarios::audit(),
+        "scale" => scenarios::scale(),
+        _ => anyhow::bail!("the scenarios are deal, alone, mixes, postgres, audit and scale"),
+    })
+}

@@ -1,0 +1,171 @@
+//! Every route, for every role, on a shoe in every state; and a search of all that came out for what must not have.
+
+use serde_json::{Value, json};
+
+use super::harness::{Service, logged, strings};
+
+const CALLERS: [Option<&str>; 5] = [None, Some("unknown"), Some("a"), Some("b"), Some("auditor")];
+const STATES: [&str; 5] = ["awaiting_seeds", "open", "just expired", "long expired", "closed"];
+/// Closing comes last, as it ends the state under test.
+const ROUTES: [&str; 7] = ["", "/proof?positions=0", "/receipt", "/reveal", "/draw", "/shuffle", "/close"];
+
+fn expected(route: &str, token: Option<&str>, state: &str, reveal: &str) -> u16 {
+    let denied = if token.is_none() { 401 } else { 403 };
+    match (route, token) {
+        (_, Some("unknown")) => 401,
+        ("/receipt", _) => 200,
+        ("/reveal", _) => match state {
+            "closed" if reveal == "public" => 200,
+            "closed" | "long expired" => {
+                if token == Some("auditor") {
+                    200
+                } else {
+                    denied
+                }
+            }
+            _ => 409,
+        },
+        (_, None | Some("auditor")) => denied,
+        (_, Some("b")) => 404,
+        ("/draw", _) if state != "open" => 409,
+        ("/shuffle", _) if state != "awaiting_seeds" => 409,
+        ("/proof?positions=0", _) if state == "awaiting_seeds" => 409,
+        _ => 200,
+    }
+}
+
+fn contains(haystack: &[u8], needle: &[u8]) -> bool {
+    haystack.windows(needle.len()).any(|window| window == needle)
+}
+
+/// Makes a shoe in `state` whose labels appear nowhere else, with one card drawn and one burnt if it is shuffled.
+fn shoe_in(service: &Service, state: &str, reveal: &str) -> String {
+    let (dealer, mark) = (service.dealer(), rand::random::<u32>());
+    let cards: Vec<_> = (10..30).map(|card| format!("card-{mark}-{card}")).collect();
+    let awaits = state == "awaiting_seeds";
+    let (path, _) = dealer
+        .deal(json!({"cards": cards, "hold": true, "reveal": reveal, "ttl_seconds": 60, "await_client_seeds": awaits}));
+    if !awaits {
+        dealer.post(&format!("{path}/draw"), "").ok();
+        dealer.post(&format!("{path}/draw"), json!({"burn": true})).ok();
+    }
+    match state {
+        "just expired" => service.advance(60),
+        "long expired" => service.advance(3660),
+        "closed" => drop(dealer.post(&format!("{path}/close"), "").ok()),
+        _ => {}
+    }
+    path
+}
+
+/// An owner is shown the unshuffled pack that it sent, which says nothing of the order.
+fn without_packs(mut value: Value) -> Value {
+    match &mut value {
+        Value::Object(members) => {
+            members.remove("pack");
+            members.values_mut().for_each(|member| *member = without_packs(member.take()));
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| *item = without_packs(item.take())),
+        _ => {}
+    }
+    value
+}
+
+fn check(service: &Service, state: &str, reveal: &str) {
+    let path = shoe_in(service, state, reveal);
+    // What each caller was told, leaving out what the table of who sees a reveal entitles it to.
+    let mut told = CALLERS.map(|_| Vec::new());
+    for (token, told) in CALLERS.into_iter().zip(&mut told) {
+        let entitled = expected("/reveal", token, state, reveal) == 200;
+        for (route, needs) in [
+            ("/decks", &["a", "b"][..]),
+            ("/metrics", &["auditor"]),
+            ("/reveals", &[]),
+            ("/log/tile/entries/000.p/1", &[]),
+        ] {
+            let reply = service.caller(token).get(route);
+            let status = match token {
+                Some("unknown") => 401,
+                _ if needs.is_empty() || token.is_some_and(|token| needs.contains(&token)) => 200,
+                _ => {
+                    if token.is_none() {
+                        401
+                    } else {
+                        403
+                    }
+                }
+            };
+            assert_eq!(reply.status, status, "{route} by {token:?}");
+            match route {
+                "/decks" if token == Some("a") => told.extend(without_packs(reply.json()).to_string().bytes()),
+                "/reveals" if entitled => assert!(reply.text().contains(&path[7..])),
+                _ => told.extend(reply.body),
+            }
+        }
+    }
+    let mut stored = Vec::new();
+    for route in ROUTES {
+        if route == "/close" {
+            stored = service.database.contents();
+        }
+        for (token, told) in CALLERS.into_iter().zip(&mut told) {
+            let (caller, target, before) = (service.caller(token), format!("{path}{route}"), service.checkpoint());
+            let reply = match route {
+                "/shuffle" => caller.post(&target, json!({"client_seeds": ["x"]})),
+                "/draw" | "/close" => caller.post(&target, ""),
+                _ => caller.get(&target),
+            };
+            assert_eq!(
+                reply.status,
+                expected(route, token, state, reveal),
+                "{route} by {token:?}, {state}, {reveal}: {}",
+                reply.text()
+            );
+            assert!(reply.status == 200 || service.checkpoint() == before);
+            match (route, token) {
+                ("/reveal", _) if reply.status == 200 => {}
+                (_, Some("a")) => told.extend(without_packs(reply.json()).to_string().bytes()),
+                _ => told.extend(reply.body),
+            }
+        }
+    }
+
+    let truth = service.finish(&path);
+    let (seed, cards) = (truth["seed"].as_str().unwrap(), strings(&truth["cards"]));
+    let dealt = match state {
+        "awaiting_seeds" => &[][..],
+        "open" => &[0, 2],
+        _ => &[0],
+    };
+    let places = CALLERS.iter().map(|token| (format!("answers to {token:?}"), *token == Some("a"))).zip(told);
+    for ((place, is_owner), bytes) in
+        places.chain([(("the database".into(), false), stored), (("the log".into(), false), logged())])
+    {
+        assert!(!bytes.is_empty(), "nothing to search in {place}");
+        assert!(
+            !contains(&bytes, seed.as_bytes()) && !contains(&bytes, &const_hex::decode(seed).unwrap()),
+            "the seed is in {place}"
+        );
+        let text = String::from_utf8_lossy(&bytes);
+        for (position, card) in cards.iter().enumerate() {
+            assert_eq!(
+                text.contains(card),
+                is_owner && dealt.contains(&position),
+                "card {position} and {place}, {state}"
+            );
+        }
+    }
+}
+
+on_both_engines! {
+    fn nobody_sees_more_than_the_tables_allow(database) {
+        let service = Service::start(&database);
+        for (state, reveal) in STATES.into_iter().flat_map(|state| [(state, "public"), (state, "auditors")]) {
+            check(&service, state, reveal);
+        }
+        for (token, status) in CALLERS.into_iter().zip([401, 401, 201, 201, 403]) {
+            assert_eq!(service.caller(token).post("/decks", "").status, status);
+        }
+        service.audit();
+    }
+}

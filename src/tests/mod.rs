@@ -1,0 +1,34 @@
+//! The service through its real listener and router, with a clock and a store that a test can steer.
+
+/// Runs a test once on each engine.
+macro_rules! on_both_engines {
+    ($(fn $name:ident($database:ident) $body:block)*) => {$(
+        mod $name {
+            use super::*;
+
+            fn run($database: crate::tests::harness::Database) $body
+
+            #[test]
+            fn sqlite() {
+                run(crate::tests::harness::Database::sqlite());
+            }
+
+            #[test]
+            #[ignore = "needs PostgreSQL: set CROUPIER_TEST_DATABASE_URL"]
+            fn postgres() {
+                run(crate::tests::harness::Database::postgres());
+            }
+        }
+    )*};
+}
+
+mod access;
+mod concurrency;
+mod faults;
+mod harness;
+mod model;
+mod routes;
+mod second_opinion;
+mod startup;
+mod tampering;
+mod transfer;

@@ -1,0 +1,5 @@
+mod evidence;
+mod log;
+mod play;
+mod service;
+mod shoes;

@@ -1,0 +1,146 @@
+//! A log server that says whatever a test tells it to, and signs it.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use axum::http::{StatusCode, Uri};
+use croupier::log::{LogSigner, Tile, Timestamp, join_bundle};
+use croupier::protocol::{Committed, Pack, Seed, merkle};
+use serde_json::{Value, json};
+
+#[derive(Default)]
+pub struct Log {
+    pub entries: Vec<Value>,
+    /// By shoe. One that is absent is answered with `refusal`.
+    pub reveals: HashMap<String, Value>,
+    pub refusal: u16,
+    /// Leaves reveals out of the listing, to be asked for one by one.
+    pub unlisted: bool,
+    /// Served in place of a fresh checkpoint.
+    pub checkpoint: Option<String>,
+    /// So many of the next requests get a 503.
+    pub outages: u32,
+    pub requests: Vec<String>,
+}
+
+pub fn signer() -> LogSigner {
+    LogSigner::new("mock", &[1; 32]).unwrap()
+}
+
+pub fn hours_ago(hours: i64) -> Timestamp {
+    Timestamp(Timestamp::now().0 - hours * 3_600_000)
+}
+
+pub fn reveal(id: &str, seed: u8) -> Value {
+    let (pack, bytes) = (Pack::standard(), Seed::from_bytes(vec![seed; 32]));
+    let committed = Committed::new(id, &pack, &bytes).unwrap();
+    let shoe = committed.shuffle(&[""; 0]).unwrap();
+    json!({
+        "v": 1, "type": "reveal", "id": id, "pack": pack, "seed": const_hex::encode([seed; 32]), "client_seeds": [],
+        "seed_commitment": committed.seed_commitment(), "commitment": shoe.commitment(), "cards": shoe.cards().collect::<Vec<_>>(),
+    })
+}
+
+fn merged(mut object: Value, changes: Value) -> Value {
+    object.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    object
+}
+
+impl Log {
+    /// Commits to a held shoe made five hours ago, and returns its id.
+    pub fn commit(&mut self, changes: Value) -> String {
+        let id = format!("01940000-0000-7000-8000-{:012x}", self.reveals.len() + self.entries.len());
+        let reveal = reveal(&id, 7);
+        let terms = json!({
+            "client": "a", "pack": reveal["pack"], "size": 52, "hold": true, "reveal": "public", "expires_at": hours_ago(-9),
+            "seed_commitment": reveal["seed_commitment"], "commitment": reveal["commitment"],
+        });
+        self.log(&id, "committed", merged(terms, changes));
+        self.reveals.insert(id.clone(), reveal);
+        id
+    }
+
+    pub fn log(&mut self, id: &str, event: &str, members: Value) {
+        let seq = self.entries.iter().filter(|entry| entry["id"] == id).count();
+        self.entries.push(merged(json!({"v": 1, "event": event, "id": id, "seq": seq, "time": hours_ago(5)}), members));
+    }
+
+    pub fn draw(&mut self, id: &str, position: u16, changes: Value) {
+        self.log(id, "drawn", merged(json!({"position": position, "count": 2, "burn": false}), changes));
+    }
+
+    /// A whole honest hand.
+    pub fn play(&mut self, changes: Value) -> String {
+        let id = self.commit(changes);
+        self.draw(&id, 0, json!({}));
+        self.log(&id, "closed", json!({"dealt": 2}));
+        id
+    }
+
+    /// A shoe that expired so many hours ago, with its entry.
+    pub fn expire(&mut self, hours: i64) -> String {
+        let time = hours_ago(hours);
+        let id = self.commit(json!({"expires_at": time}));
+        self.log(&id, "expired", json!({"dealt": 0, "time": time}));
+        id
+    }
+
+    pub fn sign(&self) -> String {
+        let leaves = self.entries.iter().map(|entry| merkle::leaf(entry.to_string().as_bytes()));
+        signer().sign(self.entries.len() as u64, merkle::Tree::new(leaves.collect()).root())
+    }
+
+    fn answer(&mut self, uri: &Uri) -> Result<Vec<u8>, u16> {
+        self.requests.push(uri.to_string());
+        if self.outages > 0 {
+            self.outages -= 1;
+            return Err(503);
+        }
+        if let Some(tile) = uri.path().strip_prefix("/log/tile/").and_then(Tile::parse) {
+            let entries = self.entries.get(tile.index as usize * 256..).and_then(|rest| rest.get(..tile.width.into()));
+            return Ok(join_bundle(&entries.ok_or(404u16)?.iter().map(Value::to_string).collect::<Vec<_>>()).unwrap());
+        }
+        let text = match uri.path().split('/').collect::<Vec<_>>()[1..] {
+            ["log", "checkpoint"] => self.checkpoint.clone().unwrap_or_else(|| self.sign()),
+            ["decks", id, "reveal"] => self.reveals.get(id).ok_or(self.refusal)?.to_string(),
+            ["reveals"] => {
+                let bounds: Vec<usize> = uri.query().unwrap().split(['=', '&']).flat_map(str::parse).collect();
+                let next = bounds[1].min(bounds[0] + 300);
+                let endings =
+                    self.entries[bounds[0]..next].iter().filter(|entry| !self.unlisted && entry.get("dealt").is_some());
+                let reveals: Vec<_> =
+                    endings.flat_map(|entry| self.reveals.get(entry["id"].as_str().unwrap())).collect();
+                json!({"reveals": reveals, "next": next}).to_string()
+            }
+            _ => return Err(404),
+        };
+        Ok(text.into())
+    }
+}
+
+pub struct Mock {
+    pub url: String,
+    log: Arc<Mutex<Log>>,
+    _runtime: tokio::runtime::Runtime,
+}
+
+impl Mock {
+    pub fn start() -> Self {
+        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
+        let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
+        let (url, log) = (
+            format!("http://{}", listener.local_addr().unwrap()),
+            Arc::new(Mutex::new(Log { refusal: 404, ..Log::default() })),
+        );
+        let served = log.clone();
+        let answer = move |uri: Uri| {
+            std::future::ready(served.lock().unwrap().answer(&uri).map_err(|s| StatusCode::from_u16(s).unwrap()))
+        };
+        runtime.spawn(axum::serve(listener, axum::Router::new().fallback(answer)).into_future());
+        Self { url, log, _runtime: runtime }
+    }
+
+    pub fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap()
+    }
+}

@@ -1,0 +1,54 @@
+//! Data written by a release opens, whole, in every later one. Each folder in `tests/formats` is one release's, and is
+//! never regenerated.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::process::{Served, run};
+
+/// A scratch copy of a release's files, and what that release answered.
+fn release(name: &str) -> (TempDir, Value) {
+    let (folder, source) =
+        (TempDir::new().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name));
+    for file in source.read_dir().unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
+    }
+    (folder, std::fs::read_to_string(source.join("answers.json")).unwrap().parse().unwrap())
+}
+
+fn check(folder: &Path, served: &Served, answers: &Value) {
+    for request in answers["requests"].as_array().unwrap() {
+        let (status, again) = served.post(request["path"].as_str().unwrap(), "", &request["body"]).unwrap();
+        let facts =
+            |answer: &Value| ["id", "seed_commitment", "position", "cards"].map(|member| answer[member].clone());
+        assert_eq!((status, facts(&again)), (200, facts(&request["answer"])), "{request}");
+    }
+    for shoe in answers["shoes"].as_array().unwrap() {
+        let path = format!("/decks/{}", shoe["id"].as_str().unwrap());
+        assert_eq!(served.post(&format!("{path}/close"), "", &json!({})).unwrap().1["draws"], shoe["draws"]);
+        std::fs::write(folder.join("reveal.json"), served.get(&format!("{path}/reveal")).unwrap()).unwrap();
+        let commitment = shoe["commitment"].as_str().or(shoe["seed_commitment"].as_str()).unwrap();
+        assert_eq!(run(folder, &["verify", "reveal.json", "--commitment", commitment]).code, 0);
+    }
+}
+
+#[test]
+fn format_1_opens_with_its_audit_state() {
+    let (folder, answers) = release("1");
+    let served = Served::start(folder.path(), &["--data-dir", "."]);
+    assert_eq!(served.key, answers["log_key"]);
+    check(folder.path(), &served, &answers);
+    let audit = run(folder.path(), &["audit", &served.url, "--log-key", &served.key, "--state", "audit-state.json"]);
+    assert_eq!(audit.code, 0, "{}{}", audit.out, audit.err);
+}
+
+#[test]
+fn a_format_1_backup_restores() {
+    let (folder, answers) = release("1");
+    let site = ["--data-dir", "restored", "--keyring", "keyring"];
+    let restored = run(folder.path(), &[&["restore", "backup.db"][..], &site].concat());
+    assert_eq!(restored.code, 0, "{}", restored.err);
+    check(folder.path(), &Served::start(folder.path(), &site), &answers);
+}
