@@ -1,0 +1,112 @@
+# Two replicas on PostgreSQL behind HAProxy. The first start makes the database's password, the keyring and two tokens.
+# It shares its config and keys volumes with compose.yaml, so a log can move from that to this: see docs/operations.md.
+x-croupier: &croupier
+  image: ${CROUPIER_IMAGE:-croupier}
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+x-replica: &replica
+  <<: *croupier
+  environment:
+    CROUPIER_DATABASE_URL_FILE: /database/url
+    CROUPIER_BEHIND_PROXY: "true"
+    CROUPIER_DRAIN_SECONDS: "3"
+    CROUPIER_METRICS_LISTEN: 0.0.0.0:9052
+    CROUPIER_LOG_FORMAT: json
+  volumes:
+    - config:/config
+    - keys:/keys
+    - backups:/backups
+    - database-secrets:/database:ro
+  networks: [replicas, database]
+  depends_on:
+    postgres:
+      condition: service_healthy
+  restart: unless-stopped
+  stop_grace_period: 30s
+
+services:
+  replica-a: *replica
+  replica-b: *replica
+
+  balancer:
+    image: ${HAPROXY_IMAGE:-haproxy:2.6}
+    command: [haproxy, -W, -db, -f, /etc/croupier/haproxy.cfg]
+    ports:
+      - 127.0.0.1:${CROUPIER_PORT:-8052}:8052
+    volumes:
+      - ./deploy/haproxy.cfg:/etc/croupier/haproxy.cfg:ro
+    networks: [default, replicas]
+    depends_on: [replica-a, replica-b]
+    ulimits:
+      nofile: 16384
+    stop_signal: SIGUSR1
+    restart: unless-stopped
+
+  postgres:
+    image: ${POSTGRES_IMAGE:-postgres:15}
+    environment:
+      POSTGRES_USER: croupier
+      POSTGRES_DB: croupier
+      POSTGRES_PASSWORD_FILE: /database/password
+    volumes:
+      - postgres:/var/lib/postgresql/data
+      - database-secrets:/database:ro
+    networks: [database]
+    depends_on:
+      password:
+        condition: service_completed_successfully
+    healthcheck:
+      # Over TCP, because the image's first start runs a temporary server on the socket alone.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, croupier]
+      interval: 2s
+      start_period: 120s
+    stop_signal: SIGINT
+    restart: unless-stopped
+
+  # Runs first, so it is also where the image is built.
+  password:
+    image: ${CROUPIER_IMAGE:-croupier}
+    build:
+      context: .
+      args:
+        RUST_IMAGE: ${RUST_IMAGE:-rust:1.95-slim-bookworm}
+        RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
+    entrypoint: [sh, /database-password.sh]
+    user: root
+    volumes:
+      - ./deploy/database-password.sh:/database-password.sh:ro
+      - database-secrets:/database
+    network_mode: none
+    healthcheck:
+      disable: true
+
+  # Only when run by name: moves the log of compose.yaml into PostgreSQL.
+  move:
+    <<: *croupier
+    profiles: [move]
+    entrypoint: [sh, -c, "CROUPIER_TO_DATABASE_URL=$$(cat /database/url) exec croupier move"]
+    volumes:
+      - config:/config
+      - keys:/keys
+      - data:/data
+      - database-secrets:/database:ro
+    networks: [database]
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+networks:
+  replicas:
+    internal: true
+  database:
+    internal: true
+
+volumes:
+  config:
+  keys:
+  data:
+  backups:
+  database-secrets:
+  postgres:

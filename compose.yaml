@@ -1,0 +1,30 @@
+# One container on SQLite. The first start makes the keyring and two tokens; docs/operations.md says where they are.
+services:
+  croupier:
+    image: ${CROUPIER_IMAGE:-croupier}
+    build:
+      context: .
+      args:
+        RUST_IMAGE: ${RUST_IMAGE:-rust:1.95-slim-bookworm}
+        RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
+    ports:
+      - 127.0.0.1:${CROUPIER_PORT:-8052}:8052
+    environment:
+      CROUPIER_LOG_FORMAT: json
+    volumes:
+      - config:/config
+      - keys:/keys
+      - data:/data
+      - backups:/backups
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    restart: unless-stopped
+    stop_grace_period: 30s
+
+# The keys open the live shoes in the data, so the two are never copied together.
+volumes:
+  config:
+  keys:
+  data:
+  backups:
