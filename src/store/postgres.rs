@@ -21,11 +21,12 @@ const MIGRATIONS: &[&str] = &[include_str!("migrations/postgres_1.sql")];
 const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(4851026976469239122)";
 const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
-/// A replica cut off while it holds the lock cannot give it back, so the server must notice. The idle timeout covers a
-/// cut between statements, and the TCP settings one in the middle of a statement. Every query has an index, and a plan
+/// A process cut off while it holds the lock cannot give it back, so the server must notice, even in mid-statement.
+const EVERY_SESSION: &str =
+    "SET tcp_keepalives_idle = 1; SET tcp_keepalives_interval = 1; SET tcp_keepalives_count = 2";
+/// The timeouts also cover a replica that is frozen, whose kernel still answers. Every query has an index, and a plan
 /// cached while a table was still small must not go on scanning it.
 const SERVICE_SESSION: &str = "SET idle_in_transaction_session_timeout = '3s'; SET statement_timeout = '8s';
-    SET tcp_keepalives_idle = 1; SET tcp_keepalives_interval = 1; SET tcp_keepalives_count = 2;
     SET tcp_user_timeout = 3000; SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off;
     SET enable_mergejoin = off; SET jit = off";
 const SERVICE_WAIT: Duration = Duration::from_secs(10);
@@ -63,6 +64,7 @@ impl Postgres {
         let mut link = Link { runtime, wait: SERVICE_WAIT, lost: false };
         let (client, connection) = link.run(target.config.connect(target.tls.clone()))?;
         link.runtime.spawn(connection);
+        link.run(client.batch_execute(EVERY_SESSION))?;
         match role {
             Role::Writer | Role::Reader => link.run(client.batch_execute(SERVICE_SESSION))?,
             _ => link.wait = MAINTENANCE_WAIT,

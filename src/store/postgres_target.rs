@@ -11,6 +11,10 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::StoreError;
 
+/// How long the server's machine may leave a packet unacknowledged. A slow query is not silence.
+const SILENCE: Duration = Duration::from_secs(3);
+const PROBE_EVERY: Duration = Duration::from_secs(1);
+
 /// How to reach a database. It has no `Debug`, as it may hold a password.
 #[derive(Clone)]
 pub(crate) struct PostgresTarget {
@@ -37,7 +41,9 @@ impl PostgresTarget {
         if config.get_application_name().is_none() {
             config.application_name("croupier");
         }
-        config.connect_timeout(Duration::from_secs(3));
+        // A replica that is cut off must learn it soon, so that it fails `/readyz` and the balancer routes around it.
+        config.connect_timeout(SILENCE).tcp_user_timeout(SILENCE);
+        config.keepalives_idle(PROBE_EVERY).keepalives_interval(PROBE_EVERY);
 
         let mut roots = rustls::RootCertStore::empty();
         if let Some(ca) = ca {
