@@ -69,13 +69,13 @@ impl Gate {
         let (status, took) = (response.status(), started.elapsed());
         app.metrics.answered(status, took);
         // Never a body or a query: they hold cards and client seeds.
-        let (request_id, path, status) = (&id, uri.path(), status.as_u16());
+        let (request_id, path, status) = (id.to_str().unwrap_or_default(), uri.path(), status.as_u16());
         match response.extensions().get::<Problem>().filter(|_| status >= 500) {
             Some(problem) if problem.code == Code::IntegrityFailure || app.request_ids.may_warn() => {
                 let cause = problem.cause.as_ref().unwrap_or(&problem.detail);
-                tracing::warn!(?request_id, %method, path, status, cause, "request failed");
+                tracing::warn!(request_id, %method, path, status, cause, "request failed");
             }
-            _ => tracing::debug!(?request_id, %method, path, status, ?took, "request"),
+            _ => tracing::debug!(request_id, %method, path, status, ?took, "request"),
         }
 
         let headers = response.headers_mut();
