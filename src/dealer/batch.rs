@@ -203,12 +203,6 @@ impl<'a> Batch<'a> {
         {
             return Ok(slot);
         }
-        if !self.head.meta.sealing_keys.contains(&draft.sealed.key) {
-            return Err(Error::Halted(format!(
-                "sealing key {} is retired; restart with the current keyring",
-                draft.sealed.key
-            )));
-        }
         let options = &draft.options;
         let terms = Terms {
             client: draft.owner.clone(),

@@ -77,6 +77,11 @@ impl Sequencer {
         head.meta.require_active()?;
         head.require_extends(&self.head, &mut tx)?;
         self.head.clone_from(&head);
+        // For the whole batch, so that a replica which missed a rotation also fails `/readyz`.
+        let key = shared.vault.current_key();
+        if !head.meta.sealing_keys.contains(&key) {
+            return Err(Error::Halted(format!("sealing key {key} is retired; restart with the current keyring")));
+        }
 
         let outcomes = Batch::run(&mut tx, &shared.vault, &mut head, shared.now(), commands)?;
         let appended = head.size() - self.head.size();
