@@ -1,0 +1,68 @@
+"""The compose files, run as a project of their own on a free loopback port."""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+
+from endpoint import Endpoint
+from program import REPOSITORY, run, until
+
+COMPOSE = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
+SINGLE, REPLICATED = "compose.yaml", "compose.replicas.yaml"
+REPLICAS = ("replica-a", "replica-b")
+
+
+class Stack:
+    def __init__(self, file):
+        self.file, self.project = file, f"{os.environ['FAULTS_RUN']}-{secrets.token_hex(3)}"
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self.port = free.getsockname()[1]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        print(self.compose("logs", "--no-color", "--tail=40", status=None))
+        # The replicated file names every volume of both.
+        self.file = REPLICATED
+        self.compose("down", "--volumes", "--remove-orphans", "--timeout=0")
+
+    def compose(self, *arguments, **options):
+        env = {"CROUPIER_IMAGE": os.environ["CROUPIER_IMAGE"], "CROUPIER_PORT": str(self.port)}
+        return run(*COMPOSE, "-p", self.project, "-f", REPOSITORY / self.file, *arguments, env=env, **options)
+
+    def up(self):
+        self.compose("up", "--detach", "--no-build")
+        servers = REPLICAS if self.file == REPLICATED else ["croupier"]
+        for server in servers:
+            self.await_ready(server)
+        tokens = [self.execute(servers[0], "cat", f"/config/{role}.token") for role in ("dealer", "auditor")]
+        self.endpoint = Endpoint(self.port, *tokens)
+        until(lambda: self.endpoint.status("/readyz") == 200, "the published port")
+        return self.endpoint
+
+    def container(self, service):
+        labels = [f"project={self.project}", f"service={service}", "oneoff=False"]
+        (found,) = run("docker", "ps", "-aq", *(f"--filter=label=com.docker.compose.{x}" for x in labels)).split()
+        return found
+
+    def docker(self, *command):
+        """A command whose last word is a service."""
+        return run("docker", *command[:-1], self.container(command[-1]))
+
+    def inspect(self, service):
+        return json.loads(self.docker("inspect", service))[0]
+
+    def execute(self, service, *command, **options):
+        return run("docker", "exec", self.container(service), *command, **options)
+
+    def health(self, service):
+        return self.execute(service, "croupier", "health", status=None)
+
+    def await_ready(self, service):
+        until(lambda: self.health(service) == "ready", f"{service} to be ready")
+
+    def sql(self, statement):
+        return self.execute("postgres", "psql", "-XAtq", "-U", "croupier", "-c", statement)

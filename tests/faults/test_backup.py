@@ -1,0 +1,82 @@
+"""Backup and restore."""
+
+import json
+
+from program import croupier
+from reckoning import audit, entries, reckon, verify
+from tables import Tables
+
+
+def test_restore_of_a_stopped_service(serve, new_store, tmp_path, measured):
+    old_store, store, backup = new_store(), new_store(), tmp_path / "backup.db"
+    old = serve(*old_store)
+    tables = Tables(old.endpoint).play(1000)
+    counts = reckon(old.endpoint, tables)
+    live = tables.leave_open().shoe["id"]
+    old_key, old_log = old.endpoint.log_key(), entries(old.endpoint)
+    closed = [told.shoe["id"] for told in tables.told.values() if told.closed]
+    reveals = {shoe: old.endpoint.get(f"/decks/{shoe}/reveal", old.endpoint.auditor).body for shoe in closed}
+    old.stop()
+
+    croupier("backup", backup, *old.config, *old_store)
+    keyring = json.loads((old.home / "keyring").read_text())
+    for secret in [keyring["log_secret"], *keyring["sealing_keys"]]:
+        assert secret.encode() not in backup.read_bytes() and bytes.fromhex(secret) not in backup.read_bytes()
+    said = croupier("restore", backup, *old.config, *store)
+    new = serve(*store).endpoint
+
+    assert "ended 1 live shoes" in said and said.splitlines()[-1] == new.log_key() != old_key
+    assert [log["key"] for log in new.get("/log/retired").json()["retired"]] == [old_key]
+    *kept, ended = entries(new)
+    assert kept == old_log
+    assert (ended["id"], ended["event"], ended["restored"]) == (live, "expired", True)
+    assert new.post(f"/decks/{live}/draw").status == 409
+    for shoe, reveal in reveals.items():
+        assert new.get(f"/decks/{shoe}/reveal", new.auditor).body == reveal
+    verify(new.get(f"/decks/{closed[0]}/receipt").body, old_key)
+    Tables(new).play()
+    assert audit(new)["dealers"]["dealer"]["restored"] == 1
+    assert "ended by a restore" in croupier("serve", "--listen=127.0.0.1:0", *old.config, *old_store, status=2)
+    measured(counts)
+
+
+def test_online_backup_under_load(serve, new_store, tmp_path, measured):
+    old_store, store, backup = new_store(), new_store(), tmp_path / "backup.db"
+    old = serve(*old_store)
+    with Tables(old.endpoint) as tables:
+        # More than one of the pages that a copy works in.
+        tables.advance(2500)
+        before = len(tables.acknowledged_at)
+        croupier("backup", backup, *old.config, *old_store)
+        tables.advance()
+    counts, old_log = reckon(old.endpoint, tables), entries(old.endpoint)
+    assert not tables.retried
+    old.stop()
+
+    croupier("restore", backup, *old.config, *store)
+    new = serve(*store).endpoint
+    size = int(new.get("/log/retired").json()["retired"][0]["checkpoint"].splitlines()[1])
+    assert before <= size < len(old_log)
+    assert entries(new)[:size] == old_log[:size]
+    tally = audit(new)["dealers"]["dealer"]
+    assert tally["open"] == 0 < tally["restored"]
+    lost_reference = next(entry["reference"] for entry in old_log[size:] if entry["event"] == "committed")
+    assert new.post("/decks", {"reference": lost_reference}).status == 201
+    measured(counts, in_backup=size, ended=tally["restored"], stall=round(tables.longest_stall(), 2))
+
+
+def test_nothing_is_overwritten_and_a_backup_is_not_served(serve, new_store, tmp_path):
+    store, backup = new_store(), tmp_path / "croupier.db"
+    service = serve(*store)
+    tables = Tables(service.endpoint).play(50)
+    croupier("backup", backup, *service.config, *store)
+
+    assert "exists" in croupier("backup", backup, *service.config, *store, status=2)
+    assert "never overwritten" in croupier("restore", backup, *service.config, *store, status=2)
+    assert "is missing" in croupier("restore", backup, "--keyring", tmp_path / "none", *new_store(), status=2)
+    cut = tmp_path / "cut.db"
+    cut.write_bytes(backup.read_bytes()[:-8192])
+    assert "malformed" in croupier("restore", cut, *service.config, *new_store(), status=2)
+    refusal = croupier("serve", "--listen=127.0.0.1:0", *service.config, "--data-dir", tmp_path, status=2)
+    assert "would fork the log" in refusal
+    reckon(service.endpoint, tables.play(50))

@@ -1,0 +1,52 @@
+"""An operator's path: one container, a restore, then replicas."""
+
+import json
+
+from program import until
+from reckoning import reckon, verify
+from stack import REPLICATED, SINGLE, Stack
+from tables import Tables
+
+
+def test_one_container_grows_to_replicas(measured):
+    with Stack(SINGLE) as stack:
+        endpoint = stack.up()
+        until(lambda: stack.inspect("croupier")["State"]["Health"]["Status"] == "healthy", "Docker's health check")
+        assert stack.execute("croupier", "id", "-u") == "10052"
+        assert stack.execute("croupier", "stat", "-c", "%a", "/keys/keyring") == "600"
+        assert "keyring" not in stack.execute("croupier", "ls", "/data", "/config")
+        assert stack.docker("port", "croupier") == f"8052/tcp -> 127.0.0.1:{stack.port}"
+        assert endpoint.send("POST", "/decks").status == 401
+        lines = stack.compose("logs", "--no-color", "--no-log-prefix").splitlines()
+        assert "listening" in [json.loads(line)["message"] for line in lines if not line.startswith("Attaching")]
+        assert endpoint.dealer not in "".join(lines)
+
+        tables = Tables(endpoint).play()
+        key, live = endpoint.log_key(), tables.leave_open()
+        receipt = endpoint.get(f"/decks/{live.shoe['id']}/receipt").body
+        stack.compose("down")
+        stack.file = REPLICATED
+        stack.compose("run", "--rm", "-T", "move")
+        assert stack.up() == endpoint
+
+        assert stack.docker("port", "balancer") == f"8052/tcp -> 127.0.0.1:{stack.port}"
+        assert stack.docker("port", "postgres") == stack.docker("port", "replica-a") == ""
+        assert len(stack.execute("postgres", "cat", "/database/password")) == 48
+        assert endpoint.log_key() == key
+        verify(receipt, key)
+        tables.finish(live)
+        measured(reckon(endpoint, tables.play()))
+
+
+def test_backup_and_restore_in_the_container():
+    with Stack(SINGLE) as stack:
+        endpoint = stack.up()
+        tables, key = Tables(endpoint).play(), endpoint.log_key()
+        stack.compose("exec", "-T", "croupier", "croupier", "backup", "/backups/monday.db")
+        stack.compose("down")
+        set_aside = "mkdir /data/old && mv /data/croupier.db* /data/old"
+        stack.compose("run", "--rm", "-T", "--entrypoint", "sh", "croupier", "-c", set_aside)
+        stack.compose("run", "--rm", "-T", "croupier", "restore", "/backups/monday.db")
+        assert stack.up().log_key() != key
+        verify(endpoint.get(f"/decks/{next(iter(tables.told.values())).shoe['id']}/reveal").body, key)
+        reckon(endpoint, tables.play())
