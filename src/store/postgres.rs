@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::error::Error as _;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures_util::future::try_join_all;
 use tokio::runtime::Runtime;
@@ -31,6 +31,9 @@ const SERVICE_SESSION: &str = "SET idle_in_transaction_session_timeout = '3s'; S
     SET enable_mergejoin = off; SET jit = off";
 const SERVICE_WAIT: Duration = Duration::from_secs(10);
 const MAINTENANCE_WAIT: Duration = Duration::from_secs(600);
+/// A connection that closes after this long a wait timed out in the kernel. It is reported at once, where one that was
+/// found closed is first opened again.
+const LONG_SILENCE: Duration = Duration::from_secs(2);
 
 pub(super) struct Postgres {
     client: Client,
@@ -51,9 +54,15 @@ impl Link {
         if self.lost {
             return Err(StoreError::Failed("the connection was given up after a timeout".into()));
         }
-        let outcome = self.runtime.block_on(async { tokio::time::timeout(self.wait, work).await });
-        self.lost = outcome.is_err();
-        Ok(outcome.map_err(|_| StoreError::Busy(format!("no answer for {} s", self.wait.as_secs())))??)
+        let started = Instant::now();
+        match self.runtime.block_on(async { tokio::time::timeout(self.wait, work).await }) {
+            Ok(Ok(value)) => Ok(value),
+            Ok(Err(error)) if !error.is_closed() || started.elapsed() < LONG_SILENCE => Err(error.into()),
+            _ => {
+                self.lost = true;
+                Err(StoreError::Busy(format!("no answer for {} s", started.elapsed().as_secs())))
+            }
+        }
     }
 }
 
