@@ -95,5 +95,12 @@ fn a_verdict_claims_no_more_than_its_anchors_allow() {
     assert!(!proved.contains("could not choose"));
     assert!(not_proved.contains("look for yours") && not_proved.contains("can steer"));
 
+    let case = &documents()[1];
+    let document = Document::parse(case["document"].as_str().unwrap().as_bytes()).unwrap();
+    let signed = verify(&document, &Held { commitment: None, ..held(case) }).unwrap();
+    assert!(
+        !signed.proved.concat().contains("could not choose") && signed.not_proved[0].contains("the shoe you played")
+    );
+
     assert!(verdict("never dealt", true).1.contains("never dealt"));
 }

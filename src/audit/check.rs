@@ -49,6 +49,12 @@ pub(super) struct History {
     pub(super) entries: Vec<Entry>,
 }
 
+impl History {
+    pub(super) fn was_restored(&self) -> bool {
+        self.entries.iter().any(|entry| matches!(entry.event, Event::Expired { restored: true, .. }))
+    }
+}
+
 /// Checks the signature if there is a `key`, then each entry's path, then the history.
 pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History, Failure> {
     let note = &receipt.checkpoint;
@@ -98,7 +104,7 @@ pub(super) fn agreement(reveal: &Reveal, id: &str, history: &History) -> Result<
     Kind::ReceiptMismatch
         .unless(!history.shoe.state().is_live(), || "the receipt does not end in `closed` or `expired`")?;
     let promise = Promise { commitment: history.commitment, ..Promise::of(&history.terms) };
-    let differs = if id == reveal.id { promise.broken_by(reveal) } else { Some("id") };
+    let differs = if id == reveal.id { promise.broken_by(&Promise::shown_by(reveal)) } else { Some("id") };
     differs.map_or(Ok(()), |member| {
         Err(Kind::ReceiptMismatch.because(format!("the reveal and its receipt disagree on `{member}`")))
     })
@@ -123,18 +129,29 @@ impl Promise {
         Self { pack, size, seed_commitment, commitment, client_seeds }
     }
 
-    /// The first member on which `reveal`, which has passed its own checks, differs.
-    pub(super) fn broken_by(&self, reveal: &Reveal) -> Option<&'static str> {
-        let seeds = reveal
-            .dealt
-            .as_ref()
-            .map(|dealt| digest(dealt.client_seeds.iter().flat_map(|seed| client_seed_hash(seed))));
+    /// The same facts as a reveal has them, once it has passed its own checks.
+    pub(super) fn shown_by(reveal: &Reveal) -> Self {
+        let dealt = reveal.dealt.as_ref();
+        Self {
+            pack: reveal.pack.name(),
+            size: reveal.pack.size() as u16,
+            seed_commitment: reveal.seed_commitment,
+            commitment: dealt.map(|dealt| dealt.commitment),
+            client_seeds: dealt.map(|dealt| digest(dealt.client_seeds.iter().flat_map(|seed| client_seed_hash(seed)))),
+        }
+    }
+
+    /// The first member on which `shown` differs.
+    pub(super) fn broken_by(&self, shown: &Self) -> Option<&'static str> {
         let agreed = [
-            ("pack", self.pack == reveal.pack.name()),
-            ("size", usize::from(self.size) == reveal.pack.size()),
-            ("seed_commitment", self.seed_commitment == reveal.seed_commitment),
-            ("commitment", self.commitment == reveal.dealt.as_ref().map(|dealt| dealt.commitment)),
-            ("client_seeds", self.client_seeds.zip(seeds).is_none_or(|(promised, shown)| promised == shown)),
+            ("pack", self.pack == shown.pack),
+            ("size", self.size == shown.size),
+            ("seed_commitment", self.seed_commitment == shown.seed_commitment),
+            ("commitment", self.commitment == shown.commitment),
+            (
+                "client_seeds",
+                self.client_seeds.zip(shown.client_seeds).is_none_or(|(promised, shown)| promised == shown),
+            ),
         ];
         agreed.into_iter().find(|&(_, same)| !same).map(|(member, _)| member)
     }

@@ -82,10 +82,12 @@ pub fn verify(document: &Document, held: &Held) -> Result<Verdict, Failure> {
         Document::CardProof(proof) => of_card_proof(proof, held),
         Document::Receipt(receipt) => of_receipt(receipt, held),
     }?;
-    if verdict.anchors.is_empty() {
-        let why = "that this is the shoe you played: the file agrees with itself, and anyone can write such a file";
-        verdict.not_proved.insert(0, why.into());
-    }
+    let untied = match verdict.anchors[..] {
+        [] => Some("the file agrees with itself, and anyone can write such a file"),
+        [Anchor::LogKey] => Some("that takes the commitment you held before play"),
+        _ => None,
+    };
+    verdict.not_proved.splice(..0, untied.map(|why| format!("that this is the shoe you played: {why}")));
     Ok(verdict)
 }
 
@@ -110,6 +112,10 @@ fn of_reveal(reveal: &Reveal, held: &Held) -> Result<Verdict, Failure> {
             verdict.client_seeds.clone_from(&dealt.client_seeds);
             let hashes_signed = history.as_ref().is_some_and(|history| !history.terms.client_seed_hashes.is_empty());
             verdict.weigh_client_seeds(anchor, held.log_key.is_some(), hashes_signed && held.log_key.is_some());
+        }
+        None if history.as_ref().is_some_and(History::was_restored) => {
+            verdict
+                .leaves("that the shoe was never dealt: it was unshuffled in a backup, and may have been played since");
         }
         None if held.log_key.is_some() => verdict.proves("the shoe ended before it was shuffled: it was never dealt"),
         None => {
@@ -198,7 +204,7 @@ impl Verdict {
             );
         }
         let seeds = self.client_seeds.len();
-        if (anchor.is_some() || signed) && (seeds == 1 || (seeds > 1 && hashes_signed)) {
+        if anchor.is_some() && (seeds == 1 || (seeds > 1 && hashes_signed)) {
             self.proves(
                 "the house could not choose the order, provided that a client seed listed is yours, was fresh and \
                  unpredictable, and was disclosed only after you held the seed commitment",

@@ -11,7 +11,8 @@ use crate::log::Timestamp;
 /// Fill an empty database from a backup, under a new origin
 ///
 /// A backup may be stale, so every live shoe in it is ended and nothing more is signed under the old origin. Old reveals
-/// and receipts stay readable under the old key. To carry on a log that is whole, use `croupier move`.
+/// and receipts stay readable under the old key. To carry on a log that is whole, use `croupier move`. To
+/// rehearse a restore, give it a copy of the keyring, as the keyring records that the old origin has ended.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  croupier restore monday.db --data-dir restored --keyring casino/keyring")]
 pub(super) struct Restore {
@@ -27,7 +28,8 @@ impl Restore {
         let site = self.located.storage()?.new_site()?;
         let Restored { old, key, ended_shoes } = transfer::restore(&self.file, &site, Timestamp::now())?;
         print(format_args!(
-            "Restored {} entries of {}, which signs nothing more, and ended {ended_shoes} live shoes.\n\
+            "Restored {} entries of {} and ended {ended_shoes} live shoes.\n\
+             Stop any process still serving the old database; with this keyring none will start again.\n\
              Give auditors and players the new log key:\n{key}",
             old.size, old.origin
         ))?;

@@ -29,6 +29,8 @@ pub(super) struct Meta {
     pub(super) status: Status,
     /// Every key that a stored seed may be sealed with.
     pub(super) sealing_keys: Vec<KeyId>,
+    /// Keys that must not come back by way of an old copy of the keyring.
+    pub(super) retired_keys: Vec<KeyId>,
     /// The last checkpoint of each origin that a restore ended, oldest first.
     pub(super) retired: Vec<String>,
 }

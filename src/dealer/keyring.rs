@@ -136,13 +136,12 @@ impl Keyring {
         self.sealing_keys.iter().map(KeyId::of).collect()
     }
 
-    /// Notes that this keyring signs for `origin`. A keyring mounted read-only goes without that guard.
-    pub(super) fn remember(&mut self, origin: &str, path: &Path) {
-        if !self.logs.iter().any(|known| known == origin) {
-            self.logs.push(origin.to_owned());
-            if let Err(error) = self.save(path) {
-                tracing::warn!(%error, "the keyring does not record this log, so it cannot guard against a lost database");
-            }
+    /// Notes that this keyring signs for `origin`, and so no longer for those before it.
+    pub(super) fn remember(&mut self, origin: &str, path: &Path) -> Result<(), Error> {
+        if self.logs.iter().any(|known| known == origin) {
+            return Ok(());
         }
+        self.logs.push(origin.to_owned());
+        self.save(path)
     }
 }

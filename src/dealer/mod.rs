@@ -48,8 +48,8 @@ use crate::store::Role;
 
 /// How long a request waits for the sequencer or a reader. Longer than any one wait on the store.
 const ANSWER_WAIT: Duration = Duration::from_secs(15);
-/// A page of shoes or reveals ends once it holds this many cards, which keeps it to about a megabyte.
-const MAX_PAGE_CARDS: usize = 16_384;
+/// A page of shoes or reveals ends once it may have this many bytes.
+const MAX_PAGE_BYTES: usize = 1 << 20;
 
 pub(crate) type Clock = Box<dyn Fn() -> Timestamp + Send + Sync>;
 

@@ -53,7 +53,10 @@ impl Site {
             tx.update_head(head.row())?;
         }
         tx.commit()?;
-        keyring.remember(head.signer().key().name(), &self.keyring);
+        // A keyring mounted read-only still serves.
+        if let Err(error) = keyring.remember(head.signer().key().name(), &self.keyring) {
+            tracing::warn!(%error, "the keyring does not record this log, so it cannot guard against a lost database");
+        }
         Ok((vault, head))
     }
 
@@ -71,6 +74,10 @@ impl Site {
             return Err(Error::Halted(format!(
                 "the log {origin} was ended by a restore; point the service at the restored database"
             )));
+        }
+        if head.meta.retired_keys.contains(&vault.current_key()) {
+            let key = vault.current_key();
+            return Err(Error::Halted(format!("sealing key {key} is retired; start with the current keyring")));
         }
         head.meta.sealing_keys.iter().try_for_each(|&key| vault.require(key).map(drop))
     }

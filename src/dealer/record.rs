@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::Error;
 use super::vault::{Binding, Sealed, Secrets, TAG_BYTES, Tagged, Vault};
 use crate::log::{Draw, Entry, Event, RevealTo, Timestamp};
-use crate::protocol::{Hash, PackName};
+use crate::protocol::{Deck, Hash, PackName};
 use crate::shoe::{Shoe, State};
 use crate::store::{DrawRow, ShoeRow, Tx};
 
@@ -115,9 +115,29 @@ impl Record {
         if record.id() == id { Ok(record) } else { Err(Error::Tampered("a shoe's row holds another shoe's record")) }
     }
 
+    /// The shoes whose rows come after the key `after`, and the key to go on from if there may be more.
+    pub(super) fn page(
+        tx: &mut Tx<'_>,
+        vault: &Vault,
+        after: i64,
+        limit: u64,
+    ) -> Result<(Vec<Self>, Option<i64>), Error> {
+        let rows = tx.all_shoes(after, limit)?;
+        let next = rows.last().map(|&(key, _)| key).filter(|_| rows.len() as u64 == limit);
+        Ok((rows.iter().map(|(_, row)| Self::open(row, vault)).collect::<Result<_, _>>()?, next))
+    }
+
     /// Another dealer's shoe looks like no shoe at all.
     pub(super) fn require_owner(&self, owner: &str) -> Result<(), Error> {
         if self.fixed.owner == owner { Ok(()) } else { Err(Error::NoSuchShoe) }
+    }
+
+    /// A bound on the size of the shoe or its reveal in JSON, draws aside. An escape takes up to six bytes.
+    pub(super) fn most_json_bytes(&self) -> usize {
+        let options = &self.fixed.options;
+        let card = if self.fixed.pack.deck == Deck::Custom { 2 * 67 } else { 8 };
+        let text: usize = self.client_seeds.iter().chain(&options.reference).map(|text| 6 * text.len() + 3).sum();
+        600 + card * usize::from(self.shoe.size()) + text + 67 * options.client_seed_hashes.len()
     }
 
     pub(super) fn draw_count(&self) -> usize {

@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::prover::Prover;
 use super::publish::MISSING_ENTRIES;
 use super::record::{Record, id_text, stored_entry};
-use super::{Error, MAX_PAGE_CARDS, Reader};
+use super::{Error, MAX_PAGE_BYTES, Reader};
 use crate::log::{Entry, Event, RevealTo};
 use crate::protocol::{Dealt, Reveal};
 use crate::shoe::EXPIRY_GRACE_SECONDS;
@@ -52,37 +52,51 @@ impl Reader<'_> {
     pub(crate) fn reveals(&mut self, from: u64, to: u64, limit: usize, viewer: Viewer) -> Result<RevealPage, Error> {
         let head = self.head()?;
         let end = to.min(head.size()).min(from.saturating_add(MAX_PAGE_ENTRIES)).max(from);
-        let (mut endings, next) = self.endings(from..end, limit)?;
+        let (endings, next) = self.endings(from..end, limit)?;
         let ids: Vec<_> = endings.iter().map(|ending| ending.id.into_bytes()).collect();
-        let records = self
-            .tx
-            .shoes_by_id(&ids)?
-            .into_iter()
-            .map(|row| Record::open(&row, &self.shared.vault).map(|r| (r.id(), r)));
-        let records = records.collect::<Result<HashMap<_, _>, _>>()?;
+        let rows = self.tx.shoes_by_id(&ids)?;
+        let records: HashMap<_, _> =
+            rows.iter().flat_map(|row| Record::open(row, &self.shared.vault)).map(|r| (r.id(), r)).collect();
 
-        let (mut page, mut cards) = (RevealPage { reveals: Vec::new(), next, log_size: head.size() }, 0);
-        let mut prover = Prover::new(head.checkpoint());
-        for Ending { index, id, text, entry } in &mut endings {
-            if cards >= MAX_PAGE_CARDS {
-                page.next = *index;
+        let (mut page, mut bytes) = (RevealPage { reveals: Vec::new(), next, log_size: head.size() }, 0);
+        let (mut prover, mut damage) = (Prover::new(head.checkpoint()), None);
+        for ending in endings {
+            let (log_index, record) = (ending.index, records.get(&ending.id));
+            if bytes >= MAX_PAGE_BYTES {
+                page.next = log_index;
                 break;
             }
-            let record = records.get(id).ok_or(Error::Tampered("an ended shoe's record is missing"))?;
-            if record.latest_index != *index {
-                // It expired here and was closed later, and the later entry decides who may see it.
-                *text = self.tx.entries_at(&[record.latest_index])?.pop().ok_or(MISSING_ENTRIES)?;
-                *entry = stored_entry(text)?.1;
-            }
-            prover.prove(&mut self.tx, record.latest_index, text)?;
-            match self.open(record, entry, viewer) {
-                Ok(reveal) => page.reveals.push(ListedReveal { log_index: *index, reveal }),
-                Err(Error::InGrace(_) | Error::AuditorsOnly) => continue,
+            let listed = record.ok_or(Error::Tampered("an ended shoe's record is missing or not one we wrote"));
+            match listed.and_then(|record| self.listed(&mut prover, record, ending, viewer)) {
+                Ok(reveal) => {
+                    bytes += record.map_or(0, Record::most_json_bytes);
+                    page.reveals.push(ListedReveal { log_index, reveal });
+                }
+                Err(Error::InGrace(_) | Error::AuditorsOnly) => {}
+                // Failing the page would keep an auditor from everything else on it. The gap gets reported instead.
+                Err(error @ Error::Tampered(_)) => damage = Some((log_index, error)),
                 Err(error) => return Err(error),
             }
-            cards += usize::from(record.shoe.size());
         }
+        damage.inspect(|(log_index, error)| tracing::error!(log_index, %error, "a reveal was left out of a page"));
         Ok(page)
+    }
+
+    fn listed(
+        &mut self,
+        prover: &mut Prover,
+        record: &Record,
+        ending: Ending,
+        viewer: Viewer,
+    ) -> Result<Reveal, Error> {
+        let Ending { index, mut text, mut entry, .. } = ending;
+        if record.latest_index != index {
+            // It expired here and was closed later, and the later entry decides who may see it.
+            text = self.tx.entries_at(&[record.latest_index])?.pop().ok_or(MISSING_ENTRIES)?;
+            entry = stored_entry(&text)?.1;
+        }
+        prover.prove(&mut self.tx, record.latest_index, &text)?;
+        self.open(record, &entry, viewer)
     }
 
     /// The first `limit` ending entries in `indexes`, and where to go on from.

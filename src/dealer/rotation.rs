@@ -41,7 +41,7 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<usize, Error> {
     }
     let (vault, mut connection) = (Vault::new(&keyring), site.store.connection(Role::Maintenance));
     connection.migrate()?;
-    let (mut from, mut resealed) = (0, 0);
+    let (mut after, mut resealed) = (i64::MIN, 0);
     loop {
         let mut tx = connection.write()?;
         let mut head = Head::load(&mut tx, &vault, None)?;
@@ -50,9 +50,7 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<usize, Error> {
             let current = vault.current_key();
             return Err(Error::Halted(format!("no service has started with key {current} yet; restart it first")));
         }
-        let mut records =
-            tx.all_shoes(from, PAGE)?.iter().map(|row| Record::open(row, &vault)).collect::<Result<Vec<_>, _>>()?;
-        let next = records.iter().map(|record| record.first_index + 1).max().filter(|_| records.len() as u64 == PAGE);
+        let (mut records, next) = Record::page(&mut tx, &vault, after, PAGE)?;
         records.retain(|record| record.fixed.sealed.key == id);
         for record in &mut records {
             let mut nonce = Nonce::default();
@@ -67,11 +65,12 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<usize, Error> {
         let Some(next) = next else {
             // With the last page, so that a replica still sealing with the old key is refused from here on.
             head.meta.sealing_keys.retain(|&key| key != id);
+            head.meta.retired_keys.push(id);
             tx.update_head(head.row())?;
             break tx.commit()?;
         };
         tx.commit()?;
-        from = next;
+        after = next;
         std::thread::sleep(PAUSE);
     }
     // Read again, in case a key was added meanwhile.

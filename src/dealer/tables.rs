@@ -5,9 +5,12 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::record::{Record, id_text};
-use super::{Error, MAX_PAGE_CARDS, Reader, ShoeView};
+use super::{Error, MAX_PAGE_BYTES, Reader, ShoeView};
 use crate::protocol::CardProof;
 use crate::shoe::State;
+
+/// With a seat and a reference made wholly of characters that JSON escapes.
+const MAX_DRAW_JSON_BYTES: usize = 1400;
 
 /// Which of a dealer's shoes to list.
 pub(crate) struct ShoeFilter {
@@ -63,14 +66,14 @@ impl Reader<'_> {
             stored.iter().map(|row| Record::open(row, &self.shared.vault)).collect::<Result<Vec<_>, _>>()?;
         records.sort_unstable_by_key(|record| record.first_index);
 
-        let (mut page, mut cards) = (ShoePage { shoes: Vec::new(), next: None }, 0);
+        let (mut page, mut bytes) = (ShoePage { shoes: Vec::new(), next: None }, 0);
         for (seen, record) in (0..).zip(records.iter().filter(|record| record.first_index >= from)) {
-            if seen == filter.limit || cards >= MAX_PAGE_CARDS {
+            if seen == filter.limit || bytes >= MAX_PAGE_BYTES {
                 page.next = Some(record.first_index);
                 break;
             }
             if record.require_owner(owner).is_ok() && filter.state.is_none_or(|state| state == record.state(self.now)) {
-                cards += usize::from(record.shoe.size());
+                bytes += record.most_json_bytes() + record.draw_count() * MAX_DRAW_JSON_BYTES;
                 page.shoes.push(self.view(record)?);
             }
         }

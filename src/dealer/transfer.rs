@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use uuid::Uuid;
-
 use super::batch::{Batch, Command};
 use super::head::{Head, Meta, Status, stored_head};
 use super::keyring::Keyring;
 use super::open::random_name;
+use super::record::Record;
 use super::vault::Vault;
 use super::{Error, Site};
 use crate::entropy::Entropy;
@@ -73,18 +72,23 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     let mut target = target.write()?;
     copy(&mut source, &mut target, Status::Active)?;
     target.update_head(head.row())?;
-    let mut after = None;
-    while let live @ [.., (last, _)] = &target.expiring(Timestamp(i64::MAX), after, PAGE)?[..] {
-        after = Some(*last);
-        let commands =
-            live.iter().map(|&(_, id)| Command::Expire { id: Uuid::from_bytes(id), restored: true }).collect();
+    // Every record is opened, because the columns that say which shoes are live are not authenticated.
+    let mut after = Some(i64::MIN);
+    while let Some(last) = after {
+        let records;
+        (records, after) = Record::page(&mut target, &vault, last, PAGE)?;
+
+        let live = records.iter().filter(|record| record.shoe.state().is_live());
+        let commands = live.map(|record| Command::Expire { id: record.id(), restored: true }).collect();
         Batch::run(&mut target, &vault, &mut head, now, commands)?
             .into_iter()
             .try_for_each(|outcome| outcome.map(drop))?;
     }
+    // The keyring is what keeps the old database from starting again, so find out now that it can be written.
+    keyring.save(&site.keyring)?;
     target.commit()?;
-    keyring.remember(old.signer().key().name(), &site.keyring);
-    keyring.remember(&origin, &site.keyring);
+    keyring.remember(old.signer().key().name(), &site.keyring)?;
+    keyring.remember(&origin, &site.keyring)?;
     Ok(Restored {
         old: old.checkpoint(),
         key: head.signer().key().clone(),

@@ -74,9 +74,13 @@ impl Tx<'_> {
         self.select(sql, &[[Value::Int(now.0), text(Some(owner)), int(from), int(limit)]], one_blob)
     }
 
-    pub(crate) fn all_shoes(&mut self, from: u64, limit: u64) -> Rows<Vec<u8>> {
-        let sql = "SELECT record FROM shoes WHERE first_index >= $1 ORDER BY first_index LIMIT $2";
-        self.select(sql, &[[int(from), int(limit)]], one_blob)
+    /// Each row's key and record, from beyond the key `after`.
+    pub(crate) fn all_shoes(&mut self, after: i64, limit: u64) -> Rows<(i64, Vec<u8>)> {
+        let sql = "SELECT first_index, record FROM shoes WHERE first_index > $1 ORDER BY first_index LIMIT $2";
+        self.select(sql, &[[Value::Int(after), int(limit)]], |row| match *row {
+            [Value::Int(key), Value::Bytes(record)] => Some((key, record.to_vec())),
+            _ => None,
+        })
     }
 
     /// The ids of live shoes that expire by `time`, soonest first, from beyond `after`.

@@ -77,7 +77,7 @@ on_both_engines! {
         let forged = format!(r#"{{"v":1,"event":"closed","id":"{id}","seq":1,"time":"2026-01-01T00:00:00.000Z","dealt":0}}"#);
         let genuine = entry(&database, 1);
         set_entry(&database, 1, &forged);
-        service.auditor().get("/reveals").refused(500, "integrity_failure");
+        assert_eq!(service.auditor().get("/reveals").ok()["reveals"], json!([]));
         service.auditor().get(&format!("{path}/reveal")).refused(409, "wrong_state");
         set_entry(&database, 1, &genuine);
 
@@ -86,6 +86,20 @@ on_both_engines! {
         service.finish(&path);
         database.sql("UPDATE head SET checkpoint = $1, frontier = $2", &[Bytes(&head[0]), Bytes(&head[1])]);
         service.auditor().get(&format!("{path}/reveal")).refused(500, "integrity_failure");
+    }
+
+    fn a_row_that_is_put_back_or_deleted_shows_in_the_audit(database) {
+        let service = Service::start(&database);
+        let [reopened, deleted] = ["a", "b"].map(|name| service.dealer().deal(json!({"hold": true, "reference": name})).0);
+        let open = record(&database, 0);
+        service.finish(&reopened);
+        service.finish(&deleted);
+        set_record(&database, 0, &open);
+        database.sql("DELETE FROM shoes WHERE first_index = 1", &[]);
+        service.dealer().post(&format!("{reopened}/draw"), "").ok();
+        service.dealer().deal(json!({"reference": "b"}));
+        let found: Vec<_> = service.report("auditor").unwrap().findings.iter().map(|finding| finding.kind).collect();
+        assert_eq!(json!(found), json!(["reveal_withheld", "reveal_withheld", "bad_history", "reference_reused"]));
     }
 
     fn a_batch_extends_only_a_head_that_we_signed(database) {

@@ -25,6 +25,7 @@ on_both_engines! {
         old.dealer().post(&format!("{live}/draw"), "").ok();
         old.stop();
 
+        rusqlite::Connection::open(&file).unwrap().execute("UPDATE shoes SET state = 3", []).unwrap();
         let mut served_as_is = database.clone();
         std::fs::copy(&file, database.path("copy.db")).unwrap();
         served_as_is.site.store = Store::sqlite(database.path("copy.db"));
@@ -76,12 +77,16 @@ on_both_engines! {
         let old = Keyring::require(&site.keyring).unwrap().key_ids()[0];
         let new = rotation::add_key(&site.keyring).unwrap();
         assert!(rotation::retire_key(site, old).is_err());
+        let mut outdated = database.clone();
+        outdated.site.keyring = database.path("old keyring");
+        std::fs::copy(&site.keyring, &outdated.site.keyring).unwrap();
         rotation::use_key(&site.keyring, new).unwrap();
         service.restart();
         service.dealer().deal("");
         assert_eq!(rotation::retire_key(site, old).unwrap(), 2);
         assert_eq!(Keyring::require(&site.keyring).unwrap().key_ids(), [new]);
 
+        assert!(Service::try_start(&outdated).err().unwrap().to_string().contains("is retired"));
         let size = service.checkpoint().size;
         stale.dealer().post("/decks", "").refused(503, "halted");
         stale.dealer().post(&format!("{live}/draw"), "").refused(503, "halted");

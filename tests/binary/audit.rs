@@ -11,6 +11,7 @@ use crate::process::{croupier, run};
 struct Audit {
     mock: Mock,
     folder: TempDir,
+    token: &'static [&'static str],
 }
 
 impl Audit {
@@ -18,7 +19,7 @@ impl Audit {
         let mock = Mock::start();
         mock.log().play(json!({"reference": "first"}));
         write(&mut mock.log());
-        Self { mock, folder: TempDir::new().unwrap() }
+        Self { mock, folder: TempDir::new().unwrap(), token: &["--token", "auditor"] }
     }
 
     fn at(&self, source: &str, flags: &[&str]) -> (i32, Value) {
@@ -28,7 +29,7 @@ impl Audit {
     }
 
     fn resume(&self) -> (i32, Value) {
-        self.at(&self.mock.url, &["--state", "state.json", "--save", "copy"])
+        self.at(&self.mock.url, &[&["--state", "state.json", "--save", "copy"], self.token].concat())
     }
 }
 
@@ -50,17 +51,19 @@ fn caught(code: &str, cheat: impl FnOnce(&mut Log)) {
 
 #[test]
 fn an_honest_log_is_clean_and_its_shoes_are_counted() {
-    let audit = Audit::of(|log| {
+    let mut audit = Audit::of(|log| {
         (0..400).for_each(|_| drop(log.play(json!({"client": "b"}))));
         log.play(json!({"client": "b", "reference": "first"}));
         let abandoned = log.commit(json!({}));
-        log.log(&abandoned, "closed", json!({"dealt": 0}));
+        log.draw(&abandoned, 0, json!({"burn": true}));
+        log.log(&abandoned, "closed", json!({"dealt": 2}));
         log.commit(json!({"hold": false}));
         let hidden = [log.play(json!({"reveal": "auditors"})), log.expire(3), log.expire(0), log.expire(3)];
         log.log(&hidden[3], "closed", json!({"dealt": 0}));
         log.reveals.retain(|id, _| !hidden[..3].contains(id));
         (log.refusal, log.outages) = (401, 2);
     });
+    audit.token = &[];
     let (code, report) = audit.resume();
     let counts = json!({
         "shoes": 7, "open": 1, "closed": 3, "expired": 3, "restored": 0, "abandoned": 4, "handed_over_whole": 1,
@@ -132,18 +135,13 @@ fn a_reveal_that_is_due_but_withheld() {
             log.refusal = refusal;
         });
     }
-    for hidden in [0, 1] {
+    for hide in [|log: &mut Log| log.play(json!({"reveal": "auditors"})), |log: &mut Log| log.expire(2)] {
         caught("reveal_withheld", |log| {
-            let ids = [(); 2].map(|()| log.play(json!({"reveal": "auditors"})));
-            log.reveals.remove(&ids[hidden]);
+            let id = hide(log);
+            log.reveals.remove(&id);
             log.refusal = 403;
         });
     }
-    let expired = Audit::of(|log| {
-        let id = log.expire(2);
-        log.reveals.remove(&id);
-    });
-    found(expired.resume(), &["reveal_withheld"]);
 }
 
 #[test]
@@ -169,7 +167,7 @@ fn a_reveal_that_is_wrong() {
 #[test]
 fn a_log_that_contradicts_what_it_signed() {
     let contradicted = |code: &str, cheat: fn(&mut Log)| {
-        let audit = Audit::of(|log| drop(log.play(json!({}))));
+        let audit = Audit::of(|log| (0..90).for_each(|_| drop(log.play(json!({})))));
         found(audit.resume(), &[]);
         let state = std::fs::read(audit.folder.path().join("state.json")).unwrap();
         cheat(&mut audit.mock.log());
@@ -177,6 +175,7 @@ fn a_log_that_contradicts_what_it_signed() {
         assert_eq!(report["findings"][0]["checkpoints"].as_array().unwrap().len(), 2);
         found((exit, report), &[code]);
         assert_eq!(std::fs::read(audit.folder.path().join("state.json")).unwrap(), state);
+        found(audit.at("copy", &[]), &[]);
     };
     contradicted("truncated", |log| log.entries.truncate(3));
     contradicted("truncated", |log| {
@@ -192,14 +191,15 @@ fn a_log_that_contradicts_what_it_signed() {
     contradicted("rewritten", |log| {
         log.play(json!({}));
         log.checkpoint = Some(log.sign());
-        log.entries[7]["count"] = json!(3);
+        log.entries[274]["count"] = json!(3);
     });
-    contradicted("bad_signature", |log| log.checkpoint = Some(log.sign().replace("\n6\n", "\n5\n")));
+    contradicted("bad_signature", |log| log.checkpoint = Some(log.sign().replace("\n273\n", "\n5\n")));
 }
 
 #[test]
 fn a_server_that_cannot_be_read_gets_no_verdict() {
-    let faults: [fn(&mut Log); 2] = [|log| log.outages = u32::MAX, |log| log.checkpoint = Some("<html>".into())];
+    let faults: [fn(&mut Log); 3] =
+        [|log| log.tiles_are_html = true, |log| log.outages = u32::MAX, |log| log.checkpoint = Some("<html>".into())];
     for fault in faults {
         let audit = Audit::of(fault);
         let (code, report) = audit.at(&audit.mock.url, &["--retries", "1"]);

@@ -20,6 +20,8 @@ pub struct Log {
     pub checkpoint: Option<String>,
     /// So many of the next requests get a 503.
     pub outages: u32,
+    /// As from a proxy's maintenance page.
+    pub tiles_are_html: bool,
     pub requests: Vec<String>,
 }
 
@@ -97,6 +99,9 @@ impl Log {
             return Err(503);
         }
         if let Some(tile) = uri.path().strip_prefix("/log/tile/").and_then(Tile::parse) {
+            if self.tiles_are_html {
+                return Ok("<html>".into());
+            }
             let entries = self.entries.get(tile.index as usize * 256..).and_then(|rest| rest.get(..tile.width.into()));
             return Ok(join_bundle(&entries.ok_or(404u16)?.iter().map(Value::to_string).collect::<Vec<_>>()).unwrap());
         }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::chunk::{self, Chunk};
 use super::ledger::Ledger;
 use super::settle::Settler;
+use super::source::Keep;
 use super::{AuditError, Finding, FindingKind as Kind, Report, Source};
 use crate::files;
 use crate::log::{Checkpoint, Frontier, LogKey, Timestamp};
@@ -175,7 +176,11 @@ fn gives_root(source: &Source, head: &Checkpoint) -> Result<bool, AuditError> {
         leaves.into_iter().for_each(|leaf| frontier.push(leaf, |_, _| {}));
         Ok(())
     };
-    let served = in_order(0..head.size, |indexes| chunk::entries(source, indexes, head.size, merkle::leaf), apply)?;
+    let served = in_order(
+        0..head.size,
+        |indexes| chunk::entries(source, indexes, head.size, Keep::Nothing, merkle::leaf),
+        apply,
+    )?;
     Ok(served && frontier.root() == head.root)
 }
 

@@ -6,14 +6,14 @@ use std::ops::Range;
 use serde_json::Value;
 
 use super::id::Id;
-use super::source::CHUNK_ENTRIES;
+use super::source::{CHUNK_ENTRIES, Keep};
 use super::{AuditError, Source};
-use crate::audit::check;
+use crate::audit::check::{self, Promise};
 use crate::log::{Entry, TILE_WIDTH, Tile, TileKind, split_bundle};
-use crate::protocol::{Document, Hash, Reveal, merkle};
+use crate::protocol::{Document, Hash, merkle};
 
-/// A reveal that agrees with itself, or why it does not.
-pub(super) type Checked = Result<Box<Reveal>, String>;
+/// What a reveal that agrees with itself shows, or why it does not agree.
+pub(super) type Checked = Result<Promise, String>;
 
 /// An entry's shoe and contents, or why it has none.
 type Parsed = Result<(Id, Entry), String>;
@@ -38,13 +38,14 @@ pub(super) fn entries<T>(
     source: &Source,
     indexes: Range<u64>,
     size: u64,
+    keep: Keep,
     read: impl Fn(&[u8]) -> T,
 ) -> Result<Option<Vec<T>>, AuditError> {
     let mut all = Vec::new();
     for tile in (indexes.start / TILE_WIDTH..indexes.end.div_ceil(TILE_WIDTH))
         .flat_map(|n| Tile::at(TileKind::Entries, n, size))
     {
-        let bundle = source.bundle(tile)?;
+        let bundle = source.bundle(tile, keep)?;
         let Some(entries) = bundle.as_deref().and_then(split_bundle).filter(|all| all.len() >= tile.width.into())
         else {
             return Ok(None);
@@ -61,7 +62,9 @@ pub(super) fn entries<T>(
 
 impl Chunk {
     pub(super) fn fetch(source: &Source, indexes: Range<u64>, size: u64) -> Result<Option<Self>, AuditError> {
-        let Some(entries) = entries(source, indexes.clone(), size, |entry| (merkle::leaf(entry), parse(entry)))? else {
+        let Some(entries) =
+            entries(source, indexes.clone(), size, Keep::Copy, |entry| (merkle::leaf(entry), parse(entry)))?
+        else {
             return Ok(None);
         };
         let ended = entries.iter().flat_map(|(_, entry)| entry).filter(|(_, entry)| entry.event.ends_the_shoe());
@@ -94,13 +97,12 @@ pub(super) fn reveals(
 }
 
 pub(super) fn verify(value: &Value, id: Id) -> Checked {
-    let Document::Reveal(mut reveal) = Document::read(value).map_err(|error| error.to_string())? else {
+    let Document::Reveal(reveal) = Document::read(value).map_err(|error| error.to_string())? else {
         return Err("it is not a reveal".into());
     };
     if Id::parse(&reveal.id) != Some(id) {
         return Err("it is another shoe's".into());
     }
     check::reveal(&reveal).map_err(|failure| failure.detail)?;
-    reveal.dealt.iter_mut().for_each(|dealt| dealt.cards = Vec::new());
-    Ok(reveal)
+    Ok(Promise::shown_by(&reveal))
 }

@@ -1,5 +1,5 @@
-//! A saved copy of what an audit read: `checkpoint`, `time`, `tile/entries/…` as served, and `reveals/N.jsonl` with the
-//! reveals of shoes ended in the Nth chunk of entries.
+//! A saved copy of what an audit read: `checkpoint`, `time`, `tile/entries/…` as served, `reveals/N.jsonl` with the
+//! reveals of shoes ended in the Nth chunk of entries, and `without-token` if any of it was read that way.
 
 use std::collections::BTreeSet;
 use std::io::{ErrorKind, Read};
@@ -10,10 +10,10 @@ use serde_json::Value;
 use super::AuditError;
 use crate::files;
 use crate::input::json;
-use crate::log::{Tile, Timestamp};
+use crate::log::{Checkpoint, TILE_WIDTH, Tile, Timestamp};
 
 /// A chunk of reveals of the largest custom packs.
-const MAX_FILE_BYTES: u64 = 160 << 20;
+const MAX_FILE_BYTES: u64 = 256 << 20;
 
 pub(super) struct Folder(pub(super) PathBuf);
 
@@ -51,6 +51,24 @@ impl Folder {
 
     pub(super) fn tile_name(tile: Tile) -> String {
         format!("tile/{tile}")
+    }
+
+    /// How many entries the saved checkpoint covers.
+    pub(super) fn size(&self) -> Result<u64, AuditError> {
+        let note = self.read("checkpoint")?.unwrap_or_default();
+        Ok(Checkpoint::parse_unverified(&String::from_utf8_lossy(&note)).map_or(0, |saved| saved.size))
+    }
+
+    /// Never changes what the saved checkpoint covers, as that may be the only evidence of an earlier history.
+    pub(super) fn add_bundle(&self, tile: Tile, bundle: &[u8]) -> Result<(), AuditError> {
+        let name = Self::tile_name(tile);
+        match self.read(&name)? {
+            Some(saved) if saved == bundle => Ok(()),
+            Some(_) if tile.index * TILE_WIDTH + u64::from(tile.width) <= self.size()? => {
+                Err(self.error(&name, "the server now gives other entries; keep this folder, and save to a new one"))
+            }
+            _ => self.write(&name, bundle),
+        }
     }
 
     pub(super) fn reveals(&self, chunk: u64, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {

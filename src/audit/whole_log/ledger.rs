@@ -42,6 +42,8 @@ pub(super) struct Tracked {
     pub(super) reveal: Standing,
     pub(super) expires_at: Timestamp,
     pub(super) latest_index: u64,
+    /// Whether a card has left that was not burnt.
+    played: bool,
     draw_references: Vec<Id>,
 }
 
@@ -121,6 +123,7 @@ impl Ledger {
             reveal: Standing::Live,
             expires_at: terms.expires_at,
             latest_index: index,
+            played: false,
             draw_references: Vec::new(),
         };
         self.shoes.insert(id, Box::new(tracked));
@@ -142,6 +145,7 @@ impl Ledger {
                 tally.handed_over_whole += u64::from(!tracked.shoe.is_held());
             }
             Event::Drawn(draw) => {
+                tracked.played |= !draw.burn;
                 if let Some(reference) = &draw.reference {
                     let name = Id::of_reference("", reference);
                     if tracked.draw_references.contains(&name) {
@@ -174,7 +178,10 @@ impl Ledger {
         if entry.event.ends_the_shoe() && was_live {
             tally.open = tally.open.saturating_sub(1);
             *if tracked.shoe.state() == State::Closed && !late { &mut tally.closed } else { &mut tally.expired } += 1;
-            tally.abandoned += u64::from(tracked.shoe.dealt() == 0);
+            // What became of a shoe between a backup and its restore is not known.
+            let restored = matches!(entry.event, Event::Expired { restored: true, .. });
+            let played = tracked.played || (!tracked.shoe.is_held() && tracked.shoe.dealt() > 0);
+            tally.abandoned += u64::from(!played && !restored);
             tracked.draw_references = Vec::new();
         }
         Ok(())

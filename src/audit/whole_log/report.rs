@@ -77,7 +77,7 @@ pub struct Tally {
     pub expired: u64,
     /// Expired because the service was restored from a backup.
     pub restored: u64,
-    /// Ended with no card dealt. Discarding unwanted shoes is the cheat that hashes alone miss.
+    /// Ended with no card dealt but burnt ones. Discarding unwanted shoes is the cheat that hashes alone miss.
     pub abandoned: u64,
     /// Given to the game server whole, so the log cannot say how they were used.
     pub handed_over_whole: u64,
@@ -134,7 +134,7 @@ impl fmt::Display for Report {
             write!(f, "\n  reveals: {verified} verified, {hidden} not allowed to see, {early} not yet due")?;
         }
         if self.dealers.values().any(|tally| tally.reveals_not_allowed > 0) {
-            write!(f, "\nSome reveals were not checked: they need an auditor's token that the server accepts.")?;
+            write!(f, "\nSome reveals were not checked: they need an auditor's token.")?;
         }
         if self.ok {
             write!(

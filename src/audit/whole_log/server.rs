@@ -67,14 +67,44 @@ impl Client {
         AuditError::Server { url: format!("{}{path}", self.server.url), why: why.to_string() }
     }
 
-    /// The body of a 200, or else the status if it is one of `refusals`.
+    pub(super) fn has_token(&self) -> bool {
+        self.server.token.is_some()
+    }
+
+    /// Fails if the server says that the token lacks the auditor's role, for then a refused reveal is no fault of the
+    /// log's. A server that says so falsely gains no clean report.
+    pub(super) fn require_auditor(&self) -> Result<(), AuditError> {
+        match self.has_token().then(|| self.get_once("/metrics")) {
+            Some(Ok((403, body))) if problem(&body)["code"] == "forbidden" => {
+                Err(self.error("", "the token is not an auditor's; use one that is, or none"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The body of a 200, or else the status if it is one of `refusals`. A refusal may become an accusation, so it
+    /// counts only if it is repeated just after the log has shown that it is there.
     pub(super) fn get(&self, path: &str, refusals: &[u16]) -> Result<Result<Vec<u8>, u16>, AuditError> {
+        if let Ok(body) = self.get_patiently(path, refusals)? {
+            return Ok(Ok(body));
+        }
+        self.require("/log/checkpoint")?;
+        self.get_patiently(path, refusals)
+    }
+
+    fn get_patiently(&self, path: &str, refusals: &[u16]) -> Result<Result<Vec<u8>, u16>, AuditError> {
         let (mut failures, mut slowed) = (0, 0);
         loop {
             let why = match self.get_once(path) {
                 Ok((200, body)) if body.len() as u64 <= MAX_BODY_BYTES => return Ok(Ok(body)),
                 Ok((200, _)) => return Err(self.error(path, "the answer is larger than any that a log gives")),
-                Ok((status, _)) if refusals.contains(&status) => return Ok(Err(status)),
+                // Of the server errors, only the service's own word that its data is damaged is final.
+                Ok((status, body))
+                    if refusals.contains(&status)
+                        && (status < 500 || problem(&body)["code"] == "integrity_failure") =>
+                {
+                    return Ok(Err(status));
+                }
                 Ok((429, _)) if slowed < RATE_LIMITED_TRIES => {
                     slowed += 1;
                     std::thread::sleep(Duration::from_secs(1));
@@ -93,7 +123,7 @@ impl Client {
     }
 
     pub(super) fn require(&self, path: &str) -> Result<Vec<u8>, AuditError> {
-        self.get(path, &[])?.map_err(|status| self.error(path, status))
+        self.get_patiently(path, &[])?.map_err(|status| self.error(path, status))
     }
 
     fn get_once(&self, path: &str) -> Result<(u16, Vec<u8>), ureq::Error> {
@@ -131,9 +161,12 @@ impl Client {
     }
 }
 
+fn problem(body: &[u8]) -> Value {
+    serde_json::from_slice(body).unwrap_or_default()
+}
+
 fn refusal(status: u16, body: &[u8]) -> String {
-    let problem = serde_json::from_slice::<Value>(body).unwrap_or_default();
-    problem["detail"]
+    problem(body)["detail"]
         .as_str()
         .map_or_else(|| format!("HTTP {status}"), |detail| format!("HTTP {status}, {}", quoted(detail)))
 }

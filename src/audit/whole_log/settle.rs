@@ -17,16 +17,14 @@ const MAX_REFUSED_ASKS: u32 = 100;
 pub(super) struct Settler<'a> {
     source: &'a Source,
     now: Timestamp,
-    /// Whether the server has shown this auditor a reveal that is for auditors only.
-    privileged: bool,
-    /// The first such reveal that it refused, and its entry.
-    refused: Option<(Id, u64)>,
+    /// Whether the server has refused this pass, which has no token, a reveal that is for auditors only.
+    barred: bool,
     withheld: u32,
 }
 
 impl<'a> Settler<'a> {
     pub(super) fn new(source: &'a Source, now: Timestamp) -> Self {
-        Self { source, now, privileged: false, refused: None, withheld: 0 }
+        Self { source, now, barred: false, withheld: 0 }
     }
 
     /// Deals with a shoe just after an entry that ends it. `listed` is its reveal if the listing had one.
@@ -52,21 +50,11 @@ impl<'a> Settler<'a> {
         }
         for mut shoes in due.into_values() {
             shoes.sort_unstable();
-            let wanted = shoes.iter().map(|&(_, id)| id).filter(|_| !self.is_barred()).collect();
+            let wanted = shoes.iter().map(|&(_, id)| id).filter(|_| !self.barred).collect();
             let listed = chunk::reveals(self.source, shoes[0].0..shoes[shoes.len() - 1].0.saturating_add(1), &wanted)?;
             shoes.into_iter().try_for_each(|(_, id)| self.settle(ledger, id, listed.get(&id)))?;
         }
-        // A server could hide one shoe by claiming that the token is no auditor's, were it not for the others it showed.
-        if let Some((id, index)) = self.refused.filter(|_| self.privileged) {
-            let detail = "its reveal was refused as for auditors only, by a server that showed others of that kind";
-            ledger.findings.add(Kind::RevealWithheld, index, Some(id), detail);
-        }
         Ok(())
-    }
-
-    /// Whether the server has consistently treated this auditor as a member of the public.
-    fn is_barred(&self) -> bool {
-        self.refused.is_some() && !self.privileged
     }
 
     fn settle(&mut self, ledger: &mut Ledger, id: Id, listed: Option<&Checked>) -> Result<(), AuditError> {
@@ -86,8 +74,8 @@ impl<'a> Settler<'a> {
                     fetched = chunk::verify(&reveal, id);
                     &fetched
                 }
-                Asked::NotAllowed if !public && !self.privileged => {
-                    self.refused.get_or_insert((id, index));
+                Asked::NotAllowed if !public && !self.source.has_token() => {
+                    self.barred = true;
                     tracked.reveal = Standing::NotAllowed;
                     tally.reveals_not_allowed += 1;
                     return Ok(());
@@ -106,8 +94,6 @@ impl<'a> Settler<'a> {
                 }
             },
         };
-        // One that expired and is public may have been closed since this pass's checkpoint, so it shows no privilege.
-        self.privileged |= tracked.reveal_to == RevealTo::Auditors;
         match reveal.as_ref().map(|reveal| tracked.promise.broken_by(reveal)) {
             Ok(None) => tally.reveals_verified += 1,
             Ok(Some(member)) => {
@@ -126,7 +112,7 @@ impl<'a> Settler<'a> {
     }
 
     fn ask(&self, id: Id, index: u64, public: bool) -> Result<Asked, AuditError> {
-        if (self.is_barred() && !public) || self.withheld >= MAX_REFUSED_ASKS {
+        if (self.barred && !public) || self.withheld >= MAX_REFUSED_ASKS {
             Ok(Asked::NotAllowed)
         } else {
             self.source.ask(id, index)

@@ -10,10 +10,19 @@ use super::id::Id;
 use super::server::Client;
 use super::{AuditError, Server};
 use crate::input::{self, json};
-use crate::log::{Checkpoint, TILE_WIDTH, Tile, Timestamp};
+use crate::log::{Checkpoint, TILE_WIDTH, Tile, Timestamp, split_bundle};
 
 /// The entries that are fetched and checked together. Saved folders group their reveals by it, so it never changes.
 pub(super) const CHUNK_ENTRIES: u64 = 4 * TILE_WIDTH;
+
+const WITHOUT_TOKEN: &str = "without-token";
+
+/// Whether a bundle goes into the saved copy, if there is one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Keep {
+    Copy,
+    Nothing,
+}
 
 /// A log to audit.
 pub struct Source(Kind);
@@ -47,13 +56,19 @@ impl Source {
 
     /// A copy begun part of the way through a log could never be audited.
     pub(super) fn require_copy_reaches(&self, size: u64) -> Result<(), AuditError> {
-        let Some(copy) = self.copy().filter(|_| size > 0) else { return Ok(()) };
-        let saved =
-            copy.read("checkpoint")?.and_then(|note| Checkpoint::parse_unverified(str::from_utf8(&note).ok()?).ok());
-        if saved.is_some_and(|saved| saved.size >= size) {
-            return Ok(());
+        match self.copy() {
+            Some(copy) if copy.size()? < size => Err(copy
+                .error("checkpoint", "the folder lacks entries that the state has passed; save with a new state file")),
+            _ => Ok(()),
         }
-        Err(copy.error("checkpoint", "the folder lacks entries that the state has passed; save with a new state file"))
+    }
+
+    /// Whether every reveal that is due to an auditor is due to this reader.
+    pub(super) fn has_token(&self) -> bool {
+        match &self.0 {
+            Kind::Server(client, _) => client.has_token(),
+            Kind::Folder(folder) => !folder.0.join(WITHOUT_TOKEN).exists(),
+        }
     }
 
     /// A well-formed note, and a time just before it was current. What is not even a checkpoint, such as a proxy's
@@ -78,25 +93,33 @@ impl Source {
     /// Saved last, so that a folder's checkpoint never runs ahead of its entries.
     pub(super) fn finish(&self, note: &str, time: Timestamp) -> Result<(), AuditError> {
         let Some(copy) = self.copy() else { return Ok(()) };
+        if !self.has_token() {
+            copy.write(WITHOUT_TOKEN, b"")?;
+        }
         copy.write("checkpoint", note.as_bytes())?;
         copy.write("time", format!("{time}\n").as_bytes())
     }
 
     /// The bundle, or the full one that has replaced a partial one. `None` if the server says it has neither.
-    pub(super) fn bundle(&self, tile: Tile) -> Result<Option<Vec<u8>>, AuditError> {
-        match &self.0 {
-            Kind::Folder(folder) => folder.require(&Folder::tile_name(tile)).map(Some),
-            Kind::Server(client, copy) => {
-                let get = |tile| client.get(&format!("/log/tile/{tile}"), &[404, 410]).map(Result::ok);
-                let full = Tile { width: TILE_WIDTH as u16, ..tile };
-                let bundle = match get(tile)? {
-                    None if tile != full => get(full)?,
-                    bundle => bundle,
-                };
-                copy.iter().zip(&bundle).try_for_each(|(copy, bundle)| copy.write(&Folder::tile_name(tile), bundle))?;
-                Ok(bundle)
+    pub(super) fn bundle(&self, tile: Tile, keep: Keep) -> Result<Option<Vec<u8>>, AuditError> {
+        let (client, copy) = match &self.0 {
+            Kind::Folder(folder) => return folder.require(&Folder::tile_name(tile)).map(Some),
+            Kind::Server(client, copy) => (client, copy),
+        };
+        let path = |tile| format!("/log/tile/{tile}");
+        let get = |tile| client.get(&path(tile), &[404, 410]).map(Result::ok);
+        let full = Tile { width: TILE_WIDTH as u16, ..tile };
+        let bundle = match get(tile)? {
+            None if tile != full => get(full)?,
+            bundle => bundle,
+        };
+        if let Some(bundle) = &bundle {
+            if split_bundle(bundle).is_none_or(|entries| entries.is_empty()) {
+                return Err(client.error(&path(tile), "the answer is not an entry bundle"));
             }
+            copy.iter().filter(|_| keep == Keep::Copy).try_for_each(|copy| copy.add_bundle(tile, bundle))?;
         }
+        Ok(bundle)
     }
 
     /// Offers `keep` the reveals listed at `indexes`, which lie within one chunk. Those it keeps are saved.
@@ -117,14 +140,14 @@ impl Source {
     pub(super) fn ask(&self, id: Id, index: u64) -> Result<Asked, AuditError> {
         let Kind::Server(client, copy) = &self.0 else { return Ok(Asked::NotAllowed) };
         let path = format!("/decks/{id}/reveal");
-        match client.get(&path, &[401, 403, 404, 409, 410])? {
+        match client.get(&path, &[401, 403, 404, 409, 410, 500])? {
             Ok(body) => {
                 let reveal =
                     input::decode(&body).and_then(|text| json::parse(&text)).map_err(|e| client.error(&path, e))?;
                 copy.iter().try_for_each(|copy| copy.add_reveals(index / CHUNK_ENTRIES, &[reveal.to_string()]))?;
                 Ok(Asked::Given(reveal))
             }
-            Err(401 | 403) => Ok(Asked::NotAllowed),
+            Err(401 | 403) => client.require_auditor().map(|()| Asked::NotAllowed),
             Err(status) => Ok(Asked::Withheld(status)),
         }
     }

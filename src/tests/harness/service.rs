@@ -8,7 +8,7 @@ use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 
 use super::{Caller, Database};
-use crate::audit::whole_log::{Auditor, Report, Server, Source};
+use crate::audit::whole_log::{AuditError, Auditor, Report, Server, Source};
 use crate::audit::{Held, Verdict, verify};
 use crate::dealer::{Dealer, Error};
 use crate::entropy::Entropy;
@@ -189,12 +189,15 @@ impl Service {
         reveal
     }
 
+    pub fn report(&self, token: &str) -> Result<Report, AuditError> {
+        let mut server = Server::new(&self.url);
+        server.token = Some(token.into());
+        Auditor::new(self.key.clone()).catch_up(&Source::server(server, None).unwrap(), &|_, _| {})
+    }
+
     /// Requires a clean audit.
     pub fn audit(&self) -> Report {
-        let mut server = Server::new(&self.url);
-        server.token = Some("auditor".into());
-        let report =
-            Auditor::new(self.key.clone()).catch_up(&Source::server(server, None).unwrap(), &|_, _| {}).unwrap();
+        let report = self.report("auditor").unwrap();
         assert!(report.ok, "{report}");
         report
     }

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::tests::harness::Service;
+use crate::tests::harness::{Database, Service};
 
 on_both_engines! {
     fn a_proof_shows_dealt_unburnt_cards_and_no_others(database) {
@@ -57,6 +57,7 @@ on_both_engines! {
             }
             listed
         };
+        assert!(service.report("a").unwrap_err().to_string().contains("not an auditor's"));
         let all = [(5, public), (6, private), (7, expired), (8, late.clone()), (9, late)];
         let some = |picks: &[usize]| picks.iter().map(|&pick| all[pick].clone()).collect::<Vec<_>>();
         assert_eq!(list(service.auditor(), 1), some(&[0, 1, 3, 4]));
@@ -67,4 +68,18 @@ on_both_engines! {
         assert_eq!(service.auditor().get("/reveals?from=6&to=7").ok()["reveals"].as_array().unwrap().len(), 1);
         assert_eq!(service.anyone().get(&format!("/reveals?from={}", u64::MAX)).ok()["reveals"], json!([]));
     }
+}
+
+#[test]
+fn a_page_stays_small_whatever_the_shoes_hold() {
+    let service = Service::start(&Database::sqlite());
+    for _ in 0..30 {
+        let (path, _) = service.dealer().deal(json!({"cards": ["a", "b"], "await_client_seeds": true}));
+        service.dealer().post(&format!("{path}/shuffle"), json!({"client_seeds": vec!["\u{1}".repeat(256); 32]})).ok();
+        service.dealer().post(&format!("{path}/close"), "").ok();
+    }
+    for route in ["/reveals", "/decks"] {
+        assert!((1 << 19..1_150_000).contains(&service.dealer().get(route).body.len()), "{route}");
+    }
+    assert_eq!(service.audit().dealers["a"].reveals_verified, 30);
 }
