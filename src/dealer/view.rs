@@ -27,6 +27,7 @@ pub(crate) struct ShoeView {
     seed_commitment: Hash,
     /// Present once shuffled.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     commitment: Option<Hash>,
     created_at: Timestamp,
     expires_at: Timestamp,
@@ -42,17 +43,20 @@ pub(crate) struct ShoeView {
     #[schema(required = false)]
     client_seeds: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     reference: Option<String>,
     reveal: RevealTo,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     cut_card: Option<u16>,
     ttl_seconds: u32,
     /// The whole order, once a shoe that is not held is shuffled.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Vec<String>>)]
+    #[schema(value_type = Option<Vec<String>>, nullable = false)]
     cards: Option<Cards>,
     /// Every draw from a held shoe, oldest first.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     draws: Option<Vec<DrawView>>,
 }
 
@@ -65,12 +69,14 @@ pub(crate) struct DrawView {
     count: u16,
     /// Absent when burnt.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Vec<String>>)]
+    #[schema(value_type = Option<Vec<String>>, nullable = false)]
     cards: Option<Cards>,
     burn: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     to: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     reference: Option<String>,
     /// The cards left just after this draw.
     remaining: u16,

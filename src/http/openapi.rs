@@ -1,9 +1,7 @@
 //! `/openapi.json`, generated from the handlers and the types they read and write.
 #![allow(dead_code, reason = "the types here only describe what hand-written serialisers produce")]
 
-use utoipa::openapi::path::Operation;
-use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
-use utoipa::openapi::{Content, Ref, ResponseBuilder};
+use serde_json::{Value, json};
 use utoipa::{IntoParams, OpenApi, ToSchema};
 
 use super::problem::Problem;
@@ -19,53 +17,119 @@ use crate::protocol::{Deck, Hash, ProvenCard, ProvenEntry};
         log::checkpoint, log::key, log::retired, log::tile,
         service::health, service::readiness, service::metrics,
     ),
-    components(schemas(Problem)),
+    components(schemas(Problem, Label, ClientSeed)),
     tags(
         (name = "dealing", description = "For a dealer's token, on its own shoes"),
         (name = "evidence", description = "For anyone; an auditor's token sees more"),
         (name = "log", description = "C2SP tlog-tiles"),
-        (name = "service"),
+        (name = "service", description = "For load balancers and monitoring"),
     ),
 )]
 struct Api;
 
-/// The schema as JSON. `open` leaves out the tokens, which a service without clients does not ask for.
+/// One real answer for each operation, by its id. They are all about one shoe, and its documents verify.
+const EXAMPLES: &str = include_str!("openapi_examples.json");
+
+/// What can be asked about a shoe once its id is known.
+const SHOE_OPERATIONS: [&str; 7] =
+    ["get_shoe", "shuffle_shoe", "draw_cards", "close_shoe", "get_card_proof", "get_reveal", "get_receipt"];
+
+/// The schema as JSON. `open` makes the token optional, as a service without clients does not ask for one.
 pub(super) fn document(open: bool) -> String {
-    let mut api = Api::openapi();
-    let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
-    api.components.get_or_insert_default().add_security_scheme("token", bearer);
-    for (path, item) in &mut api.paths.paths {
-        for (operation, posts) in [(&mut item.get, false), (&mut item.post, true)] {
-            let Some(operation) = operation else { continue };
-            add_problems(operation, path, posts);
-            let needs_token = path == "/metrics" || operation.tags.iter().flatten().any(|tag| tag == "dealing");
-            let mut ways = vec![SecurityRequirement::new("token", [""; 0])];
-            ways.extend((open || !needs_token).then(SecurityRequirement::default));
-            operation.security = Some(ways);
+    let examples: Value = serde_json::from_str(EXAMPLES).expect("the examples are JSON");
+    let mut api = json!(Api::openapi());
+    api["components"]["securitySchemes"]["token"] = json!({"type": "http", "scheme": "bearer"});
+    for (path, item) in members(&mut api["paths"]) {
+        for (method, operation) in members(item) {
+            let id = operation["operationId"].as_str().unwrap_or_default().to_owned();
+            let needs_token = path == "/metrics" || operation["tags"][0] == "dealing";
+            operation["security"] =
+                if needs_token && !open { json!([{"token": []}]) } else { json!([{"token": []}, {}]) };
+            if matches!(&*id, "create_shoe" | "draw_cards") {
+                // `Option` in the attribute would say that the body may be `null`, not that it may be empty.
+                operation["requestBody"]["required"] = false.into();
+            }
+            let responses = &mut operation["responses"];
+            for (_, response) in members(responses) {
+                add_links(response, &id);
+                if let Some(example) = examples.get(&id) {
+                    members(&mut response["content"]).for_each(|(_, content)| content["example"] = example.clone());
+                }
+            }
+            if method == "post" {
+                let replayed = header("`true` when this repeats an earlier request, and nothing changed", "string");
+                responses["200"]["headers"]["Idempotent-Replayed"] = replayed;
+            }
+            add_problems(responses, path, method == "post");
         }
     }
-    format!("{:#}\n", serde_json::json!(api))
+    format!("{api:#}\n")
 }
 
-fn add_problems(operation: &mut Operation, path: &str, posts: bool) {
-    let can_conflict = posts || path.ends_with("/proof") || path.ends_with("/reveal");
-    let problems = [
-        (400, true, "Malformed, unknown or out of range"),
-        (401, true, "No token, or an unknown one"),
-        (403, true, "The token lacks the role, or the request is foreign to a service without tokens"),
-        (404, path.contains('{'), "No such thing, or another dealer's"),
-        (408, posts, "The body came too slowly"),
-        (409, can_conflict, "Not in this state, or the reference names another request"),
-        (413, posts, "The body is over 256 KiB"),
-        (429, true, "Over the rate limit; see `Retry-After`"),
-        (503, true, "Try again after `Retry-After`, under the same reference"),
-    ];
-    for (status, _, description) in problems.into_iter().filter(|&(_, applies, _)| applies) {
-        let content = Content::new(Some(Ref::from_schema_name("Problem")));
-        let response = ResponseBuilder::new().description(description).content("application/problem+json", content);
-        operation.responses.responses.insert(status.to_string(), response.build().into());
+fn members(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
+    object.as_object_mut().into_iter().flatten()
+}
+
+fn header(description: &str, kind: &str) -> Value {
+    json!({"description": description, "schema": {"type": kind}})
+}
+
+fn add_links(response: &mut Value, operation: &str) {
+    let mut link = |to: &str, parameters| response["links"][to] = json!({"operationId": to, "parameters": parameters});
+    match operation {
+        "create_shoe" | "shuffle_shoe" | "close_shoe" => {
+            SHOE_OPERATIONS.into_iter().for_each(|to| link(to, json!({"id": "$response.body#/id"})));
+        }
+        "draw_cards" => {
+            link("get_card_proof", json!({"id": "$request.path.id", "positions": "$response.body#/position"}));
+            ["draw_cards", "close_shoe"].into_iter().for_each(|to| link(to, json!({"id": "$request.path.id"})));
+        }
+        "list_reveals" => link(operation, json!({"from": "$response.body#/next"})),
+        _ => {}
     }
 }
+
+fn add_problems(responses: &mut Value, path: &str, posts: bool) {
+    let can_conflict = posts || path.ends_with("/proof") || path.ends_with("/reveal");
+    let problems = [
+        ("400", true, "Malformed, unknown or out of range"),
+        ("401", true, "No token, or an unknown one"),
+        ("403", true, "The token lacks the role, or the request is foreign to a service without tokens"),
+        ("404", path.contains('{'), "No such thing, or another dealer's"),
+        ("408", posts, "The body came too slowly"),
+        ("409", can_conflict, "Not in this state, or the reference names another request"),
+        ("413", posts, "The body is over 256 KiB"),
+        ("429", true, "Over the rate limit"),
+        ("500", true, "Stored data failed its integrity check"),
+        ("503", true, "The outcome may be unknown: try again under the same reference"),
+    ];
+    for (status, _, description) in problems.into_iter().filter(|&(_, applies, _)| applies) {
+        let content = json!({"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}});
+        responses[status] = json!({"description": description, "content": content});
+    }
+    responses["401"]["headers"]["WWW-Authenticate"] = header("`Bearer`", "string");
+    for status in ["429", "503"] {
+        responses[status]["headers"]["Retry-After"] = header("Seconds to wait", "integer");
+    }
+}
+
+/// A card, such as `As` or `Td`: 1 to 32 bytes with no control character.
+#[derive(ToSchema)]
+#[schema(min_length = 1, max_length = 32, pattern = r"^[^\x00-\x1f\x7f-\x9f]+$")]
+pub(super) struct Label(String);
+
+/// A player's seed: 1 to 256 bytes of text.
+#[derive(ToSchema)]
+#[schema(min_length = 1, max_length = 256)]
+pub(super) struct ClientSeed(String);
+
+#[derive(ToSchema)]
+#[schema(format = "uint64", minimum = 0, maximum = 18_446_744_073_709_551_615_u64)]
+pub(super) struct LogIndex(u64);
+
+#[derive(ToSchema)]
+#[schema(format = Binary)]
+pub(super) struct Binary(String);
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Path)]
@@ -78,7 +142,7 @@ pub(super) struct ShoeId {
 #[derive(IntoParams)]
 #[into_params(parameter_in = Header)]
 pub(super) struct IdempotencyKey {
-    /// Another way to send `reference`
+    /// Another way to send `reference`, up to 128 bytes. If both are sent they must be the same
     #[param(rename = "Idempotency-Key", min_length = 1, max_length = 128, nullable = false)]
     key: Option<String>,
 }
@@ -88,10 +152,13 @@ pub(super) struct IdempotencyKey {
 #[schema(examples(json!({"deck": "standard", "decks": 6, "jokers": 0})))]
 struct Pack {
     deck: Deck,
+    #[schema(minimum = 1, maximum = 1024)]
     decks: u16,
+    #[schema(maximum = 2)]
     jokers: u8,
     /// The labels of a custom deck.
-    cards: Option<Vec<String>>,
+    #[schema(nullable = false)]
+    cards: Option<Vec<Label>>,
 }
 
 impl utoipa::PartialSchema for crate::protocol::Pack {
@@ -105,48 +172,59 @@ impl ToSchema for crate::protocol::Pack {}
 /// Everything needed to recompute an ended shoe. One that was never shuffled has no seeds, commitment or cards.
 #[derive(ToSchema)]
 pub(super) struct Reveal {
-    #[schema(examples(1))]
+    #[schema(minimum = 1, maximum = 1)]
     v: u8,
     #[schema(pattern = "^reveal$")]
     r#type: String,
+    #[schema(format = "uuid")]
     id: String,
     pack: Pack,
     #[schema(pattern = "^([0-9a-f]{64})+$")]
     seed: String,
     seed_commitment: Hash,
-    client_seeds: Option<Vec<String>>,
+    #[schema(nullable = false)]
+    client_seeds: Option<Vec<ClientSeed>>,
+    #[schema(nullable = false)]
     commitment: Option<Hash>,
-    cards: Option<Vec<String>>,
+    #[schema(nullable = false)]
+    cards: Option<Vec<Label>>,
     /// Left out in `/reveals`.
+    #[schema(nullable = false)]
     receipt: Option<Receipt>,
     /// Only in `/reveals`: the entry that ended the shoe.
+    #[schema(nullable = false)]
     log_index: Option<u64>,
 }
 
 /// Proof that some cards stood at their positions.
 #[derive(ToSchema)]
 pub(super) struct CardProof {
-    #[schema(examples(1))]
+    #[schema(minimum = 1, maximum = 1)]
     v: u8,
     #[schema(pattern = "^card_proof$")]
     r#type: String,
+    #[schema(format = "uuid")]
     id: String,
+    #[schema(minimum = 2, maximum = 1024)]
     size: u16,
     seed_commitment: Hash,
-    client_seeds: Vec<String>,
+    client_seeds: Vec<ClientSeed>,
     commitment: Hash,
+    #[schema(min_items = 1)]
     cards: Vec<ProvenCard>,
 }
 
 /// A shoe's log entries under a signed checkpoint.
 #[derive(ToSchema)]
 pub(super) struct Receipt {
-    #[schema(examples(1))]
+    #[schema(minimum = 1, maximum = 1)]
     v: u8,
     #[schema(pattern = "^receipt$")]
     r#type: String,
+    #[schema(format = "uuid")]
     id: String,
     checkpoint: String,
+    #[schema(min_items = 1)]
     entries: Vec<ProvenEntry>,
 }
 
@@ -158,4 +236,33 @@ pub(super) struct RevealPage {
     next: u64,
     /// The number of entries in the log.
     log_size: u64,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::audit::{Held, verify};
+    use crate::protocol::Document;
+
+    #[test]
+    fn the_example_documents_verify_against_the_example_shoe_and_key() {
+        let examples: Value = serde_json::from_str(EXAMPLES).unwrap();
+        let held = Held {
+            commitment: Some(examples["get_shoe"]["commitment"].as_str().unwrap().parse().unwrap()),
+            log_key: Some(examples["get_log_key"].as_str().unwrap().parse().unwrap()),
+        };
+        for operation in ["get_card_proof", "get_reveal", "get_receipt"] {
+            verify(&Document::read(&examples[operation]).unwrap(), &held).unwrap();
+        }
+    }
+
+    #[test]
+    fn every_example_and_link_names_an_operation() {
+        let (api, mut examples) = (document(false), serde_json::from_str::<Value>(EXAMPLES).unwrap());
+        let operations = json!(Api::openapi()).to_string();
+        for id in members(&mut examples).map(|(id, _)| id.as_str()).chain(SHOE_OPERATIONS) {
+            assert!(operations.contains(&format!(r#""operationId":"{id}""#)), "{id}");
+        }
+        assert!(api.contains(examples["get_reveal"]["seed"].as_str().unwrap()));
+    }
 }

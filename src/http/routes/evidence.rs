@@ -6,7 +6,7 @@ use super::play::SEAT_BYTES;
 use super::{Reply, ok};
 use crate::dealer::{Lane, Selection};
 use crate::http::extract::{Call, invalid, number};
-use crate::http::openapi::{self, ShoeId};
+use crate::http::openapi::{self, LogIndex, ShoeId};
 use crate::input::ReadError;
 use crate::input::member::{Members, any_text, text};
 
@@ -17,7 +17,7 @@ use crate::input::member::{Members, any_text, text};
     get, path = "/decks/{id}/proof", operation_id = "get_card_proof", tag = "dealing",
     params(
         ShoeId,
-        ("positions" = Option<String>, Query, pattern = "^[0-9]{1,4}(,[0-9]{1,4})*$", description = "Such as `0,1`"),
+        ("positions" = Option<String>, Query, pattern = "^[0-9]+(,[0-9]+)*$", description = "Such as `0,1`; each less than the size"),
         ("to" = Option<String>, Query, min_length = 1, max_length = 64, description = "All unburnt cards drawn to this seat"),
     ),
     responses((status = 200, description = "The card proof", body = openapi::CardProof)),
@@ -57,6 +57,8 @@ pub(super) async fn reveal(call: Call) -> Reply {
 }
 
 /// Get a receipt
+///
+/// It shows what was logged for the shoe, and holds no card.
 #[utoipa::path(
     get, path = "/decks/{id}/receipt", operation_id = "get_receipt", tag = "evidence", params(ShoeId),
     responses((status = 200, description = "All the shoe's entries so far", body = openapi::Receipt)),
@@ -74,8 +76,8 @@ pub(super) async fn receipt(call: Call) -> Reply {
 #[utoipa::path(
     get, path = "/reveals", operation_id = "list_reveals", tag = "evidence",
     params(
-        ("from" = Option<u64>, Query, description = "The first log index to look at; 0 if absent"),
-        ("to" = Option<u64>, Query, description = "The log index to stop before"),
+        ("from" = inline(Option<LogIndex>), Query, nullable = false, description = "The first log index to look at; 0 if absent"),
+        ("to" = inline(Option<LogIndex>), Query, nullable = false, description = "The log index to stop before"),
         ("limit" = Option<u64>, Query, minimum = 1, maximum = 1000, description = "The most reveals; 256 if absent"),
     ),
     responses((status = 200, description = "A page of reveals", body = openapi::RevealPage)),

@@ -11,6 +11,7 @@ use utoipa::ToSchema;
 use super::{Reply, bytes, ok, plain_text};
 use crate::dealer::RetiredLog;
 use crate::http::extract::Call;
+use crate::http::openapi::Binary;
 use crate::http::problem::Code;
 use crate::log::{Tile, TileKind};
 
@@ -57,10 +58,10 @@ pub(super) async fn retired(call: Call) -> Reply {
 #[utoipa::path(
     get, path = "/log/tile/{level}/{index}", operation_id = "get_tile", tag = "log",
     params(
-        ("level" = String, Path, pattern = "^([0-9]|entries)$", example = "entries", description = "A tile level, or `entries`"),
-        ("index" = String, Path, example = "000", description = "As C2SP spells it, slashes and all: `000`, `x001/234.p/7`"),
+        ("level" = String, Path, pattern = "^([0-9]|[1-5][0-9]|6[0-3]|entries)$", example = "entries", description = "A tile level, or `entries`"),
+        ("index" = String, Path, pattern = r"^(x[0-9]{3}/)*[0-9]{3}(\.p/[0-9]{1,3})?$", example = "000.p/1", description = "As C2SP spells it, slashes and all: `000`, `x001/234.p/7`"),
     ),
-    responses((status = 200, description = "Never changes", content_type = "application/octet-stream")),
+    responses((status = 200, description = "Never changes", body = inline(Binary), content_type = "application/octet-stream")),
 )]
 pub(super) async fn tile(call: Call) -> Reply {
     call.no_query()?;

@@ -8,7 +8,7 @@ use super::shoes::MAX_CLIENT_SEEDS;
 use super::{Reply, answer};
 use crate::dealer::{DrawOrder, DrawView, ShoeView};
 use crate::http::extract::{Post, REFERENCE_BYTES};
-use crate::http::openapi::{IdempotencyKey, ShoeId};
+use crate::http::openapi::{ClientSeed, IdempotencyKey, ShoeId};
 use crate::input::member::{Members, flag, list, text, whole};
 
 pub(super) const SEAT_BYTES: RangeInclusive<usize> = 1..=64;
@@ -18,7 +18,7 @@ pub(super) const SEAT_BYTES: RangeInclusive<usize> = 1..=64;
 #[serde(deny_unknown_fields)]
 struct ClientSeeds {
     /// Each 1 to 256 bytes, in the order of `client_seed_hashes` if the shoe has those.
-    #[schema(min_items = 1, max_items = 32)]
+    #[schema(value_type = Vec<ClientSeed>, min_items = 1, max_items = 32)]
     client_seeds: Vec<String>,
 }
 
@@ -60,7 +60,7 @@ pub(super) async fn shuffle(Post(call, body): Post) -> Reply {
 /// The draw is on disk and in the log before its cards leave. Asking for more cards than remain deals none.
 #[utoipa::path(
     post, path = "/decks/{id}/draw", operation_id = "draw_cards", tag = "dealing", params(ShoeId, IdempotencyKey),
-    request_body(content = Option<NewDraw>, examples(
+    request_body(content = NewDraw, examples(
         ("hole cards" = (value = json!({"count": 2, "to": "seat-1", "reference": "hole-1"}))),
         ("burn" = (value = json!({"burn": true}))),
     )),

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use super::{Reply, answer, ok};
 use crate::dealer::{Lane, Options, ShoeFilter, ShoePage, ShoeView};
 use crate::http::extract::{Call, Post, REFERENCE_BYTES, invalid, number};
-use crate::http::openapi::{IdempotencyKey, ShoeId};
+use crate::http::openapi::{IdempotencyKey, Label, LogIndex, ShoeId};
 use crate::http::problem::Problem;
 use crate::input::member::{Members, flag, list as list_of, text, whole, word};
 use crate::log::RevealTo;
@@ -24,7 +24,7 @@ struct NewShoe {
     /// Defaults to `standard`, or to `custom` when `cards` is given.
     deck: Option<Deck>,
     /// The labels of a custom deck, each 1 to 32 bytes with no control character.
-    #[schema(max_items = 1024)]
+    #[schema(value_type = Option<Vec<Label>>, max_items = 1024)]
     cards: Option<Vec<String>>,
     /// How many decks; 1 if absent. The pack must come to 2 to 1,024 cards.
     #[schema(minimum = 1, maximum = 1024)]
@@ -32,7 +32,7 @@ struct NewShoe {
     /// Jokers in each deck; 0 if absent.
     #[schema(maximum = 2)]
     jokers: Option<u8>,
-    /// Keep the cards in the service and deal them by `draw`.
+    /// Keep the cards in the service and deal them by `draw`; false if absent.
     hold: Option<bool>,
     /// Commit to the seed now, and fix the order at `shuffle`.
     await_client_seeds: Option<bool>,
@@ -116,14 +116,16 @@ impl NewShoe {
 /// It is answered once its commitment is on disk and under a signed checkpoint. An empty body deals one standard deck.
 #[utoipa::path(
     post, path = "/decks", operation_id = "create_shoe", tag = "dealing", params(IdempotencyKey),
-    request_body(content = Option<NewShoe>, examples(
+    request_body(content = NewShoe, examples(
         ("one deck" = (value = json!({}))),
         ("blackjack" = (value = json!({"decks": 6, "hold": true, "cut_card": 234, "reference": "table-7/shoe-1"}))),
         ("poker" = (value = json!({"hold": true, "await_client_seeds": true, "reveal": "auditors"}))),
     )),
     responses(
-        (status = 201, description = "The new shoe", body = ShoeView, headers(("Location" = String))),
-        (status = 200, description = "The shoe that this reference already names", body = ShoeView),
+        (status = 201, description = "The new shoe", body = ShoeView,
+            headers(("Location" = String, description = "The shoe's path"))),
+        (status = 200, description = "The shoe that this reference already names", body = ShoeView,
+            headers(("Location" = String, description = "The shoe's path"))),
     ),
 )]
 pub(super) async fn create(Post(call, body): Post) -> Reply {
@@ -158,7 +160,7 @@ pub(super) async fn show(call: Call) -> Reply {
     params(
         ("state" = Option<State>, Query, nullable = false, description = "Only shoes in this state"),
         ("reference" = Option<String>, Query, min_length = 1, max_length = 128, description = "Only the shoe of this name"),
-        ("from" = Option<u64>, Query, description = "The `next` of the page before"),
+        ("from" = inline(Option<LogIndex>), Query, nullable = false, description = "The `next` of the page before"),
         ("limit" = Option<u64>, Query, minimum = 1, maximum = 1000, description = "The most shoes; 100 if absent"),
     ),
     responses((status = 200, description = "A page of shoes", body = ShoePage)),
