@@ -46,8 +46,9 @@ def test_online_backup_under_load(serve, new_store, tmp_path, measured):
     with Tables(old.endpoint) as tables:
         # More than one of the pages that a copy works in.
         tables.advance(2500)
-        before = len(tables.acknowledged_at)
+        live, before = tables.leave_open(), len(tables.acknowledged_at)
         croupier("backup", backup, *old.config, *old_store)
+        tables.finish(live)
         tables.advance()
     counts, old_log = reckon(old.endpoint, tables), entries(old.endpoint)
     assert not tables.retried
