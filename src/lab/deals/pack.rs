@@ -124,9 +124,13 @@ impl Matcher {
                 return false;
             }
             let cards = labels.iter().filter(|label| self.index(label).is_some()).count();
-            // "Card 1 Card 2 …" holds a whole pack of numbers, in twice as many words.
-            let size = self.shape.size();
-            2 * cards > labels.len() || (2 * cards >= size && labels.len() != 2 * size)
+            // A stray comma joins the cards of a spaced line into long cells, so words count too. A header may hold a
+            // whole pack of numbers, but then in a cell or two words for each: "Card 1 Card 2 …".
+            let words = labels.iter().flat_map(|label| label.split_whitespace());
+            let among_words = words.filter(|word| self.index(word).is_some()).count();
+            let (size, cells) = (self.shape.size(), labels.len());
+            let held = if cells == size { cards } else { cards.max(among_words) };
+            2 * cards > cells || (2 * held >= size && cells != 2 * size)
         };
         lines.iter().take(MAX_HEADINGS + 1).position(is_data).unwrap_or(0)
     }

@@ -94,6 +94,8 @@ fn every_bad_line_is_reported_by_number_even_the_first() {
 #[test]
 fn a_first_deal_buried_in_other_text_is_no_heading() {
     assert!(refusal(format!("As Th and then a long remark 2c\n{PLAIN}")).contains("line 1 has \"and\""));
+    assert!(refusal(format!("As Th, 2c\n{PLAIN}")).contains("line 1 has \"As Th\""));
+    assert!(refusal(format!("As Th 2c x, y\n{PLAIN}")).contains("line 1 has"));
 }
 
 #[test]
