@@ -51,7 +51,10 @@ impl Serve {
 
         let url =
             format!("{}://{}", if listeners.tls.is_some() { "https" } else { "http" }, listeners.service.local_addr()?);
-        tracing::info!(%url, log_key = %dealer.log_key(), tokens = !clients.is_open(), "listening");
+        tracing::info!(%url, log_key = %dealer.log_key(), "listening");
+        if clients.is_open() {
+            tracing::warn!("no tokens are configured, so anyone on this machine may deal; do not put a proxy in front");
+        }
         if let Some(metrics) = &listeners.metrics {
             tracing::info!(address = %metrics.local_addr()?, "serving metrics");
         }
