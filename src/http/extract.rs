@@ -30,13 +30,18 @@ pub(super) struct Call {
 /// A request whose body is still to be read, which happens only once the caller is known to be a dealer.
 pub(super) struct Post(pub(super) Call, pub(super) Body);
 
+impl Post {
+    pub(super) fn new(app: &Arc<App>, caller: Caller, request: Request) -> Self {
+        let (parts, body) = request.into_parts();
+        Self(Call { app: app.clone(), caller, parts }, body)
+    }
+}
+
 impl FromRequest<Arc<App>> for Post {
     type Rejection = std::convert::Infallible;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Self::Rejection> {
-        let (parts, body) = request.into_parts();
-        let caller = parts.extensions.get().copied().unwrap_or(Caller::Anonymous);
-        Ok(Self(Call { app: app.clone(), caller, parts }, body))
+        Ok(Self::new(app, request.extensions().get().copied().unwrap_or(Caller::Anonymous), request))
     }
 }
 
@@ -80,7 +85,7 @@ impl Call {
     }
 
     pub(super) fn no_query(&self) -> Result<(), Problem> {
-        self.query(&[]).map(drop)
+        self.parts.uri.query().map_or(Ok(()), |_| self.query(&[]).map(drop))
     }
 
     /// The body of a route that takes no query, as JSON whatever its `Content-Type`. An empty body is `{}`.

@@ -7,15 +7,16 @@ use std::time::{Instant, SystemTime};
 
 use axum::Router;
 use axum::body::Body;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, Request, header};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Request, header};
 use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use tower_service::Service;
 
-use super::App;
 use super::auth::Caller;
 use super::connections::Seat;
+use super::extract::Post;
 use super::problem::{Code, Problem};
+use super::{App, routes};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -49,6 +50,8 @@ impl RequestIds {
 pub(super) struct Gate {
     pub(super) app: Arc<App>,
     pub(super) router: Router,
+    /// Whether `router` has the dealing routes.
+    pub(super) deals: bool,
     pub(super) seat: Seat,
 }
 
@@ -58,6 +61,10 @@ impl Gate {
         let id = app.request_ids.of(request.headers());
         let (method, uri) = (request.method().clone(), request.uri().clone());
         let mut response = match self.admit(uri.path(), request.headers()) {
+            // The busiest route goes around the router and the boxes that it allocates.
+            Ok(caller) if self.deals && method == Method::POST && uri.path() == "/decks" => {
+                routes::shoes::create(Post::new(&self.app, caller, request.map(Body::new))).await.into_response()
+            }
             Ok(caller) => {
                 request.extensions_mut().insert(caller);
                 let Ok(response) = self.router.clone().call(request.map(Body::new)).await;

@@ -34,16 +34,17 @@ pub(crate) struct Listeners {
 /// Serves until `stop` finishes, then answers the requests under way.
 pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Future<Output = ()>) {
     let graceful = GracefulShutdown::new();
-    let door = |router, seats, tls| Door {
+    let door = |router, deals, seats, tls| Door {
         app,
         router,
+        deals,
         room: Room::new(seats, app.metrics.connections.clone()),
         tls,
         graceful: &graceful,
     };
     let metrics = async {
         match listeners.metrics {
-            Some(listener) => door(routes::metrics_only(app), METRICS_CONNECTIONS, None).open(listener).await,
+            Some(listener) => door(routes::metrics_only(app), false, METRICS_CONNECTIONS, None).open(listener).await,
             None => std::future::pending().await,
         }
     };
@@ -55,7 +56,7 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
     };
     tokio::select! {
         () = drained => {}
-        never = door(routes::all(app), app.limits.connections, listeners.tls).open(listeners.service) => match never {},
+        never = door(routes::all(app), true, app.limits.connections, listeners.tls).open(listeners.service) => match never {},
         never = metrics => match never {},
         never = app.dealer.keep_house() => match never {},
     }
@@ -67,6 +68,7 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
 struct Door<'a> {
     app: &'a Arc<App>,
     router: Router,
+    deals: bool,
     room: Arc<Room>,
     tls: Option<TlsAcceptor>,
     graceful: &'a GracefulShutdown,
@@ -85,7 +87,7 @@ impl Door<'_> {
                 }
             };
             let Some((seat, evicted)) = self.room.admit(peer.ip()).await else { continue };
-            let gate = Gate { app: self.app.clone(), router: self.router.clone(), seat };
+            let gate = Gate { app: self.app.clone(), router: self.router.clone(), deals: self.deals, seat };
             let talk = greet(gate, stream, self.tls.clone(), self.graceful.watcher());
             tokio::spawn(async {
                 tokio::select! {

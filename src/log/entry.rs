@@ -157,7 +157,9 @@ impl Entry {
         }
         let Self { id, seq, time, event } = self;
         let line = Line { v: 1, event: event.name(), id, seq: *seq, time: *time, members: event };
-        serde_json::to_string(&line).expect("an entry has only text keys and infallible members")
+        let mut text = Vec::with_capacity(512);
+        serde_json::to_writer(&mut text, &line).expect("an entry has only text keys and infallible members");
+        String::from_utf8(text).expect("JSON is UTF-8")
     }
 
     /// Reads an entry's text. Unknown members are ignored and repeated ones refused.

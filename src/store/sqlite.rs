@@ -15,8 +15,11 @@ const MIGRATIONS: &[&str] = &[include_str!("migrations/sqlite_1.sql")];
 /// "CRPR", which tells our databases from other programs'.
 const APPLICATION_ID: i64 = 0x4352_5052;
 const LOCK_WAIT: Duration = Duration::from_secs(5);
-/// How long the write-ahead log grows before it is folded into the database.
-const WAL_PAGES: i64 = 4096;
+/// How many pages the write-ahead log gains before they are folded into the database. Dealing waits meanwhile: 4,096
+/// more than doubled the 99th percentile, and 256 began to cost throughput.
+const FOLD_PAGES: i64 = 768;
+/// Readers that always overlap keep the file from starting over. At this length, folding waits for them.
+const MAX_WAL_PAGES: i64 = 8192;
 /// How long folding waits for readers, and how long it then leaves them alone, as during a backup.
 const READER_WAIT: Duration = Duration::from_millis(50);
 const READER_RESPITE: Duration = Duration::from_secs(1);
@@ -75,9 +78,9 @@ impl Sqlite {
         Ok(())
     }
 
-    /// Whether the checkpoint was held up, and how many pages the write-ahead log has.
-    fn checkpoint(&self, sql: &str) -> Result<(bool, i64), StoreError> {
-        Ok(self.connection.prepare_cached(sql)?.query_row([], |row| Ok((row.get(0)?, row.get(1)?)))?)
+    /// Whether the checkpoint was held up, how many pages the write-ahead log has, and how many of those are folded.
+    fn checkpoint(&self, sql: &str) -> Result<(bool, i64, i64), StoreError> {
+        Ok(self.connection.prepare_cached(sql)?.query_row([], |row| row.try_into())?)
     }
 }
 
@@ -129,20 +132,20 @@ impl Engine for Sqlite {
     }
 
     fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
-        let (name, width) = (table.name, table.columns.len());
-        let sql = match write {
-            Write::Insert => format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width - 1)),
-            Write::Update => {
-                let sets: Vec<_> =
-                    (1..).zip(table.columns).map(|(n, (column, _))| format!("{column} = ?{n}")).collect();
-                format!("UPDATE {name} SET {} WHERE {}", sets[1..].join(", "), sets[0])
+        let (width, mut rest) = (table.columns.len(), values);
+        // Several rows to a statement share its setup. Few sizes, so that each stays prepared.
+        for &rows in if write == Write::Insert { &[16, 4, 1][..] } else { &[1] } {
+            let groups = rest.chunks_exact(rows * width);
+            rest = groups.remainder();
+            if groups.len() == 0 {
+                continue;
             }
-        };
-        let mut statement = self.connection.prepare_cached(&sql)?;
-        for row in values.chunks(width) {
-            bind(&mut statement, row)?;
-            if statement.raw_execute()? != 1 {
-                return Err(StoreError::Failed(format!("a row of {name} is missing")));
+            let mut statement = self.connection.prepare_cached(&write_sql(write, table, rows))?;
+            for group in groups {
+                bind(&mut statement, group)?;
+                if statement.raw_execute()? != rows {
+                    return Err(StoreError::Failed(format!("a row of {} is missing", table.name)));
+                }
             }
         }
         Ok(())
@@ -158,17 +161,34 @@ impl Engine for Sqlite {
     }
 
     fn tidy(&mut self) -> Result<(), StoreError> {
-        if self.checkpoint("PRAGMA wal_checkpoint(NOOP)")?.1 < WAL_PAGES || Instant::now() < self.fold_after {
+        let (_, pages, folded) = self.checkpoint("PRAGMA wal_checkpoint(NOOP)")?;
+        if pages - folded < FOLD_PAGES || Instant::now() < self.fold_after {
             return Ok(());
         }
-        // RESTART, because readers that always overlap would keep a passive checkpoint from ever resetting the file.
+        if pages < MAX_WAL_PAGES {
+            return self.checkpoint("PRAGMA wal_checkpoint(PASSIVE)").map(drop);
+        }
         self.connection.busy_timeout(READER_WAIT)?;
         let folded = self.checkpoint("PRAGMA wal_checkpoint(RESTART)");
         self.connection.busy_timeout(LOCK_WAIT)?;
-        if !matches!(folded, Ok((false, _))) {
+        if !matches!(folded, Ok((false, ..))) {
             self.fold_after = Instant::now() + READER_RESPITE;
         }
         folded.map(drop)
+    }
+}
+
+fn write_sql(write: Write, table: &Table, rows: usize) -> String {
+    match write {
+        // OR FAIL spares a journal for undoing half a statement: after any error the whole transaction is rolled back.
+        Write::Insert => {
+            let row = format!("(?{})", ",?".repeat(table.columns.len() - 1));
+            format!("INSERT OR FAIL INTO {} VALUES {}", table.name, vec![&*row; rows].join(","))
+        }
+        Write::Update => {
+            let sets: Vec<_> = (1..).zip(table.columns).map(|(n, (column, _))| format!("{column} = ?{n}")).collect();
+            format!("UPDATE {} SET {} WHERE {}", table.name, sets[1..].join(", "), sets[0])
+        }
     }
 }
 

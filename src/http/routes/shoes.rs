@@ -128,7 +128,7 @@ impl NewShoe {
             headers(("Location" = String, description = "The shoe's path"))),
     ),
 )]
-pub(super) async fn create(Post(call, body): Post) -> Reply {
+pub(in crate::http) async fn create(Post(call, body): Post) -> Reply {
     let owner = call.dealer()?;
     let (pack, options) = NewShoe::read(&call.json(body).await?)?.with_defaults(&call)?;
     let shoe = call.app.dealer.create(owner, pack, options).await?;
