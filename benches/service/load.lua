@@ -21,7 +21,8 @@ function modes.references(run)
     math.randomseed(run * 2 + thread_number)
     local function word() return math.random(0, 2 ^ 31 - 1) end
     request = function()
-        return wrk.format(nil, nil, nil, string.format('{"reference":"%08x%08x%08x%08x"}', word(), word(), word(), word()))
+        local body = string.format('{"reference":"%08x%08x%08x%08x"}', word(), word(), word(), word())
+        return wrk.format(nil, nil, nil, body)
     end
 end
 
@@ -61,6 +62,8 @@ end
 
 function done(summary, latency)
     local e = summary.errors
-    print(string.format('{"rate":%f,"median_ms":%f,"p99_ms":%f,"errors":%d}', summary.requests / summary.duration * 1e6,
-        latency:percentile(50) / 1000, latency:percentile(99) / 1000, e.connect + e.read + e.write + e.status + e.timeout))
+    local rate = summary.requests / summary.duration * 1e6
+    local errors = e.connect + e.read + e.write + e.status + e.timeout
+    print(string.format('{"rate":%f,"median_ms":%f,"p99_ms":%f,"errors":%d}',
+        rate, latency:percentile(50) / 1000, latency:percentile(99) / 1000, errors))
 end

@@ -74,10 +74,8 @@ pub fn mixes() -> Result<()> {
 pub fn postgres() -> Result<()> {
     let admin = std::env::var("CROUPIER_TEST_DATABASE_URL").context("set CROUPIER_TEST_DATABASE_URL")?;
     let psql = |sql: &str| {
-        Ok::<_, anyhow::Error>(ensure!(
-            Command::new("psql").args(["-qc", sql, &admin]).status()?.success(),
-            "{sql} failed"
-        ))
+        ensure!(Command::new("psql").args(["-qc", sql, &admin]).status()?.success(), "{sql} failed");
+        Ok(())
     };
     for count in [1, 2] {
         let (folder, name) = (scratch()?, format!("croupier_bench_{:x}", rand::random::<u32>()));
