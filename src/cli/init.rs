@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
 
-use super::settings::private_folder;
+use super::storage::private_folder;
 use super::{print, token};
 use crate::files::{folder_of, replace};
 use crate::http::Role;

@@ -12,6 +12,7 @@ mod relocate;
 mod restore;
 mod serve;
 mod settings;
+mod storage;
 mod token;
 mod verify;
 

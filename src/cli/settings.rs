@@ -5,17 +5,14 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, anyhow, ensure};
 use serde::Deserialize;
 
-use crate::dealer::Site;
 use crate::http::{Client, Limits};
 use crate::input;
-use crate::store::{PostgresTarget, Store};
 
 pub(super) const DEFAULT_LISTEN: SocketAddr =
     SocketAddr::new(std::net::IpAddr::V4(std::net::Ipv4Addr::LOCALHOST), 8052);
-const DATABASE_FILE: &str = "croupier.db";
 
 /// Declares settings once for the flags, the variables and the file.
 macro_rules! settings {
@@ -205,64 +202,6 @@ pub(super) fn read_small(path: &Path) -> anyhow::Result<String> {
     std::io::Read::read_to_end(&mut std::io::Read::take(std::fs::File::open(path)?, MAX_BYTES + 1), &mut bytes)?;
     ensure!(bytes.len() as u64 <= MAX_BYTES, "the file is over {} MiB", MAX_BYTES >> 20);
     Ok(input::decode(&bytes)?.into_owned())
-}
-
-impl Storage {
-    fn data_dir(&self) -> &Path {
-        self.data_dir.as_deref().unwrap_or(Path::new("data"))
-    }
-
-    pub(super) fn keyring(&self) -> PathBuf {
-        self.keyring.clone().unwrap_or_else(|| self.data_dir().join("keyring"))
-    }
-
-    fn database_url(&self) -> anyhow::Result<Option<String>> {
-        match (&self.database_url, &self.database_url_file) {
-            (Some(_), Some(_)) => bail!("set database_url or database_url_file, not both"),
-            (None, Some(file)) => {
-                let url =
-                    read_small(file).with_context(|| format!("cannot read database_url_file {}", file.display()))?;
-                Ok(Some(url.trim().to_owned()))
-            }
-            (url, None) => Ok(url.clone()),
-        }
-    }
-
-    /// The site of a log that may not exist yet, with its folders made.
-    pub(super) fn new_site(&self) -> anyhow::Result<Site> {
-        self.keyring().parent().map(private_folder).transpose()?;
-        if self.database_url()?.is_none() {
-            private_folder(self.data_dir())?;
-        }
-        self.site()
-    }
-
-    /// The site of a log that must exist, so that a mistyped folder is not quietly given an empty database.
-    pub(super) fn existing_site(&self) -> anyhow::Result<Site> {
-        let file = self.data_dir().join(DATABASE_FILE);
-        ensure!(
-            self.database_url()?.is_some() || file.exists(),
-            "there is no database at {}; see --data-dir",
-            file.display()
-        );
-        self.site()
-    }
-
-    fn site(&self) -> anyhow::Result<Site> {
-        let store = match self.database_url()? {
-            Some(url) => Store::postgres(PostgresTarget::new(&url, self.database_ca.as_deref())?),
-            None => Store::sqlite(self.data_dir().join(DATABASE_FILE)),
-        };
-        Ok(Site { store, keyring: self.keyring(), origin: self.origin.clone() })
-    }
-}
-
-/// Makes a folder that only its owner can enter, if it is not there.
-pub(super) fn private_folder(path: &Path) -> anyhow::Result<()> {
-    let mut builder = std::fs::DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(path).with_context(|| format!("cannot make the folder {}", path.display()))
 }
 
 impl Serving {

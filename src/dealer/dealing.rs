@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::batch::{Change, Command, DrawOrder};
+use super::command::{Change, Command, DrawOrder};
 use super::record::{Draft, Options, id_text};
 use super::sequencer::Durable;
 use super::vault::{Binding, Nonce, Secrets};

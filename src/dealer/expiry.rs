@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use uuid::Uuid;
 
-use super::batch::Command;
+use super::command::Command;
 use super::sequencer::Job;
 use super::{Dealer, Error, Lane};
 

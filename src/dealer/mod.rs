@@ -1,6 +1,7 @@
 //! The service without its HTTP: the sequencer, the keyring, expiry, and who may see what.
 
 mod batch;
+mod command;
 mod dealing;
 mod error;
 mod expiry;
@@ -26,8 +27,8 @@ use std::time::Duration;
 
 use tokio::sync::{mpsc, oneshot};
 
-use self::batch::Command;
-pub(crate) use self::batch::DrawOrder;
+use self::command::Command;
+pub(crate) use self::command::DrawOrder;
 pub(crate) use self::dealing::Answer;
 pub(crate) use self::error::Error;
 pub(crate) use self::keyring::{KeyId, Keyring};

@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::batch::{Applied, Batch, Command};
+use super::batch::Batch;
+use super::command::{Applied, Command};
 use super::head::Head;
 use super::{Error, Shared};
 use crate::store::Connection;

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::batch::{Batch, Command};
+use super::batch::Batch;
+use super::command::Command;
 use super::head::{Head, Meta, Status, stored_head};
 use super::keyring::Keyring;
 use super::open::random_name;

@@ -1,0 +1,135 @@
+//! What each command does to its shoe, and when it is refused or counts as a repeat.
+
+use super::{Batch, Lookup};
+use crate::dealer::Error;
+use crate::dealer::command::{Applied, Change, Command, DrawOrder};
+use crate::dealer::record::{Draft, LoggedDraw, Record, id_text};
+use crate::log::{Draw, Entry, Event, Terms};
+use crate::protocol::{Committed, client_seed_hash};
+use crate::shoe::{Shoe, State};
+
+impl Batch<'_> {
+    pub(super) fn apply(&mut self, command: Command) -> Result<Applied, Error> {
+        let find = |id| self.trusting(Lookup::Id, self.by_id.get(&id).copied())?.ok_or(Error::NoSuchShoe);
+        let next_index = self.next_index();
+        let (slot, draw) = match command {
+            Command::Create { draft, size } => (self.create(*draft, size)?, None),
+            Command::Expire { id, restored } => {
+                let slot = find(id)?;
+                self.expire(slot, restored).map(|()| (slot, None))?
+            }
+            Command::Change { id, owner, change } => {
+                let slot = find(id)?;
+                let record = &self.slots[slot].record;
+                record.require_owner(&owner)?;
+                // Checked now so that no draw is logged whose cards this process could not then hand over.
+                self.vault.require(record.fixed.sealed.key)?;
+                match change {
+                    Change::Shuffle(client_seeds) => self.shuffle(slot, client_seeds).map(|()| (slot, None))?,
+                    Change::Draw(order) => (slot, Some(self.draw(slot, order)?)),
+                    Change::Close => self.close(slot).map(|()| (slot, None))?,
+                }
+            }
+        };
+        Ok(Applied { record: self.slots[slot].record.clone(), draw, repeat: self.next_index() == next_index })
+    }
+
+    /// Under a reference that is taken this gives the earlier shoe, which the caller compares with what it asked for.
+    fn create(&mut self, draft: Draft, size: u16) -> Result<usize, Error> {
+        if let Some(reference) = &draft.options.reference
+            && let Some(&slot) =
+                self.trusting(Lookup::Reference, self.by_reference.get(&(draft.owner.clone(), reference.clone())))?
+        {
+            return Ok(slot);
+        }
+        let options = &draft.options;
+        let terms = Terms {
+            client: draft.owner.clone(),
+            reference: options.reference.clone(),
+            pack: draft.pack,
+            size,
+            hold: options.hold,
+            reveal: options.reveal,
+            cut_card: options.cut_card,
+            expires_at: self.now.plus_seconds(options.ttl_seconds),
+            seed_commitment: draft.seed_commitment,
+            commitment: draft.commitment,
+            client_seed_hashes: options.client_seed_hashes.clone(),
+        };
+        let entry = Entry { id: id_text(draft.id()), seq: 0, time: self.now, event: Event::Committed(Box::new(terms)) };
+        let (shoe, index) = (Shoe::begin(&entry)?, self.next_index());
+        self.changes.entries.push((index, entry.to_text()));
+        let (client_seeds, milestones) = (Vec::new(), Vec::new());
+        let record = Record {
+            fixed: draft,
+            created_at: self.now,
+            shoe,
+            client_seeds,
+            first_index: index,
+            latest_index: index,
+            milestones,
+        };
+        Ok(self.add(None, record))
+    }
+
+    fn shuffle(&mut self, slot: usize, client_seeds: Vec<String>) -> Result<(), Error> {
+        let record = &self.slots[slot].record;
+        if !client_seeds.is_empty() && record.client_seeds == client_seeds {
+            return Ok(());
+        }
+        self.require(slot, State::AwaitingSeeds, "only a shoe that is awaiting_seeds can be shuffled, and only once")?;
+        let promised = &record.fixed.options.client_seed_hashes;
+        if !promised.is_empty()
+            && !client_seeds.iter().map(|seed| client_seed_hash(seed)).eq(promised.iter().copied().map(Ok))
+        {
+            return Err(Error::WrongClientSeeds);
+        }
+        let (id, secrets) = (id_text(record.id()), record.secrets(self.vault)?);
+        let commitment = Committed::new(&id, &secrets.pack, &secrets.seed)?.shuffle(&client_seeds)?.commitment();
+        let record = self.log(slot, Event::Shuffled { commitment })?;
+        (record.fixed.commitment, record.client_seeds) = (Some(commitment), client_seeds);
+        Ok(())
+    }
+
+    fn draw(&mut self, slot: usize, order: DrawOrder) -> Result<LoggedDraw, Error> {
+        let (id, shoe) = (self.slots[slot].record.id(), self.slots[slot].record.shoe);
+        let DrawOrder { count, burn, to, reference } = order;
+        if let Some(reference) = &reference
+            && let Some(earlier) = self.trusting(Lookup::Draw, self.draws_by_reference.get(&(id, reference.clone())))?
+        {
+            let same = (earlier.draw.count, earlier.draw.burn, &earlier.draw.to) == (count, burn, &to);
+            return if same { Ok(earlier.clone()) } else { Err(Error::ReferenceTaken) };
+        }
+        self.require(slot, State::Open, "only an open shoe deals")?;
+        let draw = Draw { position: shoe.dealt(), count, burn, to, reference };
+        let log_index = self.log(slot, Event::Drawn(draw.clone()))?.latest_index;
+        let logged = LoggedDraw { shoe: id, log_index, draw };
+        let entry = self.changes.entries.last().map_or("", |(_, entry)| entry);
+        self.changes.draws.push(logged.to_row(&self.slots[slot].record, entry, self.vault));
+        self.remember(&logged);
+        Ok(logged)
+    }
+
+    fn close(&mut self, slot: usize) -> Result<(), Error> {
+        // So that the log says the shoe ran out of time, whichever of the sweep and the owner came first.
+        self.expire(slot, false)?;
+        let shoe = self.slots[slot].record.shoe;
+        if shoe.state() != State::Closed {
+            self.log(slot, Event::Closed { dealt: shoe.dealt() })?;
+        }
+        Ok(())
+    }
+
+    fn expire(&mut self, slot: usize, restored: bool) -> Result<(), Error> {
+        let record = &self.slots[slot].record;
+        if record.is_overdue(self.now) || (restored && record.shoe.state().is_live()) {
+            self.log(slot, Event::Expired { dealt: record.shoe.dealt(), restored })?;
+        }
+        Ok(())
+    }
+
+    fn require(&self, slot: usize, wanted: State, needs: &'static str) -> Result<(), Error> {
+        let state = self.slots[slot].record.state(self.now);
+        if state == wanted { Ok(()) } else { Err(Error::WrongState { state, needs }) }
+    }
+}
