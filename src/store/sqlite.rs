@@ -48,19 +48,31 @@ impl Sqlite {
         sqlite
             .connection
             .execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA temp_store = MEMORY")?;
+        if matches!(role, Role::Writer | Role::Maintenance) {
+            sqlite.use_wal()?;
+        }
         sqlite.connection.execute_batch(match role {
             Role::Writer => {
-                "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -16384;
-                 PRAGMA journal_size_limit = 67108864"
+                "PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -16384; PRAGMA journal_size_limit = 67108864"
             }
-            Role::Maintenance => "PRAGMA journal_mode = WAL; PRAGMA cache_size = -65536",
             Role::Reader | Role::OldBackup => "PRAGMA query_only = ON",
-            Role::NewBackup => "PRAGMA cache_size = -65536",
+            Role::Maintenance | Role::NewBackup => "PRAGMA cache_size = -65536",
         })?;
         if role == Role::Writer {
             sync_wal(file)?;
         }
         Ok(sqlite)
+    }
+
+    /// When two connections switch a new file at once, SQLite refuses one without waiting, so the waiting is done here.
+    fn use_wal(&self) -> Result<(), StoreError> {
+        let deadline = Instant::now() + LOCK_WAIT;
+        loop {
+            match self.connection.execute_batch("PRAGMA journal_mode = WAL").map_err(StoreError::from) {
+                Err(StoreError::Busy(_)) if Instant::now() < deadline => std::thread::sleep(Duration::from_millis(10)),
+                outcome => return outcome,
+            }
+        }
     }
 
     fn version(&self) -> Result<i64, StoreError> {
