@@ -170,7 +170,7 @@ pub(super) fn stored_head(tx: &mut Tx<'_>) -> Result<HeadRow, Error> {
 /// A checkpoint that this keyring signed, under whichever origin.
 pub(super) fn open_own(vault: &Vault, note: &str) -> Result<(LogSigner, Checkpoint), Error> {
     let signer = Checkpoint::parse_unverified(note).and_then(|checkpoint| vault.signer(&checkpoint.origin));
-    signer.and_then(|signer| Ok((signer.key().open(note)?, signer))).map(|(c, s)| (s, c)).map_err(|_| not_ours())
+    signer.and_then(|signer| signer.key().open(note).map(|checkpoint| (signer, checkpoint))).map_err(|_| not_ours())
 }
 
 fn not_ours() -> Error {

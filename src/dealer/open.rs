@@ -79,7 +79,7 @@ impl Site {
             let key = vault.current_key();
             return Err(Error::Halted(format!("sealing key {key} is retired; start with the current keyring")));
         }
-        head.meta.sealing_keys.iter().try_for_each(|&key| vault.require(key).map(drop))
+        vault.require_all(&head.meta.sealing_keys)
     }
 
     pub(super) fn new_origin(&self, entropy: &Entropy) -> Result<String, Error> {

@@ -28,10 +28,11 @@ impl Reader<'_> {
     }
 
     pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
+        let notes = self.head()?.meta.retired;
         let retired = |note: String| {
             Ok(RetiredLog { key: open_own(&self.shared.vault, &note)?.0.key().to_string(), checkpoint: note })
         };
-        Ok(self.head()?.meta.retired).and_then(|notes| notes.into_iter().map(retired).collect())
+        notes.into_iter().map(retired).collect()
     }
 
     /// Any width that the log has reached is served, so every checkpoint ever signed stays checkable.
@@ -45,10 +46,15 @@ impl Reader<'_> {
             }
             TileKind::Entries => {
                 let start = tile.index * TILE_WIDTH;
-                let entries = self.tx.entries(start..start + u64::from(tile.width))?;
-                join_bundle(&entries).filter(|_| entries.len() == usize::from(tile.width)).ok_or(MISSING_ENTRIES)
+                join_bundle(&self.entries(start..start + u64::from(tile.width))?).ok_or(MISSING_ENTRIES)
             }
         }
+    }
+
+    /// Every entry in `indexes`, which the log has reached.
+    pub(super) fn entries(&mut self, indexes: std::ops::Range<u64>) -> Result<Vec<Vec<u8>>, Error> {
+        let entries = self.tx.entries(indexes.clone())?;
+        if entries.len() as u64 == indexes.end - indexes.start { Ok(entries) } else { Err(MISSING_ENTRIES) }
     }
 
     pub(crate) fn receipt(&mut self, id: Uuid) -> Result<Receipt, Error> {

@@ -101,10 +101,7 @@ impl Reader<'_> {
 
     /// The first `limit` ending entries in `indexes`, and where to go on from.
     fn endings(&mut self, indexes: std::ops::Range<u64>, limit: usize) -> Result<(Vec<Ending>, u64), Error> {
-        let entries = self.tx.entries(indexes.clone())?;
-        if entries.len() as u64 != indexes.end - indexes.start {
-            return Err(MISSING_ENTRIES);
-        }
+        let entries = self.entries(indexes.clone())?;
         let mut endings = Vec::new();
         // Our entries all start the same way, which spares parsing the rest.
         let ends = |text: &[u8]| {

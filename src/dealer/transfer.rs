@@ -55,7 +55,7 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     let mut source = Store::sqlite(file.to_owned()).connection(Role::OldBackup);
     let mut source = source.read()?;
     let old = Head::load(&mut source, &vault, None)?;
-    old.meta.sealing_keys.iter().try_for_each(|&key| vault.require(key).map(drop))?;
+    vault.require_all(&old.meta.sealing_keys)?;
 
     let origin = site.new_origin(&Entropy::new()?)?;
     let mut head = old.renamed(&vault, &origin)?;

@@ -83,6 +83,10 @@ impl Vault {
         self.ciphers.iter().find(|(id, _)| *id == key).map(|(_, cipher)| cipher).ok_or_else(missing)
     }
 
+    pub(super) fn require_all(&self, keys: &[KeyId]) -> Result<(), Error> {
+        keys.iter().try_for_each(|&key| self.require(key).map(drop))
+    }
+
     /// `nonce` must be random.
     pub(super) fn seal(&self, secrets: &Secrets, binding: Binding<'_>, nonce: Nonce) -> Sealed {
         let labels = secrets.pack.custom_cards().unwrap_or_default();
