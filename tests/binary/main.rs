@@ -3,6 +3,11 @@
 mod audit;
 mod commands;
 mod crash;
+mod hand;
 mod mock_log;
+mod poker;
+mod power_loss;
 mod process;
 mod released_data;
+mod statistics;
+mod verify;
