@@ -15,7 +15,7 @@ GROUP_ORDER = 2**252 + 27742317777372353535851937790883648493
 def run(browser):
     """Maps a JavaScript function of a core module and some byte strings over a list of cases."""
     page = browser.new_page()
-    core = REPOSITORY / "src/http/page/core"
+    core = REPOSITORY / "clients/js/src/checks"
     page.route("**/*", lambda route: route.fulfill(body="", content_type="text/html"))
     page.route("**/*.js", lambda route: route.fulfill(path=core / route.request.url.rsplit("/", 1)[1]))
     page.goto("http://modules.test/")

@@ -1,8 +1,8 @@
 // Requests to the service that sent this page. A saved copy makes none.
 
-import { Failure } from "../core/failure.js";
-import { Field } from "../core/field.js";
-import { decodeFile, parseJson } from "../core/json.js";
+import { Failure } from "../../clients/js/src/checks/failure.js";
+import { Field } from "../../clients/js/src/checks/field.js";
+import { decodeFile, parseJson } from "../../clients/js/src/checks/json.js";
 
 const REQUEST_TIMEOUT_MS = 15000;
 

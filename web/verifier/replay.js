@@ -1,10 +1,10 @@
 // The shoe's cards, and its shuffle played back swap by swap.
 
-import { applySwap } from "../core/shuffle.js";
+import { applySwap } from "../../clients/js/src/checks/shuffle.js";
 import { cardFace, cardRow, cardSlot } from "./cards.js";
 import { button, counted, element, panel } from "./dom.js";
 
-/** @typedef {import("../core/shuffle.js").Swap} Swap */
+/** @typedef {import("../../clients/js/src/checks/shuffle.js").Swap} Swap */
 
 /** A replay aims to take this long, within the two bounds on one swap. */
 const REPLAY_MS = 25000;

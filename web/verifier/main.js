@@ -1,10 +1,10 @@
 // Connects the form to the checks.
 
-import { readLogKey } from "../core/checkpoint.js";
-import { Failure } from "../core/failure.js";
-import { MAX_DOCUMENT_BYTES, decodeFile } from "../core/json.js";
-import { judge } from "../core/verdict.js";
-import { verify } from "../core/verify.js";
+import { readLogKey } from "../../clients/js/src/checks/checkpoint.js";
+import { Failure } from "../../clients/js/src/checks/failure.js";
+import { MAX_DOCUMENT_BYTES, decodeFile } from "../../clients/js/src/checks/json.js";
+import { judge } from "../../clients/js/src/checks/verdict.js";
+import { verify } from "../../clients/js/src/checks/verify.js";
 import { button, byId, element, panel } from "./dom.js";
 import { banner, report } from "./report.js";
 import { dealSample, withCardsExchanged } from "./sample.js";

@@ -1,36 +1,36 @@
 //! The verifier page: one HTML file with its style and script inside, so that it also works saved to disk.
 //!
-//! The script is a second implementation of the protocol and shares no code with this crate. `core/` checks
-//! documents and never touches the page; `ui/` shows what it finds.
+//! The script is a second implementation of the protocol and shares no code with this crate. The JavaScript package in
+//! `clients/js` checks documents and never touches the page; `web/verifier` shows what it finds.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 
 /// The script's modules, each after those it imports. They end up in one scope, so top-level names must differ.
 const MODULES: &[&str] = &[
-    include_str!("core/failure.js"),
-    include_str!("core/bytes.js"),
-    include_str!("core/sha2.js"),
-    include_str!("core/chacha20.js"),
-    include_str!("core/ed25519.js"),
-    include_str!("core/json.js"),
-    include_str!("core/field.js"),
-    include_str!("core/merkle.js"),
-    include_str!("core/pack.js"),
-    include_str!("core/shuffle.js"),
-    include_str!("core/documents.js"),
-    include_str!("core/checkpoint.js"),
-    include_str!("core/history.js"),
-    include_str!("core/verify.js"),
-    include_str!("core/verdict.js"),
-    include_str!("ui/dom.js"),
-    include_str!("ui/cards.js"),
-    include_str!("ui/replay.js"),
-    include_str!("ui/report.js"),
-    include_str!("ui/service.js"),
-    include_str!("ui/sample.js"),
-    include_str!("ui/save.js"),
-    include_str!("ui/main.js"),
+    include_str!("../../clients/js/src/checks/failure.js"),
+    include_str!("../../clients/js/src/checks/bytes.js"),
+    include_str!("../../clients/js/src/checks/sha2.js"),
+    include_str!("../../clients/js/src/checks/chacha20.js"),
+    include_str!("../../clients/js/src/checks/ed25519.js"),
+    include_str!("../../clients/js/src/checks/json.js"),
+    include_str!("../../clients/js/src/checks/field.js"),
+    include_str!("../../clients/js/src/checks/merkle.js"),
+    include_str!("../../clients/js/src/checks/pack.js"),
+    include_str!("../../clients/js/src/checks/shuffle.js"),
+    include_str!("../../clients/js/src/checks/documents.js"),
+    include_str!("../../clients/js/src/checks/checkpoint.js"),
+    include_str!("../../clients/js/src/checks/history.js"),
+    include_str!("../../clients/js/src/checks/verify.js"),
+    include_str!("../../clients/js/src/checks/verdict.js"),
+    include_str!("../../web/verifier/dom.js"),
+    include_str!("../../web/verifier/cards.js"),
+    include_str!("../../web/verifier/replay.js"),
+    include_str!("../../web/verifier/report.js"),
+    include_str!("../../web/verifier/service.js"),
+    include_str!("../../web/verifier/sample.js"),
+    include_str!("../../web/verifier/save.js"),
+    include_str!("../../web/verifier/main.js"),
 ];
 
 /// The page, ready to serve.
@@ -43,7 +43,7 @@ pub struct Page {
 
 /// Builds the page with `log_key` pinned in it. `offers_sample` shows the button that deals a shoe with no token.
 pub fn render(log_key: &str, offers_sample: bool) -> Page {
-    let style = inline(include_str!("style.css").lines());
+    let style = inline(include_str!("../../web/verifier/style.css").lines());
     let script = inline(MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import ")));
     let policy = format!(
         "default-src 'none'; script-src {}; style-src {}; img-src data:; connect-src 'self'; base-uri 'none'; \
@@ -52,7 +52,7 @@ pub fn render(log_key: &str, offers_sample: bool) -> Page {
         hash_source(&style),
     );
     // The key goes in last, so that nothing in it is taken for a placeholder.
-    let html = include_str!("index.html")
+    let html = include_str!("../../web/verifier/index.html")
         .replacen("{{script}}", &script, 1)
         .replacen("{{style}}", &style, 1)
         .replacen("{{policy}}", &policy, 1)

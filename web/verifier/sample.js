@@ -1,6 +1,6 @@
 // One whole round against the service, told as a player would live it.
 
-import { toHex } from "../core/bytes.js";
+import { toHex } from "../../clients/js/src/checks/bytes.js";
 import { cardRow, cardSlot } from "./cards.js";
 import { element, literal } from "./dom.js";
 import { ask, askJson } from "./service.js";

@@ -1,12 +1,12 @@
 // A verdict and its evidence, on the page. Cards and history are shown only from a document that passed.
 
-import { toHex } from "../core/bytes.js";
+import { toHex } from "../../clients/js/src/checks/bytes.js";
 import { cardRow, cardSlot } from "./cards.js";
 import { counted, element, literal, panel, visible } from "./dom.js";
 import { replayPanel } from "./replay.js";
 
-/** @typedef {import("../core/verify.js").Findings} Findings */
-/** @typedef {import("../core/verdict.js").Verdict} Verdict */
+/** @typedef {import("../../clients/js/src/checks/verify.js").Findings} Findings */
+/** @typedef {import("../../clients/js/src/checks/verdict.js").Verdict} Verdict */
 /** @typedef {NonNullable<Findings["document"]>} Evidence */
 
 const KEY_SOURCES = { entered: "the key you entered", pinned: "this page's key", retired: "a retired key of this log" };
@@ -43,7 +43,7 @@ function stepsPanel({ steps, failure }) {
   return panel("The checks", [element("ol", { id: "steps", class: "marks" }, items)]);
 }
 
-/** @type {(pack: import("../core/pack.js").PackName, size: number) => string} */
+/** @type {(pack: import("../../clients/js/src/checks/pack.js").PackName, size: number) => string} */
 function describePack({ deck, decks, jokers }, size) {
   const extra = jokers > 0 ? ` with ${counted(jokers, "joker")}${decks > 1 ? " each" : ""}` : "";
   return `${counted(decks, `${deck} deck`)}${extra}, ${counted(size, "card")}`;
@@ -95,7 +95,7 @@ function factsPanel(evidence, { history, signer }, ownSeed) {
 }
 
 /**
- * @param {import("../core/history.js").Entry} entry
+ * @param {import("../../clients/js/src/checks/history.js").Entry} entry
  * @param {string[]} cards the shoe's order, or none if it is not revealed
  * @returns {(Node | string)[]}
  */
@@ -119,7 +119,7 @@ function describeEntry(entry, cards) {
 }
 
 /**
- * @param {import("../core/history.js").ShoeHistory} history
+ * @param {import("../../clients/js/src/checks/history.js").ShoeHistory} history
  * @param {string[]} cards
  */
 function historyPanel({ entries, terms }, cards) {
