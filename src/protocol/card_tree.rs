@@ -5,9 +5,8 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde::{Serialize, Serializer};
 use zeroize::Zeroize;
 
-use super::deal::{self, DealError, MAX_FIELD_BYTES};
-use super::merkle::{self, Tree};
-use super::{CardProof, Hash, ProvenCard};
+use super::merkle::Tree;
+use super::{Hash, binding};
 
 /// The 16 bytes that hide a card inside its leaf hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +18,20 @@ impl Serialize for Salt {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(const_hex::Buffer::<16>::new().format(&self.0))
     }
+}
+
+/// One card with what ties it to the commitment.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
+pub struct ProvenCard {
+    /// Its place in the shoe, from 0.
+    pub position: u16,
+    /// Its label.
+    pub card: String,
+    /// Its salt.
+    pub salt: Salt,
+    /// Its inclusion path, the leaf's sibling first.
+    pub path: Vec<Hash>,
 }
 
 /// What the leaves are hashed from.
@@ -52,7 +65,7 @@ impl Drop for Leaves<'_> {
     }
 }
 
-fn leaf(salt: Salt, position: u16, label: &str) -> Hash {
+pub(super) fn leaf(salt: Salt, position: u16, label: &str) -> Hash {
     Hash::of(&[&[0], &salt.0, &position.to_be_bytes(), label.as_bytes()])
 }
 
@@ -80,7 +93,7 @@ impl<'a> CardTree<'a> {
 
     /// The protocol's `commitment`.
     pub fn commitment(&self) -> Hash {
-        deal::commitment(self.id, self.mix, self.leaves.len(), self.root())
+        binding::commitment(self.id, self.mix, self.leaves.len(), self.root())
     }
 
     /// The proof of the card at `position`, if the shoe has one.
@@ -88,18 +101,5 @@ impl<'a> CardTree<'a> {
         let path = self.tree.path(position.into())?;
         let (salt, label) = self.leaves.get(position.into());
         Some(ProvenCard { position, card: label.to_owned(), salt, path })
-    }
-}
-
-impl CardProof {
-    /// The commitment that `card`'s salt and path lead to, or `None` if the path does not fit its position.
-    pub fn commitment_from(&self, card: &ProvenCard) -> Result<Option<Hash>, DealError> {
-        if self.id.len() > MAX_FIELD_BYTES {
-            return Err(DealError::TooLong);
-        }
-        let mix = deal::mix(self.seed_commitment, &self.client_seeds)?;
-        let leaf = leaf(card.salt, card.position, &card.card);
-        let root = merkle::climb(leaf, card.position.into(), self.size.into(), &card.path);
-        Ok(root.map(|root| deal::commitment(&self.id, mix, self.size.into(), root)))
     }
 }

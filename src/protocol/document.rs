@@ -3,7 +3,8 @@
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
-use super::deal::MAX_FIELD_BYTES;
+use super::binding::{self, DealError, MAX_FIELD_BYTES};
+use super::card_tree::{self, ProvenCard};
 use super::pack::is_label;
 use super::{Hash, MAX_CARDS, Pack, Salt, Seed, merkle};
 use crate::input::member::{Members, any_text, hex, hex_into, list, text, whole};
@@ -76,20 +77,6 @@ pub struct CardProof {
     pub commitment: Hash,
     /// The cards shown.
     pub cards: Vec<ProvenCard>,
-}
-
-/// One card with what ties it to the commitment.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
-pub struct ProvenCard {
-    /// Its place in the shoe, from 0.
-    pub position: u16,
-    /// Its label.
-    pub card: String,
-    /// Its salt.
-    pub salt: Salt,
-    /// Its inclusion path, the leaf's sibling first.
-    pub path: Vec<Hash>,
 }
 
 /// A shoe's log entries, with proof that they are under a signed checkpoint.
@@ -208,6 +195,17 @@ impl CardProof {
         cards: Vec<ProvenCard>,
     ) -> Self {
         Self { header: CARD_PROOF, id, size, seed_commitment, client_seeds, commitment, cards }
+    }
+
+    /// The commitment that `card`'s salt and path lead to, or `None` if the path does not fit its position.
+    pub fn commitment_from(&self, card: &ProvenCard) -> Result<Option<Hash>, DealError> {
+        if self.id.len() > MAX_FIELD_BYTES {
+            return Err(DealError::TooLong);
+        }
+        let mix = binding::mix(self.seed_commitment, &self.client_seeds)?;
+        let leaf = card_tree::leaf(card.salt, card.position, &card.card);
+        let root = merkle::climb(leaf, card.position.into(), self.size.into(), &card.path);
+        Ok(root.map(|root| binding::commitment(&self.id, mix, self.size.into(), root)))
     }
 
     fn read(members: Members<'_>) -> Result<Self, ReadError> {

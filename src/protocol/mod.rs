@@ -13,6 +13,7 @@
 //! # Ok::<(), croupier::protocol::DealError>(())
 //! ```
 
+mod binding;
 mod card_tree;
 mod deal;
 mod document;
@@ -26,9 +27,10 @@ pub mod shuffle;
 #[cfg(test)]
 mod tests;
 
-pub use card_tree::{CardTree, Salt};
-pub use deal::{Committed, DealError, Shuffled, client_seed_hash};
-pub use document::{CardProof, Dealt, Document, MAX_DOCUMENT_BYTES, ProvenCard, ProvenEntry, Receipt, Reveal};
+pub use binding::{DealError, client_seed_hash};
+pub use card_tree::{CardTree, ProvenCard, Salt};
+pub use deal::{Committed, Shuffled};
+pub use document::{CardProof, Dealt, Document, MAX_DOCUMENT_BYTES, ProvenEntry, Receipt, Reveal};
 pub use hash::Hash;
 pub use pack::{Deck, MAX_CARDS, Pack, PackError, PackName};
 pub use seed::Seed;

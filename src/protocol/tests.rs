@@ -14,7 +14,7 @@ fn every_step_matches_the_known_answers() {
         let Document::CardProof(proof) = Document::read(&vector["card_proof"]).unwrap() else { panic!("{name}") };
         let dealt = reveal.dealt.as_ref().unwrap();
         let committed = Committed::new(&reveal.id, &reveal.pack, &reveal.seed).unwrap();
-        let mix = deal::mix(committed.seed_commitment(), &dealt.client_seeds).unwrap();
+        let mix = binding::mix(committed.seed_commitment(), &dealt.client_seeds).unwrap();
         let shoe = committed.shuffle(&dealt.client_seeds).unwrap();
         let tree = shoe.card_tree();
         let ours = json!({
