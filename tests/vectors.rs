@@ -83,7 +83,7 @@ fn a_verdict_claims_no_more_than_its_anchors_allow() {
     };
     let (anchors, proved, _) = verdict("reveal with everything", true);
     assert_eq!(anchors, json!(["commitment", "log_key"]));
-    assert!(proved.contains("could not choose the order"));
+    assert!(!proved.contains("could not choose the order"));
 
     let (anchors, proved, not_proved) = verdict("reveal with everything", false);
     assert_eq!(anchors, json!([]));

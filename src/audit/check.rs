@@ -1,34 +1,65 @@
 //! The protocol's checks on each kind of document, in the order their failures are reported.
 
 use std::collections::HashSet;
+use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Failure, FailureKind as Kind};
-use crate::input::quoted;
+use crate::input::member::MAX_EXACT_INTEGER;
+use crate::input::{ReadErrorKind, quoted};
 use crate::log::{Checkpoint, CheckpointError, Entry, Event, LogKey, Terms};
-use crate::protocol::{CardProof, Committed, Hash, PackName, Receipt, Reveal, client_seed_hash, merkle};
-use crate::shoe::Shoe;
+use crate::protocol::v2::{self, ProofError};
+use crate::protocol::{
+    CardProof, Committed, Dealt, Hash, PackName, Protocol, Receipt, Reveal, client_seed_hash, merkle,
+};
+use crate::shoe::{Secrecy, Shoe, Violation};
 
-/// Recomputes both commitments and the cards.
+/// Recomputes both commitments and the cards, under the reveal's protocol.
 pub(super) fn reveal(reveal: &Reveal) -> Result<(), Failure> {
-    let shoe = Committed::new(&reveal.id, &reveal.pack, &reveal.seed).map_err(|e| Kind::SeedCommitment.because(e))?;
-    let (ours, theirs) = (shoe.seed_commitment(), reveal.seed_commitment);
-    Kind::SeedCommitment
-        .unless(ours == theirs, || format!("`seed_commitment` is {theirs}, but `id`, `pack` and `seed` give {ours}"))?;
-    let Some(dealt) = &reveal.dealt else { return Ok(()) };
+    let Reveal { id, pack, seed, dealt, .. } = reveal;
+    let same_seed_commitment = |ours, from| {
+        let theirs = reveal.seed_commitment;
+        Kind::SeedCommitment.unless(ours == theirs, || format!("`seed_commitment` is {theirs}, but {from} give {ours}"))
+    };
+    match reveal.protocol() {
+        Protocol::V1 => {
+            let shoe = Committed::new(id, pack, seed).map_err(|error| Kind::SeedCommitment.because(error))?;
+            same_seed_commitment(shoe.seed_commitment(), "`id`, `pack` and `seed`")?;
+            let Some(dealt) = dealt else { return Ok(()) };
+            let shoe = shoe.shuffle(&dealt.client_seeds).map_err(|error| Kind::Commitment.because(error))?;
+            same_order(dealt, shoe.card_tree().commitment(), shoe.cards())
+        }
+        Protocol::V2 => {
+            let stack = v2::Stack::new(id, pack, seed, reveal.client_seed_hashes());
+            let stack = stack.map_err(|error| Kind::SeedCommitment.because(error))?;
+            same_seed_commitment(stack.seed_commitment(), "`id`, `pack`, `seed` and `client_seed_hashes`")?;
+            let Some(dealt) = dealt else { return Ok(()) };
+            let shoe = stack.shuffle(&dealt.client_seeds).map_err(|error| Kind::ClientSeeds.because(error))?;
+            same_order(dealt, shoe.commitment(), shoe.cards())
+        }
+    }
+}
 
-    let shoe = shoe.shuffle(&dealt.client_seeds).map_err(|error| Kind::Commitment.because(error))?;
-    let (ours, theirs) = (shoe.card_tree().commitment(), dealt.commitment);
+fn same_order<'a>(dealt: &Dealt, ours: Hash, cards: impl ExactSizeIterator<Item = &'a str>) -> Result<(), Failure> {
+    let (theirs, size) = (dealt.commitment, cards.len());
     Kind::Commitment
         .unless(ours == theirs, || format!("`commitment` is {theirs}, but `seed` and `client_seeds` give {ours}"))?;
-    for (position, (ours, theirs)) in shoe.cards().zip(&dealt.cards).enumerate() {
+    for (position, (ours, theirs)) in cards.zip(&dealt.cards).enumerate() {
         Kind::Cards.unless(ours == theirs, || {
             format!("`cards[{position}]` is {}, but the seeds give {}", quoted(theirs), quoted(ours))
         })?;
     }
-    let (ours, theirs) = (reveal.pack.size(), dealt.cards.len());
-    Kind::Cards.unless(ours == theirs, || format!("`cards` lists {theirs} cards, but the pack has {ours}"))
+    let listed = dealt.cards.len();
+    Kind::Cards.unless(listed == size, || format!("`cards` lists {listed} cards, but the pack has {size}"))
+}
+
+pub(super) fn card_proof_v2(proof: &v2::CardProof) -> Result<(), Failure> {
+    proof.check().map_err(|error| match error {
+        ProofError::Inputs(_) | ProofError::Commitment { .. } => Kind::Commitment.because(error),
+        ProofError::Label { .. } => Kind::Cards.because(error),
+        ProofError::NoCards | ProofError::Path { .. } => Kind::CardPath.because(error),
+    })
 }
 
 pub(super) fn card_proof(proof: &CardProof) -> Result<(), Failure> {
@@ -46,6 +77,7 @@ pub(super) struct History {
     pub(super) terms: Terms,
     pub(super) commitment: Option<Hash>,
     pub(super) shoe: Shoe,
+    pub(super) secrecy: Secrecy,
     pub(super) entries: Vec<Entry>,
 }
 
@@ -57,53 +89,64 @@ impl History {
 
 /// Checks the signature if there is a `key`, then each entry's path, then the history.
 pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History, Failure> {
-    let note = &receipt.checkpoint;
-    let checkpoint = key.map_or_else(|| Checkpoint::parse_unverified(note), |key| key.open(note));
-    let checkpoint = checkpoint.map_err(|error| match error {
-        CheckpointError::Malformed(_) => Kind::Checkpoint.because(error),
-        _ => Kind::Signature.because(error),
-    })?;
+    let checkpoint = checkpoint(&receipt.checkpoint, key)?;
     let mut entries = Vec::new();
     for (number, proven) in receipt.entries.iter().enumerate() {
         let root = merkle::climb(merkle::leaf(proven.entry.as_bytes()), proven.index, checkpoint.size, &proven.path);
         Kind::Inclusion.unless(root == Some(checkpoint.root), || {
             format!("`entries[{number}]` is not entry {} of the log under this checkpoint", proven.index)
         })?;
-        entries
-            .push(Entry::parse(&proven.entry).map_err(|e| Kind::Entry.because(format!("`entries[{number}]`: {e}")))?);
+        entries.push(Entry::parse(&proven.entry).map_err(|error| {
+            let kind = if error.kind() == ReadErrorKind::Unsupported { Kind::Unsupported } else { Kind::Entry };
+            kind.because(format!("`entries[{number}]`: {error}"))
+        })?);
     }
     Kind::History
         .unless(receipt.entries.is_sorted_by(|a, b| a.index < b.index), || "`entries` are not in log order")?;
     replay(&receipt.id, checkpoint, entries)
 }
 
+fn checkpoint(note: &str, key: Option<&LogKey>) -> Result<Checkpoint, Failure> {
+    let checkpoint = Checkpoint::parse_unverified(note).map_err(|error| Kind::Checkpoint.because(error))?;
+    Kind::Checkpoint.unless(checkpoint.size <= MAX_EXACT_INTEGER, || "the checkpoint's size is 2^53 or more")?;
+    let Some(key) = key else { return Ok(checkpoint) };
+    key.open(note).map_err(|error| match error {
+        CheckpointError::OtherLog { .. } => Kind::Signature.mix_up(format!(
+            "{error}. A restore from backup gives a log a new name and key: if this shoe is older than one, check it \
+             with the key that /log/retired lists under the checkpoint's name"
+        )),
+        _ => Kind::Signature.because(error),
+    })
+}
+
 fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>) -> Result<History, Failure> {
-    let (mut shoe, mut terms, mut commitment) = (None::<Shoe>, None, None);
-    let mut references = HashSet::new();
-    for (number, entry) in entries.iter().enumerate() {
-        let wrong = |why: &dyn std::fmt::Display| Kind::History.because(format!("`entries[{number}]`: {why}"));
-        if entry.id != id {
-            return Err(wrong(&"it belongs to another shoe"));
+    let first = entries.first().ok_or_else(|| Kind::History.because("the receipt has no entries"))?;
+    let wrong = |number: usize, why: &dyn Display| Kind::History.because(format!("`entries[{number}]`: {why}"));
+    if let Some(number) = entries.iter().position(|entry| entry.id != id) {
+        return Err(wrong(number, &"it belongs to another shoe"));
+    }
+    let terms = first.event.terms().ok_or_else(|| wrong(0, &Violation::NotCommitted))?.clone();
+    let (mut shoe, mut secrecy) = (Shoe::begin(first).map_err(|error| wrong(0, &error))?, Secrecy::begin(first));
+    let (mut commitment, mut references) = (terms.commitment, HashSet::new());
+    for (number, entry) in entries.iter().enumerate().skip(1) {
+        shoe = secrecy.advance(shoe, entry).map_err(|error| wrong(number, &error))?;
+        if let Event::Shuffled { commitment: fixed } = entry.event {
+            commitment = Some(fixed);
         }
-        shoe = Some(shoe.map_or_else(|| Shoe::begin(entry), |shoe| shoe.after(entry)).map_err(|error| wrong(&error))?);
-        match &entry.event {
-            Event::Committed(first) => (terms, commitment) = (Some(Terms::clone(first)), first.commitment),
-            Event::Shuffled { commitment: fixed } => commitment = Some(*fixed),
-            Event::Drawn(draw) if draw.reference.as_ref().is_some_and(|name| !references.insert(name)) => {
-                return Err(wrong(&"its `reference` already names another draw"));
-            }
-            _ => {}
+        let reference = entry.event.draw().and_then(|draw| draw.reference.as_ref());
+        if reference.is_some_and(|name| !references.insert(name)) {
+            return Err(wrong(number, &"its `reference` already names another draw"));
         }
     }
-    let (shoe, terms) = shoe.zip(terms).ok_or_else(|| Kind::History.because("the receipt has no entries"))?;
-    Ok(History { checkpoint, terms, commitment, shoe, entries })
+    Ok(History { checkpoint, terms, commitment, shoe, secrecy, entries })
 }
 
 /// Checks that a reveal is of the shoe that `history` logged, and that the shoe has ended.
 pub(super) fn agreement(reveal: &Reveal, id: &str, history: &History) -> Result<(), Failure> {
     Kind::ReceiptMismatch
         .unless(!history.shoe.state().is_live(), || "the receipt does not end in `closed` or `expired`")?;
-    let promise = Promise { commitment: history.commitment, ..Promise::of(&history.terms) };
+    let promise =
+        Promise { commitment: history.commitment, ..Promise::of(&history.terms) }.under(history.secrecy.protocol());
     let differs = if id == reveal.id { promise.broken_by(&Promise::shown_by(reveal)) } else { Some("id") };
     differs.map_or(Ok(()), |member| {
         Err(Kind::ReceiptMismatch.because(format!("the reveal and its receipt disagree on `{member}`")))
@@ -119,31 +162,47 @@ pub(super) struct Promise {
     pub(super) commitment: Option<Hash>,
     /// A digest of the client seeds' hashes, if those were fixed. An order fixed at once has the empty list.
     client_seeds: Option<Hash>,
+    /// Absent from the audit states of releases that knew only protocol 1.
+    #[serde(default)]
+    protocol: Protocol,
 }
 
 impl Promise {
+    /// The promise of a protocol 1 shoe on these terms.
     pub(super) fn of(terms: &Terms) -> Self {
         let fixed = terms.commitment.is_some() || !terms.client_seed_hashes.is_empty();
         let client_seeds = fixed.then(|| digest(terms.client_seed_hashes.iter().copied()));
         let &Terms { pack, size, seed_commitment, commitment, .. } = terms;
-        Self { pack, size, seed_commitment, commitment, client_seeds }
+        Self { pack, size, seed_commitment, commitment, client_seeds, protocol: Protocol::V1 }
+    }
+
+    pub(super) fn under(self, protocol: Protocol) -> Self {
+        Self { protocol, ..self }
     }
 
     /// The same facts as a reveal has them, once it has passed its own checks.
     pub(super) fn shown_by(reveal: &Reveal) -> Self {
         let dealt = reveal.dealt.as_ref();
+        let client_seeds = match reveal.protocol() {
+            Protocol::V1 => {
+                dealt.map(|dealt| digest(dealt.client_seeds.iter().flat_map(|seed| client_seed_hash(seed))))
+            }
+            Protocol::V2 => Some(digest(reveal.client_seed_hashes().iter().copied())),
+        };
         Self {
             pack: reveal.pack.name(),
             size: reveal.pack.size() as u16,
             seed_commitment: reveal.seed_commitment,
             commitment: dealt.map(|dealt| dealt.commitment),
-            client_seeds: dealt.map(|dealt| digest(dealt.client_seeds.iter().flat_map(|seed| client_seed_hash(seed)))),
+            client_seeds,
+            protocol: reveal.protocol(),
         }
     }
 
     /// The first member on which `shown` differs.
     pub(super) fn broken_by(&self, shown: &Self) -> Option<&'static str> {
         let agreed = [
+            ("protocol", self.protocol == shown.protocol),
             ("pack", self.pack == shown.pack),
             ("size", self.size == shown.size),
             ("seed_commitment", self.seed_commitment == shown.seed_commitment),

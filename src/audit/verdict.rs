@@ -1,34 +1,14 @@
-//! One document's verdict: what it proves and what it does not, claiming no more than the protocol's table.
+//! One document's verdict: what it proves and what it does not, in words.
 
 use serde::Serialize;
 
-use super::check::{self, History};
-use super::{Failure, FailureKind as Kind};
+use super::check::History;
+use super::held::Anchor;
+use super::own_seed::OwnSeed;
 use crate::input::quoted;
-use crate::log::{Entry, Event, LogKey};
-use crate::protocol::{CardProof, Deck, Document, Hash, Receipt, Reveal};
-
-/// What the checker knew before being shown the document. With neither, a document can only agree with itself.
-#[derive(Clone, Debug, Default)]
-pub struct Held {
-    /// The commitment held before play. For a reveal or receipt it may be the seed commitment.
-    pub commitment: Option<Hash>,
-    /// The log's verifier key.
-    pub log_key: Option<LogKey>,
-}
-
-/// Something outside a document that it was matched against.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Anchor {
-    /// The held commitment to the order.
-    Commitment,
-    /// The held commitment to the seed alone, which is weaker.
-    SeedCommitment,
-    /// The log's key.
-    LogKey,
-}
+use crate::log::{Draw, Entry, Event, Timestamp};
+use crate::protocol::Protocol;
+use crate::protocol::v2::PlayerKey;
 
 /// A card that a card proof shows.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -37,6 +17,23 @@ pub struct ShownCard {
     pub position: u16,
     /// Its label.
     pub card: String,
+}
+
+/// A logged draw, with its cards if a reveal gave them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ShownDraw {
+    /// When, by the service's clock.
+    pub time: Timestamp,
+    /// Which positions, and to whom.
+    #[serde(flatten)]
+    pub draw: Draw,
+    /// The player's key, if the draw was encrypted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub encrypt_to: Option<PlayerKey>,
+    /// The labels at those positions. A receipt alone has none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cards: Vec<String>,
 }
 
 /// The outcome for a document that passed every check. Its sentences are safe to print; its other text is the document's.
@@ -48,183 +45,66 @@ pub struct Verdict {
     pub document: &'static str,
     /// The shoe.
     pub id: String,
+    /// The protocol that it was dealt under.
+    pub protocol: Protocol,
     /// The pack in words.
     pub pack: String,
     /// What the document was matched against. Empty means that it has only been shown to agree with itself.
     pub anchors: Vec<Anchor>,
+    /// Whether the house could not choose the order, on the condition that `proved` states for the player's seed.
+    pub order_not_chosen: bool,
     /// The client seeds, for a player to recognise.
     pub client_seeds: Vec<String>,
     /// The cards of a card proof.
     pub cards: Vec<ShownCard>,
     /// A receipt's entries in words.
     pub history: Vec<String>,
+    /// A receipt's draws.
+    pub draws: Vec<ShownDraw>,
     /// What has been shown.
     pub proved: Vec<String>,
     /// What has not.
     pub not_proved: Vec<String>,
 }
 
-/// Checks a document offline against what was `held`.
-///
-/// ```
-/// use croupier::audit::{Held, verify};
-/// use croupier::protocol::Document;
-///
-/// fn check(file: &[u8], commitment: &str) -> Result<Vec<String>, Box<dyn std::error::Error>> {
-///     let held = Held { commitment: Some(commitment.parse()?), log_key: None };
-///     Ok(verify(&Document::parse(file)?, &held)?.proved)
-/// }
-/// assert!(check(b"{}", &"00".repeat(32)).is_err());
-/// ```
-pub fn verify(document: &Document, held: &Held) -> Result<Verdict, Failure> {
-    let mut verdict = match document {
-        Document::Reveal(reveal) => of_reveal(reveal, held),
-        Document::CardProof(proof) => of_card_proof(proof, held),
-        Document::Receipt(receipt) => of_receipt(receipt, held),
-    }?;
-    let untied = match verdict.anchors[..] {
-        [] => Some("the file agrees with itself, and anyone can write such a file"),
-        [Anchor::LogKey] => Some("that takes the commitment you held before play"),
-        _ => None,
-    };
-    verdict.not_proved.splice(..0, untied.map(|why| format!("that this is the shoe you played: {why}")));
-    Ok(verdict)
-}
-
-fn of_reveal(reveal: &Reveal, held: &Held) -> Result<Verdict, Failure> {
-    check::reveal(reveal)?;
-    let anchor = anchor(held, reveal.dealt.as_ref().map(|dealt| dealt.commitment), Some(reveal.seed_commitment))?;
-    // Passing without it would let a forger drop the receipt and still get exit 0.
-    Kind::NoReceipt.unless(
-        reveal.receipt.is_some() || held.log_key.is_none(),
-        || "a log key was given, but this reveal has no `receipt` to check with it",
-    )?;
-    let history = reveal.receipt.as_ref().map(|receipt| {
-        let history = check::receipt(receipt, held.log_key.as_ref())?;
-        check::agreement(reveal, &receipt.id, &history).map(|()| history)
-    });
-    let history = history.transpose()?;
-
-    let mut verdict = Verdict::new("reveal", &reveal.id, reveal.pack.to_string(), anchor);
-    match &reveal.dealt {
-        Some(dealt) => {
-            verdict.proves("the cards are the whole pack, in the order its seeds give");
-            verdict.client_seeds.clone_from(&dealt.client_seeds);
-            let hashes_signed = history.as_ref().is_some_and(|history| !history.terms.client_seed_hashes.is_empty());
-            verdict.weigh_client_seeds(anchor, held.log_key.is_some(), hashes_signed && held.log_key.is_some());
-        }
-        None if history.as_ref().is_some_and(History::was_restored) => {
-            verdict
-                .leaves("that the shoe was never dealt: it was unshuffled in a backup, and may have been played since");
-        }
-        None if held.log_key.is_some() => verdict.proves("the shoe ended before it was shuffled: it was never dealt"),
-        None => {
-            verdict.leaves("that the shoe was never dealt, as the file says: anyone with the seed can drop the cards")
-        }
-    }
-    if reveal.pack.name().deck == Deck::Custom {
-        verdict.leaves("that this custom pack was the right one for the game: read its `cards`");
-    }
-    if let Some(history) = history {
-        verdict.add_history(&history, held);
-    }
-    Ok(verdict)
-}
-
-fn of_card_proof(proof: &CardProof, held: &Held) -> Result<Verdict, Failure> {
-    check::card_proof(proof)?;
-    Kind::HeldCommitment.unless(
-        held.commitment != Some(proof.seed_commitment),
-        || "you gave the seed commitment, under which anyone can forge a card proof; it needs the `commitment`",
-    )?;
-    let anchor = anchor(held, Some(proof.commitment), None)?;
-    Kind::NoReceipt.unless(
-        anchor.is_some() || held.log_key.is_none(),
-        || "a card proof has no receipt for a log key to check; it needs the commitment held before play",
-    )?;
-    let mut verdict = Verdict::new("card_proof", &proof.id, format!("{} cards, not shown", proof.size), anchor);
-    verdict.client_seeds.clone_from(&proof.client_seeds);
-    verdict.cards = proof.cards.iter().map(|c| ShownCard { position: c.position, card: c.card.clone() }).collect();
-    verdict.proves("each card shown stood at its position when the commitment was made");
-    verdict.leaves("that the pack was complete, the shuffle fair, or your seed used: only the reveal shows that");
-    if held.log_key.is_some() {
-        verdict.leaves("anything about the log: a card proof has no receipt, so the log key was not used");
-    }
-    Ok(verdict)
-}
-
-fn of_receipt(receipt: &Receipt, held: &Held) -> Result<Verdict, Failure> {
-    let history = check::receipt(receipt, held.log_key.as_ref())?;
-    // Unsigned entries can quote any commitment, so a match anchors nothing without the key.
-    let anchor =
-        anchor(held, history.commitment, Some(history.terms.seed_commitment))?.filter(|_| held.log_key.is_some());
-    let pack = history.terms.pack.describe(history.terms.size.into());
-    let mut verdict = Verdict::new("receipt", &receipt.id, pack, anchor);
-    verdict.leaves("anything about the cards: that takes a reveal or a card proof");
-    verdict.add_history(&history, held);
-    Ok(verdict)
-}
-
-fn anchor(held: &Held, commitment: Option<Hash>, seed_commitment: Option<Hash>) -> Result<Option<Anchor>, Failure> {
-    match held.commitment {
-        None => Ok(None),
-        same if same == commitment => Ok(Some(Anchor::Commitment)),
-        same if same == seed_commitment => Ok(Some(Anchor::SeedCommitment)),
-        Some(other) => {
-            Err(Kind::HeldCommitment.because(format!("you held {other}, which is not this shoe's commitment")))
-        }
-    }
-}
-
 impl Verdict {
-    fn new(document: &'static str, id: &str, pack: String, anchor: Option<Anchor>) -> Self {
-        let mut verdict =
-            Self { document, id: id.to_owned(), pack, anchors: Vec::from_iter(anchor), ..Self::default() };
-        match anchor {
-            Some(Anchor::Commitment) => verdict.proves("this is the shoe whose commitment you held"),
-            Some(_) => verdict.proves("this is the shoe whose seed commitment you held"),
-            None => {}
+    pub(super) fn new(
+        document: &'static str,
+        id: &str,
+        protocol: Protocol,
+        pack: String,
+        anchors: Vec<Anchor>,
+        own_seed: OwnSeed,
+    ) -> Self {
+        let mut verdict = Self { document, id: id.to_owned(), protocol, pack, anchors, ..Self::default() };
+        if verdict.anchors.contains(&Anchor::Commitment) {
+            verdict.proves("this is the shoe whose commitment you held");
+        }
+        if verdict.anchors.contains(&Anchor::SeedCommitment) {
+            verdict.proves("this is the shoe whose seed commitment you held");
+        }
+        match own_seed {
+            OwnSeed::NotGiven => {}
+            OwnSeed::AmongSeeds => verdict.proves("your seed is among the client seeds in this file"),
+            OwnSeed::AmongHashes => verdict.proves("your seed's hash is among those in this file"),
+            OwnSeed::NothingToCompare => verdict.leaves("that your seed was used: this file lists no seed or hash"),
         }
         verdict
     }
 
-    fn proves(&mut self, claim: impl Into<String>) {
+    pub(super) fn proves(&mut self, claim: impl Into<String>) {
         self.proved.push(claim.into());
     }
 
-    fn leaves(&mut self, claim: &str) {
+    pub(super) fn leaves(&mut self, claim: &str) {
         self.not_proved.push(claim.into());
     }
 
-    fn weigh_client_seeds(&mut self, anchor: Option<Anchor>, signed: bool, hashes_signed: bool) {
-        if anchor == Some(Anchor::SeedCommitment) && !signed {
-            self.leaves(
-                "that these client seeds were the ones used: anyone who knows the seed can write this file with others, \
-                 so look for yours in the list",
-            );
-        }
-        let seeds = self.client_seeds.len();
-        if anchor.is_some() && (seeds == 1 || (seeds > 1 && hashes_signed)) {
-            self.proves(
-                "the house could not choose the order, provided that a client seed listed is yours, was fresh and \
-                 unpredictable, and was disclosed only after you held the seed commitment",
-            );
-            self.leaves(
-                "that the house did not abandon other rounds after seeing their order, or that no insider looked",
-            );
-            return;
-        }
-        if seeds > 1 && !hashes_signed {
-            self.leaves(
-                "that the client seeds were fixed beforehand: whoever adds, drops or reorders them last can steer",
-            );
-        }
-        self.leaves("that the house did not try many seeds, or open many shoes and pick one");
-    }
-
-    fn add_history(&mut self, history: &History, held: &Held) {
+    /// `cards` is the whole order if it is known, and otherwise empty.
+    pub(super) fn add_history(&mut self, history: &History, signed: bool, cards: &[String]) {
         self.history = history.entries.iter().map(describe).collect();
-        if held.log_key.is_none() {
+        self.draws = history.entries.iter().filter_map(|entry| ShownDraw::of(entry, cards)).collect();
+        if !signed {
             return self.leaves("that the operator signed this history: that takes the log key");
         }
         self.anchors.push(Anchor::LogKey);
@@ -234,22 +114,35 @@ impl Verdict {
     }
 }
 
+impl ShownDraw {
+    fn of(entry: &Entry, order: &[String]) -> Option<Self> {
+        let draw = entry.event.draw()?;
+        let cards = draw.positions().filter_map(|position| order.get(usize::from(position))).cloned().collect();
+        Some(Self { time: entry.time, draw: draw.clone(), encrypt_to: entry.event.encrypt_to(), cards })
+    }
+}
+
+fn named(label: &str, text: Option<&str>) -> String {
+    text.map(|text| format!("{label} {}", quoted(text))).unwrap_or_default()
+}
+
 fn describe(entry: &Entry) -> String {
-    let named = |label, text: &Option<String>| {
-        text.as_ref().map(|text| format!("{label} {}", quoted(text))).unwrap_or_default()
-    };
     let what = match &entry.event {
-        Event::Committed(terms) => {
-            format!("committed by {}{}", quoted(&terms.client), named(", reference", &terms.reference))
+        Event::Committed(terms) | Event::CommittedV2(terms) => {
+            format!("committed by {}{}", quoted(&terms.client), named(", reference", terms.reference.as_deref()))
         }
         Event::Shuffled { .. } => "shuffled".to_owned(),
-        Event::Drawn(draw) => {
-            let verb = if draw.burn { "burnt" } else { "drew" };
-            let (to, reference) = (named(" to", &draw.to), named(", reference", &draw.reference));
-            format!("{verb} {} from position {}{to}{reference}", draw.count, draw.position)
-        }
+        Event::Drawn(draw) => describe_draw(draw),
+        Event::DrawnEncrypted { draw, encrypt_to } => format!("{}, encrypted to {encrypt_to}", describe_draw(draw)),
+        Event::Shown { positions } => format!("showed the encrypted cards at positions {positions:?}"),
         Event::Expired { dealt, restored: true } => format!("ended by a restore from backup, with {dealt} dealt"),
         Event::Expired { dealt, .. } | Event::Closed { dealt } => format!("{} with {dealt} dealt", entry.event.name()),
     };
     format!("{} {what}", entry.time)
+}
+
+fn describe_draw(draw: &Draw) -> String {
+    let verb = if draw.burn { "burnt" } else { "drew" };
+    let (to, reference) = (named(" to", draw.to.as_deref()), named(", reference", draw.reference.as_deref()));
+    format!("{verb} {} from position {}{to}{reference}", draw.count, draw.position)
 }

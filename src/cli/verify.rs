@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::fs::File;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -10,28 +10,40 @@ use anyhow::Context;
 use serde_json::json;
 
 use super::{EXIT_UNREADABLE, print, verdict};
-use crate::audit::{self, Held, Verdict};
+use crate::audit::{self, Failure, FailureKind, Held, HeldSeed, ShownDraw, Verdict};
 use crate::input::{ReadError, quoted};
 use crate::log::LogKey;
-use crate::protocol::{Document, Hash, MAX_DOCUMENT_BYTES};
+use crate::protocol::{Document, Hash, MAX_DOCUMENT_BYTES, Protocol, mistaken};
 
 /// Check a reveal, card proof or receipt offline
 ///
-/// Exits 0 when the evidence holds, 1 when it does not, and 2 when it could not be read.
+/// Exits 0 when the evidence holds, 1 when it does not, and 2 when it could not be read or needs a later release.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  croupier verify reveal.json --commitment \"$COMMITMENT\" --log-key \"$LOG_KEY\"")]
+#[command(after_help = "Example:
+  croupier verify reveal.json --commitment \"$COMMITMENT\" --log-key \"$LOG_KEY\"
+  croupier verify proof.json --seed-commitment \"$SEED_COMMITMENT\" --client-seed \"$MY_SEED\"")]
 pub(super) struct Verify {
     /// The document, or - for standard input
     file: PathBuf,
-    /// The commitment you held before play; for a reveal it may be the seed commitment
-    #[arg(long, value_name = "HEX", value_parser = |text: &str| text.trim().parse::<Hash>())]
+    /// The commitment you held before play; except on a protocol 1 card proof it may be the seed commitment
+    #[arg(long, value_name = "HEX", value_parser = hash)]
     commitment: Option<Hash>,
+    /// The seed commitment you held before disclosing your seed
+    #[arg(long, value_name = "HEX", value_parser = hash)]
+    seed_commitment: Option<Hash>,
+    /// Your own seed, exactly as it was sent; with --seed-commitment it can show that the house could not choose the order
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    client_seed: Option<String>,
     /// The log's verifier key, as /log/key gives it
     #[arg(long, value_name = "VKEY")]
     log_key: Option<LogKey>,
     /// Print the verdict as JSON
     #[arg(long)]
     json: bool,
+}
+
+fn hash(text: &str) -> Result<Hash, ReadError> {
+    text.trim().parse()
 }
 
 impl Verify {
@@ -44,28 +56,84 @@ impl Verify {
             }
             document => document?,
         };
-        let outcome = audit::verify(&document, &Held { commitment: self.commitment, log_key: self.log_key });
+        let held = Held { commitment: self.commitment, log_key: self.log_key };
+        let own = HeldSeed { seed_commitment: self.seed_commitment, client_seed: self.client_seed };
+        let outcome = audit::verify_with_seed(&document, &held, &own);
         if self.json {
             let mut report = outcome.as_ref().map_or_else(serde_json::to_value, serde_json::to_value)?;
             report["ok"] = outcome.is_ok().into();
             print(report)?;
         } else {
-            print(outcome.as_ref().map_or_else(|failure| Ok(format!("FAILED: {failure}")), in_words)?)?;
+            print(outcome.as_ref().map_or_else(|failure| Ok(refusal(failure)), in_words)?)?;
         }
-        Ok(verdict(outcome.is_ok()))
+        Ok(match outcome {
+            Err(failure) if failure.kind == FailureKind::Unsupported => ExitCode::from(EXIT_UNREADABLE),
+            outcome => verdict(outcome.is_ok()),
+        })
     }
 }
 
 fn read(path: &Path) -> anyhow::Result<Document> {
     let context = || format!("cannot read {}", quoted(&path.to_string_lossy()));
-    let source: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(std::io::stdin())
-    } else {
-        Box::new(File::open(path).with_context(context)?)
-    };
+    let source: Box<dyn Read> =
+        if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(open(path).with_context(context)?) };
     let mut bytes = Vec::new();
     source.take(MAX_DOCUMENT_BYTES as u64 + 1).read_to_end(&mut bytes).with_context(context)?;
     Document::parse(&bytes).with_context(context)
+}
+
+/// A link, a commitment or an id in place of the file's name is told what it is. A name with an extension is taken for
+/// a file that is missing.
+fn open(path: &Path) -> anyhow::Result<File> {
+    File::open(path).map_err(|error| {
+        let name = path.to_string_lossy();
+        let may_be_no_path =
+            error.kind() == ErrorKind::NotFound && (name.contains("://") || path.extension().is_none());
+        match mistaken::describe_text(&name).filter(|_| may_be_no_path) {
+            Some(what) => anyhow::anyhow!("there is no such file, and the name {what}"),
+            None => error.into(),
+        }
+    })
+}
+
+fn refusal(failure: &Failure) -> String {
+    let headline = match failure.kind {
+        FailureKind::Unsupported => "NOT CHECKED",
+        _ if failure.is_likely_a_mix_up() => "NO MATCH",
+        _ => "FAILED",
+    };
+    format!("{headline}: {failure}")
+}
+
+fn draw_in_words(shown: &ShownDraw) -> String {
+    let to = match (&shown.draw.to, shown.draw.burn) {
+        (_, true) => "burnt".to_owned(),
+        (Some(to), false) => format!("to {}", quoted(to)),
+        (None, false) => "dealt".to_owned(),
+    };
+    let cards: Vec<_> = shown.cards.iter().map(|card| quoted(card)).collect();
+    format!("from position {}, {to}: {}", shown.draw.position, cards.join(" "))
+}
+
+/// What else the checker could pass to prove more from the same file.
+fn hint(verdict: &Verdict) -> Option<&'static str> {
+    let seeds = verdict.client_seeds.len();
+    let could_show_choice = match verdict.protocol {
+        Protocol::V1 => verdict.document == "reveal" && seeds == 1,
+        Protocol::V2 => seeds > 0,
+    };
+    match verdict.document {
+        _ if could_show_choice && !verdict.order_not_chosen && !verdict.anchors.is_empty() => {
+            Some("both --seed-commitment, as you held it before disclosing your seed, and --client-seed")
+        }
+        _ if !verdict.anchors.is_empty() => None,
+        _ if could_show_choice => {
+            Some("--commitment with the one you held before play, or both --seed-commitment and --client-seed")
+        }
+        "card_proof" => Some("--commitment with the one you held before play"),
+        "receipt" => Some("--log-key"),
+        _ => Some("--commitment with the one you held before play, or --log-key"),
+    }
 }
 
 fn in_words(verdict: &Verdict) -> Result<String, std::fmt::Error> {
@@ -75,10 +143,12 @@ fn in_words(verdict: &Verdict) -> Result<String, std::fmt::Error> {
     let seeds: Vec<_> = verdict.client_seeds.iter().map(|seed| quoted(seed)).collect();
     let cards: Vec<_> =
         verdict.cards.iter().map(|c| format!("{} at position {}", quoted(&c.card), c.position)).collect();
+    let draws: Vec<_> = verdict.draws.iter().filter(|draw| !draw.cards.is_empty()).map(draw_in_words).collect();
     let sections = [
         ("Cards", &cards),
         ("Client seeds", &seeds),
         ("History", &verdict.history),
+        ("Draws", &draws),
         ("Proved", &verdict.proved),
         ("Not proved", &verdict.not_proved),
     ];
@@ -86,12 +156,7 @@ fn in_words(verdict: &Verdict) -> Result<String, std::fmt::Error> {
         write!(text, "\n{title}:")?;
         lines.iter().try_for_each(|line| write!(text, "\n  - {line}"))?;
     }
-    if verdict.anchors.is_empty() {
-        let hint = match verdict.document {
-            "card_proof" => "--commitment with the one you held before play",
-            "receipt" => "--log-key",
-            _ => "--commitment with the one you held before play, or --log-key",
-        };
+    if let Some(hint) = hint(verdict) {
         write!(text, "\nTo prove more, pass {hint}.")?;
     }
     Ok(text)

@@ -24,7 +24,7 @@ pub enum ReadErrorKind {
     RepeatedMember,
     /// A member is missing, of the wrong type or out of range.
     BadMember,
-    /// A version or type of document that this release does not know.
+    /// A version, protocol, event or type of document that this release does not know, and a later one may.
     Unsupported,
 }
 
@@ -50,6 +50,11 @@ impl ReadError {
     /// A bad value. `problem` continues a sentence that starts with the member's name.
     pub(crate) fn bad(problem: impl Into<String>) -> Self {
         Self::new(ReadErrorKind::BadMember, problem)
+    }
+
+    /// A value that a later release may know. `what` starts with a verb, after the member's name.
+    pub(crate) fn newer(what: impl fmt::Display) -> Self {
+        Self::new(ReadErrorKind::Unsupported, format!("{what} that this release does not know; upgrade Croupier"))
     }
 
     /// Prefixes the member's path. Paths are built on the way out, so reading good input pays nothing for them.

@@ -6,6 +6,7 @@
 use std::cell::Cell;
 use std::fmt;
 
+use serde::Serialize;
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value, map::Entry};
 
@@ -22,6 +23,15 @@ pub(crate) fn parse(text: &str) -> Result<Value, ReadError> {
         ReadErrorKind::NotJson => ReadError::new(ReadErrorKind::NotJson, format!("the input is not JSON: {error}")),
         kind => ReadError::new(kind, error.to_string()),
     })
+}
+
+/// The length of `document` as compact JSON once its one empty list holds `count` copies of `item`.
+pub(crate) fn length_with_items(document: &impl Serialize, item: &impl Serialize, count: usize) -> usize {
+    fn length(value: &impl Serialize) -> usize {
+        serde_json::to_vec(value).expect("a document has only text keys and infallible members").len()
+    }
+    let items_and_commas = (length(item) + 1).saturating_mul(count).saturating_sub(1);
+    length(document).saturating_add(items_and_commas)
 }
 
 #[derive(Clone, Copy)]

@@ -5,9 +5,12 @@ use std::ops::RangeInclusive;
 
 use serde_json::{Map, Value};
 
-use super::{ReadError, ReadErrorKind};
+use super::ReadError;
 
 type Read<T> = Result<T, ReadError>;
+
+/// The largest integer that every JSON reader holds exactly.
+pub(crate) const MAX_EXACT_INTEGER: u64 = (1 << 53) - 1;
 
 /// The members of a JSON object. `null` counts as absent.
 #[derive(Clone, Copy)]
@@ -31,13 +34,11 @@ impl<'a> Members<'a> {
     }
 
     /// Checks `"v": 1`.
+    #[cfg(feature = "cli")]
     pub(crate) fn version_one(self) -> Read<()> {
         match self.required("v", whole(0..=u64::MAX))? {
             1 => Ok(()),
-            other => {
-                let problem = format!("is {other}, and this release reads version 1");
-                Err(ReadError::new(ReadErrorKind::Unsupported, problem).within("v"))
-            }
+            other => Err(ReadError::newer(format!("is {other}, a version")).within("v")),
         }
     }
 
@@ -56,7 +57,7 @@ pub(crate) fn flag(value: &Value) -> Read<bool> {
 
 /// An integer in `range`. `6.0` is one, as it is to JavaScript and JSON Schema.
 pub(crate) fn whole<T: TryFrom<u64> + PartialOrd + Display>(range: RangeInclusive<T>) -> impl Fn(&Value) -> Read<T> {
-    const EXACT_IN_A_FLOAT: RangeInclusive<f64> = 0.0..=9_007_199_254_740_991.0;
+    const EXACT_IN_A_FLOAT: RangeInclusive<f64> = 0.0..=MAX_EXACT_INTEGER as f64;
     move |value| {
         let float = || value.as_f64().filter(|n| n.fract() == 0.0 && EXACT_IN_A_FLOAT.contains(n)).map(|n| n as u64);
         let number = value.as_u64().or_else(float).and_then(|n| T::try_from(n).ok()).filter(|n| range.contains(n));

@@ -4,14 +4,13 @@ use std::borrow::Cow;
 
 use super::{ReadError, ReadErrorKind};
 
-/// Decodes a file that starts with an ASCII character or a byte-order mark: UTF-8, or UTF-16 of either byte order.
+/// Decodes a file that starts with an ASCII character or a byte-order mark: UTF-8, or UTF-16 of either byte order. Every
+/// mark at the start is dropped, since each tool that a file passes through may add its own.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => Err(not_text("it looks like UTF-32 or binary data")),
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0, _, ..] => utf16(bytes, u16::from_be_bytes),
+        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
         _ => match std::str::from_utf8(bytes) {
             Ok(text) => Ok(Cow::Borrowed(text.trim_start_matches('\u{feff}'))),
             Err(error) => Err(not_text(&format!("byte {} is not UTF-8", error.valid_up_to()))),
@@ -21,7 +20,8 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'static, str>, ReadError> {
     let (pairs, []) = bytes.as_chunks() else { return Err(not_text("its UTF-16 ends in half a character")) };
-    let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
+    let units = pairs.iter().copied().map(unit).skip_while(|&unit| unit == 0xfeff);
+    let text: Result<String, _> = char::decode_utf16(units).collect();
     text.map(Cow::Owned).map_err(|_| not_text("its UTF-16 has an unpaired surrogate"))
 }
 

@@ -12,6 +12,8 @@ use crate::protocol::Hash;
 const ED25519: u8 = 1;
 /// Room for the 16 signatures that a verifier must accept, even at post-quantum sizes.
 const MAX_NOTE_BYTES: usize = 128 << 10;
+/// Bounds the curve arithmetic that a hostile note can ask for.
+const MAX_SIGNATURES: usize = 100;
 
 /// Why a checkpoint or key was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -72,6 +74,9 @@ impl<'a> Note<'a> {
         }
         let whole_lines = note.strip_suffix('\n').ok_or(Malformed("it does not end in a newline"))?;
         let (body, signatures) = whole_lines.rsplit_once("\n\n").ok_or(Malformed("it has no signature"))?;
+        if signatures.split('\n').count() > MAX_SIGNATURES {
+            return Err(Malformed("it has more than 100 signature lines"));
+        }
         let lines: Vec<_> = body.split('\n').collect();
         let (&[origin, size, root, ..], false) = (&lines[..], lines.contains(&"")) else {
             return Err(Malformed("it needs an origin, a size and a root, with no empty line"));

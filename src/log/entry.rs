@@ -1,11 +1,13 @@
 //! One change to one shoe, as a line of JSON.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use serde_json::Value;
 
-use super::Timestamp;
-use crate::input::member::{Members, any_text, flag, list, text, whole, word};
-use crate::input::{ReadError, json};
-use crate::protocol::{Hash, MAX_CARDS, PackName};
+use super::{Draw, Event, RevealTo, Terms, Timestamp};
+use crate::input::member::{MAX_EXACT_INTEGER, Members, any_text, flag, list, text, whole};
+use crate::input::{ReadError, json, quoted};
+use crate::protocol::v2::PlayerKey;
+use crate::protocol::{Hash, MAX_CARDS, PackName, Protocol};
 
 /// A log entry. None holds a card, a seed or a salt.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,126 +20,6 @@ pub struct Entry {
     pub time: Timestamp,
     /// What happened.
     pub event: Event,
-}
-
-/// What can happen to a shoe.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum Event {
-    /// The shoe was made.
-    Committed(Box<Terms>),
-    /// The client seeds arrived and fixed the order.
-    Shuffled {
-        /// The commitment to the order.
-        commitment: Hash,
-    },
-    /// Cards left a held shoe.
-    Drawn(Draw),
-    /// The shoe's time ran out.
-    Expired {
-        /// How many cards had been dealt.
-        dealt: u16,
-        /// The shoe was ended early because the service was restored from a backup.
-        #[serde(skip_serializing_if = "std::ops::Not::not")]
-        restored: bool,
-    },
-    /// The owner finished with the shoe.
-    Closed {
-        /// How many cards had been dealt.
-        dealt: u16,
-    },
-}
-
-/// What a `committed` entry fixes.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Terms {
-    /// The dealer that owns the shoe.
-    pub client: String,
-    /// The dealer's name for the round.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reference: Option<String>,
-    /// The pack, without any custom labels.
-    pub pack: PackName,
-    /// The number of cards.
-    pub size: u16,
-    /// Whether the service keeps the cards and deals them by draws.
-    pub hold: bool,
-    /// Who may see the reveal.
-    pub reveal: RevealTo,
-    /// How many cards lie in front of the cut card.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub cut_card: Option<u16>,
-    /// When the shoe expires if left open.
-    pub expires_at: Timestamp,
-    /// The commitment to the seed.
-    pub seed_commitment: Hash,
-    /// The commitment to the order, unless the shoe awaits client seeds.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub commitment: Option<Hash>,
-    /// The hashes that the client seeds must match, if they were fixed beforehand.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub client_seed_hashes: Vec<Hash>,
-}
-
-/// What a `drawn` entry records.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Draw {
-    /// The position of the first card.
-    pub position: u16,
-    /// How many cards.
-    pub count: u16,
-    /// Whether they were discarded unseen.
-    pub burn: bool,
-    /// The seat or pile they went to.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub to: Option<String>,
-    /// The dealer's name for the draw.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reference: Option<String>,
-}
-
-/// Who may see a closed shoe's reveal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
-#[serde(rename_all = "snake_case")]
-pub enum RevealTo {
-    /// Anyone.
-    Public,
-    /// Auditors only, so folded and undealt cards stay secret for good.
-    Auditors,
-}
-
-impl RevealTo {
-    /// The name used in requests and entries.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Public => "public",
-            Self::Auditors => "auditors",
-        }
-    }
-
-    pub(crate) fn read(value: &serde_json::Value) -> Result<Self, ReadError> {
-        word(&[Self::Public, Self::Auditors], Self::name)(value)
-    }
-}
-
-impl Event {
-    /// The entry's `event` member.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Committed(_) => "committed",
-            Self::Shuffled { .. } => "shuffled",
-            Self::Drawn(_) => "drawn",
-            Self::Expired { .. } => "expired",
-            Self::Closed { .. } => "closed",
-        }
-    }
-
-    /// Whether the shoe deals no more after this.
-    pub fn ends_the_shoe(&self) -> bool {
-        matches!(self, Self::Expired { .. } | Self::Closed { .. })
-    }
 }
 
 const CARDS: u16 = MAX_CARDS as u16;
@@ -162,32 +44,61 @@ impl Entry {
         String::from_utf8(text).expect("JSON is UTF-8")
     }
 
-    /// Reads an entry's text. Unknown members are ignored and repeated ones refused.
+    /// Reads an entry's text. Unknown members are ignored and repeated ones refused. A `v`, `event` or `protocol` that
+    /// only a later release knows is [`Unsupported`](crate::input::ReadErrorKind::Unsupported), which accuses nobody;
+    /// any other error means that the entry is malformed.
     pub fn parse(line: &str) -> Result<Self, ReadError> {
         let value = json::parse(line)?;
         let members = Members::of(&value)?;
-        members.version_one()?;
-        let dealt = || members.required("dealt", whole(0..=CARDS));
-        let event = match members.required("event", any_text)? {
-            "committed" => Event::Committed(Box::new(read_terms(members)?)),
-            "shuffled" => Event::Shuffled { commitment: members.required("commitment", Hash::read)? },
-            "drawn" => Event::Drawn(read_draw(members)?),
-            "expired" => {
-                Event::Expired { dealt: dealt()?, restored: members.optional("restored", flag)? == Some(true) }
-            }
-            "closed" => Event::Closed { dealt: dealt()? },
-            _ => return Err(ReadError::bad("must be committed, shuffled, drawn, expired or closed").within("event")),
-        };
+        members.required("v", read_version)?;
         Ok(Self {
             id: members.required("id", name)?,
             seq: members.required("seq", whole(0..=u16::MAX))?,
             time: members.required("time", Timestamp::read)?,
-            event,
+            event: read_event(members)?,
         })
     }
 }
 
-fn name(value: &serde_json::Value) -> Result<String, ReadError> {
+fn read_version(value: &Value) -> Result<(), ReadError> {
+    match whole(1..=MAX_EXACT_INTEGER)(value)? {
+        1 => Ok(()),
+        later => Err(ReadError::newer(format!("is {later}, a version"))),
+    }
+}
+
+fn read_protocol(value: &Value) -> Result<Protocol, ReadError> {
+    let number = whole(1..=MAX_EXACT_INTEGER)(value)?;
+    Protocol::from_number(number).ok_or_else(|| ReadError::newer(format!("is {number}, a protocol")))
+}
+
+fn read_event(members: Members<'_>) -> Result<Event, ReadError> {
+    let dealt = || members.required("dealt", whole(0..=CARDS));
+    Ok(match members.required("event", any_text)? {
+        "committed" => {
+            // Read first, because a later protocol may have other terms.
+            let protocol = members.optional("protocol", read_protocol)?.unwrap_or_default();
+            Event::committed(read_terms(members)?, protocol)
+        }
+        "shuffled" => Event::Shuffled { commitment: members.required("commitment", Hash::read)? },
+        "drawn" => Event::drawn(read_draw(members)?, members.optional("encrypt_to", PlayerKey::read)?),
+        "shown" => Event::Shown { positions: members.required("positions", read_positions)? },
+        "expired" => Event::Expired { dealt: dealt()?, restored: members.optional("restored", flag)? == Some(true) },
+        "closed" => Event::Closed { dealt: dealt()? },
+        other => return Err(ReadError::newer(format!("is {}, an event", quoted(other))).within("event")),
+    })
+}
+
+fn read_positions(value: &Value) -> Result<Vec<u16>, ReadError> {
+    let positions = list(1..=MAX_CARDS, whole(0..=CARDS - 1))(value)?;
+    if positions.is_sorted_by(|a, b| a < b) {
+        Ok(positions)
+    } else {
+        Err(ReadError::bad("must ascend, with no repeat"))
+    }
+}
+
+fn name(value: &Value) -> Result<String, ReadError> {
     text(1..=u16::MAX.into())(value)
 }
 

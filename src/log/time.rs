@@ -25,9 +25,15 @@ impl Timestamp {
         Self(self.0.saturating_add(i64::from(seconds) * 1000))
     }
 
+    /// Reads a time in an entry. The library's parser takes much of ISO 8601 besides, which other verifiers would not.
     pub(crate) fn read(value: &Value) -> Result<Self, ReadError> {
-        let time = member::any_text(value)?.parse::<jiff::Timestamp>();
-        time.map(|time| Self(time.as_millisecond())).map_err(|_| ReadError::bad("must be an RFC 3339 time"))
+        const START_OF_9999: i64 = 253_370_764_800_000;
+        let time = Some(member::any_text(value)?).filter(|text| has_rfc_3339_shape(text));
+        let time = time.and_then(|text| text.parse::<jiff::Timestamp>().ok());
+        match time.filter(|&time| time >= jiff::Timestamp::UNIX_EPOCH).map(jiff::Timestamp::as_millisecond) {
+            Some(milliseconds) if milliseconds < START_OF_9999 => Ok(Self(milliseconds)),
+            _ => Err(ReadError::bad("must be an RFC 3339 time from 1970 to 9998")),
+        }
     }
 
     fn text(self) -> String {
@@ -36,6 +42,23 @@ impl Timestamp {
         let nearest = if self.0 < 0 { jiff::Timestamp::MIN } else { jiff::Timestamp::MAX };
         PRINTER.timestamp_to_string(&jiff::Timestamp::from_millisecond(self.0).unwrap_or(nearest))
     }
+}
+
+/// Whether `text` is laid out as a `date-time`. The parser checks the calendar, the clock and the fraction's length.
+fn has_rfc_3339_shape(text: &str) -> bool {
+    let fits = |text: &str, pattern: &str| {
+        let same = |(byte, wanted): (u8, u8)| match wanted {
+            b'0' => byte.is_ascii_digit(),
+            _ => byte.eq_ignore_ascii_case(&wanted),
+        };
+        text.len() == pattern.len() && text.bytes().zip(pattern.bytes()).all(same)
+    };
+    const TO_THE_SECOND: &str = "0000-00-00T00:00:00";
+    let Some((seconds, rest)) = text.split_at_checked(TO_THE_SECOND.len()) else { return false };
+    let zone =
+        rest.strip_prefix('.').map_or(rest, |fraction| fraction.trim_start_matches(|c: char| c.is_ascii_digit()));
+    let is_offset = zone.strip_prefix(['+', '-']).is_some_and(|offset| fits(offset, "00:00") && offset < "24");
+    fits(seconds, TO_THE_SECOND) && (fits(zone, "Z") || is_offset)
 }
 
 impl fmt::Display for Timestamp {
@@ -57,7 +80,9 @@ impl Serialize for Timestamp {
 impl<'de> Deserialize<'de> for Timestamp {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         if deserializer.is_human_readable() {
-            Self::read(&Value::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+            // Laxer than an entry's time, since a saved state may hold any instant that was ever written.
+            let time = String::deserialize(deserializer)?.parse::<jiff::Timestamp>();
+            time.map(|time| Self(time.as_millisecond())).map_err(|_| serde::de::Error::custom("not an RFC 3339 time"))
         } else {
             i64::deserialize(deserializer).map(Self)
         }

@@ -20,6 +20,20 @@ pub enum DealError {
     /// The id or a client seed cannot be hashed.
     #[error("an id or client seed is longer than 65,535 bytes")]
     TooLong,
+    /// Protocol 2 was given this many client seeds or hashes.
+    #[error("protocol 2 takes 1 to 32 client seeds, not {0}")]
+    SeedCount(usize),
+    /// The client seeds are not as many as their hashes.
+    #[error("there are {seeds} `client_seeds` for {hashes} `client_seed_hashes`")]
+    SeedsAndHashes {
+        /// How many seeds were given.
+        seeds: usize,
+        /// How many were promised.
+        hashes: usize,
+    },
+    /// The client seed at this index is not the one promised.
+    #[error("`client_seeds[{0}]` does not match `client_seed_hashes[{0}]`")]
+    WrongSeed(usize),
 }
 
 /// What a player at a shared table hands in before the seed itself.

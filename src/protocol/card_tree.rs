@@ -34,19 +34,37 @@ pub struct ProvenCard {
     pub path: Vec<Hash>,
 }
 
+/// The salts of a tree's leaves, wiped on drop. They are held as wide integers because wiping goes an element at a time.
+pub(super) struct Salts(Vec<u128>);
+
+impl Salts {
+    pub(super) fn new(key: Hash, count: usize) -> Self {
+        let mut stream = ChaCha20Rng::from_seed(key.0);
+        Self((0..count).map(|_| u128::from(stream.next_u64()) | u128::from(stream.next_u64()) << 64).collect())
+    }
+
+    #[inline]
+    pub(super) fn get(&self, place: usize) -> Salt {
+        Salt(self.0[place].to_le_bytes())
+    }
+}
+
+impl Drop for Salts {
+    fn drop(&mut self) {
+        self.0.iter_mut().zeroize();
+    }
+}
+
 /// What the leaves are hashed from.
 pub(super) struct Leaves<'a> {
-    /// One for each position. Held as wide integers because wiping goes an element at a time.
-    salts: Vec<u128>,
+    salts: Salts,
     labels: &'a [String],
     order: &'a [u16],
 }
 
 impl<'a> Leaves<'a> {
     pub(super) fn new(salt_key: Hash, labels: &'a [String], order: &'a [u16]) -> Self {
-        let mut stream = ChaCha20Rng::from_seed(salt_key.0);
-        let salts = order.iter().map(|_| u128::from(stream.next_u64()) | u128::from(stream.next_u64()) << 64).collect();
-        Self { salts, labels, order }
+        Self { salts: Salts::new(salt_key, order.len()), labels, order }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -55,13 +73,7 @@ impl<'a> Leaves<'a> {
 
     #[inline]
     pub(super) fn get(&self, position: usize) -> (Salt, &'a str) {
-        (Salt(self.salts[position].to_le_bytes()), &self.labels[usize::from(self.order[position])])
-    }
-}
-
-impl Drop for Leaves<'_> {
-    fn drop(&mut self) {
-        self.salts.iter_mut().zeroize();
+        (self.salts.get(position), &self.labels[usize::from(self.order[position])])
     }
 }
 

@@ -1,14 +1,12 @@
-//! From a seed to its commitment, and on to an order.
+//! Protocol 1: from a seed to its commitment, and on to an order.
 
-use rand_chacha::ChaCha20Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
 use zeroize::Zeroizing;
 
+use super::Pack;
 use super::binding::{DealError, commitment, fitting, mix};
 use super::card_tree::{CardTree, Leaves};
 use super::hash::{Hash, Tagged};
-use super::seed::{Seed, part};
-use super::{Pack, shuffle};
+use super::seed::{Seed, shuffle_under};
 
 /// A shoe whose seed is fixed and whose order is not yet.
 #[derive(Clone, Copy, Debug)]
@@ -22,10 +20,7 @@ pub struct Committed<'a> {
 impl<'a> Committed<'a> {
     /// Commits to `seed` for the shoe `id` of `pack`.
     pub fn new(id: &'a str, pack: &'a Pack, seed: &'a Seed) -> Result<Self, DealError> {
-        let (actual, needed) = (seed.expose().len(), Seed::length_for(pack.size()));
-        if actual != needed {
-            return Err(DealError::SeedLength { actual, needed });
-        }
+        seed.require_length_for(pack.size())?;
         let fields = Tagged::new("croupier/v1/seed").field(fitting(id)?).field(pack.hash().0).field(seed.expose());
         Ok(Self { id, pack, seed, seed_commitment: fields.finish() })
     }
@@ -41,21 +36,12 @@ impl<'a> Committed<'a> {
         let deck_size = self.pack.deck_labels().len() as u16;
         let mut order = Zeroizing::new(Vec::with_capacity(self.pack.size()));
         (0..self.pack.name().decks).for_each(|_| order.extend(0..deck_size));
-
-        let mut current = part(order.len() - 1);
-        let mut stream = ChaCha20Rng::from_seed(self.key(mix, current).0);
-        shuffle::durstenfeld(&mut order, |bound| {
-            if part(bound - 1) != current {
-                current -= 1;
-                stream = ChaCha20Rng::from_seed(self.key(mix, current).0);
-            }
-            shuffle::below(bound as u32, || stream.next_u32()) as usize
-        });
+        shuffle_under(&mut order, |part| self.key(mix, part));
         Ok(Shuffled { shoe: self, mix, order })
     }
 
     pub(super) fn key(&self, mix: Hash, part: usize) -> Hash {
-        let bytes = &self.seed.expose()[part * Seed::PART_BYTES..][..Seed::PART_BYTES];
+        let bytes = self.seed.part(part);
         Tagged::new("croupier/v1/key").field(mix.0).field((part as u16).to_be_bytes()).field(bytes).finish()
     }
 }

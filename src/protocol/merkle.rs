@@ -63,6 +63,11 @@ pub fn siblings(index: u64, size: u64) -> impl Iterator<Item = (u32, u64)> {
     heights.map(move |height| (height, (index >> height) ^ 1)).filter(move |&(height, node)| node <= last >> height)
 }
 
+/// The number of steps in the first leaf's path, which no other leaf's exceeds.
+pub(super) fn longest_path(size: usize) -> usize {
+    siblings(0, size as u64).count()
+}
+
 /// The root that `path` leads to from `leaf`, or `None` if `index` is outside the tree or the path's length is wrong.
 pub fn climb(leaf: Hash, index: u64, size: u64, path: &[Hash]) -> Option<Hash> {
     (index < size && siblings(index, size).count() == path.len()).then(|| {

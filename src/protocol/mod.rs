@@ -1,6 +1,8 @@
-//! Protocol v1: from a pack and a seed to an order, its commitments and the documents that prove them.
+//! From a pack and a seed to an order, its commitments and the documents that prove them.
 //!
-//! Everything here is pure, and its bytes are frozen: a different algorithm would be a new version beside this one.
+//! [`Committed`] deals under protocol 1, and [`v2`] under protocol 2. A [`Document`] can be of either.
+//!
+//! Everything here is pure, and its bytes are frozen: a different algorithm would be a new version beside these.
 //!
 //! ```
 //! use croupier::protocol::{Committed, Pack, Seed};
@@ -14,23 +16,34 @@
 //! ```
 
 mod binding;
+mod card_proof;
 mod card_tree;
 mod deal;
 mod document;
 mod hash;
+mod header;
 pub mod merkle;
+pub(crate) mod mistaken;
 mod pack;
+mod receipt;
+mod reveal;
 mod seed;
 #[cfg(target_arch = "x86_64")]
 mod sha_ni;
 pub mod shuffle;
 #[cfg(test)]
 mod tests;
+pub mod v2;
+mod version;
 
 pub use binding::{DealError, client_seed_hash};
+pub use card_proof::CardProof;
 pub use card_tree::{CardTree, ProvenCard, Salt};
 pub use deal::{Committed, Shuffled};
-pub use document::{CardProof, Dealt, Document, MAX_DOCUMENT_BYTES, ProvenEntry, Receipt, Reveal};
+pub use document::{Document, MAX_DOCUMENT_BYTES};
 pub use hash::Hash;
 pub use pack::{Deck, MAX_CARDS, Pack, PackError, PackName};
+pub use receipt::{ProvenEntry, Receipt};
+pub use reveal::{Dealt, Reveal};
 pub use seed::Seed;
+pub use version::Protocol;

@@ -202,6 +202,18 @@ impl Pack {
         }
     }
 
+    /// The label at `index` of the unshuffled pack.
+    pub fn label(&self, index: u16) -> Option<&str> {
+        let (labels, index) = (self.deck_labels(), usize::from(index));
+        (index < self.size()).then(|| labels[index % labels.len()].as_str())
+    }
+
+    /// The label that takes the most bytes of JSON. With no control characters, only `"` and `\` are escaped.
+    pub(super) fn longest_label(&self) -> &str {
+        let escaped_length = |label: &&String| label.len() + label.matches(['"', '\\']).count();
+        self.deck_labels().iter().max_by_key(escaped_length).map_or("", String::as_str)
+    }
+
     /// The labels that a custom deck was given, without its jokers.
     pub fn custom_cards(&self) -> Option<&[String]> {
         let labels = self.deck_labels();

@@ -1,8 +1,12 @@
-//! The server's secret, and how its length follows the shoe's.
+//! The server's secret, how its length follows the shoe's, and how its parts drive a shuffle.
 
 use std::fmt;
 
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
 use zeroize::Zeroizing;
+
+use super::{DealError, Hash, shuffle};
 
 /// A shoe's seed. It is wiped on drop, prints redacted and cannot be serialised.
 pub struct Seed(Zeroizing<Vec<u8>>);
@@ -25,6 +29,15 @@ impl Seed {
     pub fn expose(&self) -> &[u8] {
         &self.0
     }
+
+    pub(super) fn require_length_for(&self, size: usize) -> Result<(), DealError> {
+        let (actual, needed) = (self.0.len(), Self::length_for(size));
+        if actual == needed { Ok(()) } else { Err(DealError::SeedLength { actual, needed }) }
+    }
+
+    pub(super) fn part(&self, part: usize) -> &[u8] {
+        &self.0[part * Self::PART_BYTES..][..Self::PART_BYTES]
+    }
 }
 
 impl fmt::Debug for Seed {
@@ -37,4 +50,18 @@ impl fmt::Debug for Seed {
 /// 2^16 times more values than its swaps have outcomes.
 pub(super) const fn part(position: usize) -> usize {
     if position < 54 { 0 } else { 1 + (position - 54) / 24 }
+}
+
+/// Shuffles a pack's worth of `items`, taking each swap from the stream under the `key` of its part of the seed.
+#[inline]
+pub(super) fn shuffle_under(items: &mut [u16], key: impl Fn(usize) -> Hash) {
+    let mut current = part(items.len() - 1);
+    let mut stream = ChaCha20Rng::from_seed(key(current).0);
+    shuffle::durstenfeld(items, |bound| {
+        if part(bound - 1) != current {
+            current -= 1;
+            stream = ChaCha20Rng::from_seed(key(current).0);
+        }
+        shuffle::below(bound as u32, || stream.next_u32()) as usize
+    });
 }

@@ -161,7 +161,7 @@ def unreadable() -> None:
     case("too_deep", "deep nesting", line(BARE)[:-1] + ',"x":' + "[" * 16 + "]" * 16 + "}")
     case("repeated_member", "two seeds", line(BARE)[:-1] + f',"seed":"{OTHER}"}}')
     case("repeated_member", "an unknown member twice, once escaped", line(BARE)[:-1] + ',"x":1,"\\u0078":1}')
-    case("unsupported", "version 2", BARE | {"v": 2})
+    case("unsupported", "version 3", BARE | {"v": 3})
     case("unsupported", "unknown type", BARE | {"type": "shoe"})
     case("bad_member", "a list", "[]")
     case("bad_member", "long seed", BARE | {"seed": BARE["seed"] * 2})
@@ -209,7 +209,7 @@ def bad_receipts() -> None:
     case("inclusion", "edited entry", edit(RECEIPT, "entries.2.entry", moved), log_key=KEY)
     case("inclusion", "other index", edit(RECEIPT, "entries.0.index", 0), log_key=KEY)
     case("inclusion", "index beyond the log", edit(RECEIPT, "entries.5.index", 7), log_key=KEY)
-    case("entry", "unknown event", receipt(SEEDED, HELD, {"event": "paused"}), log_key=KEY)
+    case("unsupported", "unknown event", receipt(SEEDED, HELD, {"event": "paused"}), log_key=KEY)
     twice = entries(SEEDED, [HELD])[0][:-1] + ',"hold":false}'
     case("entry", "entry with a repeated member", receipt_of(SEEDED, [twice]), log_key=KEY)
     case("history", "entry left out", RECEIPT | {"entries": RECEIPT["entries"][:2] + RECEIPT["entries"][3:]})

@@ -1,9 +1,9 @@
-//! A shoe's states and the transitions between them. Pure, and shared by the dealer, the verifier and the auditor, so
-//! that the service cannot write a history that they would refuse.
+//! Where a shoe stands: its state, and how many cards and entries it has.
 
 use serde::{Deserialize, Serialize};
 
 use crate::log::{Entry, Event, Terms};
+use crate::protocol::Protocol;
 
 /// The longest that a shoe may stay open: seven days.
 pub const MAX_TTL_SECONDS: u32 = 604_800;
@@ -65,6 +65,14 @@ pub enum Violation {
     NotEnoughCards { count: u16, remaining: u16 },
     #[error("`dealt` is {actual}, but the history dealt {expected}")]
     Dealt { expected: u16, actual: u16 },
+    #[error("a draw can be encrypted only in a shoe with `protocol` 2 and `reveal` auditors")]
+    CannotEncrypt,
+    #[error("a burnt card cannot be encrypted to a player")]
+    EncryptedBurn,
+    #[error("`positions` must list one or more positions, ascending")]
+    Positions,
+    #[error("position {position} was not drawn encrypted, or was already shown")]
+    NotHidden { position: u16 },
 }
 
 /// What a shoe's entries so far add up to.
@@ -81,23 +89,33 @@ pub struct Shoe {
 impl Shoe {
     /// The shoe that its first entry makes.
     pub fn begin(entry: &Entry) -> Result<Self, Violation> {
-        let Event::Committed(terms) = &entry.event else { return Err(Violation::NotCommitted) };
+        let (terms, protocol) = entry.event.terms().zip(entry.event.protocol()).ok_or(Violation::NotCommitted)?;
         if entry.seq != 0 {
             return Err(Violation::Sequence { expected: 0, actual: entry.seq });
         }
-        check(terms).map_err(Violation::Terms)?;
+        check(terms, protocol).map_err(Violation::Terms)?;
         let shoe = Self { state: State::AwaitingSeeds, size: terms.size, hold: terms.hold, dealt: 0, entries: 1 };
         Ok(if terms.commitment.is_some() { shoe.shuffled() } else { shoe })
     }
 
-    /// The shoe after `entry`, which the caller has checked is this shoe's.
+    /// The shoe whose accessors gave these values, which the caller has kept where nobody else could change them.
+    #[allow(dead_code, reason = "only the service stores shoes")]
+    pub(crate) fn from_stored(state: State, size: u16, hold: bool, dealt: u16, next_seq: u16) -> Self {
+        Self { state, size, hold, dealt, entries: next_seq }
+    }
+
+    /// The shoe after `entry`, which the caller has checked is this shoe's. The rules on encrypted and shown
+    /// cards are left to [`Secrecy::advance`](super::Secrecy::advance), which calls this.
     pub fn after(self, entry: &Entry) -> Result<Self, Violation> {
         if entry.seq != self.entries {
             return Err(Violation::Sequence { expected: self.entries, actual: entry.seq });
         }
         let next = match (self.state, &entry.event) {
             (State::AwaitingSeeds, Event::Shuffled { .. }) => self.shuffled(),
-            (State::Open, Event::Drawn(draw)) => self.drawn(draw.position, draw.count)?,
+            (State::Open, Event::Drawn(draw) | Event::DrawnEncrypted { draw, .. }) => {
+                self.drawn(draw.position, draw.count)?
+            }
+            (State::Open, Event::Shown { .. }) => self,
             (State::AwaitingSeeds | State::Open, &Event::Expired { dealt, .. }) => self.ended(State::Expired, dealt)?,
             (state, &Event::Closed { dealt }) if state != State::Closed => self.ended(State::Closed, dealt)?,
             (state, event) => return Err(Violation::WrongState { state, event: event.name() }),
@@ -159,7 +177,7 @@ impl Shoe {
     }
 }
 
-fn check(terms: &Terms) -> Result<(), &'static str> {
+fn check(terms: &Terms, protocol: Protocol) -> Result<(), &'static str> {
     if !terms.pack.fits(terms.size.into()) {
         return Err("`size` is not the size of its `pack`");
     }
@@ -168,6 +186,9 @@ fn check(terms: &Terms) -> Result<(), &'static str> {
     }
     if terms.commitment.is_some() && !terms.client_seed_hashes.is_empty() {
         return Err("it fixes the order before the client seeds that it promises to use");
+    }
+    if !protocol.client_seeds().contains(&terms.client_seed_hashes.len()) {
+        return Err("its `protocol` does not allow that number of `client_seed_hashes`");
     }
     Ok(())
 }

@@ -1,0 +1,58 @@
+//! A shoe's entries in the log, as a document.
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::binding::MAX_FIELD_BYTES;
+use super::header::{Header, Type, read_id};
+use super::{Hash, MAX_CARDS, Protocol};
+use crate::input::ReadError;
+use crate::input::member::{MAX_EXACT_INTEGER, Members, any_text, list, text, whole};
+
+/// A card can be drawn and shown on its own, and a shoe has four entries besides.
+const MAX_ENTRIES: usize = 2 * MAX_CARDS + 4;
+
+/// A shoe's log entries, with proof that they are under a signed checkpoint.
+#[derive(Clone, Debug, Serialize)]
+pub struct Receipt {
+    #[serde(flatten)]
+    header: Header,
+    /// The shoe's id.
+    pub id: String,
+    /// The signed note's text.
+    pub checkpoint: String,
+    /// The entries, oldest first.
+    pub entries: Vec<ProvenEntry>,
+}
+
+/// One log entry with what ties it to the checkpoint.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
+pub struct ProvenEntry {
+    /// Its place in the log, from 0.
+    pub index: u64,
+    /// Its exact text.
+    pub entry: String,
+    /// Its inclusion path, the leaf's sibling first.
+    pub path: Vec<Hash>,
+}
+
+impl Receipt {
+    /// A receipt for `entries` of the shoe `id`.
+    pub fn new(id: String, checkpoint: String, entries: Vec<ProvenEntry>) -> Self {
+        Self { header: Header { v: Protocol::V1, r#type: Type::Receipt }, id, checkpoint, entries }
+    }
+
+    pub(super) fn read(members: Members<'_>) -> Result<Self, ReadError> {
+        let entry = |value: &Value| {
+            let entry = Members::of(value)?;
+            Ok(ProvenEntry {
+                index: entry.required("index", whole(0..=MAX_EXACT_INTEGER))?,
+                entry: entry.required("entry", text(0..=MAX_FIELD_BYTES))?,
+                path: entry.required("path", list(0..=64, Hash::read))?,
+            })
+        };
+        let entries = members.required("entries", list(1..=MAX_ENTRIES, entry))?;
+        Ok(Self::new(read_id(members)?, members.required("checkpoint", any_text)?.to_owned(), entries))
+    }
+}

@@ -1,0 +1,42 @@
+//! The steps over public values alone, which the dealer and the verifier of a card proof both compute.
+
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use crate::protocol::binding::{DealError, fitting};
+use crate::protocol::hash::{Hash, Tagged};
+use crate::protocol::{Pack, Protocol, Salt, shuffle};
+
+/// Both of a card's leaves say the same thing, that `slot` holds `index`. They differ in salt and place.
+pub(super) fn leaf(salt: Salt, slot: u16, index: u16) -> Hash {
+    Hash::of(&[&[0], &salt.0, &slot.to_be_bytes(), &index.to_be_bytes()])
+}
+
+pub(super) fn seed_commitment(id: &str, pack: &Pack, root: Hash, hashes: &[Hash]) -> Result<Hash, DealError> {
+    require_seed_count(hashes.len())?;
+    let size = pack.size() as u16;
+    let shoe = Tagged::new("croupier/v2/stack").field(fitting(id)?).field(pack.hash().0).field(size.to_be_bytes());
+    Ok(hashes.iter().fold(shoe.field(root.0), |fields, hash| fields.field(hash.0)).finish())
+}
+
+/// The protocol's `commitment`. It needs no secret, and it does not compare the seeds with their hashes.
+pub fn commitment(seed_commitment: Hash, client_seeds: &[impl AsRef<str>]) -> Result<Hash, DealError> {
+    require_seed_count(client_seeds.len())?;
+    let mut fields = Tagged::new("croupier/v2/deal").field(seed_commitment.0);
+    for seed in client_seeds {
+        fields = fields.field(fitting(seed.as_ref())?);
+    }
+    Ok(fields.finish())
+}
+
+/// The players' shuffle: for each position, the slot that is dealt there.
+pub(super) fn slots(commitment: Hash, size: usize) -> Vec<u16> {
+    let mut slots: Vec<_> = (0..size as u16).collect();
+    let mut stream = ChaCha20Rng::from_seed(commitment.0);
+    shuffle::durstenfeld(&mut slots, |bound| shuffle::below(bound as u32, || stream.next_u32()) as usize);
+    slots
+}
+
+fn require_seed_count(count: usize) -> Result<(), DealError> {
+    if Protocol::V2.client_seeds().contains(&count) { Ok(()) } else { Err(DealError::SeedCount(count)) }
+}
