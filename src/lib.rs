@@ -29,14 +29,39 @@ pub mod shoe;
 #[cfg(feature = "lab")]
 mod entropy;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "auditor")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the auditor uses only the client's half"))]
 mod tls;
 
 #[cfg(feature = "cli")]
 mod store;
 
 #[cfg(feature = "cli")]
+mod keys;
+
+#[cfg(feature = "cli")]
+mod error;
+
+#[cfg(feature = "cli")]
+mod context;
+
+#[cfg(feature = "cli")]
+mod threads;
+
+#[cfg(feature = "cli")]
+mod records;
+
+#[cfg(feature = "cli")]
+mod write;
+
+#[cfg(feature = "cli")]
+mod read;
+
+#[cfg(feature = "cli")]
 mod dealer;
+
+#[cfg(feature = "cli")]
+mod admin;
 
 #[cfg(feature = "cli")]
 mod http;

@@ -2,12 +2,13 @@
 
 use uuid::Uuid;
 
-use super::command::{Change, Command, DrawOrder};
-use super::record::{Draft, Options, id_text};
-use super::sequencer::Durable;
-use super::vault::{Binding, Nonce, Secrets};
-use super::{Dealer, DrawView, Error, Lane, ShoeView};
+use super::handle::Dealer;
+use crate::error::Error;
+use crate::keys::{Binding, Nonce, Secrets};
 use crate::protocol::{Committed, Pack};
+use crate::read::{DrawView, Lane, ShoeView};
+use crate::records::{Draft, Options, id_text};
+use crate::write::{Change, Command, DrawOrder, Durable};
 
 /// An answer, and whether it repeats an earlier one.
 pub(crate) struct Answer<T> {
@@ -17,9 +18,9 @@ pub(crate) struct Answer<T> {
 
 impl Dealer {
     pub(crate) async fn create(&self, owner: &str, pack: Pack, options: Options) -> Result<Answer<ShoeView>, Error> {
-        let shared = &*self.shared;
+        let context = &*self.context;
         let (id, nonce) = self.fresh_id_and_nonce()?;
-        let secrets = Secrets { seed: shared.entropy.seed(pack.size())?, pack };
+        let secrets = Secrets { seed: context.entropy.seed(pack.size())?, pack };
         let text = id_text(id);
         let shoe = Committed::new(&text, &secrets.pack, &secrets.seed)?;
         let order = (!options.await_client_seeds).then(|| shoe.shuffle(&[""; 0])).transpose()?;
@@ -31,17 +32,17 @@ impl Dealer {
             options: options.clone(),
             seed_commitment: shoe.seed_commitment(),
             commitment: order.as_ref().map(|order| order.commitment()),
-            sealed: shared.vault.seal(&secrets, binding, nonce),
+            sealed: context.vault.seal(&secrets, binding, nonce),
         });
 
-        let durable = self.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
+        let durable = self.queue.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
         let record = &durable.record;
         if record.id() == id {
             let view = ShoeView::new(record, &secrets.pack, order.as_ref(), &[], record.created_at);
             return Ok(Answer { view, repeat: false });
         }
         // The reference was taken. The seed drawn above is dropped unseen, so a retry is no way to choose among shoes.
-        if record.fixed.options != options || record.secrets(&shared.vault)?.pack != secrets.pack {
+        if record.fixed.options != options || record.secrets(&context.vault)?.pack != secrets.pack {
             return Err(Error::ReferenceTaken);
         }
         self.shoe_after(durable).await
@@ -49,8 +50,8 @@ impl Dealer {
 
     fn fresh_id_and_nonce(&self) -> Result<(Uuid, Nonce), Error> {
         let mut random = [0; 10 + size_of::<Nonce>()];
-        self.shared.entropy.fill(&mut random)?;
-        let millis = u64::try_from(self.shared.now().0).unwrap_or_default();
+        self.context.entropy.fill(&mut random)?;
+        let millis = u64::try_from(self.context.now().0).unwrap_or_default();
         let id = uuid::Builder::from_unix_timestamp_millis(millis, &std::array::from_fn(|index| random[index]));
         Ok((id.into_uuid(), std::array::from_fn(|index| random[10 + index])))
     }
@@ -70,23 +71,23 @@ impl Dealer {
 
     pub(crate) async fn draw(&self, owner: &str, id: Uuid, order: DrawOrder) -> Result<Answer<DrawView>, Error> {
         let durable = self.change(owner, id, Change::Draw(order)).await?;
-        let (record, secrets) = (&durable.record, durable.record.secrets(&self.shared.vault)?);
+        let (record, secrets) = (&durable.record, durable.record.secrets(&self.context.vault)?);
         let draw = durable.draw.as_ref().ok_or(Error::NotHeld)?;
         let view = record.with_order(&secrets, |order| DrawView::new(record, &secrets.pack, order, draw))?;
         Ok(Answer { view, repeat: durable.repeat })
     }
 
     async fn change(&self, owner: &str, id: Uuid, change: Change) -> Result<Durable, Error> {
-        self.submit(Command::Change { id, owner: owner.to_owned(), change }).await
+        self.queue.submit(Command::Change { id, owner: owner.to_owned(), change }).await
     }
 
     async fn shoe_after(&self, durable: Durable) -> Result<Answer<ShoeView>, Error> {
         let (record, repeat) = (durable.record.clone(), durable.repeat);
         let view = if record.draw_count() == 0 {
-            let secrets = record.secrets(&self.shared.vault)?;
-            record.with_order(&secrets, |order| ShoeView::new(&record, &secrets.pack, order, &[], self.shared.now()))?
+            let secrets = record.secrets(&self.context.vault)?;
+            record.with_order(&secrets, |order| ShoeView::new(&record, &secrets.pack, order, &[], self.context.now()))?
         } else {
-            self.read(Lane::Tables, move |reader| reader.view(&record)).await?
+            self.read(Lane::Owners, move |reader| reader.view(&record)).await?
         };
         Ok(Answer { view, repeat })
     }

@@ -5,9 +5,10 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use uuid::Uuid;
 
-use super::command::Command;
-use super::sequencer::Job;
-use super::{Dealer, Error, Lane};
+use super::handle::Dealer;
+use crate::error::Error;
+use crate::read::Lane;
+use crate::write::Command;
 
 const SWEEP_EVERY: Duration = Duration::from_secs(1);
 /// A quarter of the default queue, so that a wave of expiries leaves room for dealing.
@@ -18,8 +19,7 @@ impl Dealer {
     pub(crate) async fn keep_house(&self) -> std::convert::Infallible {
         loop {
             tokio::time::sleep(SWEEP_EVERY).await;
-            // A full queue needs no probe, as batches are running.
-            drop(self.queue.try_send(Job::Probe));
+            self.queue.probe();
             if let Err(error) = self.sweep().await {
                 tracing::debug!(%error, "the expiry sweep stopped early and will run again");
             }
@@ -27,13 +27,13 @@ impl Dealer {
     }
 
     pub(crate) async fn sweep(&self) -> Result<(), Error> {
-        let page = PAGE.min(self.queue.max_capacity().div_ceil(4)) as u64;
+        let page = PAGE.min(self.queue.capacity().div_ceil(4)) as u64;
         let mut after = None;
         loop {
-            let due = self.read(Lane::Tables, move |reader| Ok(reader.tx.expiring(reader.now, after, page)?)).await?;
+            let due = self.read(Lane::Owners, move |reader| Ok(reader.tx.expiring(reader.now, after, page)?)).await?;
             let Some(&(last, _)) = due.last() else { return Ok(()) };
             after = Some(last);
-            let expire = |&(_, id)| self.submit(Command::Expire { id: Uuid::from_bytes(id), restored: false });
+            let expire = |&(_, id)| self.queue.submit(Command::Expire { id: Uuid::from_bytes(id), restored: false });
             for outcome in join_all(due.iter().map(expire)).await {
                 match outcome {
                     // One bad row must not keep the shoes behind it from expiring.

@@ -1,6 +1,6 @@
 //! Copying a whole log from one store to another, of either engine.
 
-use super::Tx;
+use super::tx::Tx;
 use super::engine::{StoreError, Table, Value, Write};
 use super::queries::misshapen;
 use super::rows::{DRAWS, ENTRIES, HASHES, HEAD, SHOES};

@@ -16,13 +16,15 @@ pub(crate) enum StoreError {
 
 /// What a connection is for, which sets its timeouts and caches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum Purpose {
     /// The sequencer's.
     Writer,
     /// Answers requests.
     Reader,
     /// An operator's command, whose transactions may last as long as copying the log does.
     Maintenance,
+    /// An operator's command that only reads, for as long as it takes.
+    Inspect,
     /// Writes a backup: one self-contained file.
     NewBackup,
     /// Reads a backup without changing it.
@@ -90,19 +92,5 @@ pub(crate) trait Engine: Send {
 
     fn tidy(&mut self) -> Result<(), StoreError> {
         Ok(())
-    }
-}
-
-/// The migrations that a database at `version` still needs, each with the version it leads to.
-pub(super) fn pending(
-    migrations: &'static [&'static str],
-    version: i64,
-) -> Result<impl Iterator<Item = (usize, &'static str)>, StoreError> {
-    let known = migrations.len();
-    match usize::try_from(version) {
-        Ok(version) if version <= known => Ok((1..).zip(migrations.iter().copied()).skip(version)),
-        _ => Err(StoreError::Unusable(format!(
-            "the database has schema version {version}, and this release knows only up to {known}: run a newer croupier"
-        ))),
     }
 }

@@ -10,11 +10,10 @@ use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{ToSql, Type};
 use tokio_postgres::{Client, Row, Statement};
 
-use super::PostgresTarget;
-use super::engine::{Access, EachRow, Engine, Kind, Role, StoreError, Table, Value, Write, pending};
+use super::postgres_target::PostgresTarget;
+use super::engine::{Access, EachRow, Engine, Kind, Purpose, StoreError, Table, Value, Write};
+use super::migrations::{POSTGRES, pending};
 
-/// Released migrations are never edited; a change is a new one at the end.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/postgres_1.sql")];
 
 /// An advisory lock queues its waiters fairly and exists before any table does. The number is "CROUPIER" in ASCII.
 /// READ COMMITTED makes each later statement see what the lock's last holder wrote.
@@ -67,15 +66,15 @@ impl Link {
 }
 
 impl Postgres {
-    pub(super) fn connect(target: &PostgresTarget, role: Role) -> Result<Self, StoreError> {
+    pub(super) fn connect(target: &PostgresTarget, purpose: Purpose) -> Result<Self, StoreError> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         let runtime = runtime.map_err(|error| StoreError::Failed(error.to_string()))?;
         let mut link = Link { runtime, wait: SERVICE_WAIT, lost: false };
         let (client, connection) = link.run(target.config.connect(target.tls.clone()))?;
         link.runtime.spawn(connection);
         link.run(client.batch_execute(EVERY_SESSION))?;
-        match role {
-            Role::Writer | Role::Reader => link.run(client.batch_execute(SERVICE_SESSION))?,
+        match purpose {
+            Purpose::Writer | Purpose::Reader => link.run(client.batch_execute(SERVICE_SESSION))?,
             _ => link.wait = MAINTENANCE_WAIT,
         }
         // An asynchronous commit could be lost after its checkpoint was published. Stronger settings are kept.
@@ -107,7 +106,7 @@ impl Engine for Postgres {
         self.script("SET LOCAL client_min_messages = warning; CREATE TABLE IF NOT EXISTS schema_versions (version bigint PRIMARY KEY)")?;
         let latest =
             self.link.run(self.client.query_one("SELECT coalesce(max(version), 0) FROM schema_versions", &[]))?;
-        for (version, sql) in pending(MIGRATIONS, latest.try_get(0)?)? {
+        for (version, sql) in pending(POSTGRES, latest.try_get(0)?)? {
             self.script(&format!("{sql}\nINSERT INTO schema_versions VALUES ({version})"))?;
         }
         self.commit()

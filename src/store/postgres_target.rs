@@ -9,7 +9,7 @@ use rustls::pki_types::pem::PemObject;
 use tokio_postgres::config::{Config, Host, SslMode};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
-use super::StoreError;
+use super::engine::StoreError;
 
 /// How long the server's machine may leave a packet unacknowledged. A slow query is not silence.
 const SILENCE: Duration = Duration::from_secs(3);

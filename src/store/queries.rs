@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::engine::{StoreError, Value};
-use super::rows::{int, place, text};
-use super::{HeadRow, Tx};
+use super::rows::{HeadRow, int, place, text};
+use super::tx::Tx;
 use crate::log::Timestamp;
 use crate::protocol::Hash;
 use crate::shoe::State;

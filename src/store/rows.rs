@@ -1,6 +1,6 @@
 //! The tables and their rows.
 
-use super::Tx;
+use super::tx::Tx;
 use super::engine::Kind::{Bytes, Int};
 use super::engine::{StoreError, Table, Value, Write};
 use crate::log::Timestamp;

@@ -7,11 +7,10 @@ use rusqlite::config::DbConfig;
 use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, ToSql};
 
-use super::engine::{Access, EachRow, Engine, Role, StoreError, Table, Value, Write, pending};
+use super::engine::{Access, EachRow, Engine, Purpose, StoreError, Table, Value, Write};
+use super::migrations::{SQLITE, pending};
 use super::queries::misshapen;
 
-/// Released migrations are never edited; a change is a new one at the end.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/sqlite_1.sql")];
 /// "CRPR", which tells our databases from other programs'.
 const APPLICATION_ID: i64 = 0x4352_5052;
 const LOCK_WAIT: Duration = Duration::from_secs(5);
@@ -30,10 +29,10 @@ pub(super) struct Sqlite {
 }
 
 impl Sqlite {
-    pub(super) fn open(file: &Path, role: Role) -> Result<Self, StoreError> {
-        let flags = match role {
-            Role::OldBackup => OpenFlags::SQLITE_OPEN_READ_ONLY,
-            Role::Reader => OpenFlags::SQLITE_OPEN_READ_WRITE,
+    pub(super) fn open(file: &Path, purpose: Purpose) -> Result<Self, StoreError> {
+        let flags = match purpose {
+            Purpose::OldBackup => OpenFlags::SQLITE_OPEN_READ_ONLY,
+            Purpose::Reader => OpenFlags::SQLITE_OPEN_READ_WRITE,
             _ => OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
         };
         let connection = Connection::open_with_flags(file, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
@@ -43,22 +42,22 @@ impl Sqlite {
         connection.set_prepared_statement_cache_capacity(64);
         let sqlite = Self { connection, fold_after: Instant::now() };
         // Before any setting is changed, so that a file that is not ours is left as it was.
-        pending(MIGRATIONS, sqlite.version()?).map(drop)?;
+        pending(SQLITE, sqlite.version()?).map(drop)?;
         // FULL syncs at every commit, and `fullfsync` makes that reach the medium on macOS.
         sqlite
             .connection
             .execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA temp_store = MEMORY")?;
-        if matches!(role, Role::Writer | Role::Maintenance) {
+        if matches!(purpose, Purpose::Writer | Purpose::Maintenance | Purpose::Inspect) {
             sqlite.use_wal()?;
         }
-        sqlite.connection.execute_batch(match role {
-            Role::Writer => {
+        sqlite.connection.execute_batch(match purpose {
+            Purpose::Writer => {
                 "PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -16384; PRAGMA journal_size_limit = 67108864"
             }
-            Role::Reader | Role::OldBackup => "PRAGMA query_only = ON",
-            Role::Maintenance | Role::NewBackup => "PRAGMA cache_size = -65536",
+            Purpose::Reader | Purpose::OldBackup => "PRAGMA query_only = ON",
+            Purpose::Maintenance | Purpose::Inspect | Purpose::NewBackup => "PRAGMA cache_size = -65536",
         })?;
-        if role == Role::Writer {
+        if purpose == Purpose::Writer {
             sync_wal(file)?;
         }
         Ok(sqlite)
@@ -109,11 +108,11 @@ fn sync_wal(database: &Path) -> Result<(), StoreError> {
 
 impl Engine for Sqlite {
     fn migrate(&mut self) -> Result<(), StoreError> {
-        if pending(MIGRATIONS, self.version()?)?.next().is_none() {
+        if pending(SQLITE, self.version()?)?.next().is_none() {
             return Ok(());
         }
         self.begin(Access::Write)?;
-        for (version, sql) in pending(MIGRATIONS, self.version()?)? {
+        for (version, sql) in pending(SQLITE, self.version()?)? {
             let stamp = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version};");
             self.connection.execute_batch(&(stamp + sql))?;
         }

@@ -62,8 +62,8 @@ impl Engine for Faulty {
 fn survives(mut database: Database, fault: Fault) {
     let (armed, store) = (Arc::new(Mutex::new(None)), database.site.store.clone());
     let shared = armed.clone();
-    database.site.store = Store::new(move |role| {
-        Ok(Box::new(Faulty { engine: store.engine(role)?, armed: shared.clone(), fault: None }))
+    database.site.store = Store::new(move |purpose| {
+        Ok(Box::new(Faulty { engine: store.engine(purpose)?, armed: shared.clone(), fault: None }))
     });
     let mut service = Service::start(&database);
 

@@ -30,7 +30,7 @@ pub(super) async fn proof(call: Call) -> Reply {
         (None, Some(to)) => Selection::To(to),
         _ => return Err(invalid("give exactly one of `positions` and `to`, as in ?positions=0,1 or ?to=seat-1")),
     };
-    Ok(call.app.dealer.read(Lane::Tables, move |reader| reader.card_proof(&owner, id, &selection).map(ok)).await?)
+    Ok(call.app.dealer.read(Lane::Owners, move |reader| reader.card_proof(&owner, id, &selection).map(ok)).await?)
 }
 
 /// In the order asked for, each once.

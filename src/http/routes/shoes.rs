@@ -149,7 +149,7 @@ pub(in crate::http) async fn create(Post(call, body): Post) -> Reply {
 pub(super) async fn show(call: Call) -> Reply {
     let (owner, id) = (call.dealer()?.to_owned(), call.shoe_id()?);
     call.no_query()?;
-    Ok(call.app.dealer.read(Lane::Tables, move |reader| reader.shoe(&owner, id).map(ok)).await?)
+    Ok(call.app.dealer.read(Lane::Owners, move |reader| reader.shoe(&owner, id).map(ok)).await?)
 }
 
 /// List your shoes
@@ -174,5 +174,5 @@ pub(super) async fn list(call: Call) -> Reply {
         from: number(query, "from", 0..=u64::MAX)?.unwrap_or(0),
         limit: number(query, "limit", 1..=1000)?.unwrap_or(100),
     };
-    Ok(call.app.dealer.read(Lane::Tables, move |reader| reader.shoes(&owner, &filter).map(ok)).await?)
+    Ok(call.app.dealer.read(Lane::Owners, move |reader| reader.shoes(&owner, &filter).map(ok)).await?)
 }

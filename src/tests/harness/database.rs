@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use tempfile::TempDir;
 
 use crate::dealer::Site;
-use crate::store::{Access, Engine, PostgresTarget, Role, Store, Value};
+use crate::store::{Access, Engine, PostgresTarget, Purpose, Store, Value};
 
 /// An empty database and a folder for its keyring, both removed when the last clone is dropped.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ fn admin_url() -> String {
 
 fn administer(sql: &str) {
     let admin = Store::postgres(PostgresTarget::new(&admin_url(), None).unwrap());
-    admin.engine(Role::Maintenance).unwrap().select(sql, &[&[]], &mut |_| Ok(())).unwrap();
+    admin.engine(Purpose::Maintenance).unwrap().select(sql, &[&[]], &mut |_| Ok(())).unwrap();
 }
 
 impl Drop for Owned {
@@ -80,7 +80,7 @@ impl Database {
     /// Runs SQL behind the service's back, and returns the byte values it selects.
     pub fn sql(&self, sql: &str, parameters: &[Value<'_>]) -> Vec<Vec<u8>> {
         let (mut connection, mut found) = (self.owned.connection.lock().unwrap(), Vec::new());
-        let engine = connection.get_or_insert_with(|| self.site.store.engine(Role::Maintenance).unwrap());
+        let engine = connection.get_or_insert_with(|| self.site.store.engine(Purpose::Maintenance).unwrap());
         engine.begin(Access::Write).unwrap();
         let mut keep = |row: &[Value<'_>]| {
             found.extend(

@@ -1,11 +1,11 @@
 //! What each command does to its shoe, and when it is refused or counts as a repeat.
 
-use super::{Batch, Lookup};
-use crate::dealer::Error;
-use crate::dealer::command::{Applied, Change, Command, DrawOrder};
-use crate::dealer::record::{Draft, LoggedDraw, Record, id_text};
+use super::batch::{Batch, Lookup};
+use super::command::{Applied, Change, Command, DrawOrder};
+use crate::error::Error;
 use crate::log::{Draw, Entry, Event, Terms};
 use crate::protocol::{Committed, client_seed_hash};
+use crate::records::{Draft, LoggedDraw, Record, id_text};
 use crate::shoe::{Shoe, State};
 
 impl Batch<'_> {
@@ -23,7 +23,7 @@ impl Batch<'_> {
                 let record = &self.slots[slot].record;
                 record.require_owner(&owner)?;
                 // Checked now so that no draw is logged whose cards this process could not then hand over.
-                self.vault.require(record.fixed.sealed.key)?;
+                self.vault.require(&[record.fixed.sealed.key])?;
                 match change {
                     Change::Shuffle(client_seeds) => self.shuffle(slot, client_seeds).map(|()| (slot, None))?,
                     Change::Draw(order) => (slot, Some(self.draw(slot, order)?)),

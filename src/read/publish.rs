@@ -4,12 +4,11 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::head::open_own;
-use super::prover::{Prover, tile_hashes};
-use super::record::{Record, id_text};
-use super::{Error, Reader};
+use super::reader::Reader;
+use crate::error::Error;
 use crate::log::{TILE_WIDTH, Tile, TileKind, join_bundle};
 use crate::protocol::{ProvenEntry, Receipt};
+use crate::records::{Prover, Record, id_text, open_own, tile_hashes};
 
 pub(super) const MISSING_ENTRIES: Error = Error::Tampered("the log's entries are not all there");
 
@@ -30,7 +29,7 @@ impl Reader<'_> {
     pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
         let notes = self.head()?.meta.retired;
         let retired = |note: String| {
-            Ok(RetiredLog { key: open_own(&self.shared.vault, &note)?.0.key().to_string(), checkpoint: note })
+            Ok(RetiredLog { key: open_own(&self.context.vault, &note)?.0.key().to_string(), checkpoint: note })
         };
         notes.into_iter().map(retired).collect()
     }
@@ -58,7 +57,7 @@ impl Reader<'_> {
     }
 
     pub(crate) fn receipt(&mut self, id: Uuid) -> Result<Receipt, Error> {
-        let record = Record::load(&mut self.tx, &self.shared.vault, id)?;
+        let record = Record::load(&mut self.tx, &self.context.vault, id)?;
         self.receipt_of(&record)
     }
 
@@ -68,13 +67,13 @@ impl Reader<'_> {
         let head = self.head()?;
         let mut under = (head.note(), head.checkpoint());
         for note in head.meta.retired.iter().rev() {
-            let (_, checkpoint) = open_own(&self.shared.vault, note)?;
+            let (_, checkpoint) = open_own(&self.context.vault, note)?;
             if record.latest_index < checkpoint.size {
                 under = (note, checkpoint);
             }
         }
         let mut indexes: Vec<_> =
-            record.draws(&mut self.tx, &self.shared.vault)?.iter().map(|draw| draw.log_index).collect();
+            record.draws(&mut self.tx, &self.context.vault)?.iter().map(|draw| draw.log_index).collect();
         indexes.push(record.first_index);
         indexes.extend(&record.milestones);
         indexes.sort_unstable();

@@ -9,15 +9,18 @@ use tokio::sync::{mpsc, oneshot};
 
 use super::batch::Batch;
 use super::command::{Applied, Command};
-use super::head::Head;
-use super::{Error, Shared};
+use super::health::Health;
+use crate::context::Context;
+use crate::error::Error;
+use crate::keys::KeyError;
+use crate::records::Head;
 use crate::store::Connection;
 
 const MAX_BATCH: usize = 512;
 
 /// An effect that is on disk and under a signed checkpoint. Only this module can make one, and the cards of a new
 /// shoe or draw are released against nothing else.
-pub(super) struct Durable(Applied);
+pub(crate) struct Durable(Applied);
 
 impl Deref for Durable {
     type Target = Applied;
@@ -34,7 +37,8 @@ pub(super) enum Job {
 }
 
 pub(super) struct Sequencer {
-    pub(super) shared: Arc<Shared>,
+    pub(super) context: Arc<Context>,
+    pub(super) health: Arc<Health>,
     pub(super) connection: Connection,
     /// The latest head known to be committed.
     pub(super) head: Head,
@@ -54,7 +58,7 @@ impl Sequencer {
                 })
                 .unzip();
             let outcomes = self.transact(commands);
-            self.shared.set_fault(outcomes.as_ref().err());
+            self.health.set_fault(outcomes.as_ref().err());
             match outcomes {
                 // Refusals waited for the commit too, as they may rest on what came before them in the batch.
                 Ok(outcomes) => replies
@@ -62,7 +66,7 @@ impl Sequencer {
                     .zip(outcomes)
                     .for_each(|(reply, outcome)| drop(reply.send(outcome.map(Durable)))),
                 Err(error) => {
-                    self.shared.metrics.failed_batches.inc();
+                    self.health.metrics.failed_batches.inc();
                     replies.into_iter().for_each(|reply| drop(reply.send(Err(error.clone()))));
                 }
             }
@@ -71,28 +75,28 @@ impl Sequencer {
     }
 
     fn transact(&mut self, commands: Vec<Command>) -> Result<Vec<Result<Applied, Error>>, Error> {
-        let (shared, started) = (&*self.shared, Instant::now());
+        let (context, started) = (&*self.context, Instant::now());
         let mut tx = self.connection.write()?;
         // Read every time: another replica may have written, or a commit reported as failed may have gone through.
-        let mut head = Head::load(&mut tx, &shared.vault, Some(&self.head))?;
+        let mut head = Head::load(&mut tx, &context.vault, Some(&self.head))?;
         head.meta.require_active()?;
         head.require_extends(&self.head, &mut tx)?;
         self.head.clone_from(&head);
         // For the whole batch, so that a replica which missed a rotation also fails `/readyz`.
-        let key = shared.vault.current_key();
+        let key = context.vault.current_key();
         if !head.meta.sealing_keys.contains(&key) {
-            return Err(Error::Halted(format!("sealing key {key} is retired; restart with the current keyring")));
+            return Err(KeyError::Retired(key).into());
         }
 
-        let outcomes = Batch::run(&mut tx, &shared.vault, &mut head, shared.now(), commands)?;
+        let outcomes = Batch::run(&mut tx, &context.vault, &mut head, context.now(), commands)?;
         let appended = head.size() - self.head.size();
-        if appended == 0 && shared.fault().is_some() {
+        if appended == 0 && self.health.fault().is_some() {
             tx.prove_writable(head.row())?;
         }
         // A crash before this line leaves nothing: the new checkpoint has not left the transaction. A crash after it
         // leaves shoes that nobody was told of, which a retry by reference finds and expiry otherwise ends.
         tx.commit()?;
-        shared.metrics.committed(head.size(), appended, started.elapsed());
+        self.health.metrics.committed(head.size(), appended, started.elapsed());
         self.head = head;
         Ok(outcomes)
     }

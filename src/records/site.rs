@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::Error;
 use super::head::Head;
-use super::keyring::Keyring;
-use super::vault::Vault;
 use crate::entropy::Entropy;
-use crate::input::quoted;
+use crate::error::{Error, Halt};
+use crate::keys::{KeyError, Keyring, Vault};
 use crate::store::{Connection, Store};
 
 /// Where a log and its keys are kept.
@@ -21,7 +19,7 @@ pub(crate) struct Site {
 
 impl Site {
     /// Opens the log, making it and its keyring on a true first start. The write lock orders replicas that start together.
-    pub(super) fn open(&self, connection: &mut Connection, entropy: &Entropy) -> Result<(Vault, Head), Error> {
+    pub(crate) fn open(&self, connection: &mut Connection, entropy: &Entropy) -> Result<(Vault, Head), Error> {
         connection.migrate()?;
         let mut tx = connection.write()?;
         let exists = tx.head()?.is_some();
@@ -36,12 +34,7 @@ impl Site {
             _ if exists => Head::load(&mut tx, &vault, None)?,
             None => Head::empty(&vault, &self.new_origin(entropy)?)?,
             Some(origin) => {
-                return Err(Error::Halted(format!(
-                    "the keyring {} belongs to the log {}, but the database is empty. Point the service at that log's \
-                     database or restore a backup; for a new log, use a new keyring",
-                    self.keyring.display(),
-                    quoted(origin)
-                )));
+                return Err(Halt::DatabaseLost { keyring: self.keyring.clone(), origin: origin.clone() }.into());
             }
         };
         if !exists {
@@ -64,30 +57,23 @@ impl Site {
         head.meta.require_active()?;
         let origin = head.signer().key().name();
         if let Some(wanted) = self.origin.as_ref().filter(|wanted| *wanted != origin) {
-            let (wanted, origin) = (quoted(wanted), quoted(origin));
-            return Err(Error::Halted(format!(
-                "`origin` is set to {wanted}, but this log was made as {origin} and keeps that name"
-            )));
+            return Err(Halt::OriginFixed { wanted: wanted.clone(), actual: origin.into() }.into());
         }
-        if keyring.logs.iter().rev().skip(1).any(|retired| retired == origin) {
-            let origin = quoted(origin);
-            return Err(Error::Halted(format!(
-                "the log {origin} was ended by a restore; point the service at the restored database"
-            )));
+        if keyring.has_ended(origin) {
+            return Err(Halt::EndedByRestore(origin.into()).into());
         }
         if head.meta.retired_keys.contains(&vault.current_key()) {
-            let key = vault.current_key();
-            return Err(Error::Halted(format!("sealing key {key} is retired; start with the current keyring")));
+            return Err(KeyError::Retired(vault.current_key()).into());
         }
-        vault.require_all(&head.meta.sealing_keys)
+        Ok(vault.require(&head.meta.sealing_keys)?)
     }
 
-    pub(super) fn new_origin(&self, entropy: &Entropy) -> Result<String, Error> {
+    pub(crate) fn new_origin(&self, entropy: &Entropy) -> Result<String, Error> {
         self.origin.clone().map_or_else(|| Ok(format!("croupier/{}", random_name(entropy)?)), Ok)
     }
 }
 
-pub(super) fn random_name(entropy: &Entropy) -> Result<String, Error> {
+pub(crate) fn random_name(entropy: &Entropy) -> Result<String, Error> {
     let mut bytes = [0; 8];
     entropy.fill(&mut bytes)?;
     Ok(const_hex::encode(bytes))

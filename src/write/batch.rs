@@ -1,51 +1,48 @@
 //! One transaction's worth of commands: load what they touch, apply each in turn, append the entries, sign once.
 
-mod rules;
-
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use uuid::Uuid;
 
-use super::Error;
 use super::command::{Applied, Change, Command};
-use super::head::Head;
-use super::record::{LoggedDraw, Record, id_text};
-use super::vault::Vault;
+use crate::error::Error;
+use crate::keys::Vault;
 use crate::log::{Entry, Event, Timestamp};
+use crate::records::{Head, LoggedDraw, Record, id_text};
 use crate::shoe::State;
 use crate::store::{Changes, Tx};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Lookup {
+pub(super) enum Lookup {
     Id,
     Reference,
     Draw,
 }
 
-struct Slot {
-    record: Arc<Record>,
+pub(super) struct Slot {
+    pub(super) record: Arc<Record>,
     /// The state and latest index in the store, if the shoe is there yet.
     stored: Option<(State, u64)>,
 }
 
-pub(super) struct Batch<'a> {
-    vault: &'a Vault,
+pub(crate) struct Batch<'a> {
+    pub(super) vault: &'a Vault,
     head: &'a mut Head,
-    now: Timestamp,
-    slots: Vec<Slot>,
-    by_id: HashMap<Uuid, usize>,
-    by_reference: HashMap<(String, String), usize>,
-    draws_by_reference: HashMap<(Uuid, String), LoggedDraw>,
+    pub(super) now: Timestamp,
+    pub(super) slots: Vec<Slot>,
+    pub(super) by_id: HashMap<Uuid, usize>,
+    pub(super) by_reference: HashMap<(String, String), usize>,
+    pub(super) draws_by_reference: HashMap<(Uuid, String), LoggedDraw>,
     /// The lookups that met a row which failed its check. Whose row is not knowable, as it cannot be believed.
     tampered: Vec<Lookup>,
-    changes: Changes<'static>,
+    pub(super) changes: Changes<'static>,
 }
 
 impl<'a> Batch<'a> {
     /// Applies `commands` and writes the result into `tx`, leaving `head` advanced and signed. A refused command changes
     /// nothing and does not disturb the others.
-    pub(super) fn run(
+    pub(crate) fn run(
         tx: &mut Tx<'_>,
         vault: &'a Vault,
         head: &'a mut Head,
@@ -109,7 +106,7 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    fn add(&mut self, stored: Option<(State, u64)>, record: Record) -> usize {
+    pub(super) fn add(&mut self, stored: Option<(State, u64)>, record: Record) -> usize {
         if let Some(reference) = &record.fixed.options.reference {
             self.by_reference.insert((record.fixed.owner.clone(), reference.clone()), self.slots.len());
         }
@@ -117,14 +114,14 @@ impl<'a> Batch<'a> {
         self.slots.len() - 1
     }
 
-    fn remember(&mut self, logged: &LoggedDraw) {
+    pub(super) fn remember(&mut self, logged: &LoggedDraw) {
         if let Some(reference) = &logged.draw.reference {
             self.draws_by_reference.insert((logged.shoe, reference.clone()), logged.clone());
         }
     }
 
     /// `found`, unless its absence may be down to a row that failed its check.
-    fn trusting<T>(&self, lookup: Lookup, found: Option<T>) -> Result<Option<T>, Error> {
+    pub(super) fn trusting<T>(&self, lookup: Lookup, found: Option<T>) -> Result<Option<T>, Error> {
         if found.is_none() && self.tampered.contains(&lookup) {
             Err(Error::Tampered("a row is not one we wrote"))
         } else {
@@ -133,7 +130,7 @@ impl<'a> Batch<'a> {
     }
 
     /// The one way a stored shoe changes: through the state machine, with an entry.
-    fn log(&mut self, slot: usize, event: Event) -> Result<&mut Record, Error> {
+    pub(super) fn log(&mut self, slot: usize, event: Event) -> Result<&mut Record, Error> {
         let index = self.next_index();
         let record = &mut self.slots[slot].record;
         let entry = Entry { id: id_text(record.id()), seq: record.shoe.next_seq(), time: self.now, event };
@@ -147,7 +144,7 @@ impl<'a> Batch<'a> {
         Ok(record)
     }
 
-    fn next_index(&self) -> u64 {
+    pub(super) fn next_index(&self) -> u64 {
         self.head.size() + self.changes.entries.len() as u64
     }
 

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use serde::Serialize;
 use uuid::Uuid;
 
-use super::prover::Prover;
 use super::publish::MISSING_ENTRIES;
-use super::record::{Record, id_text, stored_entry};
-use super::{Error, MAX_PAGE_BYTES, Reader};
+use super::reader::{MAX_PAGE_BYTES, Reader};
+use crate::error::Error;
 use crate::log::{Entry, Event, RevealTo};
 use crate::protocol::{Dealt, Reveal};
+use crate::records::{Prover, Record, id_text, stored_entry};
 use crate::shoe::EXPIRY_GRACE_SECONDS;
 
 /// The most entries that one page looks through.
@@ -39,7 +39,7 @@ struct ListedReveal {
 
 impl Reader<'_> {
     pub(crate) fn reveal(&mut self, id: Uuid, viewer: Viewer) -> Result<Reveal, Error> {
-        let record = Record::load(&mut self.tx, &self.shared.vault, id)?;
+        let record = Record::load(&mut self.tx, &self.context.vault, id)?;
         self.require_ended(&record, viewer)?;
         let receipt = self.receipt_of(&record)?;
         let (_, latest) = stored_entry(receipt.entries.last().ok_or(MISSING_ENTRIES)?.entry.as_bytes())?;
@@ -56,7 +56,7 @@ impl Reader<'_> {
         let ids: Vec<_> = endings.iter().map(|ending| ending.id.into_bytes()).collect();
         let rows = self.tx.shoes_by_id(&ids)?;
         let records: HashMap<_, _> =
-            rows.iter().flat_map(|row| Record::open(row, &self.shared.vault)).map(|r| (r.id(), r)).collect();
+            rows.iter().flat_map(|row| Record::open(row, &self.context.vault)).map(|r| (r.id(), r)).collect();
 
         let (mut page, mut bytes) = (RevealPage { reveals: Vec::new(), next, log_size: head.size() }, 0);
         let (mut prover, mut damage) = (Prover::new(head.checkpoint()), None);
@@ -152,7 +152,7 @@ impl Reader<'_> {
             Event::Expired { .. } => self.require_grace_over(record.expires_at().min(latest.time), viewer),
             _ => Err(Error::Tampered("an ended shoe has no ending entry")),
         }?;
-        let secrets = record.secrets(&self.shared.vault)?;
+        let secrets = record.secrets(&self.context.vault)?;
         let cards =
             record.with_order(&secrets, |order| order.map(|order| order.cards().map(String::from).collect()))?;
         let dealt = cards.zip(record.fixed.commitment);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
-use super::record::{Draft, LoggedDraw, Record};
+use crate::records::{Draft, LoggedDraw, Record};
 
 /// A draw as asked for, with the defaults filled in.
 #[derive(Clone, Debug)]
@@ -15,7 +15,7 @@ pub(crate) struct DrawOrder {
     pub(crate) reference: Option<String>,
 }
 
-pub(super) enum Command {
+pub(crate) enum Command {
     Create {
         draft: Box<Draft>,
         size: u16,
@@ -32,16 +32,16 @@ pub(super) enum Command {
     },
 }
 
-pub(super) enum Change {
+pub(crate) enum Change {
     Shuffle(Vec<String>),
     Draw(DrawOrder),
     Close,
 }
 
 /// A command's effect, which counts for nothing until its transaction commits.
-pub(super) struct Applied {
-    pub(super) record: Arc<Record>,
-    pub(super) draw: Option<LoggedDraw>,
+pub(crate) struct Applied {
+    pub(crate) record: Arc<Record>,
+    pub(crate) draw: Option<LoggedDraw>,
     /// The command had been carried out before, and wrote nothing this time.
-    pub(super) repeat: bool,
+    pub(crate) repeat: bool,
 }

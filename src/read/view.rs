@@ -3,11 +3,11 @@
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
-use super::Error;
-use super::record::{LoggedDraw, Record, id_text};
-use super::vault::Secrets;
+use crate::error::Error;
+use crate::keys::Secrets;
 use crate::log::{RevealTo, Timestamp};
 use crate::protocol::{Committed, Hash, Pack, Shuffled};
+use crate::records::{LoggedDraw, Record, id_text};
 use crate::shoe::State;
 
 /// A shoe as its owner sees it.
@@ -20,7 +20,7 @@ pub(crate) struct ShoeView {
     state: State,
     pack: Pack,
     /// The number of cards.
-    pub(super) size: u16,
+    size: u16,
     /// Cards drawn or burnt; all of them once a shoe that is not held is shuffled.
     dealt: u16,
     remaining: u16,
@@ -101,7 +101,7 @@ impl Serialize for Cards {
 
 impl Record {
     /// Recomputes the order, if the shoe has been shuffled, and lends it to `show`.
-    pub(super) fn with_order<T>(
+    pub(crate) fn with_order<T>(
         &self,
         secrets: &Secrets,
         show: impl FnOnce(Option<&Shuffled<'_>>) -> T,
@@ -117,7 +117,7 @@ impl Record {
 }
 
 impl ShoeView {
-    pub(super) fn new(
+    pub(crate) fn new(
         record: &Record,
         pack: &Pack,
         order: Option<&Shuffled<'_>>,
@@ -153,7 +153,7 @@ impl ShoeView {
 }
 
 impl DrawView {
-    pub(super) fn new(record: &Record, pack: &Pack, order: Option<&Shuffled<'_>>, logged: &LoggedDraw) -> Self {
+    pub(crate) fn new(record: &Record, pack: &Pack, order: Option<&Shuffled<'_>>, logged: &LoggedDraw) -> Self {
         let (draw, positions) = (logged.draw.clone(), logged.positions());
         let shown =
             order.filter(|_| !draw.burn).and_then(|o| o.order().get(positions.start.into()..positions.end.into()));

@@ -4,45 +4,17 @@ use std::fmt;
 use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 use zeroize::Zeroizing;
 
-use super::Error;
+use super::error::KeyError;
+use super::id::{KeyId, Secret};
 use crate::entropy::Entropy;
 use crate::files::{folder_of, persist};
 use crate::input::member::{Members, any_text, hex, list};
 use crate::input::{self, ReadError, json};
-use crate::protocol::Hash;
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
-
-pub(super) type Secret = Zeroizing<[u8; 32]>;
-
-/// Names a sealing key without giving it away.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct KeyId(u32);
-
-impl KeyId {
-    pub(super) fn of(key: &Secret) -> Self {
-        let Hash([a, b, c, d, ..]) = Hash::of(&[b"croupier/keyring/id", &key[..]]);
-        Self(u32::from_be_bytes([a, b, c, d]))
-    }
-}
-
-impl fmt::Display for KeyId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:08x}", self.0)
-    }
-}
-
-impl std::str::FromStr for KeyId {
-    type Err = ReadError;
-
-    fn from_str(text: &str) -> Result<Self, ReadError> {
-        hex(&text.into()).map(|bytes| Self(u32::from_be_bytes(bytes)))
-    }
-}
 
 /// The keyring's contents. There is no `Debug` to print them.
 pub(crate) struct Keyring {
@@ -50,10 +22,10 @@ pub(crate) struct Keyring {
     /// New seeds are sealed with the first. Never empty.
     pub(super) sealing_keys: Vec<Secret>,
     /// The origins this keyring has signed for, so that a lost database is not mistaken for a first start.
-    pub(super) logs: Vec<String>,
+    pub(crate) logs: Vec<String>,
 }
 
-pub(super) fn fresh_secret(entropy: &Entropy) -> Result<Secret, Error> {
+fn fresh_secret(entropy: &Entropy) -> Result<Secret, KeyError> {
     let mut secret = Secret::default();
     entropy.fill(&mut *secret)?;
     Ok(secret)
@@ -61,16 +33,16 @@ pub(super) fn fresh_secret(entropy: &Entropy) -> Result<Secret, Error> {
 
 impl Keyring {
     /// Makes and saves a new keyring, never replacing one.
-    pub(super) fn create(path: &Path, entropy: &Entropy) -> Result<Self, Error> {
+    pub(crate) fn create(path: &Path, entropy: &Entropy) -> Result<Self, KeyError> {
         let keyring =
             Self { log_secret: fresh_secret(entropy)?, sealing_keys: vec![fresh_secret(entropy)?], logs: vec![] };
         keyring.write(path, false).map(|()| keyring)
     }
 
     /// `None` if there is no such file.
-    pub(super) fn load(path: &Path) -> Result<Option<Self>, Error> {
+    pub(crate) fn load(path: &Path) -> Result<Option<Self>, KeyError> {
         let unreadable =
-            |why: &dyn fmt::Display| Error::Halted(format!("cannot read the keyring {}: {why}", path.display()));
+            |why: &dyn fmt::Display| KeyError::Unreadable { path: path.into(), why: why.to_string() };
         let file = match std::fs::File::open(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             file => file.map_err(|error| unreadable(&error))?,
@@ -85,13 +57,8 @@ impl Keyring {
     }
 
     /// The keyring of a log that exists.
-    pub(crate) fn require(path: &Path) -> Result<Self, Error> {
-        Self::load(path)?.ok_or_else(|| {
-            let path = path.display();
-            Error::Halted(format!(
-                "the keyring {path} is missing; put this log's keyring there, or name it with --keyring"
-            ))
-        })
+    pub(crate) fn require(path: &Path) -> Result<Self, KeyError> {
+        Self::load(path)?.ok_or_else(|| KeyError::Missing(path.into()))
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, ReadError> {
@@ -106,12 +73,12 @@ impl Keyring {
         })
     }
 
-    pub(super) fn save(&self, path: &Path) -> Result<(), Error> {
+    pub(crate) fn save(&self, path: &Path) -> Result<(), KeyError> {
         self.write(path, true)
     }
 
     /// A crash at any point leaves the old file or the new one, whole. The temporary file is made with mode 0600.
-    fn write(&self, path: &Path, replace: bool) -> Result<(), Error> {
+    fn write(&self, path: &Path, replace: bool) -> Result<(), KeyError> {
         let hex = |secret: &Secret| const_hex::encode(&secret[..]);
         let sealing_keys: Vec<_> = self.sealing_keys.iter().map(hex).collect();
         let text =
@@ -128,7 +95,7 @@ impl Keyring {
             }
             persist(file, &path, replace)
         };
-        write().map_err(|error| Error::Halted(format!("cannot write the keyring {}: {error}", path.display())))
+        write().map_err(|error| KeyError::Unwritable { path: path.into(), why: error.to_string() })
     }
 
     /// The first is the one that new seeds are sealed with.
@@ -136,8 +103,39 @@ impl Keyring {
         self.sealing_keys.iter().map(KeyId::of).collect()
     }
 
+    /// Adds a key that opens seeds but does not yet seal them.
+    pub(crate) fn add_key(&mut self, entropy: &Entropy) -> Result<KeyId, KeyError> {
+        let key = fresh_secret(entropy)?;
+        let id = KeyId::of(&key);
+        self.sealing_keys.push(key);
+        Ok(id)
+    }
+
+    /// Makes `id` the key that seals new seeds.
+    pub(crate) fn use_key(&mut self, id: KeyId) -> Result<(), KeyError> {
+        let position = self.position(id)?;
+        self.sealing_keys[..=position].rotate_right(1);
+        Ok(())
+    }
+
+    /// Drops `id`, which must not be the key that seals.
+    pub(crate) fn drop_key(&mut self, id: KeyId) -> Result<(), KeyError> {
+        self.sealing_keys.remove(self.position(id)?);
+        Ok(())
+    }
+
+    /// Where `id` comes in [`Self::key_ids`].
+    pub(crate) fn position(&self, id: KeyId) -> Result<usize, KeyError> {
+        self.key_ids().iter().position(|&key| key == id).ok_or(KeyError::Unknown(id))
+    }
+
+    /// Whether a restore has put another log in the place of `origin`.
+    pub(crate) fn has_ended(&self, origin: &str) -> bool {
+        self.logs.iter().rev().skip(1).any(|ended| ended == origin)
+    }
+
     /// Notes that this keyring signs for `origin`, and so no longer for those before it.
-    pub(super) fn remember(&mut self, origin: &str, path: &Path) -> Result<(), Error> {
+    pub(crate) fn remember(&mut self, origin: &str, path: &Path) -> Result<(), KeyError> {
         if self.logs.iter().any(|known| known == origin) {
             return Ok(());
         }

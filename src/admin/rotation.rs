@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use super::head::Head;
-use super::keyring::{KeyId, Keyring, fresh_secret};
-use super::record::Record;
-use super::vault::{Nonce, Vault};
-use super::{Error, Site};
+use super::error::AdminError;
 use crate::entropy::Entropy;
-use crate::store::{Changes, Role};
+use crate::keys::{KeyId, Keyring, Nonce, Vault};
+use crate::records::{Head, Record, Site};
+use crate::store::{Changes, Purpose};
 
 /// Small enough that dealing, which waits for the same lock, is held up for milliseconds.
 const PAGE: u64 = 512;
@@ -16,30 +14,28 @@ const PAGE: u64 = 512;
 const PAUSE: std::time::Duration = std::time::Duration::from_millis(10);
 
 /// Adds a key that opens seeds but does not yet seal them, so that every replica can have it before any uses it.
-pub(crate) fn add_key(path: &Path) -> Result<KeyId, Error> {
+pub(crate) fn add_key(path: &Path) -> Result<KeyId, AdminError> {
     let mut keyring = Keyring::require(path)?;
-    let key = fresh_secret(&Entropy::new()?)?;
-    let id = KeyId::of(&key);
-    keyring.sealing_keys.push(key);
-    keyring.save(path).map(|()| id)
+    let id = keyring.add_key(&Entropy::new()?)?;
+    keyring.save(path)?;
+    Ok(id)
 }
 
 /// Makes `id` the key that seals new seeds.
-pub(crate) fn use_key(path: &Path, id: KeyId) -> Result<(), Error> {
+pub(crate) fn use_key(path: &Path, id: KeyId) -> Result<(), AdminError> {
     let mut keyring = Keyring::require(path)?;
-    let position = position(&keyring, id)?;
-    keyring.sealing_keys[..=position].rotate_right(1);
-    keyring.save(path)
+    keyring.use_key(id)?;
+    Ok(keyring.save(path)?)
 }
 
 /// Seals again, under the current key, every seed that `id` sealed, then drops `id`. Returns how many there were.
 /// It runs beside the service, and a crash leaves each shoe under one key or the other with both in the keyring.
-pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<usize, Error> {
+pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<usize, AdminError> {
     let (keyring, entropy) = (Keyring::require(&site.keyring)?, Entropy::new()?);
-    if position(&keyring, id)? == 0 {
-        return Err(Error::Halted(format!("key {id} seals new seeds; `croupier keys use` another one first")));
+    if keyring.position(id)? == 0 {
+        return Err(AdminError::KeyInUse(id));
     }
-    let (vault, mut connection) = (Vault::new(&keyring), site.store.connection(Role::Maintenance));
+    let (vault, mut connection) = (Vault::new(&keyring), site.store.connection(Purpose::Maintenance));
     connection.migrate()?;
     let (mut after, mut resealed) = (i64::MIN, 0);
     loop {
@@ -47,8 +43,7 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<usize, Error> {
         let mut head = Head::load(&mut tx, &vault, None)?;
         head.meta.require_active()?;
         if !head.meta.sealing_keys.contains(&vault.current_key()) {
-            let current = vault.current_key();
-            return Err(Error::Halted(format!("no service has started with key {current} yet; restart it first")));
+            return Err(AdminError::KeyNotStarted(vault.current_key()));
         }
         let (mut records, next) = Record::page(&mut tx, &vault, after, PAGE)?;
         records.retain(|record| record.fixed.sealed.key == id);
@@ -75,11 +70,7 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<usize, Error> {
     }
     // Read again, in case a key was added meanwhile.
     let mut keyring = Keyring::require(&site.keyring)?;
-    keyring.sealing_keys.remove(position(&keyring, id)?);
-    keyring.save(&site.keyring).map(|()| resealed)
-}
-
-fn position(keyring: &Keyring, id: KeyId) -> Result<usize, Error> {
-    let missing = || Error::Halted(format!("the keyring has no key {id}; `croupier keys list` shows them"));
-    keyring.key_ids().iter().position(|&key| key == id).ok_or_else(missing)
+    keyring.drop_key(id)?;
+    keyring.save(&site.keyring)?;
+    Ok(resealed)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::Error;
+use crate::error::Error;
 use crate::log::{Checkpoint, TILE_HEIGHT, TILE_WIDTH, Tile, TileKind};
 use crate::protocol::Hash;
 use crate::protocol::merkle::{self, Tree};
@@ -12,7 +12,7 @@ use crate::store::Tx;
 const MISSING_HASHES: Error = Error::Tampered("a tile's hashes are not all there");
 
 /// Proves entries under one checkpoint, remembering the tiles it has read.
-pub(super) struct Prover {
+pub(crate) struct Prover {
     checkpoint: Checkpoint,
     tiles: HashMap<(u8, u64), Tree>,
     /// The incomplete nodes along the tree's right edge, by height.
@@ -20,13 +20,13 @@ pub(super) struct Prover {
 }
 
 impl Prover {
-    pub(super) fn new(checkpoint: Checkpoint) -> Self {
+    pub(crate) fn new(checkpoint: Checkpoint) -> Self {
         Self { checkpoint, tiles: HashMap::new(), edge: HashMap::new() }
     }
 
     /// The path of `entry` at `index`, checked against the signed root: stored hashes are taken on no more trust than
     /// stored entries.
-    pub(super) fn prove(&mut self, tx: &mut Tx<'_>, index: u64, entry: &[u8]) -> Result<Vec<Hash>, Error> {
+    pub(crate) fn prove(&mut self, tx: &mut Tx<'_>, index: u64, entry: &[u8]) -> Result<Vec<Hash>, Error> {
         let Checkpoint { size, root, .. } = self.checkpoint;
         let path = merkle::siblings(index, size).map(|(height, sibling)| self.node(tx, height, sibling));
         let path = path.collect::<Result<Vec<_>, _>>()?;
@@ -35,7 +35,7 @@ impl Prover {
     }
 
     /// The hash of the node `index` places from the left at `height`, which must have a leaf below it.
-    pub(super) fn node(&mut self, tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Hash, Error> {
+    pub(crate) fn node(&mut self, tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Hash, Error> {
         let size = self.checkpoint.size;
         if index < size >> height {
             let (level, within) = ((height / TILE_HEIGHT) as u8, height % TILE_HEIGHT);
@@ -63,7 +63,7 @@ impl Prover {
 }
 
 /// The hashes of a tile that the log has reached.
-pub(super) fn tile_hashes(tx: &mut Tx<'_>, level: u8, tile: Tile) -> Result<Vec<Hash>, Error> {
+pub(crate) fn tile_hashes(tx: &mut Tx<'_>, level: u8, tile: Tile) -> Result<Vec<Hash>, Error> {
     let start = tile.index * TILE_WIDTH;
     let mut hashes = tx.hashes(level, start..start + u64::from(tile.width))?;
     hashes.truncate(tile.width.into());

@@ -1,7 +1,11 @@
-//! Why the dealer did not do what was asked.
+//! Why the service did not do what was asked.
+
+use std::path::PathBuf;
 
 use crate::entropy::EntropyError;
-use crate::log::Timestamp;
+use crate::input::quoted;
+use crate::keys::KeyError;
+use crate::log::{CheckpointError, Timestamp};
 use crate::protocol::DealError;
 use crate::shoe::{State, Violation};
 use crate::store::StoreError;
@@ -41,12 +45,49 @@ pub(crate) enum Error {
     Entropy(#[from] EntropyError),
     #[error(transparent)]
     Store(#[from] StoreError),
-    /// The keyring and the database do not go together, or the database must not be written to.
-    #[error("{0}")]
-    Halted(String),
+    #[error(transparent)]
+    Key(#[from] KeyError),
+    #[error(transparent)]
+    Halted(#[from] Halt),
     /// Stored data is not what we wrote.
     #[error("stored data failed its integrity check: {0}")]
     Tampered(&'static str),
+}
+
+/// Why a log must not be written to, which only its operator can mend.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Halt {
+    #[error("the database holds no log")]
+    NoLog,
+    #[error("this database is a backup, and serving it would fork the log; use `croupier restore`")]
+    IsBackup,
+    #[error("the move into this database did not finish; run `croupier move` again")]
+    MoveUnfinished,
+    #[error("this log has moved to another database; point the service there")]
+    Moved,
+    #[error("the log {} was ended by a restore; point the service at the restored database", quoted(.0))]
+    EndedByRestore(String),
+    #[error("the log's head was not signed by this keyring: it is another log's keyring, or the head was edited")]
+    NotOurs,
+    #[error(
+        "the keyring {} belongs to the log {}, but the database is empty. Point the service at that log's database or \
+         restore a backup; for a new log, use a new keyring",
+        .keyring.display(), quoted(.origin)
+    )]
+    DatabaseLost { keyring: PathBuf, origin: String },
+    #[error("`origin` is set to {}, but this log was made as {} and keeps that name", quoted(.wanted), quoted(.actual))]
+    OriginFixed { wanted: String, actual: String },
+    #[error(transparent)]
+    BadOrigin(CheckpointError),
+    #[error(
+        "the database has gone back in time: it lacks entries that this process saw signed. Signing on would fork the \
+         log; take a backup and restore it under a new origin"
+    )]
+    WentBack,
+    #[error("cannot start the {name} thread: {why}")]
+    NoThread { name: &'static str, why: String },
+    #[error("the sequencer has stopped; restart the service")]
+    SequencerStopped,
 }
 
 impl From<Violation> for Error {

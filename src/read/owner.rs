@@ -4,9 +4,11 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::record::{Record, id_text};
-use super::{Error, MAX_PAGE_BYTES, Reader, ShoeView};
+use super::reader::{MAX_PAGE_BYTES, Reader};
+use super::view::ShoeView;
+use crate::error::Error;
 use crate::protocol::CardProof;
+use crate::records::{Record, id_text};
 use crate::shoe::State;
 
 /// With a seat and a reference made wholly of characters that JSON escapes.
@@ -42,12 +44,12 @@ impl Reader<'_> {
     }
 
     fn owned(&mut self, owner: &str, id: Uuid) -> Result<Record, Error> {
-        let record = Record::load(&mut self.tx, &self.shared.vault, id)?;
+        let record = Record::load(&mut self.tx, &self.context.vault, id)?;
         record.require_owner(owner).map(|()| record)
     }
 
-    pub(super) fn view(&mut self, record: &Record) -> Result<ShoeView, Error> {
-        let (draws, secrets) = (record.draws(&mut self.tx, &self.shared.vault)?, record.secrets(&self.shared.vault)?);
+    pub(crate) fn view(&mut self, record: &Record) -> Result<ShoeView, Error> {
+        let (draws, secrets) = (record.draws(&mut self.tx, &self.context.vault)?, record.secrets(&self.context.vault)?);
         record.with_order(&secrets, |order| ShoeView::new(record, &secrets.pack, order, &draws, self.now))
     }
 
@@ -63,7 +65,7 @@ impl Reader<'_> {
             stored.extend(self.tx.overdue_shoes(owner, self.now, from, fetch)?);
         }
         let mut records =
-            stored.iter().map(|row| Record::open(row, &self.shared.vault)).collect::<Result<Vec<_>, _>>()?;
+            stored.iter().map(|row| Record::open(row, &self.context.vault)).collect::<Result<Vec<_>, _>>()?;
         records.sort_unstable_by_key(|record| record.first_index);
 
         let (mut page, mut bytes) = (ShoePage { shoes: Vec::new(), next: None }, 0);
@@ -82,7 +84,7 @@ impl Reader<'_> {
 
     pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<CardProof, Error> {
         let record = self.owned(owner, id)?;
-        let (shoe, draws) = (record.shoe, record.draws(&mut self.tx, &self.shared.vault)?);
+        let (shoe, draws) = (record.shoe, record.draws(&mut self.tx, &self.context.vault)?);
         let unburnt = draws.iter().filter(|logged| !logged.draw.burn);
         let positions = match selection {
             Selection::To(name) => unburnt
@@ -103,7 +105,7 @@ impl Reader<'_> {
                     .collect::<Result<Vec<_>, _>>()?
             }
         };
-        let proof = record.with_order(&record.secrets(&self.shared.vault)?, |order| {
+        let proof = record.with_order(&record.secrets(&self.context.vault)?, |order| {
             let tree = order.filter(|_| !positions.is_empty())?.card_tree();
             let cards = positions.iter().map(|&position| tree.prove(position)).collect::<Option<_>>()?;
             let (seed_commitment, client_seeds) = (record.fixed.seed_commitment, record.client_seeds.clone());

@@ -11,11 +11,11 @@ pub(crate) struct Metrics {
     log_size: Gauge,
     batch_entries: Histogram,
     batch_seconds: Histogram,
-    pub(super) failed_batches: Counter,
+    pub(crate) failed_batches: Counter,
 }
 
 impl Metrics {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             log_size: Gauge::default(),
             batch_entries: Histogram::new(exponential_buckets(1.0, 2.0, 11)),
@@ -35,7 +35,7 @@ impl Metrics {
         registry.register("failed_batches", "Batches whose transaction failed", self.failed_batches.clone());
     }
 
-    pub(super) fn committed(&self, log_size: u64, entries: u64, took: Duration) {
+    pub(crate) fn committed(&self, log_size: u64, entries: u64, took: Duration) {
         self.log_size.set(log_size as i64);
         if entries > 0 {
             self.batch_entries.observe(entries as f64);

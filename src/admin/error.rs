@@ -1,0 +1,35 @@
+//! Why an operator's command was not carried out.
+
+use std::path::PathBuf;
+
+use crate::entropy::EntropyError;
+use crate::error::{Error, Halt};
+use crate::input::quoted;
+use crate::keys::{KeyError, KeyId};
+use crate::store::StoreError;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum AdminError {
+    #[error("cannot write the backup {}: {why}", .file.display())]
+    BackupUnwritable { file: PathBuf, why: std::io::Error },
+    #[error("the target already holds a log, which is never overwritten; use an empty database")]
+    Occupied,
+    #[error("the target holds an unfinished move that is now out of date; empty it first")]
+    StaleMove,
+    #[error("a restored log needs a new name, and {} has been used; set another `origin`", quoted(.0))]
+    OriginUsed(String),
+    #[error("key {0} seals new seeds; `croupier keys use` another one first")]
+    KeyInUse(KeyId),
+    #[error("no service has started with key {0} yet; restart it first")]
+    KeyNotStarted(KeyId),
+    #[error(transparent)]
+    Log(#[from] Error),
+    #[error(transparent)]
+    Halted(#[from] Halt),
+    #[error(transparent)]
+    Key(#[from] KeyError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Entropy(#[from] EntropyError),
+}

@@ -1,0 +1,25 @@
+//! Why a key could not be had or used.
+
+use std::path::PathBuf;
+
+use super::id::KeyId;
+use crate::entropy::EntropyError;
+
+/// No variant holds a key.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum KeyError {
+    #[error("cannot read the keyring {}: {why}", .path.display())]
+    Unreadable { path: PathBuf, why: String },
+    #[error("cannot write the keyring {}: {why}", .path.display())]
+    Unwritable { path: PathBuf, why: String },
+    #[error("the keyring {} is missing; put this log's keyring there, or name it with --keyring", .0.display())]
+    Missing(PathBuf),
+    #[error("the keyring has no key {0}; `croupier keys list` shows them")]
+    Unknown(KeyId),
+    #[error("the keyring lacks sealing key {0}; start with the current keyring")]
+    Lacks(KeyId),
+    #[error("sealing key {0} is retired; start with the current keyring")]
+    Retired(KeyId),
+    #[error(transparent)]
+    Entropy(#[from] EntropyError),
+}

@@ -1,0 +1,11 @@
+//! The keyring, and what it seals, tags and signs. No key leaves this folder.
+
+mod error;
+mod id;
+mod keyring;
+mod vault;
+
+pub(crate) use self::error::KeyError;
+pub(crate) use self::id::KeyId;
+pub(crate) use self::keyring::Keyring;
+pub(crate) use self::vault::{Binding, Nonce, Sealed, Secrets, TAG_BYTES, Tagged, Vault};

@@ -1,0 +1,93 @@
+//! Threads that read, each with a connection of its own.
+
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+
+use tokio::sync::oneshot;
+
+use super::reader::Reader;
+use crate::context::Context;
+use crate::error::Error;
+use crate::records::Head;
+use crate::store::{Connection, Purpose, Store};
+use crate::threads::{Threads, wait};
+
+const THREADS: usize = 2;
+const QUEUE: usize = 256;
+
+/// Each lane has its own threads and queue, so that a flood in one leaves the others alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lane {
+    /// Dealers reading their own shoes, and the expiry sweep.
+    Owners,
+    /// Public routes, with a token.
+    Clients,
+    /// Public routes, without one.
+    Anonymous,
+}
+
+struct Session {
+    connection: Connection,
+    context: Arc<Context>,
+    known_head: Option<Head>,
+}
+
+type Job = Box<dyn FnOnce(&mut Session) + Send>;
+
+/// The readers run until this is dropped.
+pub(crate) struct Lanes([mpsc::SyncSender<Job>; 3]);
+
+impl Lanes {
+    pub(crate) fn start(store: &Store, context: &Arc<Context>, threads: &mut Threads) -> Result<Self, Error> {
+        let mut start = |lane| start_lane(lane, store, context, threads);
+        Ok(Self([start(Lane::Owners)?, start(Lane::Clients)?, start(Lane::Anonymous)?]))
+    }
+
+    /// Runs `read` on one of `lane`'s threads, against one snapshot.
+    pub(crate) async fn read<T: Send + 'static>(
+        &self,
+        lane: Lane,
+        read: impl FnOnce(&mut Reader<'_>) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let (reply, answer) = oneshot::channel();
+        let job = move |Session { connection, context, known_head }: &mut Session| {
+            if !reply.is_closed() {
+                let tx = connection.read().map_err(Error::from);
+                drop(reply.send(tx.and_then(|tx| read(&mut Reader { tx, context, now: context.now(), known_head }))));
+            }
+        };
+        self.0[lane as usize].try_send(Box::new(job)).map_err(|_| Error::Overloaded)?;
+        wait(answer).await
+    }
+}
+
+fn start_lane(
+    lane: Lane,
+    store: &Store,
+    context: &Arc<Context>,
+    threads: &mut Threads,
+) -> Result<mpsc::SyncSender<Job>, Error> {
+    let (sender, queue) = mpsc::sync_channel::<Job>(QUEUE);
+    let queue = Arc::new(Mutex::new(queue));
+    for _ in 0..THREADS {
+        let (connection, queue) = (store.connection(Purpose::Reader), queue.clone());
+        let mut session = Session { connection, context: context.clone(), known_head: None };
+        threads.spawn("reader", move || {
+            if lane != Lane::Owners {
+                yield_to_dealing();
+            }
+            let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv();
+            while let Ok(job) = next() {
+                job(&mut session);
+            }
+        })?;
+    }
+    Ok(sender)
+}
+
+/// Lowers this thread's priority. Only Linux keeps one for each thread.
+fn yield_to_dealing() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::nice(10) {
+        tracing::debug!(%error, "public reads run at normal priority");
+    }
+}

@@ -1,0 +1,15 @@
+//! Everything that leaves: an owner's views, the public log and reveals, and the threads that read them.
+
+mod lanes;
+mod owner;
+mod publish;
+mod reader;
+mod reveal;
+mod view;
+
+pub(crate) use self::lanes::{Lane, Lanes};
+pub(crate) use self::owner::{Selection, ShoeFilter, ShoePage};
+pub(crate) use self::publish::RetiredLog;
+pub(crate) use self::reader::Reader;
+pub(crate) use self::reveal::Viewer;
+pub(crate) use self::view::{DrawView, ShoeView};

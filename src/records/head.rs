@@ -1,0 +1,131 @@
+//! The log's head: believed only if we signed it, and extended only through [`Head::append`].
+
+use std::sync::Arc;
+
+use super::meta::{Meta, Status};
+use super::prover::Prover;
+use crate::error::{Error, Halt};
+use crate::keys::Vault;
+use crate::log::{Checkpoint, Frontier, LogSigner, TILE_HEIGHT, TILE_WIDTH};
+use crate::protocol::{Hash, merkle};
+use crate::store::{HashRun, HeadRow, Tx};
+
+#[derive(Clone)]
+pub(crate) struct Head {
+    row: HeadRow,
+    signer: Arc<LogSigner>,
+    frontier: Frontier,
+    pub(crate) meta: Meta,
+}
+
+impl Head {
+    /// The head of an empty log.
+    pub(crate) fn empty(vault: &Vault, origin: &str) -> Result<Self, Error> {
+        Self::signed(vault, origin, Frontier::default(), Meta::default())
+    }
+
+    /// The same tree under another origin, with the present one retired.
+    pub(crate) fn renamed(&self, vault: &Vault, origin: &str) -> Result<Self, Error> {
+        let mut meta = Meta { status: Status::Active, ..self.meta.clone() };
+        meta.retired.push(self.row.checkpoint.clone());
+        Self::signed(vault, origin, self.frontier.clone(), meta)
+    }
+
+    fn signed(vault: &Vault, origin: &str, frontier: Frontier, meta: Meta) -> Result<Self, Error> {
+        let signer = vault.signer(origin).map_err(Halt::BadOrigin)?;
+        let mut head = Self { row: HeadRow::default(), signer: Arc::new(signer), frontier, meta };
+        head.sign();
+        Ok(head)
+    }
+
+    /// The stored head, verified. `known` spares the signature check when the row has not changed since.
+    pub(crate) fn load(tx: &mut Tx<'_>, vault: &Vault, known: Option<&Self>) -> Result<Self, Error> {
+        let row = stored_head(tx)?;
+        if let Some(known) = known.filter(|known| known.row == row) {
+            return Ok(known.clone());
+        }
+        let (signer, checkpoint) = match known {
+            Some(known) => (known.signer.clone(), known.signer.key().open(&row.checkpoint).map_err(|_| Halt::NotOurs)?),
+            None => open_own(vault, &row.checkpoint).map(|(signer, checkpoint)| (Arc::new(signer), checkpoint))?,
+        };
+        let frontier =
+            Frontier::resume(checkpoint.size, row.frontier.clone()).filter(|edge| edge.root() == checkpoint.root);
+        let frontier = frontier.ok_or(Error::Tampered("the tree's right edge does not give the signed root"))?;
+        Ok(Self { meta: Meta::of(&row)?, row, signer, frontier })
+    }
+
+    /// Refuses a head that has lost what `earlier` had, as after a failover to a lagging standby: signing on from it
+    /// would fork the log.
+    pub(crate) fn require_extends(&self, earlier: &Self, tx: &mut Tx<'_>) -> Result<(), Error> {
+        if self.extends(earlier, tx)? { Ok(()) } else { Err(Halt::WentBack.into()) }
+    }
+
+    fn extends(&self, earlier: &Self, tx: &mut Tx<'_>) -> Result<bool, Error> {
+        let Some(&last_subtree) = earlier.frontier.roots().last() else { return Ok(true) };
+        if self.size() <= earlier.size() {
+            return Ok(self.frontier == earlier.frontier);
+        }
+        // That subtree ends at `earlier`'s last entry, which a history that went back and grew again does not share.
+        let height = earlier.size().trailing_zeros();
+        let index = (earlier.size() >> height) - 1;
+        Ok(Prover::new(earlier.checkpoint()).node(tx, height, index)? == last_subtree)
+    }
+
+    pub(crate) fn size(&self) -> u64 {
+        self.frontier.size()
+    }
+
+    pub(crate) fn note(&self) -> &str {
+        &self.row.checkpoint
+    }
+
+    pub(crate) fn signer(&self) -> &LogSigner {
+        &self.signer
+    }
+
+    pub(crate) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { origin: self.signer.key().name().to_owned(), size: self.size(), root: self.frontier.root() }
+    }
+
+    /// Adds `entries` to the tree and signs the result. Returns the tile hashes to store with them.
+    pub(crate) fn append<'a>(&mut self, entries: impl Iterator<Item = &'a str>) -> Vec<HashRun> {
+        let mut runs: Vec<HashRun> = Vec::new();
+        for entry in entries {
+            let index = self.frontier.size();
+            self.frontier.push(merkle::leaf(entry.as_bytes()), |height, Hash(hash)| {
+                if !height.is_multiple_of(TILE_HEIGHT) {
+                    return;
+                }
+                let (level, start) = ((height / TILE_HEIGHT) as u8, index >> height);
+                match runs.iter_mut().rfind(|run| run.level == level) {
+                    Some(run) if !start.is_multiple_of(TILE_WIDTH) => run.hashes.extend(hash),
+                    _ => runs.push(HashRun { level, start, hashes: hash.to_vec() }),
+                }
+            });
+        }
+        self.sign();
+        runs
+    }
+
+    fn sign(&mut self) {
+        self.row.checkpoint = self.signer.sign(self.size(), self.frontier.root());
+        self.row.frontier = self.frontier.roots().to_vec();
+    }
+
+    /// The row to store, with any change made to `meta`.
+    pub(crate) fn row(&mut self) -> &HeadRow {
+        self.row.meta = self.meta.to_text();
+        &self.row
+    }
+}
+
+/// The head as stored, unverified.
+pub(crate) fn stored_head(tx: &mut Tx<'_>) -> Result<HeadRow, Error> {
+    tx.head()?.ok_or(Halt::NoLog.into())
+}
+
+/// A checkpoint that this keyring signed, under whichever origin.
+pub(crate) fn open_own(vault: &Vault, note: &str) -> Result<(LogSigner, Checkpoint), Error> {
+    let signer = Checkpoint::parse_unverified(note).and_then(|checkpoint| vault.signer(&checkpoint.origin));
+    signer.and_then(|signer| signer.key().open(note).map(|checkpoint| (signer, checkpoint))).map_err(|_| Halt::NotOurs.into())
+}

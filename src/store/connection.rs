@@ -1,0 +1,85 @@
+//! Where the data lives, and connections to it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::engine::{Access, Engine, Purpose, StoreError};
+use super::postgres_target::PostgresTarget;
+use super::tx::Tx;
+use super::{postgres, sqlite};
+
+type Connect = dyn Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync;
+
+/// Where the data lives. Cloning it is cheap and opens nothing.
+#[derive(Clone)]
+pub(crate) struct Store(Arc<Connect>);
+
+impl Store {
+    pub(crate) fn sqlite(file: PathBuf) -> Self {
+        Self::new(move |purpose| Ok(Box::new(sqlite::Sqlite::open(&file, purpose)?)))
+    }
+
+    pub(crate) fn postgres(target: PostgresTarget) -> Self {
+        Self::new(move |purpose| Ok(Box::new(postgres::Postgres::connect(&target, purpose)?)))
+    }
+
+    pub(crate) fn new(connect: impl Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync + 'static) -> Self {
+        Self(Arc::new(connect))
+    }
+
+    pub(crate) fn engine(&self, purpose: Purpose) -> Result<Box<dyn Engine>, StoreError> {
+        (self.0)(purpose)
+    }
+
+    /// A connection that opens when first used. It blocks, so it belongs on a thread of its own.
+    pub(crate) fn connection(&self, purpose: Purpose) -> Connection {
+        Connection { store: self.clone(), purpose, engine: None }
+    }
+}
+
+/// One connection, reopened when it is found broken.
+pub(crate) struct Connection {
+    store: Store,
+    purpose: Purpose,
+    engine: Option<Box<dyn Engine>>,
+}
+
+impl Connection {
+    /// Creates the schema or brings it up to date.
+    pub(crate) fn migrate(&mut self) -> Result<(), StoreError> {
+        self.store.engine(self.purpose)?.migrate()
+    }
+
+    /// A consistent snapshot.
+    pub(crate) fn read(&mut self) -> Result<Tx<'_>, StoreError> {
+        self.begin(Access::Read)
+    }
+
+    /// A transaction holding the log's one write lock, across every process that uses the store.
+    pub(crate) fn write(&mut self) -> Result<Tx<'_>, StoreError> {
+        self.begin(Access::Write)
+    }
+
+    fn begin(&mut self, access: Access) -> Result<Tx<'_>, StoreError> {
+        if let Some(mut idle) = self.engine.take() {
+            match idle.begin(access) {
+                Ok(()) => return Ok(Tx::new(self.engine.insert(idle).as_mut())),
+                // Another connection would only wait as long again.
+                Err(error @ StoreError::Busy(_)) => return Err(error),
+                // It may have died with a database that is back by now, which should cost no request.
+                Err(_) => {}
+            }
+        }
+        let mut fresh = self.store.engine(self.purpose)?;
+        fresh.begin(access)?;
+        Ok(Tx::new(self.engine.insert(fresh).as_mut()))
+    }
+
+    /// Housekeeping that should wait until a commit's answers have gone out.
+    pub(crate) fn tidy(&mut self) {
+        if let Some(Err(error)) = self.engine.as_mut().map(|engine| engine.tidy()) {
+            tracing::warn!(%error, "database housekeeping failed");
+        }
+    }
+}
+

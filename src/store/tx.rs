@@ -1,0 +1,31 @@
+//! One transaction. Its reads are in `queries`, and its writes in `rows`.
+
+use super::engine::{Engine, StoreError};
+
+/// A transaction, rolled back unless committed.
+pub(crate) struct Tx<'a> {
+    pub(super) engine: &'a mut dyn Engine,
+    open: bool,
+}
+
+impl<'a> Tx<'a> {
+    /// `engine` has just begun it.
+    pub(super) fn new(engine: &'a mut dyn Engine) -> Self {
+        Self { engine, open: true }
+    }
+
+    /// Returns once the transaction is on disk. After an error it may or may not be.
+    pub(crate) fn commit(mut self) -> Result<(), StoreError> {
+        self.engine.commit()?;
+        self.open = false;
+        Ok(())
+    }
+}
+
+impl Drop for Tx<'_> {
+    fn drop(&mut self) {
+        if self.open {
+            self.engine.rollback();
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! How writing is going, for `/readyz` and `/metrics`.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::metrics::Metrics;
+use crate::error::Error;
+
+pub(super) struct Health {
+    pub(super) metrics: Metrics,
+    /// Why the last batch failed, if it did.
+    fault: Mutex<Option<Error>>,
+}
+
+impl Health {
+    pub(super) fn new() -> Self {
+        Self { metrics: Metrics::new(), fault: Mutex::new(None) }
+    }
+
+    pub(super) fn fault(&self) -> Option<Error> {
+        self.fault.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Logs changes only, as a fault under load would otherwise write a line for each batch.
+    pub(super) fn set_fault(&self, fault: Option<&Error>) {
+        let before = std::mem::replace(&mut *self.fault.lock().unwrap_or_else(PoisonError::into_inner), fault.cloned());
+        match fault {
+            None if before.is_some() => tracing::info!("dealing has resumed"),
+            Some(error) if before.is_none_or(|before| before.to_string() != error.to_string()) => {
+                tracing::error!(%error, "dealing has stopped");
+            }
+            _ => {}
+        }
+    }
+}

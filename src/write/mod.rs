@@ -1,0 +1,16 @@
+//! Changing shoes. A command waits in the queue; the sequencer applies all that wait in one transaction, and answers
+//! once that is durable.
+
+mod batch;
+mod command;
+mod health;
+mod metrics;
+mod queue;
+mod rules;
+mod sequencer;
+
+pub(crate) use self::batch::Batch;
+pub(crate) use self::command::{Change, Command, DrawOrder};
+pub(crate) use self::metrics::Metrics;
+pub(crate) use self::queue::Queue;
+pub(crate) use self::sequencer::Durable;
