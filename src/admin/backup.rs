@@ -29,4 +29,3 @@ pub(crate) fn backup(store: &Store, file: &Path) -> Result<Checkpoint, AdminErro
     persist(partial, file, false).map_err(unwritable)?;
     Ok(checkpoint)
 }
-

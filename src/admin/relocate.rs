@@ -38,4 +38,3 @@ pub(crate) fn relocate(from: &Store, to: &Store) -> Result<Checkpoint, AdminErro
     target.commit()?;
     Ok(checkpoint)
 }
-

@@ -64,4 +64,3 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
         ended_shoes: (head.size() - old.size()) as usize,
     })
 }
-

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::print;
 use super::settings::Located;
-use crate::dealer::transfer;
+use crate::admin;
 
 /// Copy the log and its shoes to one file, while the service runs or not
 ///
@@ -21,7 +21,7 @@ pub(super) struct Backup {
 
 impl Backup {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        let head = transfer::backup(&self.located.storage()?.existing_site()?.store, &self.file)?;
+        let head = admin::backup(&self.located.storage()?.existing_site()?.store, &self.file)?;
         print(format_args!(
             "Wrote {} entries of {} to {}, without the keyring.",
             head.size,

@@ -4,7 +4,8 @@ use std::process::ExitCode;
 
 use super::print;
 use super::settings::Located;
-use crate::dealer::{KeyId, Keyring, rotation};
+use crate::admin;
+use crate::keys::{KeyId, Keyring};
 
 /// Rotate the key that seals seeds
 ///
@@ -42,13 +43,13 @@ impl Keys {
                 let line = |(place, id)| format!("{id} {}", if place == 0 { "seals and opens" } else { "opens" });
                 ids.iter().enumerate().map(line).collect::<Vec<_>>().join("\n")
             }
-            Self::Add(located) => rotation::add_key(&located.storage()?.keyring())?.to_string(),
+            Self::Add(located) => admin::add_key(&located.storage()?.keyring())?.to_string(),
             Self::Use(Named { id, located }) => {
-                rotation::use_key(&located.storage()?.keyring(), id)?;
+                admin::use_key(&located.storage()?.keyring(), id)?;
                 format!("Key {id} seals new seeds from the service's next start.")
             }
             Self::Retire(Named { id, located }) => {
-                let resealed = rotation::retire_key(&located.storage()?.existing_site()?, id)?;
+                let resealed = admin::retire_key(&located.storage()?.existing_site()?, id)?;
                 format!(
                     "Sealed {resealed} seeds again and dropped key {id}. Take a new backup: older ones need that key."
                 )

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::print;
 use super::settings::{Located, Storage};
-use crate::dealer::transfer;
+use crate::admin;
 
 /// Move the log to another database, keeping its origin and live shoes
 ///
@@ -38,7 +38,7 @@ impl Relocate {
             keyring,
             ..from
         };
-        let head = transfer::relocate(&source.store, &to.new_site()?.store)?;
+        let head = admin::relocate(&source.store, &to.new_site()?.store)?;
         print(format_args!(
             "Moved {} entries of {}. Start the service on the new database with the same keyring, {}.",
             head.size,

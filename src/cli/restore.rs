@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::print;
 use super::settings::Located;
-use crate::dealer::transfer::{self, Restored};
+use crate::admin::{self, Restored};
 use crate::log::Timestamp;
 
 /// Fill an empty database from a backup, under a new origin
@@ -26,7 +26,7 @@ impl Restore {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         anyhow::ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
         let site = self.located.storage()?.new_site()?;
-        let Restored { old, key, ended_shoes } = transfer::restore(&self.file, &site, Timestamp::now())?;
+        let Restored { old, key, ended_shoes } = admin::restore(&self.file, &site, Timestamp::now())?;
         print(format_args!(
             "Restored {} entries of {} and ended {ended_shoes} live shoes.\n\
              Stop any process still serving the old database; with this keyring none will start again.\n\

@@ -68,7 +68,7 @@ impl Serve {
 
 fn listen(serving: &Serving, clients: &Clients) -> anyhow::Result<Listeners> {
     let tls = match (&serving.tls_cert, &serving.tls_key) {
-        (Some(certificate), Some(key)) => Some(http::tls_acceptor(certificate, key)?),
+        (Some(certificate), Some(key)) => Some(http::tls::acceptor(certificate, key)?),
         (None, None) => None,
         _ => bail!("TLS needs both tls_cert and tls_key"),
     };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 
 use super::settings::{Storage, read_small};
-use crate::dealer::Site;
+use crate::records::Site;
 use crate::store::{PostgresTarget, Store};
 
 const DATABASE_FILE: &str = "croupier.db";

@@ -85,7 +85,8 @@ impl Dealer {
         let (record, repeat) = (durable.record.clone(), durable.repeat);
         let view = if record.draw_count() == 0 {
             let secrets = record.secrets(&self.context.vault)?;
-            record.with_order(&secrets, |order| ShoeView::new(&record, &secrets.pack, order, &[], self.context.now()))?
+            record
+                .with_order(&secrets, |order| ShoeView::new(&record, &secrets.pack, order, &[], self.context.now()))?
         } else {
             self.read(Lane::Owners, move |reader| reader.view(&record)).await?
         };

@@ -7,8 +7,8 @@ use serde::Deserialize;
 use subtle::ConstantTimeEq;
 
 use super::problem::{Code, Problem};
-use crate::dealer::{Lane, Viewer};
 use crate::protocol::Hash;
+use crate::read::{Lane, Viewer};
 
 /// What a token may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]

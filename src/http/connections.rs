@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use prometheus_client::metrics::gauge::Gauge;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
-pub(super) struct Room {
-    seats: Arc<Semaphore>,
+pub(super) struct ConnectionCap {
+    places: Arc<Semaphore>,
     /// Connections that have not yet shown a token, oldest first.
     strangers: Mutex<BTreeMap<u64, oneshot::Sender<()>>>,
     arrivals: AtomicU64,
@@ -18,35 +18,40 @@ pub(super) struct Room {
 }
 
 /// A connection's place, given back on drop.
-pub(super) struct Seat {
+pub(super) struct Admission {
     pub(super) peer: IpAddr,
-    room: Arc<Room>,
+    cap: Arc<ConnectionCap>,
     arrival: u64,
     reserved: AtomicBool,
     _permit: OwnedSemaphorePermit,
 }
 
-impl Room {
-    pub(super) fn new(seats: usize, open: Gauge) -> Arc<Self> {
-        Arc::new(Self { seats: Arc::new(Semaphore::new(seats)), strangers: Mutex::default(), arrivals: 0.into(), open })
+impl ConnectionCap {
+    pub(super) fn new(places: usize, open: Gauge) -> Arc<Self> {
+        Arc::new(Self {
+            places: Arc::new(Semaphore::new(places)),
+            strangers: Mutex::default(),
+            arrivals: 0.into(),
+            open,
+        })
     }
 
-    /// A seat, and a future that finishes if the connection must leave. `None` if every seat is reserved.
-    pub(super) async fn admit(self: &Arc<Self>, peer: IpAddr) -> Option<(Seat, impl Future<Output = ()> + use<>)> {
-        let permit = match self.seats.clone().try_acquire_owned() {
+    /// A place, and a future that finishes if the connection must leave. `None` if every place is reserved.
+    pub(super) async fn admit(self: &Arc<Self>, peer: IpAddr) -> Option<(Admission, impl Future<Output = ()> + use<>)> {
+        let permit = match self.places.clone().try_acquire_owned() {
             Ok(permit) => permit,
             Err(_) => {
                 let (_, oldest) = self.strangers().pop_first()?;
-                // If it has just left, its seat is free all the same.
+                // If it has just left, its place is free all the same.
                 let _ = oldest.send(());
-                self.seats.clone().acquire_owned().await.ok()?
+                self.places.clone().acquire_owned().await.ok()?
             }
         };
         let (arrival, (evict, evicted)) = (self.arrivals.fetch_add(1, Relaxed), oneshot::channel());
         self.strangers().insert(arrival, evict);
         self.open.inc();
-        let seat = Seat { peer, room: self.clone(), arrival, reserved: false.into(), _permit: permit };
-        Some((seat, async {
+        let admission = Admission { peer, cap: self.clone(), arrival, reserved: false.into(), _permit: permit };
+        Some((admission, async {
             if evicted.await.is_err() {
                 std::future::pending::<()>().await;
             }
@@ -58,18 +63,18 @@ impl Room {
     }
 }
 
-impl Seat {
+impl Admission {
     /// From now on this connection is never asked to leave.
     pub(super) fn reserve(&self) {
         if !self.reserved.swap(true, Relaxed) {
-            self.room.strangers().remove(&self.arrival);
+            self.cap.strangers().remove(&self.arrival);
         }
     }
 }
 
-impl Drop for Seat {
+impl Drop for Admission {
     fn drop(&mut self) {
         self.reserve();
-        self.room.open.dec();
+        self.cap.open.dec();
     }
 }

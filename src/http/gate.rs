@@ -1,50 +1,22 @@
 //! What every request goes through: an id, the caller, the rate limit, then the common headers, a count and a log line.
 
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Instant, SystemTime};
+use std::time::Instant;
 
 use axum::Router;
 use axum::body::Body;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Request, header};
+use axum::http::{HeaderMap, HeaderValue, Method, Request, header};
 use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use tower_service::Service;
 
+use super::app::App;
 use super::auth::Caller;
-use super::connections::Seat;
-use super::extract::Post;
+use super::call::Post;
+use super::connections::Admission;
 use super::problem::{Code, Problem};
-use super::{App, routes};
-
-const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
-
-/// Counts from a random start, which tells replicas and restarts apart without drawing on the dealing generator.
-pub(super) struct RequestIds {
-    next: AtomicU64,
-    /// The second in which a failed request was last logged.
-    warned_at: AtomicU64,
-}
-
-impl RequestIds {
-    pub(super) fn new() -> Self {
-        Self { next: RandomState::new().hash_one(()).into(), warned_at: 0.into() }
-    }
-
-    /// The caller's own id if it is plain enough to log, or a new one.
-    fn of(&self, headers: &HeaderMap) -> HeaderValue {
-        let plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_.:".contains(byte);
-        let sent = headers.get(REQUEST_ID).filter(|id| (1..=64).contains(&id.len()) && id.as_bytes().iter().all(plain));
-        sent.cloned().unwrap_or_else(|| self.next.fetch_add(1, Relaxed).into())
-    }
-
-    /// True at most once a second, so that an outage under load does not flood the log.
-    fn may_warn(&self) -> bool {
-        let second = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
-        self.warned_at.swap(second, Relaxed) != second
-    }
-}
+use super::request_id::REQUEST_ID;
+use super::routes;
 
 /// One connection's way in.
 pub(super) struct Gate {
@@ -52,7 +24,7 @@ pub(super) struct Gate {
     pub(super) router: Router,
     /// Whether `router` has the dealing routes.
     pub(super) deals: bool,
-    pub(super) seat: Seat,
+    pub(super) admission: Admission,
 }
 
 impl Gate {
@@ -99,11 +71,11 @@ impl Gate {
         let identified = self.app.clients.identify(headers);
         let caller = identified.as_ref().copied().unwrap_or(Caller::Anonymous);
         if caller != Caller::Anonymous {
-            self.seat.reserve();
+            self.admission.reserve();
         }
         // A balancer's checks must not fail because strangers behind it used up the allowance.
         if !matches!(path, "/healthz" | "/readyz") {
-            self.app.rates.admit(caller, self.seat.peer, headers)?;
+            self.app.rates.admit(caller, self.admission.peer, headers)?;
         }
         identified
     }

@@ -21,7 +21,7 @@ pub(super) struct Metrics {
 }
 
 impl Metrics {
-    pub(super) fn new(dealer: &crate::dealer::Metrics) -> Self {
+    pub(super) fn new(dealer: &crate::write::Metrics) -> Self {
         let (responses, seconds) = (Family::default(), Histogram::new(exponential_buckets(0.000_125, 2.0, 18)));
         let [queued, ready, connections] = std::array::from_fn(|_| Gauge::default());
         let mut registry = Registry::with_prefix("croupier");

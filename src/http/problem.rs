@@ -5,8 +5,8 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::routes::json;
-use crate::dealer::Error;
+use super::reply::json;
+use crate::error::Error;
 use crate::input::ReadError;
 use crate::store::StoreError;
 
@@ -93,6 +93,13 @@ pub(super) struct Problem {
     pub(super) cause: Option<String>,
 }
 
+/// What a handler gives.
+pub(super) type Reply = Result<Response, Problem>;
+
+pub(super) fn invalid(detail: impl Into<String>) -> Problem {
+    Code::InvalidRequest.because(detail)
+}
+
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let status = self.code.status();
@@ -132,7 +139,7 @@ impl From<Error> for Problem {
             Error::Entropy(_) => Code::EntropyFailure,
             Error::Store(StoreError::Full(_)) => Code::StorageFull,
             Error::Store(_) => Code::StorageUnavailable,
-            Error::Halted(_) => Code::Halted,
+            Error::Key(_) | Error::Halted(_) => Code::Halted,
             Error::Tampered(_) => Code::IntegrityFailure,
         };
         const RETRY: &str = "the outcome is unknown, and a retry under the same `reference` settles it";

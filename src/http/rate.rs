@@ -7,8 +7,8 @@ use std::num::NonZeroU32;
 use axum::http::HeaderMap;
 use governor::{DefaultDirectRateLimiter as Limiter, Quota};
 
-use super::Limits;
 use super::auth::Caller;
+use super::limits::Limits;
 use super::problem::{Code, Problem};
 
 /// Addresses share this many allowances by a keyed hash, so that no number of them grows the table.

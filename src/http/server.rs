@@ -14,9 +14,10 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 
-use super::connections::Room;
+use super::app::App;
+use super::connections::ConnectionCap;
 use super::gate::Gate;
-use super::{App, routes};
+use super::router;
 
 /// Also the most that a request's line and headers may take.
 const BUFFER_BYTES: usize = 32 << 10;
@@ -34,17 +35,17 @@ pub(crate) struct Listeners {
 /// Serves until `stop` finishes, then answers the requests under way.
 pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Future<Output = ()>) {
     let graceful = GracefulShutdown::new();
-    let door = |router, deals, seats, tls| Door {
+    let port = |router, deals, connections, tls| Port {
         app,
         router,
         deals,
-        room: Room::new(seats, app.metrics.connections.clone()),
+        cap: ConnectionCap::new(connections, app.metrics.connections.clone()),
         tls,
         graceful: &graceful,
     };
     let metrics = async {
         match listeners.metrics {
-            Some(listener) => door(routes::metrics_only(app), false, METRICS_CONNECTIONS, None).open(listener).await,
+            Some(listener) => port(router::metrics_only(app), false, METRICS_CONNECTIONS, None).open(listener).await,
             None => std::future::pending().await,
         }
     };
@@ -56,7 +57,7 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
     };
     tokio::select! {
         () = drained => {}
-        never = door(routes::all(app), true, app.limits.connections, listeners.tls).open(listeners.service) => match never {},
+        never = port(router::all(app), true, app.limits.connections, listeners.tls).open(listeners.service) => match never {},
         never = metrics => match never {},
         never = app.dealer.keep_house() => match never {},
     }
@@ -65,16 +66,16 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
     }
 }
 
-struct Door<'a> {
+struct Port<'a> {
     app: &'a Arc<App>,
     router: Router,
     deals: bool,
-    room: Arc<Room>,
+    cap: Arc<ConnectionCap>,
     tls: Option<TlsAcceptor>,
     graceful: &'a GracefulShutdown,
 }
 
-impl Door<'_> {
+impl Port<'_> {
     async fn open(self, listener: TcpListener) -> Infallible {
         loop {
             let (stream, peer) = match listener.accept().await {
@@ -86,8 +87,8 @@ impl Door<'_> {
                     continue;
                 }
             };
-            let Some((seat, evicted)) = self.room.admit(peer.ip()).await else { continue };
-            let gate = Gate { app: self.app.clone(), router: self.router.clone(), deals: self.deals, seat };
+            let Some((admission, evicted)) = self.cap.admit(peer.ip()).await else { continue };
+            let gate = Gate { app: self.app.clone(), router: self.router.clone(), deals: self.deals, admission };
             let talk = greet(gate, stream, self.tls.clone(), self.graceful.watcher());
             tokio::spawn(async {
                 tokio::select! {

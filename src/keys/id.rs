@@ -35,4 +35,3 @@ impl std::str::FromStr for KeyId {
         hex(&text.into()).map(|bytes| Self(u32::from_be_bytes(bytes)))
     }
 }
-

@@ -41,8 +41,7 @@ impl Keyring {
 
     /// `None` if there is no such file.
     pub(crate) fn load(path: &Path) -> Result<Option<Self>, KeyError> {
-        let unreadable =
-            |why: &dyn fmt::Display| KeyError::Unreadable { path: path.into(), why: why.to_string() };
+        let unreadable = |why: &dyn fmt::Display| KeyError::Unreadable { path: path.into(), why: why.to_string() };
         let file = match std::fs::File::open(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             file => file.map_err(|error| unreadable(&error))?,

@@ -127,5 +127,7 @@ pub(crate) fn stored_head(tx: &mut Tx<'_>) -> Result<HeadRow, Error> {
 /// A checkpoint that this keyring signed, under whichever origin.
 pub(crate) fn open_own(vault: &Vault, note: &str) -> Result<(LogSigner, Checkpoint), Error> {
     let signer = Checkpoint::parse_unverified(note).and_then(|checkpoint| vault.signer(&checkpoint.origin));
-    signer.and_then(|signer| signer.key().open(note).map(|checkpoint| (signer, checkpoint))).map_err(|_| Halt::NotOurs.into())
+    signer
+        .and_then(|signer| signer.key().open(note).map(|checkpoint| (signer, checkpoint)))
+        .map_err(|_| Halt::NotOurs.into())
 }

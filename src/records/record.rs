@@ -99,5 +99,4 @@ impl Record {
     pub(crate) fn draw_count(&self) -> usize {
         usize::from(self.shoe.next_seq()) - 1 - self.milestones.len()
     }
-
 }

@@ -13,7 +13,8 @@ impl Record {
     pub(crate) fn to_row(&self, vault: &Vault) -> ShoeRow<'_> {
         let mut record = Vec::with_capacity(256);
         record.push(format_1::FORMAT);
-        let mut record = postcard::to_extend(&format_1::Stored::of(self), record).expect("every sequence in a record has a known length");
+        let mut record = postcard::to_extend(&format_1::Stored::of(self), record)
+            .expect("every sequence in a record has a known length");
         record.extend(vault.tag(Tagged::Record, &[&record]));
         ShoeRow {
             first_index: self.first_index,
@@ -52,5 +53,4 @@ impl Record {
         let next = rows.last().map(|&(key, _)| key).filter(|_| rows.len() as u64 == limit);
         Ok((rows.iter().map(|(_, row)| Self::open(row, vault)).collect::<Result<_, _>>()?, next))
     }
-
 }

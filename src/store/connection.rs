@@ -23,7 +23,9 @@ impl Store {
         Self::new(move |purpose| Ok(Box::new(postgres::Postgres::connect(&target, purpose)?)))
     }
 
-    pub(crate) fn new(connect: impl Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync + 'static) -> Self {
+    pub(crate) fn new(
+        connect: impl Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync + 'static,
+    ) -> Self {
         Self(Arc::new(connect))
     }
 
@@ -82,4 +84,3 @@ impl Connection {
         }
     }
 }
-

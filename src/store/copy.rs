@@ -1,9 +1,9 @@
 //! Copying a whole log from one store to another, of either engine.
 
-use super::tx::Tx;
 use super::engine::{StoreError, Table, Value, Write};
 use super::queries::misshapen;
 use super::rows::{DRAWS, ENTRIES, HASHES, HEAD, SHOES};
+use super::tx::Tx;
 
 const PAGE_ROWS: usize = 2048;
 

@@ -12,10 +12,9 @@ mod sqlite;
 mod tx;
 
 pub(crate) use self::connection::{Connection, Store};
-pub(crate) use self::engine::{Purpose, StoreError};
 #[cfg(test)]
 pub(crate) use self::engine::{Access, EachRow, Engine, Table, Value, Write};
+pub(crate) use self::engine::{Purpose, StoreError};
 pub(crate) use self::postgres_target::PostgresTarget;
 pub(crate) use self::rows::{Changes, DrawRow, HashRun, HeadRow, ShoeRow};
 pub(crate) use self::tx::Tx;
-

@@ -10,10 +10,9 @@ use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{ToSql, Type};
 use tokio_postgres::{Client, Row, Statement};
 
-use super::postgres_target::PostgresTarget;
 use super::engine::{Access, EachRow, Engine, Kind, Purpose, StoreError, Table, Value, Write};
 use super::migrations::{POSTGRES, pending};
-
+use super::postgres_target::PostgresTarget;
 
 /// An advisory lock queues its waiters fairly and exists before any table does. The number is "CROUPIER" in ASCII.
 /// READ COMMITTED makes each later statement see what the lock's last holder wrote.

@@ -1,8 +1,8 @@
 //! The tables and their rows.
 
-use super::tx::Tx;
 use super::engine::Kind::{Bytes, Int};
 use super::engine::{StoreError, Table, Value, Write};
+use super::tx::Tx;
 use crate::log::Timestamp;
 use crate::protocol::Hash;
 use crate::shoe::State;

@@ -5,9 +5,9 @@ use signed_note::{Note, StandardVerifier, VerifierList};
 use tlog_tiles::{Checkpoint, Hash, Tile, TileHashReader, TileReader};
 
 use super::harness::{Caller, Database, Service};
-use crate::dealer::Options;
 use crate::log::RevealTo;
 use crate::protocol::{Deck, Pack, PackName};
+use crate::records::Options;
 
 struct Tiles(Caller);
 

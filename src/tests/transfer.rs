@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::harness::{Database, Service, strings};
-use crate::dealer::{Keyring, rotation, transfer};
+use crate::admin;
+use crate::keys::Keyring;
 use crate::store::Store;
 
 /// A closed shoe and a live one with a draw: their paths, and the draw.
@@ -20,8 +21,8 @@ on_both_engines! {
         let mut old = Service::start(&database);
         let (closed, live, draw) = some_play(&old);
         let (reveal, file) = (old.finish(&closed), database.path("backup.db"));
-        assert_eq!(transfer::backup(&database.site.store, &file).unwrap(), old.checkpoint());
-        assert!(transfer::backup(&database.site.store, &file).is_err());
+        assert_eq!(admin::backup(&database.site.store, &file).unwrap(), old.checkpoint());
+        assert!(admin::backup(&database.site.store, &file).is_err());
         old.dealer().post(&format!("{live}/draw"), "").ok();
         old.stop();
 
@@ -30,12 +31,12 @@ on_both_engines! {
         std::fs::copy(&file, database.path("copy.db")).unwrap();
         served_as_is.site.store = Store::sqlite(database.path("copy.db"));
         assert!(Service::try_start(&served_as_is).err().unwrap().to_string().contains("croupier restore"));
-        assert!(transfer::restore(&file, &database.site, old.now()).is_err());
+        assert!(admin::restore(&file, &database.site, old.now()).is_err());
         let mut target = database.sibling();
         target.site.origin = Some(old.key.name().into());
-        assert!(transfer::restore(&file, &target.site, old.now()).is_err());
+        assert!(admin::restore(&file, &target.site, old.now()).is_err());
         target.site.origin = None;
-        assert_eq!(transfer::restore(&file, &target.site, old.now()).unwrap().ended_shoes, 1);
+        assert_eq!(admin::restore(&file, &target.site, old.now()).unwrap().ended_shoes, 1);
 
         let new = Service::start(&target);
         assert_ne!(new.key.name(), old.key.name());
@@ -57,10 +58,10 @@ on_both_engines! {
         let old = Service::start(&source);
         let (closed, live, draw) = some_play(&old);
         let target = database.with_keyring_of(&source);
-        assert!(transfer::relocate(&source.site.store, &source.site.store).is_err());
-        assert_eq!(transfer::relocate(&source.site.store, &target.site.store).unwrap(), old.checkpoint());
+        assert!(admin::relocate(&source.site.store, &source.site.store).is_err());
+        assert_eq!(admin::relocate(&source.site.store, &target.site.store).unwrap(), old.checkpoint());
         assert!(old.dealer().post("/decks", "").refused(503, "halted").contains("moved"));
-        assert!(transfer::relocate(&source.site.store, &target.sibling().site.store).is_err());
+        assert!(admin::relocate(&source.site.store, &target.sibling().site.store).is_err());
 
         let new = Service::start(&target);
         assert_eq!(new.key, old.key);
@@ -75,15 +76,15 @@ on_both_engines! {
         let (closed, live, draw) = some_play(&service);
         let (site, stale) = (&database.site, service.replica());
         let old = Keyring::require(&site.keyring).unwrap().key_ids()[0];
-        let new = rotation::add_key(&site.keyring).unwrap();
-        assert!(rotation::retire_key(site, old).is_err());
+        let new = admin::add_key(&site.keyring).unwrap();
+        assert!(admin::retire_key(site, old).is_err());
         let mut outdated = database.clone();
         outdated.site.keyring = database.path("old keyring");
         std::fs::copy(&site.keyring, &outdated.site.keyring).unwrap();
-        rotation::use_key(&site.keyring, new).unwrap();
+        admin::use_key(&site.keyring, new).unwrap();
         service.restart();
         service.dealer().deal("");
-        assert_eq!(rotation::retire_key(site, old).unwrap(), 2);
+        assert_eq!(admin::retire_key(site, old).unwrap(), 2);
         assert_eq!(Keyring::require(&site.keyring).unwrap().key_ids(), [new]);
 
         assert!(Service::try_start(&outdated).err().unwrap().to_string().contains("is retired"));

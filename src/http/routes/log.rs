@@ -8,19 +8,19 @@ use flate2::write::GzEncoder;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Reply, bytes, ok, plain_text};
-use crate::dealer::RetiredLog;
-use crate::http::extract::Call;
-use crate::http::openapi::Binary;
-use crate::http::problem::Code;
+use crate::http::call::Call;
+use crate::http::problem::{Code, Reply};
+use crate::http::reply::{bytes, ok, plain_text};
+use crate::http::shapes::Binary;
 use crate::log::{Tile, TileKind};
+use crate::read::RetiredLog;
 
 /// Get the latest checkpoint
 #[utoipa::path(
     get, path = "/log/checkpoint", operation_id = "get_checkpoint", tag = "log",
     responses((status = 200, description = "A signed note", body = String, content_type = "text/plain")),
 )]
-pub(super) async fn checkpoint(call: Call) -> Reply {
+pub(in crate::http) async fn checkpoint(call: Call) -> Reply {
     call.no_query()?;
     call.read_public(|reader| reader.checkpoint().map(plain_text)).await
 }
@@ -32,7 +32,7 @@ pub(super) async fn checkpoint(call: Call) -> Reply {
     get, path = "/log/key", operation_id = "get_log_key", tag = "log",
     responses((status = 200, description = "name+id+key", body = String, content_type = "text/plain")),
 )]
-pub(super) async fn key(call: Call) -> Reply {
+pub(in crate::http) async fn key(call: Call) -> Reply {
     call.no_query()?;
     Ok(plain_text(format!("{}\n", call.app.dealer.log_key())))
 }
@@ -49,7 +49,7 @@ struct RetiredLogs {
     get, path = "/log/retired", operation_id = "list_retired_logs", tag = "log",
     responses((status = 200, description = "Oldest first", body = RetiredLogs)),
 )]
-pub(super) async fn retired(call: Call) -> Reply {
+pub(in crate::http) async fn retired(call: Call) -> Reply {
     call.no_query()?;
     call.read_public(|reader| Ok(ok(RetiredLogs { retired: reader.retired_logs()? }))).await
 }
@@ -63,7 +63,7 @@ pub(super) async fn retired(call: Call) -> Reply {
     ),
     responses((status = 200, description = "Never changes", body = inline(Binary), content_type = "application/octet-stream")),
 )]
-pub(super) async fn tile(call: Call) -> Reply {
+pub(in crate::http) async fn tile(call: Call) -> Reply {
     call.no_query()?;
     // Generated clients escape the slashes in a path parameter.
     let path = call.parts.uri.path().replace("%2F", "/");

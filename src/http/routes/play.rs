@@ -1,42 +1,37 @@
 //! Playing a shoe: shuffle, draw, close.
 
-use std::ops::RangeInclusive;
-
-use utoipa::ToSchema;
-
 use super::shoes::MAX_CLIENT_SEEDS;
-use super::{Reply, answer};
-use crate::dealer::{DrawOrder, DrawView, ShoeView};
-use crate::http::extract::{Post, REFERENCE_BYTES};
-use crate::http::openapi::{ClientSeed, IdempotencyKey, ShoeId};
-use crate::input::member::{Members, flag, list, text, whole};
+use crate::http::call::{Post, REFERENCE};
+use crate::http::declare::{Flag, List, Request, Text, Whole, named};
+use crate::http::problem::Reply;
+use crate::http::reply::answer;
+use crate::http::shapes::{ClientSeed, IdempotencyKey, ShoeId};
+use crate::input::member::{Members, text};
+use crate::read::{DrawView, ShoeView};
+use crate::write::DrawOrder;
 
-pub(super) const SEAT_BYTES: RangeInclusive<usize> = 1..=64;
+pub(super) const SEAT: Text = Text(1..=64);
 
-/// The players' seeds.
-#[derive(serde::Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct ClientSeeds {
-    /// Each 1 to 256 bytes, in the order of `client_seed_hashes` if the shoe has those.
-    #[schema(value_type = Vec<ClientSeed>, min_items = 1, max_items = 32)]
-    client_seeds: Vec<String>,
+request! {
+    /// The players' seeds.
+    ClientSeeds {
+        /// Each 1 to 256 bytes, in the order of `client_seed_hashes` if the shoe has those.
+        required client_seeds: Vec<String> = List(1..=MAX_CLIENT_SEEDS, named::<ClientSeed, _>(text(1..=256))),
+    }
 }
 
-/// A request for cards. Every member is optional, and `null` means absent.
-#[derive(serde::Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct NewDraw {
-    /// How many cards; 1 if absent.
-    #[schema(minimum = 1, maximum = 65_535)]
-    count: Option<u16>,
-    /// A seat or pile, up to 64 bytes. It is published: no personal data.
-    #[schema(min_length = 1, max_length = 64)]
-    to: Option<String>,
-    /// Discard the cards unseen.
-    burn: Option<bool>,
-    /// Your name for the draw within this shoe, up to 128 bytes. It makes a retry safe, and is published.
-    #[schema(min_length = 1, max_length = 128)]
-    reference: Option<String>,
+request! {
+    /// A request for cards. Every member is optional, and `null` means absent.
+    NewDraw {
+        /// How many cards; 1 if absent.
+        optional count: u16 = Whole(1..=u16::MAX),
+        /// A seat or pile, up to 64 bytes. It is published: no personal data.
+        optional to: String = SEAT,
+        /// Discard the cards unseen.
+        optional burn: bool = Flag,
+        /// Your name for the draw within this shoe, up to 128 bytes. It makes a retry safe, and is published.
+        optional reference: String = REFERENCE,
+    }
 }
 
 /// Mix in the players' seeds
@@ -47,11 +42,9 @@ struct NewDraw {
     request_body(content = ClientSeeds, example = json!({"client_seeds": ["9f2c41d07be3a655"]})),
     responses((status = 200, description = "The shoe", body = ShoeView)),
 )]
-pub(super) async fn shuffle(Post(call, body): Post) -> Reply {
+pub(in crate::http) async fn shuffle(Post(call, body): Post) -> Reply {
     let (owner, id, body) = (call.dealer()?, call.shoe_id()?, call.json(body).await?);
-    let members = Members::of(&body)?.only(&["client_seeds"])?;
-    let seeds =
-        ClientSeeds { client_seeds: members.required("client_seeds", list(1..=MAX_CLIENT_SEEDS, text(1..=256)))? };
+    let seeds = ClientSeeds::read(&body)?;
     Ok(answer(&call.app.dealer.shuffle(owner, id, seeds.client_seeds).await?))
 }
 
@@ -66,15 +59,9 @@ pub(super) async fn shuffle(Post(call, body): Post) -> Reply {
     )),
     responses((status = 200, description = "The draw", body = DrawView)),
 )]
-pub(super) async fn draw(Post(call, body): Post) -> Reply {
+pub(in crate::http) async fn draw(Post(call, body): Post) -> Reply {
     let (owner, id, body) = (call.dealer()?, call.shoe_id()?, call.json(body).await?);
-    let members = Members::of(&body)?.only(&["count", "to", "burn", "reference"])?;
-    let asked = NewDraw {
-        count: members.optional("count", whole(1..=u16::MAX))?,
-        to: members.optional("to", text(SEAT_BYTES))?,
-        burn: members.optional("burn", flag)?,
-        reference: members.optional("reference", text(REFERENCE_BYTES))?,
-    };
+    let asked = NewDraw::read(&body)?;
     let order = DrawOrder {
         count: asked.count.unwrap_or(1),
         burn: asked.burn.unwrap_or(false),
@@ -91,7 +78,7 @@ pub(super) async fn draw(Post(call, body): Post) -> Reply {
     post, path = "/decks/{id}/close", operation_id = "close_shoe", tag = "dealing", params(ShoeId),
     responses((status = 200, description = "The shoe", body = ShoeView)),
 )]
-pub(super) async fn close(Post(call, body): Post) -> Reply {
+pub(in crate::http) async fn close(Post(call, body): Post) -> Reply {
     let (owner, id) = (call.dealer()?, call.shoe_id()?);
     Members::of(&call.json(body).await?)?.only(&[])?;
     Ok(answer(&call.app.dealer.close(owner, id).await?))

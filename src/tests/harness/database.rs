@@ -3,7 +3,7 @@ use std::sync::{Arc, Mutex};
 
 use tempfile::TempDir;
 
-use crate::dealer::Site;
+use crate::records::Site;
 use crate::store::{Access, Engine, PostgresTarget, Purpose, Store, Value};
 
 /// An empty database and a folder for its keyring, both removed when the last clone is dropped.

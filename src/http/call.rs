@@ -1,6 +1,5 @@
 //! The parts of a request, read strictly: anything not understood is refused, never ignored.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use axum::body::{Body, HttpBody};
@@ -10,15 +9,16 @@ use http_body_util::{BodyExt, LengthLimitError, Limited};
 use serde_json::{Map, Value};
 use uuid::Uuid;
 
-use super::App;
+use super::app::App;
 use super::auth::{Caller, Role};
-use super::problem::{Code, Problem};
-use crate::dealer::{Error, Reader};
-use crate::input::member::{Members, text, whole};
-use crate::input::{self, ReadError, json, quoted};
+use super::declare::{self, Rule, Text};
+use super::problem::{Code, Problem, invalid};
+use crate::error::Error;
+use crate::input::{self, json, quoted};
+use crate::read::Reader;
 
 const MAX_BODY_BYTES: usize = 256 << 10;
-pub(super) const REFERENCE_BYTES: RangeInclusive<usize> = 1..=128;
+pub(super) const REFERENCE: Text = Text(1..=128);
 
 /// One request, past the gate.
 pub(super) struct Call {
@@ -66,8 +66,12 @@ impl Call {
         id.map(Uuid::from).ok_or_else(|| Code::NotFound.because("there is no such shoe: `id` must be a UUID"))
     }
 
+    pub(super) fn query<R: declare::Request>(&self) -> Result<R, Problem> {
+        Ok(R::read(&self.parameters(R::MEMBERS)?)?)
+    }
+
     /// The query's parameters, as an object of text.
-    pub(super) fn query(&self, known: &[&str]) -> Result<Value, Problem> {
+    pub(super) fn parameters(&self, known: &[&str]) -> Result<Value, Problem> {
         let mut parameters = Map::new();
         for (name, value) in form_urlencoded::parse(self.parts.uri.query().unwrap_or_default().as_bytes()) {
             if !known.contains(&&*name) {
@@ -85,7 +89,7 @@ impl Call {
     }
 
     pub(super) fn no_query(&self) -> Result<(), Problem> {
-        self.parts.uri.query().map_or(Ok(()), |_| self.query(&[]).map(drop))
+        self.parts.uri.query().map_or(Ok(()), |_| self.parameters(&[]).map(drop))
     }
 
     /// The body of a route that takes no query, as JSON whatever its `Content-Type`. An empty body is `{}`.
@@ -115,7 +119,7 @@ impl Call {
     pub(super) fn reference(&self, in_body: Option<String>) -> Result<Option<String>, Problem> {
         self.parts.headers.get_all("idempotency-key").iter().try_fold(in_body, |reference, key| {
             let key = std::str::from_utf8(key.as_bytes()).map_or(Value::Null, Value::from);
-            let key = text(REFERENCE_BYTES)(&key).map_err(|error| error.within("Idempotency-Key"))?;
+            let key = REFERENCE.read(&key).map_err(|error| error.within("Idempotency-Key"))?;
             match reference {
                 Some(other) if other != key => {
                     Err(invalid("`reference` and `Idempotency-Key` must be the same when both are sent"))
@@ -135,13 +139,4 @@ impl Call {
             error => error.into(),
         })
     }
-}
-
-pub(super) fn invalid(detail: impl Into<String>) -> Problem {
-    Code::InvalidRequest.because(detail)
-}
-
-/// A query parameter that is a number in `range`.
-pub(super) fn number(query: Members<'_>, name: &str, range: RangeInclusive<u64>) -> Result<Option<u64>, ReadError> {
-    query.optional(name, |value| whole(range)(&value.as_str().and_then(|text| text.parse::<u64>().ok()).into()))
 }
