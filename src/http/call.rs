@@ -30,18 +30,13 @@ pub(super) struct Call {
 /// A request whose body is still to be read, which happens only once the caller is known to be a dealer.
 pub(super) struct Post(pub(super) Call, pub(super) Body);
 
-impl Post {
-    pub(super) fn new(app: &Arc<App>, caller: Caller, request: Request) -> Self {
-        let (parts, body) = request.into_parts();
-        Self(Call { app: app.clone(), caller, parts }, body)
-    }
-}
-
 impl FromRequest<Arc<App>> for Post {
     type Rejection = std::convert::Infallible;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Self::Rejection> {
-        Ok(Self::new(app, request.extensions().get().copied().unwrap_or(Caller::Anonymous), request))
+        let (parts, body) = request.into_parts();
+        let caller = parts.extensions.get().copied().unwrap_or(Caller::Anonymous);
+        Ok(Self(Call { app: app.clone(), caller, parts }, body))
     }
 }
 

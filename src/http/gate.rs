@@ -5,25 +5,21 @@ use std::time::Instant;
 
 use axum::Router;
 use axum::body::Body;
-use axum::http::{HeaderMap, HeaderValue, Method, Request, header};
+use axum::http::{HeaderMap, HeaderValue, Request, header};
 use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use tower_service::Service;
 
 use super::app::App;
 use super::auth::Caller;
-use super::call::Post;
 use super::connections::Admission;
 use super::problem::{Code, Problem};
 use super::request_id::REQUEST_ID;
-use super::routes;
 
 /// One connection's way in.
 pub(super) struct Gate {
     pub(super) app: Arc<App>,
     pub(super) router: Router,
-    /// Whether `router` has the dealing routes.
-    pub(super) deals: bool,
     pub(super) admission: Admission,
 }
 
@@ -33,10 +29,6 @@ impl Gate {
         let id = app.request_ids.of(request.headers());
         let (method, uri) = (request.method().clone(), request.uri().clone());
         let mut response = match self.admit(uri.path(), request.headers()) {
-            // The busiest route goes around the router and the boxes that it allocates.
-            Ok(caller) if self.deals && method == Method::POST && uri.path() == "/decks" => {
-                routes::shoes::create(Post::new(&self.app, caller, request.map(Body::new))).await.into_response()
-            }
             Ok(caller) => {
                 request.extensions_mut().insert(caller);
                 let Ok(response) = self.router.clone().call(request.map(Body::new)).await;

@@ -35,17 +35,16 @@ pub(crate) struct Listeners {
 /// Serves until `stop` finishes, then answers the requests under way.
 pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Future<Output = ()>) {
     let graceful = GracefulShutdown::new();
-    let port = |router, deals, connections, tls| Port {
+    let port = |router, connections, tls| Port {
         app,
         router,
-        deals,
         cap: ConnectionCap::new(connections, app.metrics.connections.clone()),
         tls,
         graceful: &graceful,
     };
     let metrics = async {
         match listeners.metrics {
-            Some(listener) => port(router::metrics_only(app), false, METRICS_CONNECTIONS, None).open(listener).await,
+            Some(listener) => port(router::metrics_only(app), METRICS_CONNECTIONS, None).open(listener).await,
             None => std::future::pending().await,
         }
     };
@@ -57,7 +56,7 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
     };
     tokio::select! {
         () = drained => {}
-        never = port(router::all(app), true, app.limits.connections, listeners.tls).open(listeners.service) => match never {},
+        never = port(router::all(app), app.limits.connections, listeners.tls).open(listeners.service) => match never {},
         never = metrics => match never {},
         never = app.dealer.keep_house() => match never {},
     }
@@ -69,7 +68,6 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
 struct Port<'a> {
     app: &'a Arc<App>,
     router: Router,
-    deals: bool,
     cap: Arc<ConnectionCap>,
     tls: Option<TlsAcceptor>,
     graceful: &'a GracefulShutdown,
@@ -88,7 +86,7 @@ impl Port<'_> {
                 }
             };
             let Some((admission, evicted)) = self.cap.admit(peer.ip()).await else { continue };
-            let gate = Gate { app: self.app.clone(), router: self.router.clone(), deals: self.deals, admission };
+            let gate = Gate { app: self.app.clone(), router: self.router.clone(), admission };
             let talk = greet(gate, stream, self.tls.clone(), self.graceful.watcher());
             tokio::spawn(async {
                 tokio::select! {
