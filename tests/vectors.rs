@@ -1,40 +1,133 @@
 //! The language-neutral vectors, against the library alone.
 
-use croupier::audit::{Held, verify};
+use croupier::audit::player::{CalledDraw, Player};
+use croupier::audit::{Held, HeldSeed, Verdict, verify, verify_with_seed};
 use croupier::log::{Entry, Frontier, LogKey, LogSigner};
-use croupier::protocol::{Document, merkle};
+use croupier::protocol::v2::{PlayerKey, PlayerSecret};
+use croupier::protocol::{Document, Pack, merkle};
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-fn outcome(bytes: &[u8], held: &Held) -> Value {
-    match Document::parse(bytes) {
-        Ok(document) => verify(&document, held).map_or_else(|failure| json!(failure.kind), |_| json!("ok")),
-        Err(error) => json!(error.kind().code()),
-    }
+fn vectors<T: DeserializeOwned>(name: &str) -> T {
+    let path = format!("{}/tests/vectors/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+fn member<T: DeserializeOwned>(case: &Value, name: &str) -> T {
+    T::deserialize(&case[name]).unwrap()
+}
+
+fn bytes(case: &Value, name: &str) -> [u8; 32] {
+    const_hex::decode_to_array(member::<String>(case, name)).unwrap()
 }
 
 fn documents() -> Vec<Value> {
-    serde_json::from_str(include_str!("vectors/documents.json")).unwrap()
+    vectors("documents")
 }
 
 fn held(case: &Value) -> Held {
-    Held {
-        commitment: case["commitment"].as_str().map(|hex| hex.parse().unwrap()),
-        log_key: case["log_key"].as_str().map(|key| key.parse().unwrap()),
-    }
+    Held { commitment: member(case, "commitment"), log_key: case["log_key"].as_str().map(|key| key.parse().unwrap()) }
+}
+
+fn judge(bytes: &[u8], case: &Value) -> Result<Verdict, &'static str> {
+    let own = HeldSeed { seed_commitment: member(case, "seed_commitment"), client_seed: member(case, "client_seed") };
+    let document = Document::parse(bytes).map_err(|error| error.kind().code())?;
+    verify_with_seed(&document, &held(case), &own).map_err(|failure| failure.kind.code())
+}
+
+fn outcome(bytes: &[u8], case: &Value) -> &'static str {
+    judge(bytes, case).err().unwrap_or("ok")
+}
+
+fn document(case: &Value) -> &[u8] {
+    case["document"].as_str().unwrap().as_bytes()
 }
 
 #[test]
 fn each_document_gets_the_outcome_it_names() {
-    assert!(documents().len() > 80);
-    for case in documents() {
-        let document = case["document"].as_str().unwrap();
-        assert_eq!(outcome(document.as_bytes(), &held(&case)), case["expect"], "{}", case["name"]);
+    for file in ["documents", "documents-v2", "reading", "verdicts"] {
+        let cases: Vec<Value> = vectors(file);
+        assert!(cases.len() > 60, "{file}");
+        let wrong = cases.iter().map(|case| (&case["name"], &case["expect"], outcome(document(case), case)));
+        let wrong: Vec<_> = wrong.filter(|(_, expected, actual)| expected != actual).collect();
+        assert!(wrong.is_empty(), "{file}: {wrong:#?}");
+    }
+}
+
+#[test]
+fn the_house_is_cleared_of_choosing_the_order_only_where_the_vectors_allow() {
+    let mut cleared = 0;
+    for case in vectors::<Vec<Value>>("verdicts").iter().filter(|case| case["expect"] == "ok") {
+        let (verdict, name) = (judge(document(case), case).unwrap(), &case["name"]);
+        assert_eq!(json!(verdict.anchors), case["anchors"], "{name}");
+        assert_eq!(verdict.order_not_chosen, case["order_not_chosen"], "{name}");
+        let claim = verdict.proved.iter().find(|claim| claim.contains("could not choose the order"));
+        assert_eq!(claim.is_some(), verdict.order_not_chosen, "{name}");
+        assert!(claim.is_none_or(|claim| claim.contains("128 random bits")), "{name}");
+        cleared += usize::from(verdict.order_not_chosen);
+    }
+    assert_eq!(cleared, 9);
+}
+
+#[test]
+fn protocol_2_entries_are_written_byte_for_byte() {
+    let case = vectors::<Vec<Value>>("documents-v2").into_iter().find(|case| case["name"] == "receipt").unwrap();
+    let Document::Receipt(receipt) = Document::parse(document(&case)).unwrap() else { panic!() };
+    let texts: Vec<_> = receipt.entries.iter().map(|proven| proven.entry.as_str()).collect();
+    assert!([r#""protocol":2}"#, "encrypt_to", "shown"].iter().all(|new| texts.concat().contains(new)));
+    for text in texts {
+        assert_eq!(Entry::parse(text).unwrap().to_text(), text);
+    }
+}
+
+#[test]
+fn draws_are_encrypted_byte_for_byte() {
+    let file: Value = vectors("encryption");
+    let (draws, unusable): (Vec<Value>, Vec<PlayerKey>) = (member(&file, "draws"), member(&file, "unusable_keys"));
+    assert_eq!((draws.len(), unusable.len()), (4, 14));
+    for draw in draws {
+        let [id, plaintext, encrypted] = ["id", "plaintext", "encrypted"].map(|name| member::<String>(&draw, name));
+        let secret = PlayerSecret::from_bytes(bytes(&draw, "secret_key"));
+        assert_eq!(secret.key(), member(&draw, "public_key"));
+        assert_eq!(*secret.decrypt(&id, member(&draw, "position"), &encrypted).unwrap(), plaintext.as_bytes());
+        let Document::CardProofV2(proof) = Document::parse(plaintext.as_bytes()).unwrap() else { panic!() };
+        assert_eq!(proof.encrypt_to(&secret.key(), &bytes(&draw, "randomness")).unwrap(), encrypted);
+    }
+    assert!(!unusable.iter().any(PlayerKey::is_usable));
+}
+
+#[test]
+fn each_of_a_players_checks_gets_the_outcome_it_names() {
+    let cases: Vec<Value> = vectors("player");
+    assert!(cases.len() > 60);
+    for case in cases {
+        let held = &case["player"];
+        let player = Player {
+            id: member(held, "id"),
+            pack: Pack::new(member(held, "pack"), member(&held["pack"], "cards")).unwrap(),
+            seed_commitment: member(held, "seed_commitment"),
+            client_seed: member(held, "client_seed"),
+            seat: member(held, "seat"),
+            secret: PlayerSecret::from_bytes(bytes(held, "secret_key")),
+            log_key: member::<String>(held, "log_key").parse().unwrap(),
+        };
+        let (positions, called) =
+            (|name| member::<Vec<u16>>(&case, name), || member::<Vec<CalledDraw>>(&case, "called"));
+        let outcome = match case["check"].as_str().unwrap() {
+            "open_draw" => player.open_draw(case["encrypted"].as_str().unwrap(), &positions("positions")).map(Some),
+            "check_cards" => player.check_cards(document(&case), &positions("positions")).map(Some),
+            "after_last_bet" => player.check_after_last_bet(document(&case), &called()).map(|()| None),
+            "after_hand" => player.check_after_hand(document(&case), &called(), &positions("showed")).map(|()| None),
+            other => panic!("{other}"),
+        };
+        assert_eq!(outcome.as_ref().map_or_else(|error| error.code(), |_| "ok"), case["expect"], "{}", case["name"]);
+        assert_eq!(json!(outcome.ok().flatten()), case["cards"], "{}", case["name"]);
     }
 }
 
 #[test]
 fn entries_and_checkpoints_are_written_byte_for_byte() {
-    let log: Value = serde_json::from_str(include_str!("vectors/log.json")).unwrap();
+    let log: Value = vectors("log");
     let key: LogKey = log["log_key"].as_str().unwrap().parse().unwrap();
     let secret = const_hex::decode_to_array(log["secret_key"].as_str().unwrap()).unwrap();
     let signer = LogSigner::new(key.name(), &secret).unwrap();
@@ -60,17 +153,17 @@ fn documents_are_read_as_people_save_them() {
     let pretty = format!("{value:#}\n").replace('\n', "\r\n");
     let marked = format!("\u{feff}{pretty}");
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<_>>();
-    for text in [&pretty, &marked] {
+    for text in [&pretty, &marked, &format!("\u{feff}\u{feff}{marked}")] {
         for bytes in [text.clone().into_bytes(), utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)] {
-            assert_eq!(outcome(&bytes, &held(case)), "ok");
+            assert_eq!(outcome(&bytes, case), "ok");
         }
     }
 }
 
 #[test]
 fn hostile_sizes_are_refused() {
-    assert_eq!(outcome(&vec![b' '; croupier::protocol::MAX_DOCUMENT_BYTES + 1], &Held::default()), "too_large");
-    assert_eq!(outcome(&[b'['; 1_000_000], &Held::default()), "too_deep");
+    assert_eq!(outcome(&vec![b' '; croupier::protocol::MAX_DOCUMENT_BYTES + 1], &Value::Null), "too_large");
+    assert_eq!(outcome(&[b'['; 1_000_000], &Value::Null), "too_deep");
 }
 
 #[test]

@@ -1,0 +1,1 @@
+"""The parts of generate.py: one module for each file of vectors, over `evidence`, `protocol2` and `encryption`."""
