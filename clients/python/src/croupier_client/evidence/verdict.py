@@ -1,0 +1,170 @@
+"""One document against what the checker held, with the checks in the protocol's order."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..errors import require
+from . import cards, documents, own_seed
+from .checkpoint import LogKey
+from .documents import CardProofV1, CardProofV2, Evidence, Receipt, Reveal
+from .history import check_agreement, check_receipt
+from .pack import Pack
+
+Anchor = Literal["commitment", "seed_commitment", "log_key"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """What a document that passed every check shows."""
+
+    type: Literal["reveal", "card_proof", "receipt"]
+    id: str
+    protocol: int
+    anchors: list[Anchor]
+    """The held values that it matched. With none it only agrees with itself, and anyone can write such a file."""
+    pack: Pack | None = None
+    """Compare it with the game's. A receipt and a protocol 1 card proof do not show it."""
+    cards: dict[int, str] = field(default_factory=dict, repr=False)
+    """The cards shown, by position. Compare them with the hand that was played."""
+    client_seeds: list[str] = field(default_factory=list)
+    order_not_chosen: bool = False
+    """The house could not choose the order, provided that `client_seed` had 128 random bits, had never been used, and
+    was disclosed only after `seed_commitment` was held. The house may still have looked, or abandoned other rounds."""
+
+
+@dataclass(frozen=True)
+class _Held:
+    commitment: bytes | None
+    seed_commitment: bytes | None
+    client_seed: str | None
+    log_key: LogKey | None
+
+    def anchors(self, commitment: bytes | None, seed_commitment: bytes) -> list[Anchor]:
+        """Which of a document's two commitments were held. Holding anything else is a failure."""
+        matches = self.commitment in (None, commitment, seed_commitment)
+        require(matches, "held_commitment", "the commitment that you held is not this shoe's")
+        if self.seed_commitment:
+            require_seed_commitment(self.seed_commitment, seed_commitment)
+        anchors: list[Anchor] = []
+        if self.commitment and self.commitment == commitment:
+            anchors.append("commitment")
+        if seed_commitment in (self.commitment, self.seed_commitment):
+            anchors.append("seed_commitment")
+        return anchors
+
+    def find_seed(self, *, seeds: list[str] | None = None, hashes: list[bytes] | None = None) -> None:
+        if self.client_seed is None:
+            return
+        if seeds is not None:
+            own_seed.find_among_seeds(self.client_seed, seeds)
+        elif hashes is not None:
+            own_seed.find_among_hashes(self.client_seed, hashes)
+
+    @property
+    def predates_the_order(self) -> bool:
+        """A commitment alone may be of a shoe that the house picked among many once it had the seeds."""
+        return self.seed_commitment is not None and self.client_seed is not None
+
+
+def verify(
+    document: Evidence,
+    *,
+    commitment: str | None = None,
+    seed_commitment: str | None = None,
+    client_seed: str | None = None,
+    log_key: str | None = None,
+) -> Verdict:
+    """Checks a reveal, card proof or receipt offline, as `croupier verify` does, or raises `VerificationError`.
+
+    Pass what was held beforehand: the `commitment` from before play, the `seed_commitment` from before disclosing one's
+    own `client_seed`, and the log's key. One that is malformed is the caller's mistake, and raises `ValueError`.
+    """
+    held = _Held(
+        _hash("commitment", commitment),
+        _hash("seed_commitment", seed_commitment),
+        client_seed,
+        None if log_key is None else LogKey.parse(log_key),
+    )
+    match documents.parse(document):
+        case Reveal() as reveal:
+            return _of_reveal(reveal, held)
+        case Receipt() as receipt:
+            return _of_receipt(receipt, held)
+        case proof:
+            return _of_card_proof(proof, held)
+
+
+def require_seed_commitment(held: bytes, seed_commitment: bytes) -> None:
+    require(held == seed_commitment, "held_seed_commitment", "the seed commitment that you held is not this shoe's")
+
+
+def _hash(name: str, text: str | None) -> bytes | None:
+    if text is None:
+        return None
+    if not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
+        raise ValueError(f"`{name}` must be 64 hex digits")
+    return bytes.fromhex(text.strip())
+
+
+def _of_reveal(reveal: Reveal, held: _Held) -> Verdict:
+    cards.check_reveal(reveal)
+    dealt = reveal.dealt
+    anchors = held.anchors(dealt.commitment if dealt else None, reveal.seed_commitment)
+    # Passing without it would let a forger drop the receipt.
+    require(reveal.receipt or not held.log_key, "no_receipt", "a log key was given, but this reveal has no `receipt`")
+    hashes = reveal.client_seed_hashes or None
+    if reveal.receipt:
+        history = check_receipt(reveal.receipt, held.log_key)
+        check_agreement(reveal, history)
+        hashes = history.terms.fixed_hashes
+    held.find_seed(seeds=dealt.client_seeds if dealt else None, hashes=hashes)
+
+    # Protocol 1's seed commitment does not bind the list of seeds, so whoever adds a second one last can steer.
+    list_is_bound = dealt is not None and (reveal.protocol == 2 or len(dealt.client_seeds) == 1)
+    return Verdict(
+        type="reveal",
+        id=reveal.id,
+        protocol=reveal.protocol,
+        anchors=[*anchors, "log_key"] if held.log_key else anchors,
+        pack=reveal.pack,
+        cards=dict(enumerate(dealt.cards)) if dealt else {},
+        client_seeds=dealt.client_seeds if dealt else [],
+        order_not_chosen=held.predates_the_order and list_is_bound,
+    )
+
+
+def _of_card_proof(proof: CardProofV1 | CardProofV2, held: _Held) -> Verdict:
+    if isinstance(proof, CardProofV2):
+        cards.check_proof_v2(proof)
+        protocol, pack = 2, proof.pack
+    else:
+        cards.check_proof_v1(proof)
+        protocol, pack = 1, None
+    anchors = held.anchors(proof.commitment, proof.seed_commitment)
+    require(
+        protocol == 2 or anchors != ["seed_commitment"],
+        "held_commitment",
+        "anyone can forge a protocol 1 card proof under the seed commitment; it needs the `commitment`",
+    )
+    require(anchors or not held.log_key, "no_receipt", "a card proof needs a held commitment; it has no receipt")
+    held.find_seed(seeds=proof.client_seeds)
+    return Verdict(
+        type="card_proof",
+        id=proof.id,
+        protocol=protocol,
+        anchors=anchors,
+        pack=pack,
+        cards={card.position: card.card for card in proof.cards},
+        client_seeds=proof.client_seeds,
+        order_not_chosen=held.predates_the_order and protocol == 2,
+    )
+
+
+def _of_receipt(receipt: Receipt, held: _Held) -> Verdict:
+    history = check_receipt(receipt, held.log_key)
+    anchors = held.anchors(history.commitment, history.terms.seed_commitment)
+    held.find_seed(hashes=history.terms.fixed_hashes)
+    # Unsigned entries can quote any commitment, so a match anchors nothing without the key.
+    signed_anchors: list[Anchor] = [*anchors, "log_key"] if held.log_key else []
+    return Verdict(type="receipt", id=receipt.id, protocol=history.terms.protocol, anchors=signed_anchors)
