@@ -48,6 +48,10 @@ settings! {
         /// PEM certificates to trust for PostgreSQL [default: the system's]
         #[arg(env = "CROUPIER_DATABASE_CA", value_name = "FILE")]
         database_ca: PathBuf,
+        /// Accept PostgreSQL with fsync = off, where its storage does the syncing [default: false]
+        #[arg(env = "CROUPIER_DATABASE_ALLOW_FSYNC_OFF", value_name = "BOOL")]
+        #[arg(num_args = 0..=1, default_missing_value = "true")]
+        database_allow_fsync_off: bool,
         /// The keyring; in production keep it apart from the data [default: DATA_DIR/keyring]
         #[arg(env = "CROUPIER_KEYRING", value_name = "FILE")]
         keyring: PathBuf,

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 
 use super::settings::{Storage, read_small};
+use crate::files::folder_of;
 use crate::records::Site;
 use crate::store::{PostgresTarget, Store};
 
@@ -53,7 +54,10 @@ impl Storage {
 
     fn site(&self) -> anyhow::Result<Site> {
         let store = match self.database_url()? {
-            Some(url) => Store::postgres(PostgresTarget::new(&url, self.database_ca.as_deref())?),
+            Some(url) => {
+                let target = PostgresTarget::new(&url, self.database_ca.as_deref())?;
+                Store::postgres(target.allowing_fsync_off(self.database_allow_fsync_off.unwrap_or(false)))
+            }
             None => Store::sqlite(self.data_dir().join(DATABASE_FILE)),
         };
         Ok(Site { store, keyring: self.keyring(), origin: self.origin.clone() })
@@ -65,5 +69,13 @@ pub(super) fn private_folder(path: &Path) -> anyhow::Result<()> {
     let mut builder = std::fs::DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(path).with_context(|| format!("cannot make the folder {}", path.display()))
+    let missing: Vec<_> =
+        path.ancestors().take_while(|folder| folder.file_name().is_some() && !folder.exists()).collect();
+    let made = builder.recursive(true).create(path).and_then(|()| missing.into_iter().try_for_each(sync_name));
+    made.with_context(|| format!("cannot make the folder {}", path.display()))
+}
+
+/// A new folder, and all that is then synced into it, outlasts a power cut only once its parent is synced.
+fn sync_name(path: &Path) -> std::io::Result<()> {
+    if cfg!(unix) { std::fs::File::open(folder_of(path))?.sync_all() } else { Ok(()) }
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::engine::{Access, Engine, Purpose, StoreError};
-use super::postgres_target::PostgresTarget;
+use super::postgres::{Postgres, PostgresTarget};
+use super::sqlite;
 use super::tx::Tx;
-use super::{postgres, sqlite};
 
 type Connect = dyn Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync;
 
@@ -20,7 +20,7 @@ impl Store {
     }
 
     pub(crate) fn postgres(target: PostgresTarget) -> Self {
-        Self::new(move |purpose| Ok(Box::new(postgres::Postgres::connect(&target, purpose)?)))
+        Self::new(move |purpose| Ok(Box::new(Postgres::connect(&target, purpose)?)))
     }
 
     pub(crate) fn new(

@@ -5,7 +5,6 @@ mod copy;
 mod engine;
 mod migrations;
 mod postgres;
-mod postgres_target;
 mod queries;
 mod rows;
 mod sqlite;
@@ -15,6 +14,6 @@ pub(crate) use self::connection::{Connection, Store};
 #[cfg(test)]
 pub(crate) use self::engine::{Access, EachRow, Engine, Table, Value, Write};
 pub(crate) use self::engine::{Purpose, StoreError};
-pub(crate) use self::postgres_target::PostgresTarget;
+pub(crate) use self::postgres::PostgresTarget;
 pub(crate) use self::rows::{Changes, DrawRow, HashRun, HeadRow, ShoeRow};
 pub(crate) use self::tx::Tx;

@@ -1,0 +1,34 @@
+//! The engine that replicas share.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `url` | takes a URL apart as libpq does |
+//! | `login` | the options that hold for every host |
+//! | `target` | the hosts, their TLS, and which kind of server is wanted |
+//! | `session` | one connection to one server, with a bound on every wait |
+//! | `search` | finds the server to use |
+//! | `durability` | when a commit may be believed |
+//! | `schema` | whose tables these are, and their migrations |
+//! | `engine` | the queries and writes |
+
+mod url;
+
+mod login;
+
+mod target;
+
+mod session;
+
+mod search;
+
+mod durability;
+
+mod schema;
+
+mod engine;
+
+#[cfg(test)]
+mod tests;
+
+pub(super) use self::engine::Postgres;
+pub(crate) use self::target::PostgresTarget;
