@@ -66,10 +66,10 @@ mod admin;
 #[cfg(feature = "cli")]
 mod http;
 
-pub mod audit;
-
 #[cfg(feature = "lab")]
 pub mod lab;
+
+pub mod audit;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 mod audit;
 mod backup;
 mod completions;
+mod hand;
 mod health;
 mod init;
 mod keys;
@@ -34,6 +35,7 @@ enum Command {
     Serve(Box<serve::Serve>),
     Verify(verify::Verify),
     Audit(Box<audit::Audit>),
+    Hand(Box<hand::Hand>),
     Lab(lab::Lab),
     Init(init::Init),
     Token(token::Token),
@@ -53,6 +55,7 @@ pub fn run() -> ExitCode {
         Command::Verify(command) => command.run(),
         Command::Serve(command) => command.run(),
         Command::Audit(command) => command.run(),
+        Command::Hand(command) => command.run(),
         Command::Lab(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Token(command) => command.run(),

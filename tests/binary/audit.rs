@@ -1,10 +1,17 @@
 //! `croupier audit` against a log that cheats in each way it can.
 
+pub mod casino;
+mod clocks;
+mod damage;
+mod reports;
+mod state;
+
 use std::io::{BufRead, BufReader};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+pub(crate) use self::casino::on_both_engines;
 use crate::mock_log::{Log, Mock, hours_ago, reveal, signer};
 use crate::process::{croupier, run};
 
@@ -34,7 +41,7 @@ impl Audit {
 }
 
 #[track_caller]
-fn found((code, report): (i32, Value), expected: &[&str]) {
+pub fn found((code, report): (i32, Value), expected: &[&str]) {
     let codes: Vec<_> =
         report["findings"].as_array().unwrap().iter().map(|finding| finding["code"].as_str().unwrap()).collect();
     assert_eq!((code, &codes[..]), (i32::from(!expected.is_empty()), expected), "{report}");
@@ -115,6 +122,7 @@ fn overlapping_draws_and_other_impossible_histories() {
 #[test]
 fn expiry_that_is_ignored_or_abused() {
     caught("left_open", |log| drop(log.commit(json!({"expires_at": hours_ago(1)}))));
+    caught("future_entry", |log| drop(log.play(json!({"time": hours_ago(-48), "expires_at": hours_ago(-50)}))));
     caught("dealt_after_expiry", |log| {
         let id = log.commit(json!({"expires_at": hours_ago(3)}));
         log.draw(&id, 0, json!({"time": hours_ago(2)}));
@@ -128,7 +136,7 @@ fn expiry_that_is_ignored_or_abused() {
 
 #[test]
 fn a_reveal_that_is_due_but_withheld() {
-    for refusal in [403, 404, 409] {
+    for refusal in [403, 404, 409, 500] {
         caught("reveal_withheld", |log| {
             let id = log.play(json!({}));
             log.reveals.remove(&id);
@@ -194,6 +202,31 @@ fn a_log_that_contradicts_what_it_signed() {
         log.entries[274]["count"] = json!(3);
     });
     contradicted("bad_signature", |log| log.checkpoint = Some(log.sign().replace("\n273\n", "\n5\n")));
+}
+
+#[test]
+fn what_a_later_release_logs_asks_for_an_upgrade_and_leaves_the_state_usable() {
+    let novelties: [fn(&mut Log, &str); 4] = [
+        |log, id| log.log(id, "cut", json!({})),
+        |log, id| log.draw(id, 0, json!({"v": 2})),
+        |log, _| drop(log.commit(json!({"protocol": 3}))),
+        |log, _| {
+            let id = log.play(json!({}));
+            log.reveals.get_mut(&id).unwrap()["v"] = json!(3);
+        },
+    ];
+    for novelty in novelties {
+        let audit = Audit::of(|_| {});
+        found(audit.resume(), &[]);
+        let id = audit.mock.log().commit(json!({"reference": "second"}));
+        novelty(&mut audit.mock.log(), &id);
+        let (exit, report) = audit.resume();
+        assert_eq!((exit, &report["code"], &report["ok"]), (2, &json!("upgrade"), &Value::Null), "{report}");
+        // To an auditor that understands it, the same log is one without the novelty.
+        audit.mock.log().entries.truncate(4);
+        found(audit.resume(), &[]);
+        found(audit.at("copy", &[]), &[]);
+    }
 }
 
 #[test]

@@ -1,1 +1,114 @@
+//! `croupier hand`.
 
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::audit::casino::Casino;
+use crate::audit::{found, on_both_engines};
+use crate::mock_log::{Log, Mock, reveal, signer};
+use crate::process::run;
+
+const REFERENCE: &str = "table-7/123 & é+%";
+
+fn cards(draw: &Value) -> String {
+    draw["cards"].as_array().unwrap().iter().map(|card| card.as_str().unwrap()).collect::<Vec<_>>().join(" ")
+}
+
+/// The line for a seat, without its time and with single spaces.
+fn line_for(text: &str, seat: &str) -> String {
+    let line = text.lines().find(|line| line.contains(seat)).unwrap_or_else(|| panic!("{text}"));
+    let (time, rest) = line.trim().split_once(' ').unwrap();
+    assert!(time.parse::<jiff::Timestamp>().is_ok(), "{line}");
+    rest.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+on_both_engines! {
+    fn every_way_of_asking_shows_what_each_seat_was_dealt(casino) {
+        casino.play(json!({"reference": "other"}));
+        let path = casino.deal(json!({"hold": true, "reference": REFERENCE}));
+        let draw = |body| casino.post(&format!("{path}/draw"), body);
+        let first = draw(json!({"count": 2, "to": "seat-1"}));
+        draw(json!({"burn": true}));
+        let board = draw(json!({"count": 3, "to": "board"}));
+        casino.post(&format!("{path}/close"), json!({}));
+        found(casino.audit(&["--save", "copy"]), &[]);
+
+        let (url, id) = (casino.served.url.as_str(), &path["/decks/".len()..]);
+        let with_token = casino.run("hand", url, &["--reference", REFERENCE, "--token", &casino.auditor]);
+        assert!(with_token.code == 0 && with_token.out.starts_with("VERIFIED"), "{}", with_token.err);
+        assert_eq!(line_for(&with_token.out, "seat-1"), format!("drawn to \"seat-1\" {}", cards(&first)));
+        assert_eq!(line_for(&with_token.out, "board"), format!("drawn to \"board\" {}", cards(&board)));
+        for source in [url, "copy"] {
+            for flags in [&["--reference", REFERENCE][..], &["--reference", REFERENCE, "--client", "dealer"], &["--id", id]] {
+                assert_eq!(casino.run("hand", source, flags).out, with_token.out);
+            }
+            for flags in [["--reference", "none", "--client", "dealer"], ["--reference", REFERENCE, "--client", "b"]] {
+                let (exit, report) = casino.json("hand", source, &[&flags[..], &["--token", &casino.auditor]].concat());
+                assert_eq!((exit, &report["code"]), (2, &json!("not_found")));
+            }
+        }
+    }
+
+    fn a_shoe_that_may_not_be_read_has_its_history_and_no_cards(casino) {
+        let open = casino.deal(json!({"hold": true, "reference": "open"}));
+        casino.post(&format!("{open}/draw"), json!({"count": 2, "to": "seat-1"}));
+        casino.play(json!({"reveal": "auditors", "reference": "private"}));
+        casino.expire("expired");
+        let (url, token) = (&casino.served.url, ["--token", &casino.auditor]);
+        let hand = |reference, flags: &[&str]| casino.run("hand", url, &[&["--reference", reference], flags].concat());
+        for (ran, why) in [(hand("open", &token), "has not ended"), (hand("private", &[]), "auditor's token")] {
+            assert!(ran.code == 0 && ran.out.starts_with("HISTORY VERIFIED") && ran.out.contains(why), "{}", ran.out);
+            assert_eq!(line_for(&ran.out, "seat-1"), "drawn to \"seat-1\" (2 cards)");
+        }
+        assert!(hand("expired", &token).out.contains("an hour after") && hand("expired", &[]).code == 0);
+        assert!(hand("private", &token).out.starts_with("VERIFIED"));
+    }
+
+    fn a_hand_that_was_edited_in_the_database_fails(casino) {
+        let path = casino.play(json!({"reference": "r"}));
+        let genuine = casino.served.json(&format!("{path}/receipt"))["entries"][1]["entry"].as_str().unwrap().to_owned();
+        let edited = casino.bytes(genuine.replace("seat-1", "seat-2").as_bytes());
+        casino.sql(&format!("UPDATE entries SET entry = {edited} WHERE log_index = 1"));
+        let (exit, report) = casino.json("hand", &casino.served.url, &["--reference", "r", "--token", &casino.auditor]);
+        assert_eq!(report["shoes"], json!([]));
+        found((exit, report), &["rewritten"]);
+    }
+}
+
+/// The mock has neither an index nor receipts, so its log is read.
+fn from_mock(write: impl FnOnce(&mut Log), flags: &[&str]) -> crate::process::Ran {
+    let (mock, folder, key) = (Mock::start(), TempDir::new().unwrap(), signer().key().to_string());
+    write(&mut mock.log());
+    let arguments = ["hand", &mock.url, "--log-key", &key, "--reference", "r", "--token", "auditor"];
+    run(folder.path(), &[&arguments[..], flags].concat())
+}
+
+#[test]
+fn a_cheat_in_the_hand_is_named_and_no_unverified_card_is_shown() {
+    let caught = |code, cheat: fn(&mut Log, String)| {
+        let write = |log: &mut Log| {
+            let id = log.play(json!({"reference": "r"}));
+            cheat(log, id);
+        };
+        let ran = from_mock(write, &["--json"]);
+        found((ran.code, ran.out.parse().unwrap()), &[code]);
+        ran.out.contains("\"cards\"")
+    };
+    assert!(!caught("reveal_wrong", |log, id| drop(log.reveals.insert(id.clone(), reveal(&id, 8)))));
+    assert!(!caught("reveal_withheld", |log, _| log.reveals.clear()));
+    assert!(!caught("bad_signature", |log, _| log.checkpoint = Some(log.sign().replace("\n3\n", "\n2\n"))));
+    assert!(caught("bad_history", |log, id| log.draw(&id, 2, json!({}))));
+    assert!(caught("reference_reused", |log, _| drop(log.play(json!({"reference": "r"})))));
+}
+
+#[test]
+fn each_dealer_with_the_reference_is_shown_and_names_cannot_drive_the_terminal() {
+    let two_dealers = |log: &mut Log| {
+        log.play(json!({"reference": "r"}));
+        let id = log.commit(json!({"reference": "r", "client": "b\u{1b}[2J"}));
+        log.draw(&id, 0, json!({"to": "\u{1b}[2J"}));
+    };
+    let (both, one) = (from_mock(two_dealers, &[]), from_mock(two_dealers, &["--client", "a"]));
+    assert_eq!([&both, &one].map(|ran| (ran.code, ran.out.matches("\nShoe ").count())), [(0, 2), (0, 1)]);
+    assert!(!both.out.contains('\u{1b}'));
+}

@@ -1,17 +1,19 @@
-//! A log server that says whatever a test tells it to, and signs it.
+//! A log server that says whatever a test tells it to, and signs it. It refuses in the service's own words.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use axum::http::{StatusCode, Uri};
-use croupier::log::{LogSigner, Tile, Timestamp, join_bundle};
+use axum::http::{StatusCode, Uri, header};
+use axum::response::{IntoResponse, Response};
+use croupier::log::{Checkpoint, LogSigner, Tile, Timestamp, join_bundle};
 use croupier::protocol::{Committed, Pack, Seed, merkle};
 use serde_json::{Value, json};
 
 #[derive(Default)]
 pub struct Log {
     pub entries: Vec<Value>,
-    /// By shoe. One that is absent is answered with `refusal`.
+    /// By shoe. One that is absent is left out of the listing, and answered with `refusal`.
     pub reveals: HashMap<String, Value>,
     pub refusal: u16,
     /// Leaves reveals out of the listing, to be asked for one by one.
@@ -22,6 +24,12 @@ pub struct Log {
     pub outages: u32,
     /// As from a proxy's maintenance page.
     pub tiles_are_html: bool,
+    /// How far the `Date` header is ahead of the true time.
+    pub clock_minutes_ahead: i64,
+    /// Whether `/readyz` says that the log cannot be written.
+    pub unready: bool,
+    /// Served in place of the entries at these indexes, under the true entries' root.
+    pub garbled: HashMap<usize, String>,
     pub requests: Vec<String>,
 }
 
@@ -30,7 +38,11 @@ pub fn signer() -> LogSigner {
 }
 
 pub fn hours_ago(hours: i64) -> Timestamp {
-    Timestamp(Timestamp::now().0 - hours * 3_600_000)
+    minutes_ago(hours * 60)
+}
+
+pub fn minutes_ago(minutes: i64) -> Timestamp {
+    Timestamp(Timestamp::now().0 - minutes * 60_000)
 }
 
 pub fn reveal(id: &str, seed: u8) -> Value {
@@ -81,7 +93,10 @@ impl Log {
 
     /// A shoe that expired so many hours ago, with its entry.
     pub fn expire(&mut self, hours: i64) -> String {
-        let time = hours_ago(hours);
+        self.expire_at(hours_ago(hours))
+    }
+
+    pub fn expire_at(&mut self, time: Timestamp) -> String {
         let id = self.commit(json!({"expires_at": time}));
         self.log(&id, "expired", json!({"dealt": 0, "time": time}));
         id
@@ -92,30 +107,63 @@ impl Log {
         signer().sign(self.entries.len() as u64, merkle::Tree::new(leaves.collect()).root())
     }
 
-    fn answer(&mut self, uri: &Uri) -> Result<Vec<u8>, u16> {
+    fn respond(&mut self, uri: &Uri) -> Response {
+        let now = jiff::Timestamp::from_millisecond(minutes_ago(-self.clock_minutes_ahead).0).unwrap();
+        let date = [(header::DATE, now.strftime("%a, %d %b %Y %T GMT").to_string())];
+        let problem = |status, code| {
+            let body = json!({"status": status, "code": code, "detail": "the mock refuses"}).to_string();
+            (StatusCode::from_u16(status).unwrap(), date.clone(), body).into_response()
+        };
         self.requests.push(uri.to_string());
         if self.outages > 0 {
             self.outages -= 1;
-            return Err(503);
+            return problem(503, "overloaded");
         }
+        match self.answer(uri) {
+            Ok(body) => (date.clone(), body).into_response(),
+            Err(401) => problem(401, "unauthorized"),
+            Err(403) => problem(403, "forbidden"),
+            Err(409) => problem(409, "wrong_state"),
+            Err(500) => problem(500, "integrity_failure"),
+            Err(503) if uri.path() == "/readyz" => problem(503, "storage_full"),
+            Err(503) => problem(503, "clock_suspect"),
+            Err(status) => problem(status, "not_found"),
+        }
+    }
+
+    fn answer(&self, uri: &Uri) -> Result<Vec<u8>, u16> {
+        let signed = self.checkpoint.as_deref().and_then(|note| Checkpoint::parse_unverified(note).ok());
+        let size = signed.map_or(self.entries.len(), |signed| signed.size as usize);
+        // An entry that was signed and is not there is damage, and one that was never signed is not found.
+        let stored = |indexes: Range<usize>| {
+            let status = if indexes.end <= size { 500u16 } else { 404 };
+            self.entries.get(indexes).ok_or(status)
+        };
         if let Some(tile) = uri.path().strip_prefix("/log/tile/").and_then(Tile::parse) {
             if self.tiles_are_html {
                 return Ok("<html>".into());
             }
-            let entries = self.entries.get(tile.index as usize * 256..).and_then(|rest| rest.get(..tile.width.into()));
-            return Ok(join_bundle(&entries.ok_or(404u16)?.iter().map(Value::to_string).collect::<Vec<_>>()).unwrap());
+            let first = tile.index as usize * 256;
+            let text = |(index, entry): (usize, &Value)| self.garbled.get(&index).cloned().unwrap_or(entry.to_string());
+            let texts: Vec<_> = (first..).zip(stored(first..first + usize::from(tile.width))?).map(text).collect();
+            return Ok(join_bundle(&texts).unwrap());
         }
         let text = match uri.path().split('/').collect::<Vec<_>>()[1..] {
             ["log", "checkpoint"] => self.checkpoint.clone().unwrap_or_else(|| self.sign()),
+            ["readyz"] if self.unready => return Err(503),
+            ["readyz"] => "ready".into(),
             ["decks", id, "reveal"] => self.reveals.get(id).ok_or(self.refusal)?.to_string(),
             ["reveals"] => {
                 let bounds: Vec<usize> = uri.query().unwrap().split(['=', '&']).flat_map(str::parse).collect();
                 let next = bounds[1].min(bounds[0] + 300);
-                let endings =
-                    self.entries[bounds[0]..next].iter().filter(|entry| !self.unlisted && entry.get("dealt").is_some());
-                let reveals: Vec<_> =
-                    endings.flat_map(|entry| self.reveals.get(entry["id"].as_str().unwrap())).collect();
-                json!({"reveals": reveals, "next": next}).to_string()
+                let entries = (bounds[0]..).zip(stored(bounds[0]..next)?);
+                let endings = entries.filter(|(_, entry)| !self.unlisted && entry.get("dealt").is_some());
+                let listed = |(index, entry): (usize, &Value)| {
+                    let reveal = self.reveals.get(entry["id"].as_str().unwrap())?;
+                    Some(merged(reveal.clone(), json!({"log_index": index})))
+                };
+                let reveals: Vec<_> = endings.filter_map(listed).collect();
+                json!({"reveals": reveals, "next": next, "log_size": size}).to_string()
             }
             _ => return Err(404),
         };
@@ -138,11 +186,13 @@ impl Mock {
             Arc::new(Mutex::new(Log { refusal: 404, ..Log::default() })),
         );
         let served = log.clone();
-        let answer = move |uri: Uri| {
-            std::future::ready(served.lock().unwrap().answer(&uri).map_err(|s| StatusCode::from_u16(s).unwrap()))
-        };
+        let answer = move |uri: Uri| std::future::ready(served.lock().unwrap().respond(&uri));
         runtime.spawn(axum::serve(listener, axum::Router::new().fallback(answer)).into_future());
         Self { url, log, _runtime: runtime }
+    }
+
+    pub fn shared_log(&self) -> Arc<Mutex<Log>> {
+        self.log.clone()
     }
 
     pub fn log(&self) -> MutexGuard<'_, Log> {

@@ -1,31 +1,127 @@
 //! The work on a run of entries that needs no knowledge of the others, and so is done on every core.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use serde_json::Value;
+use rayon::prelude::*;
 
+use super::error::{AuditError, Stop};
 use super::id::Id;
-use super::source::{CHUNK_ENTRIES, Keep};
-use super::{AuditError, Source};
-use crate::audit::check::{self, Promise};
-use crate::log::{Entry, TILE_WIDTH, Tile, TileKind, split_bundle};
-use crate::protocol::{Document, Hash, merkle};
+use super::report::FindingKind as Kind;
+use super::source::{CHUNK_ENTRIES, Source};
+use crate::input::{ReadError, ReadErrorKind};
+use crate::log::{Checkpoint, Entry, Frontier, LogKey, TILE_WIDTH, Tile, TileKind, join_bundle, split_bundle};
+use crate::protocol::{Hash, merkle};
 
-/// What a reveal that agrees with itself shows, or why it does not agree.
-pub(super) type Checked = Result<Promise, String>;
+/// The chunks fetched side by side. As many again are being applied meanwhile.
+const WINDOW: usize = 8;
 
-/// An entry's shoe and contents, or why it has none.
-type Parsed = Result<(Id, Entry), String>;
+/// Why an entry or a reveal is of no use.
+pub(super) enum Unusable {
+    Malformed(String),
+    /// It may be sound by the rules of a later release.
+    Newer(String),
+}
 
-pub(super) struct Chunk {
+impl From<ReadError> for Unusable {
+    fn from(error: ReadError) -> Self {
+        match error.kind() {
+            ReadErrorKind::Unsupported => Self::Newer(error.to_string()),
+            _ => Self::Malformed(error.to_string()),
+        }
+    }
+}
+
+/// An entry's shoe and contents.
+pub(super) fn parse(entry: &[u8]) -> Result<(Id, Entry), Unusable> {
+    let text = str::from_utf8(entry).map_err(|_| Unusable::Malformed("the entry is not UTF-8".into()))?;
+    let entry = Entry::parse(text)?;
+    let id = Id::parse(&entry.id).ok_or_else(|| Unusable::Malformed("`id` is not a UUID in lower case".into()))?;
+    Ok((id, entry))
+}
+
+/// Reads the entries that a checkpoint of `size` adds to the `known` tree.
+pub(super) struct Reader<'a> {
+    pub(super) source: &'a Source,
+    pub(super) known: &'a Frontier,
+    pub(super) size: u64,
+    /// Whether bundles go into the source's copy, if it has one.
+    pub(super) save: bool,
+}
+
+pub(super) struct Chunk<T> {
     /// With their leaf hashes.
-    pub(super) entries: Vec<(Hash, Parsed)>,
-    pub(super) reveals: HashMap<Id, Checked>,
+    pub(super) entries: Vec<(Hash, T)>,
+    /// The copy holds other entries in these places.
+    pub(super) clash: Option<AuditError>,
+}
+
+impl Reader<'_> {
+    /// Passes each entry in `indexes` through `read`.
+    pub(super) fn chunk<T, S>(&self, indexes: Range<u64>, read: impl Fn(&[u8]) -> T) -> Result<Chunk<T>, Stop<S>> {
+        let mut chunk = Chunk { entries: Vec::new(), clash: None };
+        let tiles = indexes.start / TILE_WIDTH..indexes.end.div_ceil(TILE_WIDTH);
+        for tile in tiles.flat_map(|number| Tile::at(TileKind::Entries, number, self.size)) {
+            let (first, bundle) = (tile.index * TILE_WIDTH, self.source.bundle(tile)?);
+            let served = bundle.as_deref().and_then(split_bundle).unwrap_or_default();
+            let Some(entries) = served.get(..tile.width.into()) else {
+                let detail =
+                    format!("the log signed {} entries, and does not serve them all beyond {first}", self.size);
+                return Err(Stop::Contradiction(Kind::Truncated, detail));
+            };
+            let (old, new) = entries.split_at(indexes.start.saturating_sub(first) as usize);
+            self.require_unchanged(old)?;
+            if let Some(copy) = self.source.copy().filter(|_| self.save) {
+                let clash = copy.add_bundle(tile, &join_bundle(entries).unwrap_or_default())?;
+                chunk.clash = chunk.clash.or(clash);
+            }
+            chunk.entries.extend(new.iter().map(|entry| (merkle::leaf(entry), read(entry))));
+        }
+        Ok(chunk)
+    }
+
+    /// A bundle may start with entries that an earlier pass verified, and that this pass's root will not vouch for.
+    /// A tile starts a subtree, so they must give the smallest roots of the known tree.
+    fn require_unchanged<S>(&self, old: &[&[u8]]) -> Result<(), Stop<S>> {
+        let mut tail = Frontier::default();
+        old.iter().for_each(|entry| tail.push(merkle::leaf(entry), |_, _| {}));
+        if self.known.roots().ends_with(tail.roots()) {
+            return Ok(());
+        }
+        let detail = format!("the first {} entries served are not those that the log signed", self.known.size());
+        Err(Stop::Contradiction(Kind::Rewritten, detail))
+    }
+
+    /// Fetches the new entries' chunks side by side, and applies them in order.
+    pub(super) fn in_order<T: Send, E: Send>(
+        &self,
+        fetch: impl Fn(Range<u64>) -> Result<T, E> + Sync,
+        mut apply: impl FnMut(T) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut ranges = ranges(self.known.size()..self.size).peekable();
+        // Twice the cores, as each thread waits for the server about half the time.
+        let threads = std::thread::available_parallelism().map_or(2, |cores| 2 * cores.get()).min(WINDOW);
+        let pool = ranges.peek().and_then(|_| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok());
+        let mut fetch_window = || -> Result<Vec<T>, E> {
+            let window: Vec<_> = ranges.by_ref().take(WINDOW).collect();
+            match &pool {
+                Some(pool) => pool.install(|| window.into_par_iter().with_max_len(1).map(&fetch).collect()),
+                None => window.into_iter().map(&fetch).collect(),
+            }
+        };
+        let mut chunks = fetch_window()?;
+        while !chunks.is_empty() {
+            chunks = std::thread::scope(|scope| {
+                let next = scope.spawn(&mut fetch_window);
+                chunks.into_iter().try_for_each(&mut apply)?;
+                next.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })?;
+        }
+        Ok(())
+    }
 }
 
 /// `indexes` cut at the chunk boundaries.
-pub(super) fn ranges(indexes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+fn ranges(indexes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
     let chunks = indexes.start / CHUNK_ENTRIES..indexes.end.div_ceil(CHUNK_ENTRIES);
     let within = move |chunk: u64| {
         indexes.start.max(chunk * CHUNK_ENTRIES)..indexes.end.min((chunk + 1).saturating_mul(CHUNK_ENTRIES))
@@ -33,76 +129,14 @@ pub(super) fn ranges(indexes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
     chunks.map(within).filter(|range| !range.is_empty())
 }
 
-/// Passes each entry in `indexes`, of a log of `size`, through `read`. `None` if the log does not serve them all.
-pub(super) fn entries<T>(
-    source: &Source,
-    indexes: Range<u64>,
-    size: u64,
-    keep: Keep,
-    read: impl Fn(&[u8]) -> T,
-) -> Result<Option<Vec<T>>, AuditError> {
-    let mut all = Vec::new();
-    for tile in (indexes.start / TILE_WIDTH..indexes.end.div_ceil(TILE_WIDTH))
-        .flat_map(|n| Tile::at(TileKind::Entries, n, size))
-    {
-        let bundle = source.bundle(tile, keep)?;
-        let Some(entries) = bundle.as_deref().and_then(split_bundle).filter(|all| all.len() >= tile.width.into())
-        else {
-            return Ok(None);
-        };
-        all.extend(
-            (tile.index * TILE_WIDTH..)
-                .zip(entries)
-                .filter(|(index, _)| indexes.contains(index))
-                .map(|(_, entry)| read(entry)),
-        );
-    }
-    Ok(Some(all))
+pub(super) fn open<S>(key: &LogKey, note: &str) -> Result<Checkpoint, Stop<S>> {
+    key.open(note).map_err(|error| Stop::Contradiction(Kind::BadSignature, error.to_string()))
 }
 
-impl Chunk {
-    pub(super) fn fetch(source: &Source, indexes: Range<u64>, size: u64) -> Result<Option<Self>, AuditError> {
-        let Some(entries) =
-            entries(source, indexes.clone(), size, Keep::Copy, |entry| (merkle::leaf(entry), parse(entry)))?
-        else {
-            return Ok(None);
-        };
-        let ended = entries.iter().flat_map(|(_, entry)| entry).filter(|(_, entry)| entry.event.ends_the_shoe());
-        let reveals = reveals(source, indexes, &ended.map(|&(id, _)| id).collect())?;
-        Ok(Some(Self { entries, reveals }))
+pub(super) fn require_root<S>(tree: &Frontier, head: &Checkpoint) -> Result<(), Stop<S>> {
+    if tree.root() == head.root {
+        return Ok(());
     }
-}
-
-fn parse(entry: &[u8]) -> Parsed {
-    let entry = Entry::parse(str::from_utf8(entry).map_err(|_| "the entry is not UTF-8")?)
-        .map_err(|error| error.to_string())?;
-    Ok((Id::parse(&entry.id).ok_or("`id` is not a UUID in lower case")?, entry))
-}
-
-/// The reveals of the `wanted` shoes among those listed at `indexes`.
-pub(super) fn reveals(
-    source: &Source,
-    indexes: Range<u64>,
-    wanted: &HashSet<Id>,
-) -> Result<HashMap<Id, Checked>, AuditError> {
-    let mut found = HashMap::new();
-    if !wanted.is_empty() {
-        source.reveals(indexes, |reveal| {
-            let id =
-                reveal["id"].as_str().and_then(Id::parse).filter(|id| wanted.contains(id) && !found.contains_key(id));
-            id.map(|id| found.insert(id, verify(reveal, id))).is_some()
-        })?;
-    }
-    Ok(found)
-}
-
-pub(super) fn verify(value: &Value, id: Id) -> Checked {
-    let Document::Reveal(reveal) = Document::read(value).map_err(|error| error.to_string())? else {
-        return Err("it is not a reveal".into());
-    };
-    if Id::parse(&reveal.id) != Some(id) {
-        return Err("it is another shoe's".into());
-    }
-    check::reveal(&reveal).map_err(|failure| failure.detail)?;
-    Ok(Promise::shown_by(&reveal))
+    let detail = format!("the {} entries served do not give the root that the log signed", head.size);
+    Err(Stop::Contradiction(Kind::Rewritten, detail))
 }

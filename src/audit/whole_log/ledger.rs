@@ -1,221 +1,201 @@
-//! Every shoe replayed through the state machine. A closed shoe costs the auditor its id and its reference, no more.
+//! Every shoe of a log. They live in the state's database, and those in play pass through a cache of bounded size.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::HashMap;
+use std::ops::{Deref, DerefMut};
 
-use serde::{Deserialize, Serialize};
+use rusqlite::{Connection, OptionalExtension, Result, params};
 
+use super::column::{Json, Whole};
+use super::findings::Findings;
 use super::id::Id;
-use super::report::MAX_FINDINGS;
-use super::{Finding, FindingKind as Kind, Tally};
-use crate::audit::check::Promise;
+use super::register;
+use super::report::FindingKind as Kind;
+use super::summary::Summary;
+use super::tracked::{Fate, Fault, Standing, Tracked, refusal};
 use crate::input::quoted;
-use crate::log::{Entry, Event, RevealTo, Terms, Timestamp};
-use crate::shoe::{EXPIRY_GRACE_SECONDS, MAX_TTL_SECONDS, Shoe, State, Violation};
+use crate::log::{Entry, Terms, Timestamp};
+use crate::shoe::{State, Violation};
 
-/// Allowed for the two clocks' difference and for the service's sweep, before anything counts as late.
-pub(super) const LEEWAY_SECONDS: u32 = 300;
+/// Most shoes are closed before this many others are touched, and so never reach the `tracked` table.
+const CACHED_SHOES: usize = 8192;
+const PAGE: u32 = 1024;
 
-/// Saved in the state file, so members may be added with a default but never removed.
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct Ledger {
-    /// Shoes that may have more entries, or whose reveal is still to be settled.
-    pub(super) shoes: HashMap<Id, Box<Tracked>>,
-    ids: HashSet<Id>,
-    references: HashSet<Id>,
-    dealers: BTreeMap<String, usize>,
-    pub(super) tallies: Vec<Tally>,
-    pub(super) findings: Findings,
+pub(super) struct Ledger<'a> {
+    db: &'a Connection,
+    pub(super) summary: Summary,
+    cache: HashMap<Id, Taken>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Findings {
-    pub(super) count: u64,
-    pub(super) first: Vec<Finding>,
+/// A shoe that has been taken out to be changed, and must be [put back](Ledger::put).
+pub(super) struct Taken {
+    pub(super) id: Id,
+    tracked: Box<Tracked>,
+    /// What its dealer's tally has it as.
+    counted: Option<Fate>,
+    /// Whether the `tracked` table has a row for it.
+    stored: bool,
 }
 
-#[derive(Serialize, Deserialize)]
-pub(super) struct Tracked {
-    pub(super) shoe: Shoe,
-    pub(super) dealer: usize,
-    pub(super) promise: Promise,
-    pub(super) reveal_to: RevealTo,
-    pub(super) reveal: Standing,
-    pub(super) expires_at: Timestamp,
-    pub(super) latest_index: u64,
-    /// Whether a card has left that was not burnt.
-    played: bool,
-    draw_references: Vec<Id>,
-}
+impl Deref for Taken {
+    type Target = Tracked;
 
-/// Where a shoe's reveal stands.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Standing {
-    Live,
-    /// The shoe expired, and auditors see its reveal from this time.
-    DueAt(Timestamp),
-    NotAllowed,
-    /// Verified, or reported.
-    Settled,
-}
-
-impl Findings {
-    pub(super) fn add(&mut self, kind: Kind, index: u64, id: Option<Id>, detail: impl ToString) {
-        self.count += 1;
-        if self.first.len() < MAX_FINDINGS {
-            let (id, detail) = (id.map(String::from), detail.to_string());
-            self.first.push(Finding { kind, log_index: Some(index), id, detail, checkpoints: Vec::new() });
-        }
+    fn deref(&self) -> &Tracked {
+        &self.tracked
     }
 }
 
-impl Ledger {
-    /// Applies the entry at `index`, and says whether it fitted. One that does not is reported and otherwise ignored.
-    pub(super) fn apply(&mut self, index: u64, id: Id, entry: &Entry, now: Timestamp) -> bool {
-        let applied = match &entry.event {
-            Event::Committed(terms) => self.begin(index, id, entry, terms, now),
-            _ => self.advance(index, id, entry),
+impl DerefMut for Taken {
+    fn deref_mut(&mut self) -> &mut Tracked {
+        &mut self.tracked
+    }
+}
+
+/// What a shoe may be waiting for.
+#[derive(Clone, Copy)]
+pub(super) enum Awaited {
+    Ending,
+    Reveal,
+}
+
+impl<'a> Ledger<'a> {
+    pub(super) fn new(db: &'a Connection, summary: Summary) -> Self {
+        Self { db, summary, cache: HashMap::new() }
+    }
+
+    pub(super) fn report(&self, log_index: u64, id: Option<Id>, fault: Fault) -> Result<()> {
+        Findings(self.db).add(Some(log_index), id, fault)
+    }
+
+    /// Reports an entry or a reveal as late, until [`Self::withdraw_lateness`].
+    pub(super) fn report_lateness(&self, shoe: &mut Taken, fault: Fault) -> Result<()> {
+        shoe.late = Some(fault.0);
+        self.report(shoe.latest_index, Some(shoe.id), fault)
+    }
+
+    pub(super) fn withdraw_lateness(&self, shoe: &mut Taken) -> Result<()> {
+        shoe.late.take().map_or(Ok(()), |kind| Findings(self.db).withdraw(shoe.id, kind))
+    }
+
+    /// Applies the entry at `index`. One that does not fit is reported and otherwise ignored. If the entry ends its
+    /// shoe, that is returned for its reveal to be settled.
+    pub(super) fn apply(&mut self, index: u64, id: Id, entry: &Entry) -> Result<Option<Taken>> {
+        self.summary.last_logged = self.summary.last_logged.max(Some((entry.time, index)));
+        let (faults, ended) = match entry.event.terms() {
+            Some(terms) => (self.begin(index, id, entry, terms)?, None),
+            None => self.advance(index, id, entry)?,
         };
-        applied.map_err(|(kind, detail)| self.findings.add(kind, index, Some(id), detail)).is_ok()
+        faults.into_iter().try_for_each(|fault| self.report(index, Some(id), fault))?;
+        Ok(ended)
     }
 
-    fn begin(
-        &mut self,
-        index: u64,
-        id: Id,
-        entry: &Entry,
-        terms: &Terms,
-        now: Timestamp,
-    ) -> Result<(), (Kind, String)> {
-        let shoe = Shoe::begin(entry).map_err(refusal)?;
-        if !self.ids.insert(id) {
-            return Err((Kind::BadHistory, "a second shoe is committed under this id".into()));
+    fn begin(&mut self, index: u64, id: Id, entry: &Entry, terms: &Terms) -> Result<Vec<Fault>> {
+        let (tracked, fault) = match Tracked::begin(index, entry) {
+            Ok(begun) => begun,
+            Err(fault) => return Ok(vec![fault]),
+        };
+        if !self.add_id(id)? {
+            return Ok(vec![(Kind::BadHistory, "a second shoe is committed under this id".into())]);
         }
+        let mut faults = Vec::new();
         if let Some(reference) = &terms.reference
-            && !self.references.insert(Id::of_reference(&terms.client, reference))
+            && !self.add_reference(Id::of_reference(&terms.client, reference))?
         {
-            let detail =
-                format!("dealer {} had already used the reference {}", quoted(&terms.client), quoted(reference));
-            self.findings.add(Kind::ReferenceReused, index, Some(id), detail);
+            let (dealer, reference) = (quoted(&terms.client), quoted(reference));
+            faults.push((Kind::ReferenceReused, format!("dealer {dealer} had already used the reference {reference}")));
         }
-        // Otherwise a far expiry would put a reveal off for ever.
-        if terms.expires_at > entry.time.min(now.plus_seconds(LEEWAY_SECONDS)).plus_seconds(MAX_TTL_SECONDS) {
-            self.findings.add(
-                Kind::BadHistory,
-                index,
-                Some(id),
-                format!("it expires at {}, over seven days on", terms.expires_at),
-            );
-        }
-        let dealer = *self.dealers.entry(terms.client.clone()).or_insert_with(|| {
-            self.tallies.push(Tally::default());
-            self.tallies.len() - 1
-        });
-        let tally = &mut self.tallies[dealer];
-        tally.shoes += 1;
-        tally.open += 1;
-        tally.handed_over_whole += u64::from(shoe.dealt() > 0);
-        let tracked = Tracked {
-            shoe,
-            dealer,
-            promise: Promise::of(terms),
-            reveal_to: terms.reveal,
-            reveal: Standing::Live,
-            expires_at: terms.expires_at,
-            latest_index: index,
-            played: false,
-            draw_references: Vec::new(),
-        };
-        self.shoes.insert(id, Box::new(tracked));
-        Ok(())
+        faults.extend(fault);
+        self.put(Taken { id, tracked: Box::new(tracked), counted: None, stored: false })?;
+        Ok(faults)
     }
 
-    fn advance(&mut self, index: u64, id: Id, entry: &Entry) -> Result<(), (Kind, String)> {
-        let Some(tracked) = self.shoes.get_mut(&id) else {
+    fn advance(&mut self, index: u64, id: Id, entry: &Entry) -> Result<(Vec<Fault>, Option<Taken>)> {
+        let Some(mut shoe) = self.take(id)? else {
+            let was_committed = self.db.prepare_cached("SELECT 1 FROM ids WHERE id = ?")?.exists([id])?;
             let closed = Violation::WrongState { state: State::Closed, event: entry.event.name() };
-            return Err(refusal(if self.ids.contains(&id) { closed } else { Violation::NotCommitted }));
+            return Ok((vec![refusal(if was_committed { closed } else { Violation::NotCommitted })], None));
         };
-        let (was_live, expires_at) = (tracked.shoe.state().is_live(), tracked.expires_at);
-        (tracked.shoe, tracked.latest_index) = (tracked.shoe.after(entry).map_err(refusal)?, index);
-        let (tally, late) = (&mut self.tallies[tracked.dealer], entry.time >= expires_at);
-        let mut report = |kind, detail: String| self.findings.add(kind, index, Some(id), detail);
-        match &entry.event {
-            Event::Shuffled { commitment } => {
-                tracked.promise.commitment = Some(*commitment);
-                tally.handed_over_whole += u64::from(!tracked.shoe.is_held());
+        match shoe.advance(index, entry) {
+            Ok(faults) if entry.event.ends_the_shoe() => {
+                self.withdraw_lateness(&mut shoe)?;
+                Ok((faults, Some(shoe)))
             }
-            Event::Drawn(draw) => {
-                tracked.played |= !draw.burn;
-                if let Some(reference) = &draw.reference {
-                    let name = Id::of_reference("", reference);
-                    if tracked.draw_references.contains(&name) {
-                        report(
-                            Kind::ReferenceReused,
-                            format!("the reference {} already names a draw", quoted(reference)),
-                        );
-                    }
-                    tracked.draw_references.push(name);
-                }
-            }
-            &Event::Expired { restored, .. } => {
-                if !late && !restored {
-                    report(
-                        Kind::ExpiredEarly,
-                        format!("it was logged as expired at {}, before {expires_at}", entry.time),
-                    );
-                }
-                tally.restored += u64::from(restored);
-                tracked.reveal = Standing::DueAt(expires_at.min(entry.time).plus_seconds(EXPIRY_GRACE_SECONDS));
-            }
-            _ => {}
+            Ok(faults) => self.put(shoe).map(|()| (faults, None)),
+            Err(fault) => self.put(shoe).map(|()| (vec![fault], None)),
         }
-        if !entry.event.ends_the_shoe() && late {
-            report(
-                Kind::DealtAfterExpiry,
-                format!("it was {} at {}, after it expired at {expires_at}", entry.event.name(), entry.time),
-            );
-        }
-        if entry.event.ends_the_shoe() && was_live {
-            tally.open = tally.open.saturating_sub(1);
-            *if tracked.shoe.state() == State::Closed && !late { &mut tally.closed } else { &mut tally.expired } += 1;
-            // What became of a shoe between a backup and its restore is not known.
-            let restored = matches!(entry.event, Event::Expired { restored: true, .. });
-            let played = tracked.played || (!tracked.shoe.is_held() && tracked.shoe.dealt() > 0);
-            tally.abandoned += u64::from(!played && !restored);
-            tracked.draw_references = Vec::new();
-        }
-        Ok(())
     }
 
-    /// The tallies and findings at `now`. A shoe left open is found afresh each time, as its entry may yet come.
-    pub(super) fn summary(&self, now: Timestamp) -> (BTreeMap<String, Tally>, Findings) {
-        let (mut tallies, mut findings, mut overdue) = (self.tallies.clone(), self.findings.clone(), Vec::new());
-        for (&id, tracked) in &self.shoes {
-            match tracked.reveal {
-                Standing::Live if tracked.expires_at.plus_seconds(LEEWAY_SECONDS) < now => {
-                    overdue.push((tracked.latest_index, id, tracked.expires_at));
-                }
-                Standing::DueAt(_) => tallies[tracked.dealer].reveals_not_due += 1,
-                _ => {}
+    /// False if it was there already.
+    pub(super) fn add_id(&self, id: Id) -> Result<bool> {
+        Ok(self.db.prepare_cached("INSERT OR IGNORE INTO ids VALUES (?)")?.execute([id])? == 1)
+    }
+
+    /// False if it was there already.
+    pub(super) fn add_reference(&self, digest: Id) -> Result<bool> {
+        Ok(self.db.prepare_cached("INSERT OR IGNORE INTO shoe_references VALUES (?)")?.execute([digest])? == 1)
+    }
+
+    /// `None` for a shoe that is closed or unknown.
+    pub(super) fn take(&mut self, id: Id) -> Result<Option<Taken>> {
+        if let Some(shoe) = self.cache.remove(&id) {
+            return Ok(Some(shoe));
+        }
+        let mut statement = self.db.prepare_cached("SELECT shoe FROM tracked WHERE id = ?")?;
+        let stored: Option<Json<Box<Tracked>>> = statement.query_row([id], |row| row.get(0)).optional()?;
+        Ok(stored.map(|Json(tracked)| Taken { id, counted: Some(tracked.fate), tracked, stored: true }))
+    }
+
+    /// Puts a shoe back, and brings its dealer's tally up to date.
+    pub(super) fn put(&mut self, mut shoe: Taken) -> Result<()> {
+        let tally = self.summary.dealers.entry(shoe.dealer.clone()).or_default();
+        tally.count(shoe.fate, 1);
+        if let Some(earlier) = shoe.counted.replace(shoe.fate) {
+            tally.count(earlier, -1);
+        }
+        if shoe.shoe.state() == State::Closed {
+            if shoe.stored {
+                self.db.prepare_cached("DELETE FROM tracked WHERE id = ?")?.execute([shoe.id])?;
             }
+            return register::write(self.db, shoe.id, &shoe);
         }
-        overdue.sort_unstable();
-        for (index, id, expires_at) in overdue {
-            findings.add(Kind::LeftOpen, index, Some(id), format!("it expired at {expires_at} and no entry ends it"));
-        }
-        (self.dealers.iter().map(|(name, &dealer)| (name.clone(), tallies[dealer].clone())).collect(), findings)
+        self.cache.insert(shoe.id, shoe);
+        if self.cache.len() >= CACHED_SHOES { self.flush() } else { Ok(()) }
     }
 
-    /// Whether a ledger read from a file refers only to tallies that it has.
-    pub(super) fn is_sound(&self) -> bool {
-        self.dealers
-            .values()
-            .chain(self.shoes.values().map(|tracked| &tracked.dealer))
-            .all(|&dealer| dealer < self.tallies.len())
+    pub(super) fn flush(&mut self) -> Result<()> {
+        let mut shoes: Vec<_> = std::mem::take(&mut self.cache).into_values().collect();
+        // In log order, the rows are appended and their pages filled.
+        shoes.sort_unstable_by_key(|shoe| shoe.origin.as_ref().map(|origin| origin.log_index));
+        shoes.iter().try_for_each(|shoe| self.store(shoe.id, shoe))
     }
-}
 
-fn refusal(violation: Violation) -> (Kind, String) {
-    let kind = if matches!(violation, Violation::Overlap { .. }) { Kind::OverlappingDraws } else { Kind::BadHistory };
-    (kind, violation.to_string())
+    /// Writes a shoe that is not closed, leaving the tallies as they are.
+    pub(super) fn store(&self, id: Id, tracked: &Tracked) -> Result<()> {
+        let awaits_ending = tracked.shoe.state().is_live() && tracked.late.is_none();
+        let ending_due_at = awaits_ending.then_some(tracked.expires_at.0);
+        let reveal_due_at = tracked.reveal_due_at.filter(|_| tracked.fate.reveal == Standing::NotDue).map(|due| due.0);
+        let row = params![id, Whole(tracked.latest_index), ending_due_at, reveal_due_at, Json(tracked)];
+        self.db.prepare_cached("REPLACE INTO tracked VALUES (?, ?, ?, ?, ?)")?.execute(row)?;
+        register::write(self.db, id, tracked)
+    }
+
+    /// A page of the shoes whose `awaited` fell due `before`, by their latest entries, starting `from` that entry.
+    pub(super) fn overdue(&mut self, awaited: Awaited, before: Timestamp, from: u64) -> Result<Vec<(u64, Id)>> {
+        self.flush()?;
+        let due_at = match awaited {
+            Awaited::Ending => "ending_due_at",
+            Awaited::Reveal => "reveal_due_at",
+        };
+        let sql = format!(
+            "SELECT latest_index, id FROM tracked WHERE {due_at} < ? AND latest_index >= ? ORDER BY latest_index LIMIT ?"
+        );
+        let read = |row: &rusqlite::Row<'_>| row.try_into().map(|(Whole(index), id)| (index, id));
+        self.db.prepare_cached(&sql)?.query_map(params![before.0, Whole(from), PAGE], read)?.collect()
+    }
+
+    /// How many shoes expired `before`, and have been neither ended nor reported.
+    pub(super) fn count_unended(&mut self, before: Timestamp) -> Result<u64> {
+        self.flush()?;
+        let mut statement = self.db.prepare_cached("SELECT count(*) FROM tracked WHERE ending_due_at < ?")?;
+        statement.query_row([before.0], |row| row.get(0)).map(|Whole(count)| count)
+    }
 }

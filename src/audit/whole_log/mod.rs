@@ -10,48 +10,50 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod auditor;
-mod chunk;
-mod folder;
+// A module imports only those declared above it.
+mod clock;
+mod column;
 mod id;
-mod ledger;
+mod proxy;
+
+mod agent;
 mod report;
+
+mod error;
+mod report_text;
+mod tracked;
+
+mod findings;
+mod folder;
+mod register;
 mod server;
-mod settle;
+
 mod source;
+mod summary;
+
+mod chunk;
+mod ledger;
+
+mod released;
+mod shown;
+mod sweep;
+
+mod settle;
+mod state;
+
+mod hand;
+mod pass;
+
+mod auditor;
+
+mod csv_report;
+mod html_report;
 
 pub use auditor::Auditor;
-pub use report::{Finding, FindingKind, Report, Tally};
+pub use clock::Clock;
+pub use error::AuditError;
+pub use hand::{Hand, Hands, Step, Wanted, find_hands};
+pub use register::Period;
+pub use report::{Acknowledgement, Doubt, DoubtKind, Finding, FindingKind, Report, Tally};
 pub use server::Server;
 pub use source::Source;
-
-/// Why an audit could not be carried out. It is never a verdict on the log.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum AuditError {
-    /// The server could not be reached, or did not answer as a Croupier log does.
-    #[error("cannot read {url}: {why}")]
-    Server {
-        /// What was asked for.
-        url: String,
-        /// What went wrong.
-        why: String,
-    },
-    /// A state file or a saved folder could not be used.
-    #[error("cannot use {}: {why}", .path.display())]
-    File {
-        /// The file.
-        path: std::path::PathBuf,
-        /// What went wrong.
-        why: String,
-    },
-    /// This auditor stopped part of the way through the log, so what it holds is unverified.
-    #[error("an earlier pass did not finish; start again from the saved state")]
-    Interrupted,
-}
-
-impl AuditError {
-    fn file(path: &std::path::Path, why: impl ToString) -> Self {
-        Self::File { path: path.to_owned(), why: why.to_string() }
-    }
-}

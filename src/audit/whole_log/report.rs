@@ -1,16 +1,15 @@
 //! What an audit found.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::quoted;
+use super::id::Id;
+use crate::log::Timestamp;
 use crate::protocol::Hash;
 
 /// A log that is wrong throughout must not exhaust the auditor's memory.
 pub(super) const MAX_FINDINGS: usize = 1000;
-const PRINTED_FINDINGS: usize = 20;
 
 /// The ways a log can be dishonest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +42,8 @@ pub enum FindingKind {
     RevealWithheld,
     /// A reveal does not verify, or is not the shoe that was logged.
     RevealWrong,
+    /// An entry is dated over a day ahead of both the auditor's clock and the service's own.
+    FutureEntry,
 }
 
 /// One thing wrong.
@@ -61,6 +62,49 @@ pub struct Finding {
     /// For a log that contradicts itself, the signed checkpoints that show it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub checkpoints: Vec<String>,
+    /// Present once the auditor has taken note of it, after which it fails no audit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub acknowledged: Option<Acknowledgement>,
+}
+
+impl Finding {
+    pub(super) fn new(log_index: Option<u64>, id: Option<Id>, (kind, detail): (FindingKind, String)) -> Self {
+        Self { kind, log_index, id: id.map(String::from), detail, checkpoints: Vec::new(), acknowledged: None }
+    }
+}
+
+/// An auditor's word that a finding is known.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Acknowledgement {
+    /// When it was given.
+    pub time: Timestamp,
+    /// The auditor's reason.
+    pub note: String,
+}
+
+/// What an honest log can show for a while, and a dishonest one could hide behind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DoubtKind {
+    /// An entry is dated ahead of the auditor's clock.
+    EntryAhead,
+    /// Shoes are past their expiry, and the service may not have had the chance to end them.
+    NotYetEnded,
+    /// Expired shoes' reveals are due by the auditor's clock, and the service has put them off.
+    RevealPutOff,
+}
+
+/// A reason for giving no verdict. It is looked at afresh on each pass, and is no accusation.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Doubt {
+    /// Which kind.
+    #[serde(rename = "code")]
+    pub kind: DoubtKind,
+    /// In words that are safe to print.
+    pub detail: String,
 }
 
 /// One dealer's shoes. Each is `open`, `closed` or `expired`; the other counts overlap those.
@@ -85,7 +129,7 @@ pub struct Tally {
     pub reveals_verified: u64,
     /// Reveals that this auditor was not allowed to see.
     pub reveals_not_allowed: u64,
-    /// Reveals of shoes that expired within the last hour.
+    /// Reveals of shoes that expired within the last hour, or that the service has put off.
     pub reveals_not_due: u64,
 }
 
@@ -93,7 +137,7 @@ pub struct Tally {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
-    /// Whether nothing was found.
+    /// Whether nothing is in doubt, and nothing was found that has not been acknowledged.
     pub ok: bool,
     /// The log's name.
     pub origin: String,
@@ -105,43 +149,28 @@ pub struct Report {
     pub dealers: BTreeMap<String, Tally>,
     /// How many things are wrong.
     pub finding_count: u64,
-    /// The first thousand of them.
+    /// How many of those have been acknowledged.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub acknowledged_count: u64,
+    /// The first thousand findings, with the acknowledged ones last.
     pub findings: Vec<Finding>,
+    /// What could not be decided.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Doubt>,
 }
 
-/// For a terminal.
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let headline = if self.ok { "CLEAN" } else { "FAILED" };
-        write!(f, "{headline}: log {}, {} entries verified, root {}", quoted(&self.origin), self.size, self.root)?;
-        for finding in self.findings.iter().take(PRINTED_FINDINGS) {
-            write!(f, "\n  - {}", serde_json::json!(finding.kind).as_str().unwrap_or_default())?;
-            finding.log_index.iter().try_for_each(|index| write!(f, ", entry {index}"))?;
-            finding.id.iter().try_for_each(|id| write!(f, ", shoe {id}"))?;
-            write!(f, ": {}", finding.detail)?;
-        }
-        if self.finding_count > PRINTED_FINDINGS as u64 {
-            write!(f, "\n  … {} findings in all; --json lists up to {MAX_FINDINGS}", self.finding_count)?;
-        }
-        for (name, t) in &self.dealers {
-            write!(f, "\nDealer {}: {} shoes: {} closed, {} expired", quoted(name), t.shoes, t.closed, t.expired)?;
-            if t.restored > 0 {
-                write!(f, " ({} by a restore from backup)", t.restored)?;
-            }
-            write!(f, ", {} open\n  {} abandoned before any card was dealt", t.open, t.abandoned)?;
-            write!(f, "\n  {} handed over whole, so the log cannot show how they were used", t.handed_over_whole)?;
-            let (verified, hidden, early) = (t.reveals_verified, t.reveals_not_allowed, t.reveals_not_due);
-            write!(f, "\n  reveals: {verified} verified, {hidden} not allowed to see, {early} not yet due")?;
-        }
-        if self.dealers.values().any(|tally| tally.reveals_not_allowed > 0) {
-            write!(f, "\nSome reveals were not checked: they need an auditor's token.")?;
-        }
-        if self.ok {
-            write!(
-                f,
-                "\nNot proved: that the game server played the cards it was dealt, or that others see this same log."
-            )?;
-        }
-        Ok(())
+impl Report {
+    /// Whether there is a finding that has not been acknowledged.
+    pub fn accuses(&self) -> bool {
+        self.finding_count > self.acknowledged_count
     }
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
+}
+
+/// The name that JSON gives to a variant without members.
+pub(super) fn name_of(variant: impl Serialize) -> String {
+    serde_json::json!(variant).as_str().unwrap_or_default().to_owned()
 }

@@ -1,21 +1,25 @@
 //! Reading a log over HTTP, patiently and within bounds.
 
 use std::io::Read;
+use std::ops::Range;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
-use ureq::tls::{PemItem, RootCerts, TlsConfig};
 
-use super::AuditError;
+use super::agent;
+use super::clock::{Clock, SystemClock, backoff};
+use super::error::AuditError;
 use crate::input::member::{Members, whole};
 use crate::input::{self, ReadError, json, quoted};
+use crate::log::Timestamp;
 
 /// A bundle of 256 entries of the greatest length is just under this.
-pub(super) const MAX_BODY_BYTES: u64 = 17 << 20;
+const MAX_BODY_BYTES: u64 = 17 << 20;
 /// Being told to slow down is no fault, so it is borne for longer.
 const RATE_LIMITED_TRIES: u32 = 60;
 
-/// How to reach a service.
+/// How to reach a service. Proxies and trusted certificates are taken from the environment, as curl takes them.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Server {
@@ -36,31 +40,57 @@ impl Server {
     }
 }
 
+/// What a server said to one request.
+pub(super) struct Answer {
+    pub(super) status: u16,
+    pub(super) body: Vec<u8>,
+    /// By the auditor's clock, when the try that got this answer began.
+    pub(super) asked_at: Timestamp,
+    /// The `Date` header.
+    pub(super) date: Option<Timestamp>,
+}
+
+impl Answer {
+    pub(super) fn is_ok(&self) -> bool {
+        self.status == 200
+    }
+
+    /// The service's own word that its stored data is damaged, which unlike other server errors does not pass.
+    pub(super) fn is_damage(&self) -> bool {
+        self.is_problem(500, "integrity_failure")
+    }
+
+    pub(super) fn is_problem(&self, status: u16, code: &str) -> bool {
+        self.status == status && self.problem()["code"] == code
+    }
+
+    fn problem(&self) -> Value {
+        serde_json::from_slice(&self.body).unwrap_or_default()
+    }
+
+    fn in_words(&self) -> String {
+        match self.problem()["detail"].as_str() {
+            Some(detail) => format!("HTTP {}, {}", self.status, quoted(detail)),
+            None => format!("HTTP {}", self.status),
+        }
+    }
+}
+
 pub(super) struct Client {
     server: Server,
     agent: ureq::Agent,
+    pub(super) clock: Arc<dyn Clock>,
 }
 
 impl Client {
     pub(super) fn new(mut server: Server) -> Result<Self, AuditError> {
         server.url = server.url.trim_end_matches('/').to_owned();
-        let mut tls = TlsConfig::builder();
-        if let Some(pem) = &server.ca {
-            let certificate =
-                |item| if let Ok(PemItem::Certificate(certificate)) = item { Some(certificate) } else { None };
-            let roots: Vec<_> = ureq::tls::parse_pem(pem).filter_map(certificate).collect();
-            if roots.is_empty() {
-                return Err(AuditError::Server { url: server.url, why: "the CA file holds no PEM certificate".into() });
-            }
-            tls = tls.root_certs(RootCerts::new_with_certs(&roots));
+        // A token is often read from a file, with whatever an editor put around it.
+        server.token = server.token.map(|token| token.trim_start_matches('\u{feff}').trim().to_owned());
+        match agent::new(&server.url, server.ca.as_deref()) {
+            Ok(agent) => Ok(Self { server, agent, clock: Arc::new(SystemClock) }),
+            Err(error) => Err(AuditError::Server { url: server.url, why: error.to_string() }),
         }
-        // No redirects, so that the token goes to the named host alone.
-        let config = ureq::Agent::config_builder().tls_config(tls.build()).max_redirects(0).http_status_as_error(false);
-        let config = config.timeout_connect(Some(Duration::from_secs(5))).timeout_global(Some(Duration::from_secs(60)));
-        Ok(Self {
-            server,
-            agent: config.max_idle_connections(64).max_idle_connections_per_host(64).build().new_agent(),
-        })
     }
 
     pub(super) fn error(&self, path: &str, why: impl ToString) -> AuditError {
@@ -74,81 +104,87 @@ impl Client {
     /// Fails if the server says that the token lacks the auditor's role, for then a refused reveal is no fault of the
     /// log's. A server that says so falsely gains no clean report.
     pub(super) fn require_auditor(&self) -> Result<(), AuditError> {
-        match self.has_token().then(|| self.get_once("/metrics")) {
-            Some(Ok((403, body))) if problem(&body)["code"] == "forbidden" => {
-                Err(self.error("", "the token is not an auditor's; use one that is, or none"))
-            }
-            _ => Ok(()),
+        if self.has_token() && self.get_once("/metrics").is_ok_and(|answer| answer.is_problem(403, "forbidden")) {
+            return Err(self.error("", "the token is not an auditor's; use one that is, or none"));
         }
+        Ok(())
     }
 
-    /// The body of a 200, or else the status if it is one of `refusals`. A refusal may become an accusation, so it
-    /// counts only if it is repeated just after the log has shown that it is there.
-    pub(super) fn get(&self, path: &str, refusals: &[u16]) -> Result<Result<Vec<u8>, u16>, AuditError> {
-        if let Ok(body) = self.get_patiently(path, refusals)? {
-            return Ok(Ok(body));
+    /// Whether the service says that it cannot write to its log.
+    pub(super) fn is_unready(&self) -> Result<bool, AuditError> {
+        let answer = self.get_patiently("/readyz", |answer| matches!(answer.status, 401..=404 | 503))?;
+        Ok(answer.status == 503)
+    }
+
+    /// A 200, or a refusal that `is_final` accepts. A refusal may become an accusation, so it counts only if it is
+    /// repeated just after the log has shown that it is there.
+    pub(super) fn get(&self, path: &str, is_final: impl Fn(&Answer) -> bool) -> Result<Answer, AuditError> {
+        let answer = self.get_patiently(path, &is_final)?;
+        if answer.is_ok() {
+            return Ok(answer);
         }
         self.require("/log/checkpoint")?;
-        self.get_patiently(path, refusals)
+        self.get_patiently(path, &is_final)
     }
 
-    fn get_patiently(&self, path: &str, refusals: &[u16]) -> Result<Result<Vec<u8>, u16>, AuditError> {
+    pub(super) fn require(&self, path: &str) -> Result<Answer, AuditError> {
+        self.get_patiently(path, |_| false)
+    }
+
+    fn get_patiently(&self, path: &str, is_final: impl Fn(&Answer) -> bool) -> Result<Answer, AuditError> {
         let (mut failures, mut slowed) = (0, 0);
         loop {
             let why = match self.get_once(path) {
-                Ok((200, body)) if body.len() as u64 <= MAX_BODY_BYTES => return Ok(Ok(body)),
-                Ok((200, _)) => return Err(self.error(path, "the answer is larger than any that a log gives")),
-                // Of the server errors, only the service's own word that its data is damaged is final.
-                Ok((status, body))
-                    if refusals.contains(&status)
-                        && (status < 500 || problem(&body)["code"] == "integrity_failure") =>
-                {
-                    return Ok(Err(status));
+                Ok(answer) if answer.body.len() as u64 > MAX_BODY_BYTES => {
+                    return Err(self.error(path, "the answer is larger than any that a log gives"));
                 }
-                Ok((429, _)) if slowed < RATE_LIMITED_TRIES => {
+                Ok(answer) if answer.is_ok() || is_final(&answer) => return Ok(answer),
+                Ok(answer) if answer.status == 429 && slowed < RATE_LIMITED_TRIES => {
                     slowed += 1;
-                    std::thread::sleep(Duration::from_secs(1));
+                    self.clock.sleep(Duration::from_secs(1));
                     continue;
                 }
-                Ok((status @ (408 | 500..), body)) => refusal(status, &body),
-                Ok((status, body)) => return Err(self.error(path, refusal(status, &body))),
+                Ok(answer) if matches!(answer.status, 408 | 500..) => answer.in_words(),
+                Ok(answer) => return Err(self.error(path, answer.in_words())),
                 Err(error) => error.to_string(),
             };
             if failures == self.server.retries {
                 return Err(self.error(path, why));
             }
-            std::thread::sleep(Duration::from_millis(250 << failures.min(6)));
+            self.clock.sleep(backoff(failures));
             failures += 1;
         }
     }
 
-    pub(super) fn require(&self, path: &str) -> Result<Vec<u8>, AuditError> {
-        self.get_patiently(path, &[])?.map_err(|status| self.error(path, status))
-    }
-
-    fn get_once(&self, path: &str) -> Result<(u16, Vec<u8>), ureq::Error> {
+    fn get_once(&self, path: &str) -> Result<Answer, ureq::Error> {
         let mut request = self.agent.get(format!("{}{path}", self.server.url));
         if let Some(token) = &self.server.token {
             request = request.header("authorization", format!("Bearer {token}"));
         }
+        let asked_at = self.clock.now();
         let (mut response, mut body) = (request.call()?, Vec::new());
         // Bounded after decompression.
         response.body_mut().as_reader().take(MAX_BODY_BYTES + 1).read_to_end(&mut body)?;
-        Ok((response.status().as_u16(), body))
+        let date = response.headers().get("date").and_then(|date| http_date(date.as_bytes()));
+        Ok(Answer { status: response.status().as_u16(), body, asked_at, date })
     }
 
-    /// Calls `each` on the reveals listed at the entries in `indexes`.
-    pub(super) fn reveals(
-        &self,
-        indexes: std::ops::Range<u64>,
-        mut each: impl FnMut(&Value),
-    ) -> Result<(), AuditError> {
+    pub(super) fn json(&self, path: &str, answer: &Answer) -> Result<Value, AuditError> {
+        input::decode(&answer.body).and_then(|text| json::parse(&text)).map_err(|error| self.error(path, error))
+    }
+
+    /// Calls `each` on the reveals listed at the entries in `indexes`. A damaged entry fails its whole page. The
+    /// listing then ends, as the entries themselves will show the damage.
+    pub(super) fn reveals(&self, indexes: Range<u64>, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {
         let mut from = indexes.start;
         while from < indexes.end {
             let path = format!("/reveals?from={from}&to={}&limit=1000", indexes.end);
-            let body = self.require(&path)?;
+            let answer = self.get(&path, Answer::is_damage)?;
+            if !answer.is_ok() {
+                break;
+            }
+            let page = self.json(&path, &answer)?;
             let mut read = || {
-                let page = json::parse(&input::decode(&body)?)?;
                 let page = Members::of(&page)?;
                 let reveals =
                     page.required("reveals", |list| list.as_array().ok_or_else(|| ReadError::bad("must be a list")))?;
@@ -161,12 +197,7 @@ impl Client {
     }
 }
 
-fn problem(body: &[u8]) -> Value {
-    serde_json::from_slice(body).unwrap_or_default()
-}
-
-fn refusal(status: u16, body: &[u8]) -> String {
-    problem(body)["detail"]
-        .as_str()
-        .map_or_else(|| format!("HTTP {status}"), |detail| format!("HTTP {status}, {}", quoted(detail)))
+fn http_date(text: &[u8]) -> Option<Timestamp> {
+    let time = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(text).ok()?;
+    Some(Timestamp(time.as_millisecond()))
 }

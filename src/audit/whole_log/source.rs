@@ -2,41 +2,39 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::clock::{Clock, Moment, SystemClock};
+use super::error::AuditError;
 use super::folder::Folder;
 use super::id::Id;
-use super::server::Client;
-use super::{AuditError, Server};
-use crate::input::{self, json};
+use super::server::{Answer, Client, Server};
 use crate::log::{Checkpoint, TILE_WIDTH, Tile, Timestamp, split_bundle};
 
 /// The entries that are fetched and checked together. Saved folders group their reveals by it, so it never changes.
 pub(super) const CHUNK_ENTRIES: u64 = 4 * TILE_WIDTH;
 
-const WITHOUT_TOKEN: &str = "without-token";
-
-/// Whether a bundle goes into the saved copy, if there is one.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Keep {
-    Copy,
-    Nothing,
-}
-
 /// A log to audit.
-pub struct Source(Kind);
+pub struct Source(pub(super) Kind);
 
-enum Kind {
+pub(super) enum Kind {
     Server(Box<Client>, Option<Folder>),
-    Folder(Folder),
+    Folder(Folder, Arc<dyn Clock>),
 }
 
-/// The answer to asking for one reveal by name.
-pub(super) enum Asked {
-    Given(Value),
+/// Why a reveal that was asked for by name was not given.
+#[derive(Clone, Copy)]
+pub(super) enum Refusal {
+    /// It is not for this reader, or not in this folder.
     NotAllowed,
-    Withheld(u16),
+    /// The service does not trust its clock enough to say that an expired shoe's hour is up.
+    PutOff,
+    /// The service says that the shoe has not ended, or that its hour is not up. With the answer's date.
+    TooEarly(Option<Timestamp>),
+    /// The service does not have it, by this HTTP status.
+    Lost(u16),
 }
 
 impl Source {
@@ -47,10 +45,28 @@ impl Source {
 
     /// A folder saved by an earlier audit.
     pub fn folder(path: PathBuf) -> Self {
-        Self(Kind::Folder(Folder(path)))
+        Self(Kind::Folder(Folder(path), Arc::new(SystemClock)))
     }
 
-    fn copy(&self) -> Option<&Folder> {
+    /// An audit of this source takes the time from `clock`, and does all its waiting through it.
+    #[must_use]
+    pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
+        match &mut self.0 {
+            Kind::Server(client, _) => client.clock = clock,
+            Kind::Folder(_, own) => *own = clock,
+        }
+        self
+    }
+
+    pub(super) fn clock(&self) -> &dyn Clock {
+        match &self.0 {
+            Kind::Server(client, _) => &*client.clock,
+            Kind::Folder(_, clock) => &**clock,
+        }
+    }
+
+    /// The folder that is being saved to.
+    pub(super) fn copy(&self) -> Option<&Folder> {
         if let Kind::Server(_, copy) = &self.0 { copy.as_ref() } else { None }
     }
 
@@ -67,88 +83,85 @@ impl Source {
     pub(super) fn has_token(&self) -> bool {
         match &self.0 {
             Kind::Server(client, _) => client.has_token(),
-            Kind::Folder(folder) => !folder.0.join(WITHOUT_TOKEN).exists(),
+            Kind::Folder(folder, _) => folder.has_token(),
         }
     }
 
-    /// A well-formed note, and a time just before it was current. What is not even a checkpoint, such as a proxy's
-    /// error page, is no evidence against the log.
-    pub(super) fn checkpoint(&self) -> Result<(String, Timestamp), AuditError> {
-        let well_formed = |bytes: Vec<u8>| {
-            let note = String::from_utf8_lossy(&bytes).into_owned();
-            Checkpoint::parse_unverified(&note).map(|_| note)
-        };
-        match &self.0 {
+    /// A well-formed note, and when it was current. What is not even a checkpoint, such as a proxy's error page, is no
+    /// evidence against the log.
+    pub(super) fn checkpoint(&self) -> Result<(String, Moment), AuditError> {
+        let (note, asked_at, service) = match &self.0 {
             Kind::Server(client, _) => {
-                let (time, path) = (Timestamp::now(), "/log/checkpoint");
-                Ok((well_formed(client.require(path)?).map_err(|error| client.error(path, error))?, time))
+                let path = "/log/checkpoint";
+                let answer = client.require(path)?;
+                let note = String::from_utf8_lossy(&answer.body).into_owned();
+                Checkpoint::parse_unverified(&note).map_err(|error| client.error(path, error))?;
+                (note, answer.asked_at, answer.date)
             }
-            Kind::Folder(folder) => Ok((
-                well_formed(folder.require("checkpoint")?).map_err(|error| folder.error("checkpoint", error))?,
-                folder.time()?,
-            )),
-        }
+            Kind::Folder(folder, _) => {
+                let note = folder.checkpoint()?;
+                Checkpoint::parse_unverified(&note).map_err(|error| folder.error("checkpoint", error))?;
+                let observed = folder.observed()?;
+                (note, observed.asked_at, observed.service_time)
+            }
+        };
+        Ok((note, Moment { asked_at, answered_at: self.clock().now(), service }))
     }
 
-    /// Saved last, so that a folder's checkpoint never runs ahead of its entries.
-    pub(super) fn finish(&self, note: &str, time: Timestamp) -> Result<(), AuditError> {
-        let Some(copy) = self.copy() else { return Ok(()) };
-        if !self.has_token() {
-            copy.write(WITHOUT_TOKEN, b"")?;
-        }
-        copy.write("checkpoint", note.as_bytes())?;
-        copy.write("time", format!("{time}\n").as_bytes())
-    }
-
-    /// The bundle, or the full one that has replaced a partial one. `None` if the server says it has neither.
-    pub(super) fn bundle(&self, tile: Tile, keep: Keep) -> Result<Option<Vec<u8>>, AuditError> {
-        let (client, copy) = match &self.0 {
-            Kind::Folder(folder) => return folder.require(&Folder::tile_name(tile)).map(Some),
-            Kind::Server(client, copy) => (client, copy),
+    /// The bundle, or the full one that has replaced a partial one. `None` if the server says that it has neither, or
+    /// that entries of it are missing.
+    pub(super) fn bundle(&self, tile: Tile) -> Result<Option<Vec<u8>>, AuditError> {
+        let client = match &self.0 {
+            Kind::Folder(folder, _) => return folder.bundle(tile).map(Some),
+            Kind::Server(client, _) => client,
         };
         let path = |tile| format!("/log/tile/{tile}");
-        let get = |tile| client.get(&path(tile), &[404, 410]).map(Result::ok);
+        let get = |tile| client.get(&path(tile), |answer| matches!(answer.status, 404 | 410) || answer.is_damage());
         let full = Tile { width: TILE_WIDTH as u16, ..tile };
-        let bundle = match get(tile)? {
-            None if tile != full => get(full)?,
-            bundle => bundle,
-        };
-        if let Some(bundle) = &bundle {
-            if split_bundle(bundle).is_none_or(|entries| entries.is_empty()) {
-                return Err(client.error(&path(tile), "the answer is not an entry bundle"));
-            }
-            copy.iter().filter(|_| keep == Keep::Copy).try_for_each(|copy| copy.add_bundle(tile, bundle))?;
+        let mut answer = get(tile)?;
+        if !answer.is_ok() && tile != full {
+            answer = get(full)?;
         }
-        Ok(bundle)
+        if !answer.is_ok() {
+            return Ok(None);
+        }
+        if split_bundle(&answer.body).is_none_or(|entries| entries.is_empty()) {
+            return Err(client.error(&path(tile), "the answer is not an entry bundle"));
+        }
+        Ok(Some(answer.body))
     }
 
-    /// Offers `keep` the reveals listed at `indexes`, which lie within one chunk. Those it keeps are saved.
-    pub(super) fn reveals(&self, indexes: Range<u64>, mut keep: impl FnMut(&Value) -> bool) -> Result<(), AuditError> {
-        let (chunk, mut lines) = (indexes.start / CHUNK_ENTRIES, Vec::new());
+    /// Calls `each` on the reveals listed at `indexes`, which lie within one chunk. A folder lists the whole chunk.
+    pub(super) fn reveals(&self, indexes: Range<u64>, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {
         match &self.0 {
-            Kind::Folder(folder) => folder.reveals(chunk, |reveal| _ = keep(reveal)),
-            Kind::Server(client, copy) => {
-                client.reveals(indexes, |reveal| {
-                    lines.extend((keep(reveal) && copy.is_some()).then(|| reveal.to_string()))
-                })?;
-                copy.iter().try_for_each(|copy| copy.add_reveals(chunk, &lines))
-            }
+            Kind::Folder(folder, _) => folder.reveals(indexes.start / CHUNK_ENTRIES, |reveal| each(&reveal)),
+            Kind::Server(client, _) => client.reveals(indexes, each),
         }
     }
 
-    /// Asks for a reveal that the listing at entry `index` left out.
-    pub(super) fn ask(&self, id: Id, index: u64) -> Result<Asked, AuditError> {
-        let Kind::Server(client, copy) = &self.0 else { return Ok(Asked::NotAllowed) };
-        let path = format!("/decks/{id}/reveal");
-        match client.get(&path, &[401, 403, 404, 409, 410, 500])? {
-            Ok(body) => {
-                let reveal =
-                    input::decode(&body).and_then(|text| json::parse(&text)).map_err(|e| client.error(&path, e))?;
-                copy.iter().try_for_each(|copy| copy.add_reveals(index / CHUNK_ENTRIES, &[reveal.to_string()]))?;
-                Ok(Asked::Given(reveal))
+    /// Asks for the reveal of one shoe. Only one that is `expired`, and not closed, can be put off.
+    pub(super) fn ask(&self, id: Id, expired: bool) -> Result<Result<Value, Refusal>, AuditError> {
+        let client = match &self.0 {
+            Kind::Folder(folder, _) if expired && folder.observed()?.reveals_put_off => {
+                return Ok(Err(Refusal::PutOff));
             }
-            Err(401 | 403) => client.require_auditor().map(|()| Asked::NotAllowed),
-            Err(status) => Ok(Asked::Withheld(status)),
+            Kind::Folder(..) => return Ok(Err(Refusal::NotAllowed)),
+            Kind::Server(client, _) => client,
+        };
+        let refusal = |answer: &Answer| match answer.status {
+            401 | 403 => Some(Refusal::NotAllowed),
+            409 => Some(Refusal::TooEarly(answer.date)),
+            404 | 410 => Some(Refusal::Lost(answer.status)),
+            _ if answer.is_damage() => Some(Refusal::Lost(answer.status)),
+            _ if expired && answer.is_problem(503, "clock_suspect") => Some(Refusal::PutOff),
+            _ => None,
+        };
+        let path = format!("/decks/{id}/reveal");
+        let answer = client.get(&path, |answer| refusal(answer).is_some())?;
+        match refusal(&answer) {
+            None => client.json(&path, &answer).map(Ok),
+            Some(Refusal::NotAllowed) => client.require_auditor().map(|()| Err(Refusal::NotAllowed)),
+            Some(refusal) => Ok(Err(refusal)),
         }
     }
 }

@@ -1,0 +1,57 @@
+//! The auditor's clock, the service's, and what may be concluded from the two.
+
+use std::time::Duration;
+
+use crate::log::Timestamp;
+
+/// Allowed for the two clocks' difference and for the service's sweep, before anything counts as late or early.
+pub(super) const LEEWAY_SECONDS: u32 = 300;
+
+/// Where an audit takes the time from, and how it waits.
+pub trait Clock: Send + Sync {
+    /// The present.
+    fn now(&self) -> Timestamp;
+    /// Lets `duration` pass, before a request is repeated.
+    fn sleep(&self, duration: Duration);
+}
+
+pub(super) struct SystemClock;
+
+impl Clock for SystemClock {
+    fn now(&self) -> Timestamp {
+        Timestamp::now()
+    }
+
+    fn sleep(&self, duration: Duration) {
+        std::thread::sleep(duration);
+    }
+}
+
+/// A quarter of a second, and twice as long after each wait before it, up to 16 seconds.
+pub(super) fn backoff(earlier_waits: u32) -> Duration {
+    Duration::from_millis(250 << earlier_waits.min(6))
+}
+
+/// When a checkpoint was current. Either clock may be wrong, and the service may lie about its own, so it takes both
+/// to accuse and the auditor's alone to doubt.
+#[derive(Clone, Copy)]
+pub(super) struct Moment {
+    /// By the auditor's clock, a time at which the log had no later checkpoint.
+    pub(super) asked_at: Timestamp,
+    /// By the auditor's clock, a time after all the checkpoint's entries were written.
+    pub(super) answered_at: Timestamp,
+    /// What the server said the time was.
+    pub(super) service: Option<Timestamp>,
+}
+
+impl Moment {
+    /// The earlier of the two clocks. If the server gave no time, all that is known of its clock is `last_logged`.
+    pub(super) fn by_both_clocks(self, last_logged: Option<Timestamp>) -> Timestamp {
+        self.asked_at.min(self.service.or(last_logged).unwrap_or(Timestamp(i64::MIN)))
+    }
+}
+
+/// What fell due before this time is late at `now`.
+pub(super) fn late_before(now: Timestamp) -> Timestamp {
+    Timestamp(now.0.saturating_sub(i64::from(LEEWAY_SECONDS) * 1000))
+}

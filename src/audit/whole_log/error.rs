@@ -1,0 +1,70 @@
+//! The ways in which an audit ends without a verdict, and a pass without its end.
+
+use std::path::{Path, PathBuf};
+
+use super::report::{FindingKind, Report};
+
+/// Why an audit could not be carried out. It is never a verdict on the log.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum AuditError {
+    /// The server could not be reached, or did not answer as a Croupier log does.
+    #[error("cannot read {url}: {why}")]
+    Server {
+        /// What was asked for.
+        url: String,
+        /// What went wrong.
+        why: String,
+    },
+    /// A state file or a saved folder could not be used.
+    #[error("cannot use {}: {why}", .path.display())]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What went wrong.
+        why: String,
+    },
+    /// A pass ended in a panic, so what this auditor holds is unverified.
+    #[error("an earlier pass did not finish; start again from the saved state")]
+    Interrupted,
+    /// The log uses an event, a version or a protocol that this release does not know.
+    #[error("upgrade croupier to audit this log: entry {log_index} needs a later release, as {why}")]
+    Upgrade {
+        /// The entry, or the one that ends the shoe whose reveal could not be read.
+        log_index: u64,
+        /// What is unknown.
+        why: String,
+    },
+    /// The whole log was read and nothing was found, but the report has [doubts](Report::doubts). The auditor has
+    /// moved on, and may be saved.
+    #[error("{0}")]
+    Undecided(Box<Report>),
+}
+
+impl AuditError {
+    pub(super) fn file(path: &Path, why: impl ToString) -> Self {
+        Self::File { path: path.to_owned(), why: why.to_string() }
+    }
+}
+
+/// Why reading the log was given up. Nothing that was read is kept. `S` is how the reader's state can fail.
+#[derive(Debug)]
+pub(super) enum Stop<S = rusqlite::Error> {
+    /// The log contradicts what it signed.
+    Contradiction(FindingKind, String),
+    Failed(AuditError),
+    /// The state's database failed. Its owner knows the file's name.
+    State(S),
+}
+
+impl<S> From<AuditError> for Stop<S> {
+    fn from(error: AuditError) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl From<rusqlite::Error> for Stop {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::State(error)
+    }
+}

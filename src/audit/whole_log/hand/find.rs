@@ -1,0 +1,209 @@
+//! Finding a hand's entries: by the service's index and receipts where that works, and else by reading the whole log.
+
+use std::convert::Infallible;
+
+use serde_json::Value;
+
+use super::history::{Hands, Replay};
+use crate::audit::whole_log::chunk::{self, Reader, Unusable};
+use crate::audit::whole_log::error::{AuditError, Stop};
+use crate::audit::whole_log::id::Id;
+use crate::audit::whole_log::report::{Finding, FindingKind as Kind};
+use crate::audit::whole_log::server::{Answer, Client};
+use crate::audit::whole_log::source::{self, Source};
+use crate::audit::{Held, verify};
+use crate::log::{Entry, Frontier, LogKey};
+use crate::protocol::{Document, ProvenEntry};
+
+/// The most shoes that one reference is followed to.
+const MAX_SHOES: usize = 1000;
+/// An index that takes more pages than this is no quicker than the log.
+const MAX_PAGES: usize = 1000;
+
+/// An entry under a signed checkpoint, with its index and its shoe.
+type Proven = (u64, Id, Entry);
+
+/// Which shoe.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Wanted {
+    /// By its id.
+    Id(String),
+    /// By its dealer's name for it.
+    Reference {
+        /// That name.
+        reference: String,
+        /// The dealer, or any.
+        client: Option<String>,
+    },
+}
+
+impl Wanted {
+    /// Whether `entry` commits to such a shoe.
+    fn is_made_by(&self, entry: &Entry) -> bool {
+        entry.event.terms().is_some_and(|terms| match self {
+            Self::Id(id) => entry.id.eq_ignore_ascii_case(id),
+            Self::Reference { reference, client } => {
+                terms.reference.as_ref() == Some(reference) && client.as_ref().is_none_or(|name| *name == terms.client)
+            }
+        })
+    }
+}
+
+/// Finds and verifies the shoes that are `wanted`. If the log must be read, `progress` is told how many entries are
+/// done, of how many.
+pub fn find_hands(
+    source: &Source,
+    key: &LogKey,
+    wanted: &Wanted,
+    progress: &dyn Fn(u64, u64),
+) -> Result<Hands, AuditError> {
+    let mut search = Search { wanted, replays: Vec::new(), findings: Vec::new() };
+    if let Some(entries) = by_receipts(source, key, wanted)? {
+        entries.iter().for_each(|(index, id, entry)| search.apply(*index, *id, entry));
+    } else if let Some(contradiction) = search.read_log(source, key, progress)? {
+        return Ok(Hands { ok: false, shoes: Vec::new(), findings: vec![contradiction] });
+    }
+    let (mut shoes, mut findings) = (Vec::new(), search.findings);
+    for replay in search.replays {
+        let (hand, found) = replay.finish(source)?;
+        shoes.push(hand);
+        findings.extend(found);
+    }
+    Ok(Hands { ok: findings.is_empty(), shoes, findings })
+}
+
+struct Search<'a> {
+    wanted: &'a Wanted,
+    replays: Vec<Replay>,
+    /// Of `committed` entries that make no shoe.
+    findings: Vec<Finding>,
+}
+
+impl Search<'_> {
+    fn apply(&mut self, index: u64, id: Id, entry: &Entry) {
+        if let Some(replay) = self.replays.iter_mut().find(|replay| replay.id == id) {
+            return replay.advance(index, entry);
+        }
+        if !self.wanted.is_made_by(entry) || self.replays.len() + self.findings.len() == MAX_SHOES {
+            return;
+        }
+        match Replay::begin(index, id, entry) {
+            Ok(mut replay) => {
+                if self.replays.iter().any(|earlier| earlier.tracked.dealer == replay.tracked.dealer) {
+                    replay.report(index, (Kind::ReferenceReused, "its dealer had already used this reference".into()));
+                }
+                self.replays.push(replay);
+            }
+            Err(fault) => self.findings.push(Finding::new(Some(index), Some(id), fault)),
+        }
+    }
+
+    /// Applies every entry, and returns how the log contradicts what it signed, if it does.
+    fn read_log(
+        &mut self,
+        source: &Source,
+        key: &LogKey,
+        progress: &dyn Fn(u64, u64),
+    ) -> Result<Option<Finding>, AuditError> {
+        let (note, _) = source.checkpoint()?;
+        let mut read = || -> Result<(), Stop<Infallible>> {
+            let head = chunk::open(key, &note)?;
+            let reader = Reader { source, known: &Frontier::default(), size: head.size, save: false };
+            let (mut tree, mut upgrade) = (Frontier::default(), None);
+            reader.in_order(
+                |indexes| reader.chunk(indexes, chunk::parse),
+                |chunk| {
+                    for (leaf, entry) in chunk.entries {
+                        let log_index = tree.size();
+                        tree.push(leaf, |_, _| {});
+                        match entry {
+                            Ok((id, entry)) => self.apply(log_index, id, &entry),
+                            Err(Unusable::Newer(why)) => {
+                                _ = upgrade.get_or_insert(AuditError::Upgrade { log_index, why })
+                            }
+                            // If it is this shoe's, the next entry's `seq` shows the gap.
+                            Err(Unusable::Malformed(_)) => {}
+                        }
+                    }
+                    progress(tree.size(), head.size);
+                    Ok(())
+                },
+            )?;
+            chunk::require_root(&tree, &head)?;
+            upgrade.map_or(Ok(()), |error| Err(Stop::Failed(error)))
+        };
+        match read() {
+            Ok(()) => Ok(None),
+            Err(Stop::Contradiction(kind, detail)) => {
+                Ok(Some(Finding { checkpoints: vec![note], ..Finding::new(None, None, (kind, detail)) }))
+            }
+            Err(Stop::Failed(error)) => Err(error),
+        }
+    }
+}
+
+/// The wanted shoes' entries with their indexes, or `None` if the server cannot prove them this way. That may be no
+/// fault of its own: after a restore, an older shoe's receipt is under the older key.
+fn by_receipts(source: &Source, key: &LogKey, wanted: &Wanted) -> Result<Option<Vec<Proven>>, AuditError> {
+    let source::Kind::Server(client, _) = &source.0 else { return Ok(None) };
+    let ids = match wanted {
+        Wanted::Id(id) => Some(Id::parse(&id.to_ascii_lowercase()).into_iter().collect()),
+        Wanted::Reference { reference, client: dealer } => look_up(client, reference, dealer.as_deref())?,
+    };
+    let Some(ids) = ids else { return Ok(None) };
+    let mut entries = Vec::new();
+    for id in ids {
+        let answer = client.get(&format!("/decks/{id}/receipt"), is_refusal)?;
+        match proven_entries(&answer.body, key) {
+            Some(proven) if proven.first().is_some_and(|(_, _, first)| wanted.is_made_by(first)) => {
+                entries.extend(proven);
+            }
+            _ => return Ok(None),
+        }
+    }
+    entries.sort_by_key(|&(index, ..)| index);
+    entries.dedup_by_key(|&mut (index, ..)| index);
+    Ok(Some(entries))
+}
+
+fn proven_entries(receipt: &[u8], key: &LogKey) -> Option<Vec<Proven>> {
+    let document = Document::parse(receipt).ok()?;
+    verify(&document, &Held { commitment: None, log_key: Some(key.clone()) }).ok()?;
+    let Document::Receipt(receipt) = document else { return None };
+    let read = |proven: &ProvenEntry| {
+        let (id, entry) = chunk::parse(proven.entry.as_bytes()).ok()?;
+        Some((proven.index, id, entry))
+    };
+    receipt.entries.iter().map(read).collect()
+}
+
+/// The ids that the auditors' route lists, or `None` if the server has no such route or does not allow it.
+fn look_up(client: &Client, reference: &str, dealer: Option<&str>) -> Result<Option<Vec<Id>>, AuditError> {
+    let dealer = dealer.map(|name| format!("&client={}", escaped(name))).unwrap_or_default();
+    let (mut ids, mut from) = (Vec::new(), String::new());
+    for _ in 0..MAX_PAGES {
+        let path = format!("/shoes?reference={}{dealer}{from}", escaped(reference));
+        let answer = client.get(&path, is_refusal)?;
+        let page: Value = serde_json::from_slice(&answer.body).unwrap_or_default();
+        let Some(shoes) = page["shoes"].as_array() else { return Ok(None) };
+        ids.extend(shoes.iter().filter_map(|shoe| Id::parse(shoe["id"].as_str()?)));
+        ids.truncate(MAX_SHOES);
+        from = match &page["next"] {
+            Value::Null => return Ok(Some(ids)),
+            Value::String(next) => format!("&from={}", escaped(next)),
+            next => format!("&from={}", escaped(&next.to_string())),
+        };
+    }
+    Ok(None)
+}
+
+fn is_refusal(answer: &Answer) -> bool {
+    matches!(answer.status, 400..=405) || answer.is_damage()
+}
+
+/// For a query.
+fn escaped(text: &str) -> String {
+    let escape = |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).into() } else { format!("%{byte:02X}") };
+    text.bytes().map(escape).collect()
+}

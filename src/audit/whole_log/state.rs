@@ -1,0 +1,215 @@
+//! The SQLite database that carries an audit from one pass to the next.
+//!
+//! Work that has not been saved is an open transaction, so the file is as it was until then, and saving costs only
+//! what is new. A state with no file yet is a temporary database, which spills to disk and leaves nothing behind.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rusqlite::types::Value;
+use rusqlite::{Connection, ErrorCode, OpenFlags, params_from_iter};
+
+use super::error::AuditError;
+use super::released::StateV1;
+use super::summary::Summary;
+use crate::log::{Frontier, LogKey};
+use crate::{files, input};
+
+const SCHEMA: &str = include_str!("schema.sql");
+/// "CRPA", which tells an audit state from the service's database and from other programs'.
+const APPLICATION_ID: i64 = 0x4352_5041;
+/// Version 1 was JSON.
+const VERSION: i64 = 2;
+const CACHE_KIB: i64 = 48 << 10;
+const LOCK_WAIT: Duration = Duration::from_secs(5);
+
+pub(super) struct State {
+    db: Connection,
+    /// The file that `db` is, unless it is temporary.
+    home: Option<PathBuf>,
+}
+
+impl State {
+    pub(super) fn new(key: &LogKey) -> Result<Self, AuditError> {
+        Self::temporary(|db| Summary { log_key: key.to_string(), ..Summary::default() }.store(db))
+    }
+
+    fn temporary(fill: impl FnOnce(&Connection) -> rusqlite::Result<()>) -> Result<Self, AuditError> {
+        let make = || {
+            let db = connect(Path::new(""))?;
+            db.execute_batch("BEGIN")?;
+            create_tables(&db)?;
+            fill(&db)?;
+            db.execute_batch("COMMIT").map(|()| db)
+        };
+        Ok(Self { db: make().map_err(|error| explain(None, error))?, home: None })
+    }
+
+    /// The state at `path`, in either format, or `None` if there is no such file.
+    pub(super) fn open(key: &LogKey, path: &Path) -> Result<Option<Self>, AuditError> {
+        let state = match path.canonicalize() {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            home => Self::open_file(path, home.map_err(|error| AuditError::file(path, error))?)?,
+        };
+        let summary = Summary::load(&state.db).map_err(|error| explain(Some(path), error))?;
+        if summary.log_key != key.to_string() {
+            return Err(AuditError::file(path, "it was saved for another log key; keep it, and name a new file"));
+        }
+        summary.tree(key).ok_or_else(|| not_a_state(path, DISAGREE))?;
+        Ok(Some(state))
+    }
+
+    /// SQLite tries the file first, as closing it outside SQLite would drop any lock that this process has on it.
+    fn open_file(path: &Path, home: PathBuf) -> Result<Self, AuditError> {
+        let sql = "SELECT application_id, user_version FROM pragma_application_id, pragma_user_version";
+        let opened = connect(&home).and_then(|db| Ok((db.query_row(sql, [], |row| row.try_into())?, db)));
+        match opened {
+            Ok(((APPLICATION_ID, VERSION), db)) => Ok(Self { db, home: Some(home) }),
+            Ok(((APPLICATION_ID, _), _)) => Err(AuditError::file(path, "a later release saved it; upgrade croupier")),
+            Ok(_) => Err(not_a_state(path, "it is empty, or some other SQLite database")),
+            Err(error) if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) => Self::import(path),
+            Err(error) => Err(explain(Some(path), error)),
+        }
+    }
+
+    fn import(path: &Path) -> Result<Self, AuditError> {
+        let released: StateV1 = {
+            let bytes = std::fs::read(path).map_err(|error| AuditError::file(path, error))?;
+            let text = input::decode(&bytes).map_err(|error| not_a_state(path, error))?;
+            serde_json::from_str(&text).map_err(|error| not_a_state(path, error))?
+        };
+        if !released.is_sound() {
+            return Err(not_a_state(path, DISAGREE));
+        }
+        Self::temporary(|db| released.import(db))
+    }
+
+    pub(super) fn db(&self) -> &Connection {
+        &self.db
+    }
+
+    pub(super) fn error(&self, error: rusqlite::Error) -> AuditError {
+        explain(self.home.as_deref(), error)
+    }
+
+    /// What has been verified so far.
+    pub(super) fn verified(&self, key: &LogKey) -> Result<(Summary, Frontier), AuditError> {
+        let summary = Summary::load(&self.db).map_err(|error| self.error(error))?;
+        let tree = summary.tree(key).ok_or_else(|| not_a_state(name(self.home.as_deref()), DISAGREE))?;
+        Ok((summary, tree))
+    }
+
+    /// Starts a change, which locks the file until it is saved or undone.
+    pub(super) fn change(&self) -> Result<Change<'_>, AuditError> {
+        let (begin, keep, undo) = match (self.db.is_autocommit(), &self.home) {
+            (true, None) => ("BEGIN", "COMMIT", "ROLLBACK"),
+            (true, Some(_)) => ("BEGIN IMMEDIATE", "", "ROLLBACK"),
+            (false, _) => ("SAVEPOINT change", "RELEASE change", "ROLLBACK TO change; RELEASE change"),
+        };
+        self.db.execute_batch(begin).map_err(|error| self.error(error))?;
+        Ok(Change { state: self, keep, undo })
+    }
+
+    pub(super) fn save(&mut self, path: &Path) -> Result<(), AuditError> {
+        if self.home.is_some() && self.home == path.canonicalize().ok() {
+            let commit = if self.db.is_autocommit() { "" } else { "COMMIT" };
+            return self.db.execute_batch(commit).map_err(|error| self.error(error));
+        }
+        let file = tempfile::NamedTempFile::new_in(files::folder_of(path));
+        let file = file.map_err(|error| AuditError::file(path, error))?;
+        self.copy_to(file.path()).map_err(|error| explain(Some(path), error))?;
+        // A journal left by a crash would be played into the new file.
+        remove_journal(path).and_then(|()| files::persist(file, path, true)).map_err(|e| AuditError::file(path, e))?;
+        *self = Self::open_file(path, path.canonicalize().map_err(|error| AuditError::file(path, error))?)?;
+        Ok(())
+    }
+
+    /// Row by row, as SQLite's own ways to copy a database do not see an open transaction.
+    fn copy_to(&self, path: &Path) -> rusqlite::Result<()> {
+        let copy = Connection::open(path)?;
+        // The file is synced whole before it gets its name.
+        copy.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
+        create_tables(&copy)?;
+        let mut tables = self.db.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'")?;
+        for table in tables.query_map([], |row| row.get::<_, String>(0))? {
+            let table = table?.replace('"', "\"\"");
+            let mut select = self.db.prepare(&format!("SELECT * FROM \"{table}\""))?;
+            let columns = select.column_count();
+            let mut insert =
+                copy.prepare(&format!("INSERT INTO \"{table}\" VALUES ({})", vec!["?"; columns].join(",")))?;
+            let mut rows = select.query([])?;
+            while let Some(row) = rows.next()? {
+                let values: Vec<Value> = (0..columns).map(|column| row.get(column)).collect::<Result<_, _>>()?;
+                insert.execute(params_from_iter(values))?;
+            }
+        }
+        copy.execute_batch("COMMIT")
+    }
+}
+
+/// Work on a state that is undone unless it is kept.
+pub(super) struct Change<'a> {
+    state: &'a State,
+    keep: &'static str,
+    undo: &'static str,
+}
+
+impl Change<'_> {
+    pub(super) fn keep(mut self) -> Result<(), AuditError> {
+        self.state.db.execute_batch(self.keep).map_err(|error| self.state.error(error))?;
+        self.undo = "";
+        Ok(())
+    }
+}
+
+impl Drop for Change<'_> {
+    fn drop(&mut self) {
+        // If part cannot be undone, all that is unsaved goes. That fails only if SQLite has rolled back by itself.
+        if self.state.db.execute_batch(self.undo).is_err() {
+            let _ = self.state.db.execute_batch("ROLLBACK");
+        }
+    }
+}
+
+fn connect(path: &Path) -> rusqlite::Result<Connection> {
+    let db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    db.busy_timeout(LOCK_WAIT)?;
+    db.set_prepared_statement_cache_capacity(32);
+    db.pragma_update(None, "cache_size", -CACHE_KIB)?;
+    db.execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")?;
+    Ok(db)
+}
+
+fn create_tables(db: &Connection) -> rusqlite::Result<()> {
+    db.pragma_update(None, "application_id", APPLICATION_ID)?;
+    db.pragma_update(None, "user_version", VERSION)?;
+    db.execute_batch(SCHEMA)
+}
+
+fn remove_journal(path: &Path) -> std::io::Result<()> {
+    let mut journal = path.as_os_str().to_owned();
+    journal.push("-journal");
+    match std::fs::remove_file(journal) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        removed => removed,
+    }
+}
+
+const DISAGREE: &str = "its parts disagree";
+
+fn not_a_state(path: &Path, why: impl std::fmt::Display) -> AuditError {
+    AuditError::file(path, format!("it is not an audit state of this release: {why}"))
+}
+
+fn name(home: Option<&Path>) -> &Path {
+    home.unwrap_or(Path::new("the audit's temporary file"))
+}
+
+fn explain(home: Option<&Path>, error: rusqlite::Error) -> AuditError {
+    match (error.sqlite_error_code(), home) {
+        (Some(ErrorCode::DatabaseBusy), _) => AuditError::file(name(home), "another audit is using it"),
+        (_, None) => AuditError::file(name(home), format!("{error}; TMPDIR must name a folder with room")),
+        (_, Some(path)) => AuditError::file(path, error),
+    }
+}

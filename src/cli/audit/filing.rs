@@ -1,0 +1,79 @@
+//! The reports that an audit writes to files, and the period that they cover.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+
+use crate::audit::whole_log::{Auditor, Period, Report};
+use crate::log::Timestamp;
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("for_a_period").multiple(true))]
+pub(super) struct Filing {
+    /// Write a dated report to print
+    #[arg(long, value_name = "FILE", group = "for_a_period", conflicts_with = "follow")]
+    html: Option<PathBuf>,
+    /// Write a row for each shoe
+    #[arg(long, value_name = "FILE", group = "for_a_period", conflicts_with = "follow")]
+    csv: Option<PathBuf>,
+    /// Report on shoes made at or after this: a day in UTC such as 2026-11-01, or an RFC 3339 time
+    #[arg(long, value_name = "TIME", requires = "for_a_period", value_parser = instant)]
+    since: Option<Timestamp>,
+    /// Report on shoes made before this
+    #[arg(long, value_name = "TIME", requires = "for_a_period", value_parser = instant)]
+    until: Option<Timestamp>,
+}
+
+fn instant(text: &str) -> Result<Timestamp, &'static str> {
+    let time = text.parse::<jiff::Timestamp>().or_else(|_| format!("{text}T00:00:00Z").parse());
+    let time = time.map_err(|_| "give a day such as 2026-11-01, or a time such as 2026-11-01T06:00:00+01:00")?;
+    Ok(Timestamp(time.as_millisecond()))
+}
+
+impl Filing {
+    pub(super) fn period(&self) -> Period {
+        Period { since: self.since, until: self.until }
+    }
+
+    /// Refuses before the audit what would fail, or do harm, after it.
+    pub(super) fn check(&self, state: Option<&Path>) -> anyhow::Result<()> {
+        ensure!(
+            self.since.zip(self.until).is_none_or(|(since, until)| since < until),
+            "--since must be before --until"
+        );
+        let mut files = Vec::new();
+        for path in [self.html.as_deref(), self.csv.as_deref(), state].into_iter().flatten() {
+            let folder = crate::files::folder_of(path).canonicalize();
+            let folder = folder.with_context(|| format!("cannot write {}", path.display()))?;
+            let file = path.canonicalize().unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
+            ensure!(!files.contains(&file), "--html, --csv and --state must name different files");
+            files.push(file);
+        }
+        Ok(())
+    }
+
+    pub(super) fn write(&self, auditor: &Auditor, report: &Report) -> anyhow::Result<()> {
+        if let Some(path) = &self.html {
+            write_file(path, |out| auditor.write_html(report, self.period(), Timestamp::now(), out))?;
+        }
+        if let Some(path) = &self.csv {
+            write_file(path, |out| auditor.write_csv(self.period(), out))?;
+            let unlisted = auditor.unlisted_shoes()?;
+            if unlisted > 0 {
+                let advice = "an earlier release audited them and kept no details; a new state lists them";
+                let _ = writeln!(io::stderr(), "warning: {} leaves out {unlisted} shoes: {advice}", path.display());
+            }
+        }
+        Ok(())
+    }
+}
+
+fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
+    let written = File::create(path).map(BufWriter::new).and_then(|mut file| {
+        write(&mut file)?;
+        file.flush()
+    });
+    written.with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,85 @@
+//! What `audit` and `hand` share: where the log is, and how to say that it could not be read.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::json;
+
+use crate::audit::whole_log::{AuditError, Server, Source};
+use crate::cli::settings::read_small;
+use crate::cli::{EXIT_UNREADABLE, print};
+use crate::log::LogKey;
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Reading {
+    /// The service's URL, or a folder made by `audit --save`
+    url: String,
+    /// The log's verifier key
+    #[arg(long, value_name = "VKEY")]
+    pub(in crate::cli) log_key: LogKey,
+    /// An auditor's token, to see the reveals that are not public
+    #[arg(long, env = "CROUPIER_TOKEN", hide_env_values = true)]
+    token: Option<String>,
+    /// Times to repeat a failed request, waiting 0.25 s and then twice as long each time
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    retries: u32,
+    /// PEM certificates to trust in place of the public roots or SSL_CERT_FILE
+    #[arg(long, value_name = "FILE")]
+    ca: Option<PathBuf>,
+    /// Print each report as a line of JSON
+    #[arg(long)]
+    pub(in crate::cli) json: bool,
+}
+
+impl Reading {
+    pub(in crate::cli) fn source(&self, save: Option<PathBuf>) -> anyhow::Result<Source> {
+        if !self.url.starts_with("http://") && !self.url.starts_with("https://") {
+            let folder = PathBuf::from(&self.url);
+            ensure!(
+                folder.is_dir(),
+                "{:?} is neither a folder nor a URL that starts with http:// or https://",
+                self.url
+            );
+            ensure!(save.is_none(), "--save needs a URL to read from");
+            return Ok(Source::folder(folder));
+        }
+        let mut server = Server::new(&self.url);
+        server.token.clone_from(&self.token);
+        server.retries = self.retries;
+        if let Some(ca) = &self.ca {
+            server.ca = Some(read_small(ca).with_context(|| format!("cannot read {}", ca.display()))?.into_bytes());
+        }
+        Ok(Source::server(server, save)?)
+    }
+
+    /// With `--json`, an error is a line of JSON too.
+    pub(in crate::cli) fn conclude(&self, outcome: anyhow::Result<ExitCode>) -> anyhow::Result<ExitCode> {
+        match outcome {
+            Err(error) if self.json => {
+                let needs_upgrade = matches!(error.downcast_ref(), Some(AuditError::Upgrade { .. }));
+                self.no_verdict(if needs_upgrade { "upgrade" } else { "unreadable" }, format!("{error:#}"))
+            }
+            outcome => outcome,
+        }
+    }
+
+    pub(in crate::cli) fn no_verdict(&self, code: &str, detail: String) -> anyhow::Result<ExitCode> {
+        ensure!(self.json, detail);
+        print(json!({"ok": null, "code": code, "detail": detail}))?;
+        Ok(ExitCode::from(EXIT_UNREADABLE))
+    }
+}
+
+/// Shows a progress bar on a terminal while `read` goes through the log.
+pub(in crate::cli) fn with_progress<T>(read: impl FnOnce(&dyn Fn(u64, u64)) -> T) -> T {
+    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} entries, {eta} left");
+    let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let outcome = read(&|done, total| {
+        bar.set_length(total);
+        bar.set_position(done);
+    });
+    bar.finish_and_clear();
+    outcome
+}
