@@ -82,13 +82,13 @@ fn read(path: &Path) -> anyhow::Result<Document> {
     Document::parse(&bytes).with_context(context)
 }
 
-/// A link, a commitment or an id in place of the file's name is told what it is. A name with an extension is taken for
-/// a file that is missing.
+/// A link, a commitment or an id in place of the file's name is told what it is. A name that starts like a path or has
+/// an extension is taken for a file that is missing.
 fn open(path: &Path) -> anyhow::Result<File> {
     File::open(path).map_err(|error| {
         let name = path.to_string_lossy();
-        let may_be_no_path =
-            error.kind() == ErrorKind::NotFound && (name.contains("://") || path.extension().is_none());
+        let is_like_a_path = name.starts_with(['/', '.']) || (path.extension().is_some() && !name.contains("://"));
+        let may_be_no_path = error.kind() == ErrorKind::NotFound && !is_like_a_path;
         match mistaken::describe_text(&name).filter(|_| may_be_no_path) {
             Some(what) => anyhow::anyhow!("there is no such file, and the name {what}"),
             None => error.into(),
