@@ -6,12 +6,16 @@ from harness import DESKTOP, Verifier, serve, with_pinned_keys
 from playwright.sync_api import sync_playwright
 
 
-@pytest.fixture(scope="session")
-def browser():
-    chromium = shutil.which("chromium")
-    assert chromium, "these tests need chromium on the PATH"
+@pytest.fixture(scope="session", params=["chromium", "firefox-esr"])
+def browser(request):
+    program = shutil.which(request.param)
+    assert program, f"these tests need {request.param} on the PATH"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        if request.param == "chromium":
+            yield playwright.chromium.launch(executable_path=program)
+        else:
+            # This channel speaks WebDriver BiDi, and so drives a Firefox that Playwright has not patched.
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program)
 
 
 @pytest.fixture(scope="session")
@@ -62,8 +66,6 @@ def keyless_tab(browser, service, tmp_path_factory):
 def offline(keyless_tab):
     """The page as a local file with no key pinned. One tab is shared, as opening one costs more than most tests."""
     keyless_tab.errors.clear()
-    keyless_tab.page.fill("#commitment", "")
-    keyless_tab.page.fill("#client-seed", "")
-    keyless_tab.page.evaluate("document.getElementById('log-key').value = ''")
+    keyless_tab.page.evaluate("document.getElementById('form').reset()")
     yield keyless_tab
     assert keyless_tab.errors == []

@@ -1,6 +1,7 @@
 """A running service, and the page as a player uses it."""
 
 import contextlib
+import hashlib
 import json
 import os
 import re
@@ -15,6 +16,15 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 PHONE = {"width": 360, "height": 780}
 DESKTOP = {"width": 1280, "height": 900}
 
+FILL_AND_CHECK = """fields => {
+    for (const [id, value] of Object.entries(fields)) {
+        const field = document.getElementById(id);
+        field.value = value;
+        field.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+    document.getElementById("check").click();
+}"""
+
 
 def vectors(name):
     cases = json.loads((REPOSITORY / f"tests/vectors/{name}.json").read_text(encoding="utf-8"))
@@ -24,6 +34,11 @@ def vectors(name):
 
 def shuffle_named(name):
     return next(vector for vector in vectors("shuffles") if vector["name"] == name)
+
+
+def seed_hash(seed):
+    fields = [b"croupier/v1/client", seed.encode()]
+    return hashlib.sha256(b"".join(len(field).to_bytes(2, "big") + field for field in fields)).hexdigest()
 
 
 class Service:
@@ -42,6 +57,8 @@ class Service:
 
     def closed_shoe(self, client_seeds=None, draws=(), **options):
         """Plays a shoe to its end and returns its reveal."""
+        if options.get("protocol") == 2:
+            options["client_seed_hashes"] = [seed_hash(seed) for seed in client_seeds]
         if client_seeds:
             options["await_client_seeds"] = True
         shoe = "/decks/" + self.call("/decks", {"hold": bool(draws), **options})["id"]
@@ -95,14 +112,20 @@ class Verifier:
         if "Content Security Policy" in message.text:
             self.errors.append(message.text)
 
-    def check(self, document, commitment="", seed="", log_key=""):
-        self.page.fill("#document", document if isinstance(document, str) else json.dumps(document))
-        self.page.fill("#commitment", commitment)
-        self.page.fill("#client-seed", seed)
-        self.page.evaluate("document.querySelector('details').open = true")
-        self.page.fill("#log-key", log_key)
-        self.page.press("#commitment", "Enter")
+    def check(self, document, commitment="", seed="", log_key="", seed_commitment=""):
+        """Pastes into every field and presses Check, in one call: the suite does this a thousand times."""
+        fields = {
+            "document": document if isinstance(document, str) else json.dumps(document),
+            "commitment": commitment,
+            "seed-commitment": seed_commitment,
+            "client-seed": seed,
+            "log-key": log_key,
+        }
+        self.page.evaluate(FILL_AND_CHECK, fields)
         return self.outcome()
+
+    def unfold(self, selector):
+        self.page.click(f"{selector} > summary")
 
     def choose(self, content):
         with self.page.expect_file_chooser() as chooser:

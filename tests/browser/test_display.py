@@ -4,7 +4,7 @@ import json
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from harness import DESKTOP, PHONE, shuffle_named
+from harness import DESKTOP, PHONE, shuffle_named, vectors
 
 REVEAL = shuffle_named("one deck")["reveal"]
 PACK = [rank + suit for suit in "cdhs" for rank in "A23456789TJQK"]
@@ -12,6 +12,7 @@ PACK = [rank + suit for suit in "cdhs" for rank in "A23456789TJQK"]
 
 def test_the_replay_settles_one_card_a_swap_from_the_back(offline):
     offline.check(REVEAL)
+    offline.unfold("#shuffle")
     slider = offline.page.get_by_label("Swaps made")
     slider.press("Home")
     orders = [offline.cards()]
@@ -35,6 +36,7 @@ def test_the_replay_plays_pauses_and_stops_at_the_end(visit, service):
     page.clock.install()
     page.goto(service.url)
     verifier.check(REVEAL)
+    verifier.unfold("#shuffle")
     page.get_by_role("button", name="Replay").click()
     page.clock.run_for(2000)
     page.get_by_role("button", name="Pause").click()
@@ -48,6 +50,17 @@ def test_the_replay_plays_pauses_and_stops_at_the_end(visit, service):
     assert verifier.texts(".replay button")[0] == "Replay"
 
 
+def test_a_protocol_2_replay_shows_the_house_s_shuffle_and_then_the_players(offline):
+    vector = vectors("shuffles-v2")[0]
+    offline.check(vector["reveal"])
+    offline.unfold("#shuffle")
+    offline.page.get_by_label("Swaps made").fill("51")
+    assert offline.cards() == [PACK[index] for index in vector["steps"]["stack"]]
+    assert "the house's shuffle" in offline.text("#replay-caption")
+    offline.page.get_by_role("button", name="Next").click()
+    assert "Swap 52 of 102, in the players' shuffle" in offline.text("#replay-caption")
+
+
 def test_a_check_by_keyboard_alone(visit, service):
     verifier = visit(service.url)
     keyboard = verifier.page.keyboard
@@ -59,6 +72,10 @@ def test_a_check_by_keyboard_alone(visit, service):
     keyboard.press("Enter")
     assert verifier.outcome() == "verified"
     assert verifier.page.evaluate("document.activeElement.id") == "verdict"
+    for expected in ["Show all 52 cards", "What this proves", "The whole shoe"]:
+        keyboard.press("Tab")
+        assert verifier.text(":focus").startswith(expected)
+    keyboard.press("Enter")
     keyboard.press("Tab")
     keyboard.press("Enter")
     assert verifier.text(":focus") == "Pause"
@@ -78,6 +95,7 @@ def test_each_verdict_is_in_view_fits_the_width_and_passes_axe(visit, service, v
     ]:
         assert verifier.check(document, commitment).startswith(level)
         assert 0 <= verifier.page.locator("#verdict").bounding_box()["y"] < viewport["height"] - 100
+        verifier.page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         assert verifier.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
         findings = Axe().run(verifier.page)
         assert findings.violations_count == 0, findings.generate_report()

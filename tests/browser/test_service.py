@@ -23,7 +23,7 @@ def test_the_sample_runs_a_whole_round_and_catches_a_cheat(visit, service):
     assert "could not choose the order" in verifier.text("#proved")
     hand = verifier.cards("#story")
     assert len(hand) == 5
-    assert hand == verifier.cards("#history") == verifier.cards()[:5]
+    assert hand == verifier.cards("#seats") == verifier.cards()[:5]
     assert all(url.startswith(service.url + "/") for url in verifier.requests)
     verifier.page.click("text=Exchange two cards")
     assert verifier.outcome() == "failed cards"
@@ -111,7 +111,7 @@ def test_a_saved_copy_keeps_its_key_and_nothing_else(visit, service, guarded_ser
     assert saved.page.is_hidden("#sample")
     assert saved.check(reveal, reveal["commitment"]) == "verified"
     assert "signed this shoe's entries" in saved.text("#proved")
-    assert saved.check(guarded_service.closed_shoe()) == "failed signature"
+    assert saved.check(guarded_service.closed_shoe()) == "no_match signature"
     assert saved.check(reveal["id"]) == "unreadable"
     assert saved.requests == [url]
 
@@ -119,7 +119,7 @@ def test_a_saved_copy_keeps_its_key_and_nothing_else(visit, service, guarded_ser
 def test_an_entered_key_is_the_one_saved(visit, service, guarded_service, tmp_path):
     served, key = visit(service.url), guarded_service.text("/log/key").strip()
     assert served.check(guarded_service.closed_shoe(), log_key=key) == "partial"
-    assert served.check(service.closed_shoe(), log_key=key) == "failed signature"
+    assert served.check(service.closed_shoe(), log_key=key) == "no_match signature"
     assert visit(save(served, tmp_path / "saved.html")).text("#pinned-key") == key
 
 
@@ -127,7 +127,7 @@ def test_a_receipt_under_a_retired_key_is_marked(visit, service, guarded_service
     old_reveal = guarded_service.closed_shoe()
     old_log = {name: guarded_service.text(f"/log/{name}") for name in ["key", "checkpoint"]}
     served = visit(service.url)
-    assert served.check(old_reveal) == "failed signature"
+    assert served.check(old_reveal) == "no_match signature"
     retired = {"retired": [{**old_log, "key": old_log["key"].strip()}]}
     served.page.route("**/log/retired", lambda route: route.fulfill(json=retired))
     for verifier in [served, visit(save(served, tmp_path / "saved.html"))]:
@@ -173,9 +173,10 @@ def test_markup_stays_text(visit, service):
     )
     verifier = visit(service.url)
     assert verifier.check(reveal, reveal["commitment"], markup) == "verified"
-    assert verifier.cards() == verifier.cards("#history") == reveal["cards"]
+    assert verifier.cards() == verifier.cards("#seats") == reveal["cards"]
     assert verifier.texts("#client-seeds .literal") == [markup, "</script><h1>&amp;", "ab⟨U+202E⟩cd"]
     assert verifier.texts("#history .literal") == [markup, markup]
+    assert verifier.texts("#seats .literal") == [markup]
     assert verifier.texts("#result :is(img, b, h1)") == []
 
     name = json.dumps(markup)

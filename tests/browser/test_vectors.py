@@ -3,8 +3,11 @@
 import pytest
 from harness import vectors
 
-UNREADABLE = {"too_large", "too_deep", "not_json", "repeated_member", "unsupported", "bad_member"}
-each_shuffle = pytest.mark.parametrize("vector", vectors("shuffles"), ids=lambda vector: vector["name"])
+UNREADABLE = ["too_large", "too_deep", "not_json", "repeated_member", "bad_member"]
+LEVELS = {"unsupported": "upgrade"} | dict.fromkeys(UNREADABLE, "unreadable")
+MIX_UPS = ["card proof under the seed commitment", "other origin"]
+SHUFFLES = vectors("shuffles") + vectors("shuffles-v2")
+each_shuffle = pytest.mark.parametrize("vector", SHUFFLES, ids=lambda vector: vector["name"])
 
 
 def flipped(digits):
@@ -25,7 +28,8 @@ def test_a_known_card_proof_verifies_until_its_last_card_changes(offline, vector
     assert offline.check(proof, proof["commitment"]) == "verified"
     assert offline.cards("#result") == [card["card"] for card in proof["cards"]]
     cards = [*proof["cards"][:-1], {**proof["cards"][-1], "card": "other"}]
-    assert offline.check({**proof, "cards": cards}, proof["commitment"]) == "failed card_path"
+    code = "card_path" if proof["v"] == 1 else "cards"
+    assert offline.check({**proof, "cards": cards}, proof["commitment"]) == f"failed {code}"
 
 
 @pytest.mark.parametrize("case", vectors("documents"), ids=lambda case: case["name"])
@@ -34,5 +38,7 @@ def test_each_document_gets_its_code(offline, case):
     code = case["expect"]
     if code == "ok":
         assert outcome in (["verified", "partial"] if "commitment" in case else ["partial"])
+    elif case["name"] in MIX_UPS:
+        assert outcome == f"no_match {code}"
     else:
-        assert outcome == f"{'unreadable' if code in UNREADABLE else 'failed'} {code}"
+        assert outcome == f"{LEVELS.get(code, 'failed')} {code}"

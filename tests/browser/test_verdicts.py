@@ -1,9 +1,12 @@
 """The page claims what the evidence proves, and no more."""
 
+import json
+
 import pytest
-from harness import shuffle_named
+from harness import shuffle_named, vectors
 
 THREE_SEEDS = shuffle_named("client seeds")
+SIX_PLAYERS = vectors("shuffles-v2")[1]
 NO_CHOICE = "could not choose the order"
 
 
@@ -26,31 +29,61 @@ def test_a_card_proof_says_nothing_of_fairness(offline):
     assert "seed" not in offline.text("#proved")
 
 
-def test_the_only_client_seed_takes_the_choice_from_the_house(offline, service):
-    reveal = service.closed_shoe(["mine"])
-    assert offline.check(reveal, reveal["seed_commitment"], seed="mine") == "verified"
-    assert NO_CHOICE in offline.text("#proved")
+@pytest.mark.parametrize(
+    ("document", "seed"),
+    [(None, "mine"), (SIX_PLAYERS["reveal"], "b"), (SIX_PLAYERS["card_proof"], "b")],
+    ids=["protocol 1 with one seed", "a protocol 2 reveal", "a protocol 2 card proof"],
+)
+def test_only_the_seed_commitment_and_one_s_own_seed_take_the_choice_from_the_house(offline, service, document, seed):
+    document = document or service.closed_shoe([seed])
+    commitment, seed_commitment = document["commitment"], document["seed_commitment"]
+    assert offline.check(document, seed=seed, seed_commitment=seed_commitment) == "verified"
+    assert f"{NO_CHOICE}, provided your seed was unpredictable" in offline.text("#proved")
+    assert "1 standard deck, 52 cards" in offline.text("#proved")
+    assert "who got which position" in offline.text("#unproved")
     assert offline.texts("#client-seeds mark") == ["yours"]
-    for partial_knowledge in [{"seed": "mine"}, {"commitment": reveal["commitment"]}]:
-        offline.check(reveal, **partial_knowledge)
+    for less in [
+        {"seed": seed},
+        {"commitment": commitment, "seed_commitment": seed_commitment},
+        # The house may have made many shoes with this seed, and given out the commitment of the one it liked.
+        {"commitment": commitment, "seed": seed},
+        {"commitment": seed_commitment, "seed": seed},
+    ]:
+        assert offline.check(document, **less) in ("verified", "partial")
         assert NO_CHOICE not in offline.text("#proved")
+    assert offline.check(document, commitment, seed_commitment="0" * 64) == "failed held_seed_commitment"
 
 
-def test_one_seed_of_several_counts_only_in_a_signed_list(offline, service):
+def test_one_seed_of_several_does_not_count_under_protocol_1_even_in_a_signed_list(offline, service):
     seeds, hashes = THREE_SEEDS["reveal"]["client_seeds"], THREE_SEEDS["steps"]["client_seed_hashes"]
     key = service.text("/log/key").strip()
-    listed, unlisted = service.closed_shoe(seeds, client_seed_hashes=hashes), service.closed_shoe(seeds)
-    for reveal, log_key, protected in [(listed, key, True), (listed, "", False), (unlisted, key, False)]:
-        assert offline.check(reveal, reveal["commitment"], seeds[1], log_key) == "verified"
-        assert (NO_CHOICE in offline.text("#proved")) == protected
-        assert ("can steer" in offline.text("#unproved")) != protected
+    for reveal in [service.closed_shoe(seeds, client_seed_hashes=hashes), service.closed_shoe(seeds)]:
+        assert offline.check(reveal, reveal["commitment"], seeds[1], key, reveal["seed_commitment"]) == "verified"
+        assert NO_CHOICE not in offline.text("#proved")
+        assert "can steer" in offline.text("#unproved")
 
 
-@pytest.mark.parametrize(("seed", "near"), [("bob", False), ("Alice ", True)])
-def test_a_seed_that_was_left_out_fails(offline, seed, near):
+def test_a_protocol_1_card_proof_is_not_tied_by_its_seed_commitment(offline):
+    proof = THREE_SEEDS["card_proof"]
+    assert offline.check(proof, seed="alice", seed_commitment=proof["seed_commitment"]) == "no_match held_commitment"
+    assert offline.check(proof, proof["commitment"], "alice", seed_commitment=proof["seed_commitment"]) == "verified"
+    assert NO_CHOICE not in offline.text("#proved")
+
+
+def test_a_commitment_in_the_wrong_field_is_no_accusation(offline):
     reveal = THREE_SEEDS["reveal"]
-    assert offline.check(reveal, reveal["commitment"], seed) == "failed client_seed"
-    assert ("spaces or capitals" in offline.text("#verdict")) == near
+    assert offline.check(reveal, seed_commitment=reveal["commitment"]) == "no_match held_seed_commitment"
+
+
+def test_a_seed_that_was_left_out_fails(offline):
+    reveal = THREE_SEEDS["reveal"]
+    assert offline.check(reveal, reveal["commitment"], "bob") == "failed held_client_seed"
+
+
+def test_what_a_later_release_wrote_asks_for_an_upgrade(offline):
+    assert offline.check({**THREE_SEEDS["reveal"], "v": 3}) == "upgrade unsupported"
+    assert "nothing against the house" in offline.text("#verdict")
+    assert offline.texts("#advice") == []
 
 
 def test_a_shoe_that_was_never_dealt_says_so(offline, service):
@@ -82,8 +115,18 @@ def test_a_receipt_is_not_called_signed_without_a_key(offline, service):
 def test_a_failure_names_its_step_and_shows_no_cards(offline):
     reveal = THREE_SEEDS["reveal"]
     assert offline.check({**reveal, "cards": reveal["cards"][::-1]}) == "failed cards"
-    assert offline.texts("#steps .failed") == ["Failed: Shuffling again gives the same cards"]
+    assert offline.texts("#steps .failed") == ["Shuffling again gives other cards"]
     assert offline.texts("#proved") == offline.cards("#result") == []
+
+
+def test_a_failure_says_what_to_do_next_and_hands_over_the_evidence(visit, service):
+    verifier, reveal = visit(service.url), THREE_SEEDS["reveal"]
+    assert verifier.check(reveal, "0" * 64) == "failed held_commitment"
+    assert "from this round" in verifier.texts("#advice li")[0]
+    assert "regulator" in verifier.text("#advice")
+    with verifier.page.expect_download() as download:
+        verifier.page.click("text=Save the evidence >> nth=-1")
+    assert json.loads(download.value.path().read_text(encoding="utf-8")) == reveal
 
 
 def test_a_verdict_goes_when_its_input_changes(offline):

@@ -1,6 +1,6 @@
 // Cards drawn as cards.
 
-import { element, visible } from "./dom.js";
+import { element, visible } from "../shared/dom.js";
 
 /** U+FE0E keeps phones from drawing a suit as an emoji. */
 const SUITS = new Map([
@@ -38,11 +38,12 @@ export function cardFace(label) {
 
 /**
  * A card with its position under it.
- * @param {string} label
+ * @param {string | undefined} label absent for a card that stays face down
  * @param {number} position
  */
 export function cardSlot(label, position) {
-  return element("li", {}, [cardFace(label), element("small", {}, [`${position}`])]);
+  const back = () => element("span", { class: "back", role: "img", "aria-label": "a card face down" });
+  return element("li", {}, [label === undefined ? back() : cardFace(label), element("small", {}, [`${position}`])]);
 }
 
 /** @type {(slots: HTMLElement[]) => HTMLElement} */

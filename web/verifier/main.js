@@ -1,36 +1,28 @@
 // Connects the form to the checks.
 
 import { readLogKey } from "../../clients/js/src/checks/checkpoint.js";
-import { Failure } from "../../clients/js/src/checks/failure.js";
 import { MAX_DOCUMENT_BYTES, decodeFile } from "../../clients/js/src/checks/json.js";
-import { judge } from "../../clients/js/src/checks/verdict.js";
-import { verify } from "../../clients/js/src/checks/verify.js";
-import { button, byId, element, panel } from "./dom.js";
+import { inspect } from "../../clients/js/src/checks/verify.js";
+import { VerificationError } from "../../clients/js/src/errors.js";
+import { button, byId, element, panel } from "../shared/dom.js";
+import { enteredDocument, enteredValues, hasLinkedCommitment, setDocument } from "./form.js";
+import { clearHeldFields, fillField, fillFromLink, forgetValuesFrom } from "./form.js";
+import { SHOE_ID, pastedAddress, readLink } from "./link.js";
 import { banner, report } from "./report.js";
 import { dealSample, withCardsExchanged } from "./sample.js";
 import { savePage } from "./save.js";
 import { Unanswered, fetchRetiredKeys, fetchShoe } from "./service.js";
-
-const SHOE_ID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
-/** A longer file is checked without being shown: laying it out in the text box would freeze a phone. */
-const MAX_SHOWN_CHARACTERS = 200000;
 
 const settings = document.documentElement.dataset;
 const isServed = settings.saved !== "true" && location.protocol !== "file:";
 const ownKeys = (settings.logKeys || "").split(" ").filter(Boolean);
 
 const form = byId("form", HTMLFormElement);
-const documentBox = byId("document", HTMLTextAreaElement);
 const fileInput = byId("file", HTMLInputElement);
-const commitmentInput = byId("commitment", HTMLInputElement);
-const seedInput = byId("client-seed", HTMLInputElement);
-const keyInput = byId("log-key", HTMLInputElement);
-const fileName = byId("file-name", HTMLElement);
 const result = byId("result", HTMLElement);
 
-let unshownFile = "";
-let linkedCommitment = "";
-let sampled = { commitment: "", clientSeed: "" };
+/** The last link followed. Its seat and round apply to its own shoe only. */
+let followed = readLink(location);
 /** Counts changes to the form, so that a slow answer cannot put its verdict beside newer input. */
 let turn = 0;
 
@@ -44,7 +36,7 @@ function clearResult() {
 
 /** @param {unknown} error */
 function errorBanner(error) {
-  if (error instanceof Failure) {
+  if (error instanceof VerificationError) {
     return banner({ level: "unreadable", headline: "This could not be read", summary: error.message }, error.code);
   }
   const summary = error instanceof Unanswered ? error.message : `This page met an error: ${error}`;
@@ -71,66 +63,60 @@ async function allPinnedKeys() {
   return isServed ? [...ownKeys, ...(await fetchRetiredKeys())] : ownKeys;
 }
 
-/**
- * @param {string} text
- * @param {string} id the shoe that was asked for, if any
- */
-async function check(text, id = "") {
-  const held = {
-    id,
-    commitment: commitmentInput.value.replace(/\s/g, ""),
-    clientSeed: seedInput.value,
-    logKey: keyInput.value.trim(),
-    pinnedKeys: ownKeys,
-  };
-  let found = verify(text, held);
-  if (found.failure && found.failure.code === "signature" && !held.logKey) {
-    found = verify(text, { ...held, pinnedKeys: await allPinnedKeys().catch(() => ownKeys) });
-  }
-  const verdict = judge(found, held);
-  if (found.matched && !found.failure && held.commitment === linkedCommitment) {
-    verdict.unproved.unshift("That the commitment is older than the play. It came in the link, so it counts only if " +
-      "you had the link, or the same commitment, beforehand.");
-  }
-  return report(verdict, found, held.clientSeed);
+/** @param {string} seed */
+function checkWithSeed(seed) {
+  fillField("clientSeed", seed, "player");
+  present(checkForm);
 }
 
-/** @param {string} id */
-async function checkById(id) {
+/**
+ * @param {string} text
+ * @param {{id?: string, remarks?: Node[]}} context the shoe that was asked for, and what to say under the cards
+ */
+async function check(text, { id, remarks = [] } = {}) {
+  const held = { ...enteredValues(), id, pinnedKeys: ownKeys };
+  let found = inspect(text, held);
+  if (found.failure && found.failure.code === "signature" && !held.logKey) {
+    found = inspect(text, { ...held, pinnedKeys: await allPinnedKeys().catch(() => ownKeys) });
+  }
+  const isLinked = found.document && found.document.id === followed.id.toLowerCase();
+  const focus = isLinked ? followed : { seat: "", round: "" };
+  const { top, folds } = report(found, { text, held, heldFromLink: hasLinkedCommitment(), focus, checkWithSeed });
+  return [...top, ...remarks, ...folds];
+}
+
+/** @param {string} given */
+async function checkById(given) {
+  const id = given.toLowerCase();
   if (!SHOE_ID.test(id)) throw new Unanswered("The link does not hold a whole shoe id.");
   if (!isServed) throw new Unanswered("A saved copy fetches nothing. Download the shoe's reveal and open it here.");
-  const { text, notice } = await fetchShoe(id.toLowerCase());
-  const parts = await check(text, id.toLowerCase());
-  return notice ? [noticeLine(notice), ...parts] : parts;
+  const { text, notice } = await fetchShoe(id);
+  return check(text, { id, remarks: notice ? [noticeLine(notice)] : [] });
+}
+
+/** @param {URL} address */
+async function checkPastedLink(address) {
+  if (isServed && address.host !== location.host) {
+    throw new Unanswered(`This link is for another site, ${address.host}. Open it there, or paste the document.`);
+  }
+  followed = readLink(address);
+  fillFromLink(followed);
+  return checkById(followed.id);
 }
 
 async function checkForm() {
-  const text = unshownFile || documentBox.value;
-  if (!text.trim()) throw new Unanswered("Paste a document or choose a file first.");
-  return SHOE_ID.test(text.trim()) ? checkById(text.trim()) : check(text);
-}
-
-/**
- * @param {string} text
- * @param {string} name of its file
- */
-function setDocument(text, name = "") {
-  unshownFile = text.length > MAX_SHOWN_CHARACTERS ? text : "";
-  documentBox.value = unshownFile ? "" : text;
-  fileName.textContent = name;
-}
-
-/** The sample's commitment and seed, left in the form, would fail the next honest document. */
-function forgetSample() {
-  if (commitmentInput.value === sampled.commitment) commitmentInput.value = "";
-  if (seedInput.value === sampled.clientSeed) seedInput.value = "";
+  const text = enteredDocument().trim();
+  if (!text) throw new Unanswered("Paste a document or choose a file first.");
+  const address = pastedAddress(text);
+  if (address) return checkPastedLink(address);
+  return SHOE_ID.test(text) ? checkById(text) : check(enteredDocument());
 }
 
 /** @param {FileList | null} files */
 function openFile(files) {
   if (!files || files.length === 0) return;
   const [file] = files;
-  forgetSample();
+  forgetValuesFrom("sample");
   setDocument("", file.name);
   present(async (isCurrent) => {
     const text = decodeFile(new Uint8Array(await file.slice(0, MAX_DOCUMENT_BYTES + 1).arrayBuffer()));
@@ -141,40 +127,41 @@ function openFile(files) {
 
 /** @param {() => boolean} isCurrent */
 async function checkSample(isCurrent) {
-  const { text, commitment, clientSeed, story } = await dealSample();
+  const { text, given, story } = await dealSample();
   if (!isCurrent()) return [];
   setDocument(text);
-  commitmentInput.value = commitment;
-  seedInput.value = clientSeed;
-  sampled = { commitment, clientSeed };
+  fillField("commitment", given.commitment, "sample");
+  fillField("seedCommitment", given.seedCommitment, "sample");
+  fillField("clientSeed", given.clientSeed, "sample");
   const cheat = button("Cheat: exchange two cards", () => {
     setDocument(withCardsExchanged(text));
     present(checkForm);
   });
-  return [panel("A sample round", [element("ol", { id: "story" }, story), cheat]), ...(await check(text))];
+  return check(text, { remarks: [panel("A sample round", [element("ol", { id: "story" }, story), cheat])] });
 }
 
 async function saveWithKeys() {
-  const entered = keyInput.value.trim();
+  const { logKey } = enteredValues();
   try {
-    if (entered) readLogKey(entered);
-    savePage(entered ? [entered] : await allPinnedKeys());
+    if (logKey) readLogKey(logKey);
+    savePage(logKey ? [logKey] : await allPinnedKeys());
   } catch (error) {
     present(() => Promise.reject(error));
   }
 }
 
-function followLink() {
-  const link = new URLSearchParams(`${location.hash.slice(1)}&${location.search.slice(1)}`);
-  const id = link.get("id");
-  if (id === null && !link.has("commitment")) return;
-  forgetSample();
-  linkedCommitment = (link.get("commitment") || "").replace(/\s/g, "");
-  commitmentInput.value = linkedCommitment;
+function followOwnAddress() {
+  // A saved copy, or a proxy's prefix, may have anything in its path.
+  const link = readLink({ hash: location.hash, search: location.search, pathname: "" });
+  if (!link.id && !link.commitment && !link.seedCommitment) return;
+  // What the player typed for the last shoe would fail this one.
+  if (link.id !== followed.id) clearHeldFields();
+  followed = link;
+  fillFromLink(link);
   clearResult();
-  if (id === null) return;
-  setDocument(id);
-  present(() => checkById(id));
+  if (!link.id) return;
+  setDocument(link.id);
+  present(() => checkById(link.id));
 }
 
 function listen() {
@@ -183,11 +170,6 @@ function listen() {
     present(checkForm);
   });
   form.addEventListener("input", clearResult);
-  documentBox.addEventListener("input", () => {
-    forgetSample();
-    unshownFile = "";
-    fileName.textContent = "";
-  });
   byId("choose", HTMLElement).addEventListener("click", () => fileInput.click());
   fileInput.addEventListener("change", () => {
     openFile(fileInput.files);
@@ -200,7 +182,7 @@ function listen() {
     event.preventDefault();
     openFile(event.dataTransfer.files);
   });
-  window.addEventListener("hashchange", followLink);
+  window.addEventListener("hashchange", followOwnAddress);
   byId("sample", HTMLElement).addEventListener("click", () => present(checkSample));
   byId("save", HTMLElement).addEventListener("click", saveWithKeys);
 }
@@ -209,4 +191,4 @@ byId("sample", HTMLElement).hidden = !(isServed && settings.offersSample === "tr
 byId("pinned-key", HTMLElement).textContent = ownKeys.join("\n") || "none";
 for (const node of document.querySelectorAll(isServed ? ".saved-only" : ".served-only")) node.remove();
 listen();
-followLink();
+followOwnAddress();

@@ -1,10 +1,10 @@
 // The shoe's cards, and its shuffle played back swap by swap.
 
-import { applySwap } from "../../clients/js/src/checks/shuffle.js";
+import { applySwap } from "../../clients/js/src/checks/formulas.js";
 import { cardFace, cardRow, cardSlot } from "./cards.js";
-import { button, counted, element, panel } from "./dom.js";
+import { button, counted, element, fold } from "../shared/dom.js";
 
-/** @typedef {import("../../clients/js/src/checks/shuffle.js").Swap} Swap */
+/** @typedef {import("../../clients/js/src/checks/formulas.js").Swap} Swap */
 
 /** A replay aims to take this long, within the two bounds on one swap. */
 const REPLAY_MS = 25000;
@@ -26,7 +26,7 @@ function slideIn(slot, origin, duration) {
 class Replay {
   /**
    * @param {string[]} pack unshuffled
-   * @param {Swap[]} swaps
+   * @param {Swap[]} swaps of one shuffle, or under protocol 2 of the house's and then the players'
    */
   constructor(pack, swaps) {
     this.swaps = swaps;
@@ -76,7 +76,7 @@ class Replay {
     const latest = target > 0 && !finished ? this.swaps[target - 1] : undefined;
     this.slots.forEach((slot, position) => {
       if (this.order[position] !== before[position]) slot.children[0].replaceWith(cardFace(this.order[position]));
-      slot.classList.toggle("waiting", !finished && position < this.slots.length - target);
+      slot.classList.toggle("waiting", !finished && (!latest || position < latest.last));
       slot.classList.toggle("swapped", latest !== undefined && [latest.last, latest.chosen].includes(position));
     });
     if (latest && isNextSwap && !matchMedia("(prefers-reduced-motion: reduce)").matches) {
@@ -84,6 +84,12 @@ class Replay {
       slideIn(this.slots[latest.chosen], this.slots[latest.last], 0.8 * this.swapMs);
     }
     this.describe(finished, latest);
+  }
+
+  whoseShuffle() {
+    const oneShuffle = this.order.length - 1;
+    if (this.swaps.length === oneShuffle) return "";
+    return this.done <= oneShuffle ? ", in the house's shuffle" : ", in the players' shuffle";
   }
 
   /**
@@ -95,7 +101,8 @@ class Replay {
     if (finished) caption = `Shuffled in ${counted(this.done, "swap")}. Position 0 is dealt first.`;
     if (latest) {
       const move = latest.chosen === latest.last ? "stays there" : `settles at ${latest.last}`;
-      caption = `Swap ${this.done} of ${this.swaps.length}: the card at position ${latest.chosen} ${move}.`;
+      const swap = `Swap ${this.done} of ${this.swaps.length}${this.whoseShuffle()}`;
+      caption = `${swap}: the card at position ${latest.chosen} ${move}.`;
     }
     this.caption.textContent = caption;
     this.slider.value = `${this.done}`;
@@ -109,9 +116,9 @@ class Replay {
  * @param {string[]} pack unshuffled
  * @param {Swap[]} swaps
  */
-export function replayPanel(pack, swaps) {
+export function replayFold(pack, swaps) {
   const { controls, slots } = new Replay(pack, swaps);
   const row = cardRow(slots);
   row.id = "shoe";
-  return panel("The cards", [controls, row]);
+  return fold("The whole shoe, and its shuffle replayed", [controls, row], { class: "panel", id: "shuffle" });
 }

@@ -1,6 +1,6 @@
 // Requests to the service that sent this page. A saved copy makes none.
 
-import { Failure } from "../../clients/js/src/checks/failure.js";
+import { VerificationError } from "../../clients/js/src/errors.js";
 import { Field } from "../../clients/js/src/checks/field.js";
 import { decodeFile, parseJson } from "../../clients/js/src/checks/json.js";
 
@@ -32,7 +32,7 @@ export async function ask(path, body) {
     const reason = response.status === 404 ? "knows no shoe with that id" : `answered with status ${response.status}`;
     throw new Unanswered(`The service ${reason}.`, response.status);
   } catch (error) {
-    if (error instanceof Unanswered || error instanceof Failure) throw error;
+    if (error instanceof Unanswered || error instanceof VerificationError) throw error;
     throw new Unanswered("The service could not be reached. Try again, or paste the document.");
   } finally {
     clearTimeout(timer);

@@ -33,6 +33,11 @@ export function sameBytes(left, right) {
   return left.length === right.length && left.every((byte, at) => byte === right[at]);
 }
 
+/** @type {(left: Uint8Array[], right: Uint8Array[]) => boolean} */
+export function sameHashes(left, right) {
+  return left.length === right.length && left.every((hash, at) => sameBytes(hash, right[at]));
+}
+
 /** @param {Uint8Array} bytes */
 export function toHex(bytes) {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
@@ -55,4 +60,9 @@ export function fromBase64(text) {
   } catch {
     return undefined;
   }
+}
+
+/** 128 random bits, which nobody guesses and no two calls repeat. */
+export function randomHex() {
+  return toHex(crypto.getRandomValues(new Uint8Array(16)));
 }

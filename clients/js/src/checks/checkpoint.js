@@ -2,7 +2,7 @@
 
 import { concat, fromBase64, fromHex, sameBytes, utf8 } from "./bytes.js";
 import { verifiesEd25519 } from "./ed25519.js";
-import { demand } from "./failure.js";
+import { demand } from "../errors.js";
 import { sha256 } from "./sha2.js";
 
 /** @typedef {ReturnType<typeof readLogKey>} LogKey */
@@ -10,11 +10,15 @@ import { sha256 } from "./sha2.js";
 
 /** These two bound the slow arithmetic that a hostile note can ask for. */
 const MAX_SIGNATURES = 100;
-const MAX_SIGNED_CHARACTERS = 65536;
+const MAX_NOTE_BYTES = 128 * 1024;
+
+/** A key's name has no white space, control character or plus sign. */
+const LOG_KEY = /^([^\p{White_Space}\p{Cc}+]+)\+([0-9a-fA-F]{8})\+(\S+)$/u;
+const SIGNATURE_LINE = /^— ([^\p{White_Space}\p{Cc}+]+) (\S+)$/u;
 
 /** @param {string} text `name+key id+base64(0x01 ‖ public key)` */
 export function readLogKey(text) {
-  const [, name = "", id = "", encoded = ""] = /^([^\s+]+)\+([0-9a-fA-F]{8})\+(\S+)$/.exec(text) || [];
+  const [, name = "", id = "", encoded = ""] = LOG_KEY.exec(text.trim()) || [];
   const typed = fromBase64(encoded);
   demand(typed && typed.length === 33 && typed[0] === 1, "bad_log_key", "A log key looks like name+1a2b3c4d+AbC…");
   const keyId = sha256(concat([utf8(`${name}\n`), typed])).subarray(0, 4);
@@ -24,7 +28,7 @@ export function readLogKey(text) {
 
 /** @param {string} line */
 function readSignatureLine(line) {
-  const [, name = "", encoded = ""] = /^— ([^\s+]+) (\S+)$/.exec(line) || [];
+  const [, name = "", encoded = ""] = SIGNATURE_LINE.exec(line) || [];
   const bytes = fromBase64(encoded);
   demand(bytes && bytes.length > 4, "checkpoint", "A signature line of the checkpoint is broken.");
   return { name, keyId: bytes.subarray(0, 4), signature: bytes.subarray(4) };
@@ -34,7 +38,7 @@ function readSignatureLine(line) {
 export function readCheckpoint(note) {
   const gap = note.lastIndexOf("\n\n");
   const signatureLines = note.slice(gap + 2, -1).split("\n");
-  const bounded = gap <= MAX_SIGNED_CHARACTERS && signatureLines.length <= MAX_SIGNATURES;
+  const bounded = utf8(note).length <= MAX_NOTE_BYTES && signatureLines.length <= MAX_SIGNATURES;
   const printable = !/[^\n\u0020-\uffff]/.test(note);
   demand(gap > 0 && note.endsWith("\n") && bounded && printable, "checkpoint", "The checkpoint is no signed note.");
 
@@ -60,8 +64,9 @@ export function checkSignature({ origin, signed, signatures }, key) {
   demand(
     origin === key.name,
     "signature",
-    `The receipt comes from the log “${origin}”, but the key is for “${key.name}”. If it is another operator's ` +
-      "receipt, enter that operator's log key.",
+    `The receipt comes from the log “${origin}”, but the key is for “${key.name}”. If it is another operator's, ` +
+      "enter that operator's key. A restore from backup also gives a log a new name and key: for an older shoe, " +
+      "use the key that the service lists at /log/retired.",
   );
   demand(own.length > 0, "signature", "The checkpoint is not signed with this log key.");
   demand(

@@ -1,101 +1,153 @@
 // The three documents, read into checked shapes. Nothing is verified here.
 
-import { demand } from "./failure.js";
+import { demand } from "../errors.js";
 import { Field, MAX_HASHED_BYTES } from "./field.js";
+import { SALT_BYTES, seedBytes } from "./formulas.js";
 import { parseJson } from "./json.js";
 import { pathShape } from "./merkle.js";
 import { MAX_CARDS, readLabel, readPack } from "./pack.js";
-import { MAX_CLIENT_SEEDS, seedBytes } from "./shuffle.js";
 
+/** @typedef {1 | 2} Protocol */
 /** @typedef {ReturnType<typeof readReveal>} Reveal */
-/** @typedef {ReturnType<typeof readCardProof>} CardProof */
+/** @typedef {ReturnType<typeof readCardProofV1>} CardProofV1 */
+/** @typedef {ReturnType<typeof readCardProofV2>} CardProofV2 */
 /** @typedef {ReturnType<typeof readReceipt>} Receipt */
 
-/**
- * @template {string} T
- * @param {Field} field
- * @param {T} type
- */
-function readHeading(field, type) {
-  demand(field.member("v").integer() === 1, "unsupported", "This page reads only version 1 of the protocol.");
-  demand(field.member("type").text() === type, "unsupported", "It is not a reveal, a card proof or a receipt.");
-  return { type, id: field.member("id").name() };
-}
+/** @type {Record<Protocol, [least: number, most: number]>} how many client seeds a shuffled shoe can have */
+export const CLIENT_SEEDS = { 1: [0, 1024], 2: [1, 32] };
+/** A card can be drawn and shown on its own, and a shoe has four entries besides. */
+const MAX_ENTRIES = 2 * MAX_CARDS + 4;
+const MAX_LOG_PATH_STEPS = 64;
+/** The height of the largest stack's tree, which has two leaves for each card. */
+const MAX_STACK_PATH_STEPS = 11;
 
 /** @param {Field} field */
-function readClientSeeds(field) {
-  return field.list(0, MAX_CLIENT_SEEDS).map((seed) => seed.text(0, MAX_HASHED_BYTES));
+function readHeading(field) {
+  const protocol = field.member("v").integer();
+  demand(protocol === 1 || protocol === 2, "unsupported", `It is of version ${protocol}, and this reads 1 and 2.`);
+  const type = field.member("type").text();
+  demand(
+    type === "reveal" || type === "card_proof" || type === "receipt",
+    "unsupported",
+    "It is not a reveal, a card proof or a receipt.",
+  );
+  demand(type !== "receipt" || protocol === 1, "unsupported", "It is a receipt of version 2, and this reads 1.");
+  return { protocol: /** @type {Protocol} */ (protocol), type };
+}
+
+/**
+ * @param {Field} field
+ * @param {Protocol} protocol
+ */
+function readClientSeeds(field, protocol) {
+  return field.member("client_seeds").list(...CLIENT_SEEDS[protocol]).map((seed) => seed.text(0, MAX_HASHED_BYTES));
 }
 
 /** @param {Field} field */
 function readReceipt(field) {
+  if (readHeading(field).type !== "receipt") throw field.member("type").mustBe("receipt");
   return {
-    ...readHeading(field, "receipt"),
+    type: /** @type {const} */ ("receipt"),
+    id: field.member("id").name(),
     checkpoint: field.member("checkpoint").text(),
-    entries: field.member("entries").list(1).map((item) => ({
+    entries: field.member("entries").list(1, MAX_ENTRIES).map((item) => ({
       index: item.member("index").integer(),
-      text: item.member("entry").text(),
-      path: item.member("path").hashes(),
+      text: item.member("entry").text(0, MAX_HASHED_BYTES),
+      path: item.member("path").hashes(0, MAX_LOG_PATH_STEPS),
     })),
   };
 }
 
-/** @param {Field} field */
-function readDealt(field) {
+/**
+ * @param {Field} field
+ * @param {Protocol} protocol
+ */
+function readDealt(field, protocol) {
   return {
-    clientSeeds: readClientSeeds(field.member("client_seeds")),
+    clientSeeds: readClientSeeds(field, protocol),
     commitment: field.member("commitment").hash(),
-    cards: field.member("cards").list().map((card) => card.text()),
+    cards: field.member("cards").list(0, MAX_CARDS).map((card) => card.text()),
   };
 }
 
-/** @param {Field} field */
-function readReveal(field) {
-  const heading = readHeading(field, "reveal");
+/**
+ * @param {Field} field
+ * @param {Protocol} protocol
+ */
+function readReveal(field, protocol) {
   const pack = readPack(field.member("pack"));
   const shuffled = ["client_seeds", "commitment", "cards"].some((name) => field.member(name).present);
   return {
-    ...heading,
+    type: /** @type {const} */ ("reveal"),
+    protocol,
+    id: field.member("id").name(),
     pack,
     seed: field.member("seed").hex(seedBytes(pack.labels.length)),
     seedCommitment: field.member("seed_commitment").hash(),
-    dealt: shuffled ? readDealt(field) : undefined,
+    dealt: shuffled ? readDealt(field, protocol) : undefined,
+    clientSeedHashes: protocol === 2 ? field.member("client_seed_hashes").hashes(...CLIENT_SEEDS[2]) : undefined,
+    // Last, so that a fault in the reveal is reported before a receipt that is too new.
     receipt: field.optional("receipt", readReceipt),
   };
 }
 
 /**
+ * @template {Protocol} P
  * @param {Field} field
- * @param {number} size
+ * @param {P} protocol
  */
-function readProvedCard(field, size) {
-  const position = field.member("position").integer(0, size - 1);
-  const path = field.member("path").hashes();
-  const steps = pathShape(position, size).length;
-  if (path.length !== steps) throw field.member("path").mustBe(`a list of ${steps} hashes`);
-  return { position, label: readLabel(field.member("card")), salt: field.member("salt").hex(16), path };
+function readProofHeading(field, protocol) {
+  return {
+    type: /** @type {const} */ ("card_proof"),
+    protocol,
+    id: field.member("id").name(),
+    seedCommitment: field.member("seed_commitment").hash(),
+    clientSeeds: readClientSeeds(field, protocol),
+    commitment: field.member("commitment").hash(),
+  };
 }
 
 /** @param {Field} field */
-function readCardProof(field) {
-  const heading = readHeading(field, "card_proof");
+function readCardProofV1(field) {
   const size = field.member("size").integer(2, MAX_CARDS);
-  return {
-    ...heading,
-    size,
-    seedCommitment: field.member("seed_commitment").hash(),
-    clientSeeds: readClientSeeds(field.member("client_seeds")),
-    commitment: field.member("commitment").hash(),
-    cards: field.member("cards").list(1, MAX_CARDS).map((card) => readProvedCard(card, size)),
-  };
+  const cards = field.member("cards").list(1, MAX_CARDS).map((item) => {
+    const position = item.member("position").integer(0, size - 1);
+    const path = item.member("path").hashes();
+    const steps = pathShape(position, size).length;
+    if (path.length !== steps) throw item.member("path").mustBe(`a list of ${steps} hashes`);
+    return { position, card: readLabel(item.member("card")), salt: item.member("salt").hex(SALT_BYTES), path };
+  });
+  return { ...readProofHeading(field, 1), pack: undefined, size, cards };
+}
+
+/** @param {Field} field */
+function readCardProofV2(field) {
+  const pack = readPack(field.member("pack"));
+  const size = pack.labels.length;
+  const cards = field.member("cards").list(1, MAX_CARDS).map((item) => {
+    // A slot path's right length depends on the shuffle, so a wrong one is found when the path is climbed.
+    const readLeaf = (/** @type {string} */ name) => ({
+      salt: item.member(`${name}_salt`).hex(SALT_BYTES),
+      path: item.member(`${name}_path`).hashes(0, MAX_STACK_PATH_STEPS),
+    });
+    return {
+      position: item.member("position").integer(0, size - 1),
+      card: readLabel(item.member("card")),
+      index: item.member("index").integer(0, size - 1),
+      slotLeaf: readLeaf("slot"),
+      indexLeaf: readLeaf("index"),
+    };
+  });
+  return { ...readProofHeading(field, 2), pack, size, cards };
 }
 
 /** @param {string} text */
 export function readDocument(text) {
-  const field = new Field(parseJson(text.replace(/^\uFEFF/, "")));
+  const field = new Field(parseJson(text.replace(/^\uFEFF+/, "")));
   const isProblem = field.member("status").present && field.member("detail").present && !field.member("v").present;
   demand(!isProblem, "bad_member", "It is an error message from the service, saved in place of the document.");
-  const type = field.member("type").value;
+  const { protocol, type } = readHeading(field);
   if (type === "receipt") return readReceipt(field);
-  return type === "card_proof" ? readCardProof(field) : readReveal(field);
+  if (type === "reveal") return readReveal(field, protocol);
+  return protocol === 1 ? readCardProofV1(field) : readCardProofV2(field);
 }

@@ -1,12 +1,25 @@
 // Typed reading of parsed JSON. Each refusal names the member at fault.
 
 import { fromHex, utf8 } from "./bytes.js";
-import { Failure } from "./failure.js";
+import { failureOf } from "../errors.js";
 
 /** The most that the protocol's two-byte length prefix can describe. */
 export const MAX_HASHED_BYTES = 0xffff;
 
-const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
+const RFC_3339 = /^(\d{4}-\d\d-\d\d)T(\d\d:\d\d):(\d\d)(?:\.\d{1,9})?(Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/;
+const START_OF_9999 = Date.UTC(9999, 0);
+
+/**
+ * The whole second that a text names, in milliseconds since 1970, or NaN. A leap second counts as the one before it.
+ * @param {string} text
+ */
+function instantOf(text) {
+  const [, date, minute, second, zone] = RFC_3339.exec(text.replace("t", "T").replace("z", "Z")) || [];
+  const local = `${date}T${minute}:${second === "60" ? "59" : second}`;
+  // `Date` takes 30 February for a day in March, and 24:00 for midnight, so its reading is written back and compared.
+  const exists = new Date(`${local}Z`).toJSON()?.startsWith(local);
+  return exists ? Date.parse(local + zone) : NaN;
+}
 
 export class Field {
   /**
@@ -26,7 +39,7 @@ export class Field {
   /** @param {string} wanted */
   mustBe(wanted) {
     const subject = this.path ? `“${this.path}”` : "The document";
-    return new Failure("bad_member", `${subject} ${this.present ? "must" : "is missing. It must"} be ${wanted}.`);
+    return failureOf("bad_member", `${subject} ${this.present ? "must" : "is missing. It must"} be ${wanted}.`);
   }
 
   /** @param {string} name */
@@ -65,9 +78,9 @@ export class Field {
   }
 
   time() {
-    const time = this.text();
-    if (!RFC_3339.test(time)) throw this.mustBe("an RFC 3339 time");
-    return time;
+    const instant = instantOf(this.text());
+    if (instant >= 0 && instant < START_OF_9999) return new Date(instant);
+    throw this.mustBe("an RFC 3339 time from 1970 to 9998");
   }
 
   /**

@@ -1,85 +1,28 @@
-// A shoe's log entries, and the histories its state machine allows.
+// The histories that a shoe's state machine allows.
 
-import { Failure, demand } from "./failure.js";
-import { Field } from "./field.js";
-import { parseJson } from "./json.js";
-import { MAX_CARDS, packFits, readPackName } from "./pack.js";
-import { MAX_CLIENT_SEEDS } from "./shuffle.js";
+import { demand } from "../errors.js";
+import { CLIENT_SEEDS } from "./documents.js";
+import { packFits } from "./pack.js";
 
-/** @typedef {ReturnType<typeof readEntry>} Entry */
-/** @typedef {ReturnType<typeof readTerms>} Terms */
+/** @typedef {import("./entries.js").Entry} Entry */
+/** @typedef {import("./entries.js").Terms} Terms */
+/** @typedef {import("./entries.js").LoggedDraw} LoggedDraw */
 /**
  * @typedef {object} ShoeHistory
  * @property {Terms} terms what the `committed` entry fixed
  * @property {"awaiting_seeds" | "open" | "expired" | "closed"} state
  * @property {Uint8Array | undefined} commitment
  * @property {number} dealt
- * @property {Set<string>} references those of its draws
+ * @property {LoggedDraw[]} draws
+ * @property {Set<number>} hidden the positions drawn encrypted and not shown since
  * @property {Entry[]} entries
  */
 
-/** @param {Field} field */
-function readTerms(field) {
-  return {
-    client: field.member("client").name(),
-    reference: field.optional("reference", (value) => value.name()),
-    pack: readPackName(field.member("pack")),
-    size: field.member("size").integer(2, MAX_CARDS),
-    hold: field.member("hold").flag(),
-    reveal: field.member("reveal").oneOf(["public", "auditors"]),
-    cutCard: field.optional("cut_card", (value) => value.integer(1, MAX_CARDS)),
-    expiresAt: field.member("expires_at").time(),
-    seedCommitment: field.member("seed_commitment").hash(),
-    commitment: field.optional("commitment", (value) => value.hash()),
-    clientSeedHashes: field.optional("client_seed_hashes", (value) => value.hashes(1, MAX_CLIENT_SEEDS)),
-  };
-}
+/** @type {(draw: {position: number, count: number}) => number[]} */
+export const positionsOf = ({ position, count }) => Array.from({ length: count }, (_, at) => position + at);
 
-/** @param {Field} field */
-function readEvent(field) {
-  const event = field.member("event").oneOf(["committed", "shuffled", "drawn", "expired", "closed"]);
-  switch (event) {
-    case "committed":
-      return { event, terms: readTerms(field) };
-    case "shuffled":
-      return { event, commitment: field.member("commitment").hash() };
-    case "drawn":
-      return {
-        event,
-        position: field.member("position").integer(0, MAX_CARDS - 1),
-        count: field.member("count").integer(1, MAX_CARDS),
-        burn: field.member("burn").flag(),
-        to: field.optional("to", (value) => value.name()),
-        reference: field.optional("reference", (value) => value.name()),
-      };
-    default:
-      return {
-        event,
-        dealt: field.member("dealt").integer(0, MAX_CARDS),
-        restored: field.optional("restored", (value) => value.flag()),
-      };
-  }
-}
-
-/**
- * @param {string} text
- * @param {number} at its place in the receipt
- */
-export function readEntry(text, at) {
-  try {
-    const field = new Field(parseJson(text));
-    field.member("v").integer(1, 1);
-    return {
-      id: field.member("id").name(),
-      seq: field.member("seq").integer(0, 0xffff),
-      time: field.member("time").time(),
-      ...readEvent(field),
-    };
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    throw new Failure("entry", `Entry ${at} is not a log entry. ${error.message}`);
-  }
-}
+/** @type {(history: ShoeHistory) => boolean} */
+export const wasRestored = ({ entries }) => entries.some((entry) => entry.event === "expired" && entry.restored);
 
 /**
  * @param {Entry} entry
@@ -105,14 +48,38 @@ function beginHistory(entry) {
   allow(entry, packFits(terms.pack, size), "gives a size that its pack cannot have");
   allow(entry, !(commitment && terms.clientSeedHashes), "asks for client seeds after fixing the order");
   allow(entry, cutCard === undefined || (terms.hold && cutCard < size), "has an impossible cut card");
+  const [fewestSeeds, mostSeeds] = CLIENT_SEEDS[terms.protocol];
+  const promised = terms.clientSeedHashes ? terms.clientSeedHashes.length : 0;
+  allow(entry, promised >= fewestSeeds && promised <= mostSeeds, "has too few or too many seed hashes");
   return {
     terms,
     state: commitment ? "open" : "awaiting_seeds",
     commitment,
     dealt: commitment ? dealtOnShuffle(terms) : 0,
-    references: new Set(),
+    draws: [],
+    hidden: new Set(),
     entries: [entry],
   };
+}
+
+/**
+ * @param {ShoeHistory} shoe
+ * @param {Entry & LoggedDraw} entry
+ */
+function addDraw(shoe, entry) {
+  const { hold, size, protocol, reveal } = shoe.terms;
+  allow(entry, hold && shoe.state === "open", "draws from a shoe that was not held and open");
+  allow(entry, entry.position === shoe.dealt, "skips or repeats cards");
+  allow(entry, entry.count <= size - shoe.dealt, "draws more cards than remain");
+  const isRepeat = entry.reference !== undefined && shoe.draws.some(({ reference }) => reference === entry.reference);
+  allow(entry, !isRepeat, "uses a draw's reference again");
+  if (entry.encryptTo) {
+    allow(entry, protocol === 2 && reveal === "auditors", "encrypts cards in a shoe whose terms do not allow it");
+    allow(entry, !entry.burn, "encrypts a burnt card");
+    for (const position of positionsOf(entry)) shoe.hidden.add(position);
+  }
+  shoe.draws.push(entry);
+  shoe.dealt += entry.count;
 }
 
 /**
@@ -127,14 +94,13 @@ function advanceHistory(shoe, entry) {
     shoe.commitment = entry.commitment;
     shoe.dealt = dealtOnShuffle(shoe.terms);
   } else if (entry.event === "drawn") {
-    allow(entry, shoe.terms.hold && shoe.state === "open", "draws from a shoe that was not held and open");
-    allow(entry, entry.position === shoe.dealt, "skips or repeats cards");
-    allow(entry, entry.count <= shoe.terms.size - shoe.dealt, "draws more cards than remain");
-    if (entry.reference !== undefined) {
-      allow(entry, !shoe.references.has(entry.reference), "uses a draw's reference again");
-      shoe.references.add(entry.reference);
+    addDraw(shoe, entry);
+  } else if (entry.event === "shown") {
+    allow(entry, shoe.state === "open", "shows cards of a shoe that was not open");
+    for (const position of entry.positions) {
+      allow(entry, shoe.hidden.has(position), `shows position ${position}, which was not an encrypted, unshown card`);
+      shoe.hidden.delete(position);
     }
-    shoe.dealt += entry.count;
   } else {
     allow(entry, shoe.state !== "closed" && shoe.state !== entry.event, "ends a shoe that had already ended");
     allow(entry, entry.dealt === shoe.dealt, `counts ${entry.dealt} cards dealt where the log shows ${shoe.dealt}`);

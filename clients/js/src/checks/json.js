@@ -2,7 +2,7 @@
 // which would let a file show one thing to the eye and another to the check.
 
 import { utf8 } from "./bytes.js";
-import { Failure, demand } from "./failure.js";
+import { demand, failureOf } from "../errors.js";
 
 export const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
 const MAX_DEPTH = 16;
@@ -25,7 +25,7 @@ export function decodeFile(bytes) {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    throw new Failure("not_json", "It is not a text file in UTF-8 or UTF-16.");
+    throw failureOf("not_json", "It is not a text file in UTF-8 or UTF-16.");
   }
 }
 
@@ -43,7 +43,7 @@ class JsonReader {
   refusal(problem) {
     const line = this.text.slice(0, this.at).split("\n").length;
     const cause = this.at < this.text.length ? `${problem} on line ${line}.` : "it stops short. Was all of it copied?";
-    return new Failure("not_json", `It is not valid JSON: ${cause}`);
+    return failureOf("not_json", `It is not valid JSON: ${cause}`);
   }
 
   /** @param {RegExp} pattern a sticky one */
@@ -77,7 +77,9 @@ class JsonReader {
     if (this.skip('"')) return this.restOfString();
     const scalar = this.match(JSON_SCALAR);
     if (!scalar) throw this.refusal("a value was expected");
-    return JSON.parse(scalar);
+    const parsed = JSON.parse(scalar);
+    if (parsed === Infinity || parsed === -Infinity) throw this.refusal("a number is too large");
+    return parsed;
   }
 
   /**

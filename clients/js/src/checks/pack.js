@@ -1,13 +1,15 @@
 // The unshuffled pack.
 
-import { demand } from "./failure.js";
+import { demand } from "../errors.js";
 
 /** @typedef {import("./field.js").Field} Field */
-/** @typedef {{deck: string, decks: number, jokers: number}} PackName a pack as the log gives it, without labels */
+/** @typedef {import("../../types/documents").Deck} Deck */
+/** @typedef {{deck: Deck, decks: number, jokers: number}} PackName a pack as the log gives it, without labels */
 /** @typedef {PackName & {labels: string[]}} Pack */
 
 export const MAX_CARDS = 1024;
 
+/** @type {Map<Deck, string>} */
 const DECK_RANKS = new Map([
   ["standard", "A23456789TJQK"],
   ["spanish", "A23456789JQK"],
@@ -46,7 +48,7 @@ export function readPack(field) {
   if (ranks && cards.present) throw cards.mustBe("left out unless the deck is custom");
   const faces = ranks
     ? [..."cdhs"].flatMap((suit) => [...ranks].map((rank) => rank + suit))
-    : cards.list(1, MAX_CARDS).map(readLabel);
+    : cards.list(0, MAX_CARDS).map(readLabel);
   const deck = [...faces, ...["X1", "X2"].slice(0, name.jokers)];
   const size = deck.length * name.decks;
   demand(size >= 2 && size <= MAX_CARDS, "bad_member", `A pack holds 2 to 1,024 cards, and this one has ${size}.`);
@@ -61,5 +63,25 @@ export function readPack(field) {
 export function packFits({ deck, decks, jokers }, size) {
   const ranks = DECK_RANKS.get(deck);
   const faces = size / decks - jokers;
-  return ranks ? faces === 4 * ranks.length : Number.isInteger(faces) && faces >= 1;
+  return ranks ? faces === 4 * ranks.length : Number.isInteger(faces) && faces >= 0;
+}
+
+/** @type {(left: PackName, right: PackName) => boolean} */
+export function samePackName(left, right) {
+  return left.deck === right.deck && left.decks === right.decks && left.jokers === right.jokers;
+}
+
+/** @type {(left: Pack, right: Pack) => boolean} no label holds a line break */
+export function samePack(left, right) {
+  return samePackName(left, right) && left.labels.join("\n") === right.labels.join("\n");
+}
+
+/**
+ * @param {PackName} name
+ * @param {number} size
+ */
+export function describePack({ deck, decks, jokers }, size) {
+  const [plural, each] = decks === 1 ? ["", ""] : ["s", " each"];
+  const extra = ["", ` with 1 joker${each}`, ` with 2 jokers${each}`][jokers];
+  return `${decks} ${deck} deck${plural}${extra}, ${size} cards`;
 }

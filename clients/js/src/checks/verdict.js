@@ -1,9 +1,15 @@
 // Findings in a player's words. Nothing here may claim more than the protocol's table of what each check proves.
 
+import { Unreadable } from "../errors.js";
+import { wasRestored } from "./history.js";
+import { describePack } from "./pack.js";
+
 /** @typedef {import("./verify.js").Findings} Findings */
+/** @typedef {import("./verify.js").Held} Held */
+/** @typedef {import("./verify.js").ShoeFacts} ShoeFacts */
 /**
  * @typedef {object} Verdict
- * @property {"verified" | "partial" | "failed" | "unreadable"} level
+ * @property {"verified" | "partial" | "no_match" | "failed" | "unreadable" | "upgrade"} level
  * @property {string} headline
  * @property {string} summary
  * @property {string[]} proved
@@ -21,6 +27,19 @@ const NOT_TIED = "That this is the shoe you played. A file that agrees with itse
  */
 function newVerdict(level, headline, summary) {
   return { level, headline, summary, proved: [], unproved: [] };
+}
+
+/**
+ * Whether the player's seed took the choice of order from the house. The commitment cannot show this, because the house
+ * may have picked the shoe among many after taking the seed. Nor can a protocol 1 shoe with several seeds, whose seed
+ * commitment does not bind their list.
+ * @param {Findings} found
+ * @param {Held} held
+ */
+export function provesOrder({ failure, document, shoe, ownSeedFound }, held) {
+  if (failure || !document || !shoe || !shoe.clientSeeds) return false;
+  if (!ownSeedFound || held.seedCommitment === undefined) return false;
+  return shoe.protocol === 2 || (document.type === "reveal" && shoe.clientSeeds.length === 1);
 }
 
 /**
@@ -42,79 +61,104 @@ function addLogClaims({ proved, unproved }, { history, signer }) {
 }
 
 /**
- * Whether the player's seed took the choice of order from the house: it is alone, or in a list fixed beforehand.
+ * Who could choose the order, for a shuffled reveal or a protocol 2 card proof.
+ * @param {Verdict} verdict
  * @param {Findings} found
- * @param {string[]} clientSeeds
+ * @param {ShoeFacts} shoe
+ * @param {Held} held
  */
-function ownSeedDecides({ ownSeedFound, matched, history, signer }, clientSeeds) {
-  const listFixed = signer && history && history.terms.clientSeedHashes;
-  return Boolean(ownSeedFound && matched && (clientSeeds.length === 1 || listFixed));
-}
-
-/**
- * @param {Findings} found
- * @param {boolean} decides
- */
-function openRevealVerdict({ matched }, decides) {
-  if (!matched) {
-    const verdict = newVerdict("partial", "The shuffle adds up", ASK_FOR_COMMITMENT);
-    verdict.proved.push("These seeds shuffle the named pack into exactly these cards.");
-    verdict.unproved.push(NOT_TIED);
-    return verdict;
-  }
-  if (matched === "commitment" || decides) {
-    const verdict = newVerdict("verified", "Verified", "This is the shoe you were promised, card for card.");
-    verdict.proved.push("The shoe was the pack named below, in the order its seeds give.");
-    if (matched === "commitment") verdict.proved.push("No card was changed or moved after you got the commitment.");
-    return verdict;
-  }
-  const verdict = newVerdict("partial", "The house's seed matches", "Check that you recognise the client seeds below.");
-  verdict.proved.push("The house's seed and the pack were fixed when you got the seed commitment.");
-  verdict.unproved.push("That these client seeds were the ones used. Other client seeds would match it just as well.");
-  return verdict;
-}
-
-/**
- * @param {Findings} found
- * @param {import("./documents.js").Reveal} reveal
- */
-function revealVerdict(found, { dealt, pack }) {
-  if (!dealt) {
-    const verdict = newVerdict("partial", "This shoe was never dealt", "By this file, it ended before its shuffle.");
-    verdict.proved.push(`The seed and the pack give ${found.matched ? "your" : "the file's"} seed commitment.`);
-    verdict.unproved.push("Anything about cards. If you played from this shoe, this file does not account for it.");
-    return verdict;
-  }
-  const decides = ownSeedDecides(found, dealt.clientSeeds);
-  const verdict = openRevealVerdict(found, decides);
-  const { proved, unproved } = verdict;
-  if (decides) {
-    const fixed = dealt.clientSeeds.length === 1 ? "" : " and the list of seed hashes";
+function addOrderClaims({ proved, unproved }, found, { protocol, pack, clientSeeds = [] }, held) {
+  if (provesOrder(found, held)) {
     proved.push(
-      "The house could not choose the order, provided your seed was fresh and unpredictable, and you disclosed it " +
-        `only after you held the seed commitment shown below${fixed}.`,
+      "The house could not choose the order, provided your seed was unpredictable (128 random bits) and never used " +
+        "before, and you disclosed it only after you held the seed commitment.",
     );
     unproved.push("That the house abandoned no round after seeing its order, or that no insider looked at the cards.");
   } else {
     if (found.ownSeedFound) proved.push("Your seed is one of those that give this order.");
     unproved.push("That the house did not try many seeds, or open many shoes and pick one.");
-    if (found.ownSeedFound && found.matched) {
-      unproved.push("That your seed protected you. With no signed list of seed hashes, whoever acts last can steer.");
+    if (protocol === 1 && clientSeeds.length > 1) {
+      unproved.push(
+        "That a player's seed protected you. Whoever edits the list of seeds last can steer, unless you held a " +
+          "receipt with their hashes before you disclosed yours, and no later file can show that you did.",
+      );
+    } else if (clientSeeds.length > 0) {
+      unproved.push("That your seed protected you. That takes your seed and the seed commitment you held before it.");
     }
   }
-  if (pack.deck === "custom") unproved.push("That this custom pack was the right one for the game.");
-  unproved.push("That the game showed you these cards. Compare them with the hand you saw.");
+  const which = pack && pack.deck === "custom" ? "this custom pack" : "this pack";
+  unproved.push(`That ${which}, and who got which position, were right for the game. Its rules must fix both first.`);
+}
+
+/**
+ * @param {Findings} found
+ * @param {Held} held
+ * @param {ShoeFacts} shoe
+ */
+function isTied(found, held, shoe) {
+  // Under protocol 2 the seed commitment binds the client seeds, and so the order.
+  return found.matched === "commitment" || (found.matched && shoe.protocol === 2) || provesOrder(found, held);
+}
+
+/**
+ * @param {Findings} found
+ * @param {import("./documents.js").Reveal} reveal
+ * @param {ShoeFacts} shoe
+ * @param {Held} held
+ */
+function shuffledVerdict(found, { pack }, shoe, held) {
+  const packName = describePack(pack, shoe.size);
+  let verdict;
+  if (!found.matched) {
+    verdict = newVerdict("partial", "The shuffle adds up", ASK_FOR_COMMITMENT);
+    verdict.proved.push(`These seeds shuffle the pack (${packName}) into exactly these cards.`);
+    verdict.unproved.push(NOT_TIED);
+  } else if (isTied(found, held, shoe)) {
+    verdict = newVerdict("verified", "Verified", "These are the shuffled cards you were promised, card for card.");
+    verdict.proved.push(`The shoe was the whole pack (${packName}), in the order its seeds give.`);
+    if (found.matched === "commitment") verdict.proved.push("No card changed or moved after you got the commitment.");
+  } else {
+    verdict = newVerdict("partial", "The house's seed matches", "Check that you recognise the client seeds below.");
+    verdict.proved.push(`The house's seed and the pack (${packName}) were fixed when you got the seed commitment.`);
+    verdict.unproved.push("That these client seeds were the ones used. Others would match it just as well.");
+  }
+  addOrderClaims(verdict, found, shoe, held);
+  verdict.unproved.push("That the game showed you these cards. Compare them with the hand you saw.");
   return verdict;
 }
 
 /** @param {Findings} found */
-function cardProofVerdict({ matched }) {
+function unshuffledVerdict({ matched, history }) {
+  const verdict = history && wasRestored(history)
+    ? newVerdict("partial", "This shoe was cut short", "It was unshuffled in a backup, and may have been played since.")
+    : newVerdict("partial", "This shoe was never dealt", "By this file, it ended before its shuffle.");
+  verdict.proved.push(`The seed and the pack give ${matched ? "your" : "the file's"} seed commitment.`);
+  verdict.unproved.push("Anything about cards. If you played from this shoe, this file does not account for it.");
+  return verdict;
+}
+
+/**
+ * @param {Findings} found
+ * @param {ShoeFacts} shoe
+ * @param {Held} held
+ */
+function cardProofVerdict(found, shoe, held) {
+  const { matched, cards } = found;
   const verdict = matched
-    ? newVerdict("verified", "Cards verified", "These cards were in place when you got the commitment.")
+    ? newVerdict("verified", "Cards verified", "These are the cards that the house had committed to.")
     : newVerdict("partial", "The proof adds up", ASK_FOR_COMMITMENT);
-  verdict.proved.push(`Each card below stands at its position under ${matched ? "your" : "the file's"} commitment.`);
+  const positions = `position${cards.length === 1 ? "" : "s"} ${cards.map(({ position }) => position).join(", ")}`;
+  verdict.proved.push(`These cards stand at ${positions} under ${matched ? "your" : "the file's"} commitment.`);
   if (!matched) verdict.unproved.push(NOT_TIED);
-  verdict.unproved.push("That the pack was complete, the shuffle fair or your seed used. Only a reveal shows that.");
+  if (shoe.pack) {
+    const packName = describePack(shoe.pack, shoe.size);
+    verdict.proved.push(`They come from the pack (${packName}), and no proof can put one of them at another position.`);
+    addOrderClaims(verdict, found, shoe, held);
+    verdict.unproved.push("That the house will prove the other cards. It knows them all, and can refuse.");
+  } else {
+    verdict.unproved.push("That the pack was complete, the shuffle fair or your seed used. Only a reveal shows that.");
+  }
+  if (held.logKey) verdict.unproved.push("Anything about the log: a card proof has no receipt to check your key on.");
   return verdict;
 }
 
@@ -131,23 +175,36 @@ function receiptVerdict({ signer, matched, ownSeedFound }) {
 }
 
 /**
+ * @param {import("../errors.js").VerificationError} failure
  * @param {Findings} found
- * @param {import("./verify.js").Held} held
+ */
+function failureVerdict(failure, { isMixUp }) {
+  if (failure.code === "unsupported") {
+    const advice = "That says nothing against the house. Check it with a newer copy of this page.";
+    return newVerdict("upgrade", "This needs a newer page", `${failure.message} ${advice}`);
+  }
+  if (failure instanceof Unreadable) return newVerdict("unreadable", "This could not be read", failure.message);
+  if (isMixUp) return newVerdict("no_match", "No match, but it may be a mix-up", failure.message);
+  return newVerdict("failed", "Check failed", failure.message);
+}
+
+/**
+ * @param {Findings} found
+ * @param {Held} held
  * @returns {Verdict}
  */
 export function judge(found, held) {
-  const { document, failure } = found;
-  const reason = failure ? failure.message : "";
-  if (!document) return newVerdict("unreadable", "This could not be read", reason);
-  if (failure) return newVerdict("failed", "Check failed", reason);
+  const { document, shoe, failure } = found;
+  if (failure) return failureVerdict(failure, found);
+  if (!document || !shoe) throw new Error("checks that passed have read a document");
+  if (document.type === "card_proof") return cardProofVerdict(found, shoe, held);
 
-  if (document.type === "card_proof") {
-    const verdict = cardProofVerdict(found);
-    if (held.logKey) verdict.unproved.push("Anything about the log: a card proof has no receipt to check your key on.");
-    return verdict;
+  let verdict;
+  if (document.type === "receipt") verdict = receiptVerdict(found);
+  else verdict = document.dealt ? shuffledVerdict(found, document, shoe, held) : unshuffledVerdict(found);
+  if (held.clientSeed !== undefined && !found.ownSeedFound) {
+    verdict.unproved.push("That your seed was used: this file lists none.");
   }
-  const verdict = document.type === "reveal" ? revealVerdict(found, document) : receiptVerdict(found);
-  if (held.clientSeed && !found.ownSeedFound) verdict.unproved.push("That your seed was used: this file lists none.");
   addLogClaims(verdict, found);
   return verdict;
 }

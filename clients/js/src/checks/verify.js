@@ -1,108 +1,130 @@
 // Runs the checks that apply to a document, in order, and stops at the first that fails.
 
-import { fromHex, sameBytes, toHex, utf8 } from "./bytes.js";
-import { checkSignature, readCheckpoint, readLogKey } from "./checkpoint.js";
+import { VerificationError, demand, failureOf } from "../errors.js";
+import { fromHex, sameBytes } from "./bytes.js";
+import { checkProvedCards, checkRevealedCards } from "./cards.js";
+import { readLogKey } from "./checkpoint.js";
 import { readDocument } from "./documents.js";
-import { Failure, demand } from "./failure.js";
-import { readEntry, replayHistory } from "./history.js";
-import { climb, leafHash } from "./merkle.js";
-import { commitToDeck, commitToSeed, hashClientSeed, mixSeeds, sealCard, shuffleShoe } from "./shuffle.js";
+import { hashClientSeed } from "./formulas.js";
+import { findNearSeed, isNearMiss } from "./near_seed.js";
+import { checkAgreement, checkReceipt } from "./receipt.js";
 
-/** @typedef {import("./documents.js").Reveal} Reveal */
-/** @typedef {import("./history.js").ShoeHistory} ShoeHistory */
 /**
- * @typedef {object} Held what the player brings besides the document; empty text means not given
- * @property {string} id the shoe that was asked for
- * @property {string} commitment
- * @property {string} clientSeed
- * @property {string} logKey entered by the player, which overrides the pinned keys and makes a receipt obligatory
- * @property {string[]} pinnedKeys the log's key, then its retired ones
+ * @typedef {object} Held what the player brings besides the document
+ * @property {string} [id] the shoe that was asked for
+ * @property {string} [commitment]
+ * @property {string} [seedCommitment]
+ * @property {string} [clientSeed]
+ * @property {string} [logKey] overrides the pinned keys, and makes a receipt obligatory
+ * @property {string[]} [pinnedKeys] the log's key, then its retired ones
+ */
+/**
+ * @typedef {"seed_commitment" | "client_seeds" | "commitment" | "cards" | "card_path" | "held_commitment"
+ *   | "held_seed_commitment" | "own_seed" | "has_receipt" | "checkpoint" | "signature" | "entries" | "history"
+ *   | "agreement" | "asked_shoe"} Step
+ */
+/**
+ * @typedef {object} ShoeFacts what a document says of its shoe, whichever kind it is
+ * @property {string} id
+ * @property {import("./documents.js").Protocol} protocol
+ * @property {import("./pack.js").PackName | undefined} pack absent from a protocol 1 card proof
+ * @property {number} size
+ * @property {Uint8Array} seedCommitment
+ * @property {Uint8Array} [commitment] absent until the shoe is shuffled
+ * @property {string[]} [clientSeeds]
+ * @property {Uint8Array[]} [clientSeedHashes]
  */
 /**
  * @typedef {object} Findings
- * @property {string[]} steps the checks begun; with a `failure`, the last of them failed
- * @property {Failure} [failure]
+ * @property {Step[]} steps the checks begun; with a `failure`, the last of them failed
+ * @property {VerificationError} [failure]
  * @property {ReturnType<typeof readDocument>} [document] absent if the input could not be read
- * @property {import("./shuffle.js").Swap[]} [swaps]
- * @property {ShoeHistory} [history]
+ * @property {ShoeFacts} [shoe]
+ * @property {{position: number, card: string}[]} cards those that the document shows
+ * @property {import("./formulas.js").Swap[]} [swaps]
+ * @property {import("./history.js").ShoeHistory} [history]
  * @property {{name: string, source: "entered" | "pinned" | "retired"}} [signer]
- * @property {"commitment" | "seed_commitment"} [matched] what the held commitment turned out to be
+ * @property {"commitment" | "seed_commitment"} [matched] the stronger of the commitments that were held
  * @property {boolean} [ownSeedFound]
+ * @property {boolean} [isMixUp] the failure most likely comes from what the player entered, so it accuses nobody
+ * @property {import("./near_seed.js").NearSeed} [nearSeed] set when the player's seed was only just missed
  */
 
 /**
- * @param {Findings} found
- * @param {import("./checkpoint.js").Checkpoint} checkpoint
- * @param {Held} held
+ * @param {string | undefined} text
+ * @param {string} name
  */
-function checkSigner(found, checkpoint, held) {
-  const keys = (held.logKey ? [held.logKey] : held.pinnedKeys).map(readLogKey);
-  if (keys.length === 0) return;
-  found.steps.push("The log's key signed the checkpoint");
-  const key = keys.find(({ name }) => name === checkpoint.origin) || keys[0];
-  checkSignature(checkpoint, key);
-  const pinned = key === keys[0] ? "pinned" : "retired";
-  found.signer = { name: key.name, source: held.logKey ? "entered" : pinned };
+function readHeldHash(text, name) {
+  if (text === undefined) return undefined;
+  const hash = fromHex(text);
+  demand(hash && hash.length === 32, "bad_commitment", `The ${name} you entered must be 64 hex digits.`);
+  return hash;
 }
 
 /**
  * @param {Findings} found
- * @param {import("./documents.js").Receipt} receipt
- * @param {Held} held
+ * @param {string} code
+ * @param {string} message
  */
-function checkReceipt(found, receipt, held) {
-  found.steps.push("The receipt holds a checkpoint of the log");
-  const checkpoint = readCheckpoint(receipt.checkpoint);
-  checkSigner(found, checkpoint, held);
-  found.steps.push("Each entry is well formed, and in the log under that checkpoint");
-  const entries = receipt.entries.map(({ text, index, path }, at) => {
-    const root = climb(leafHash(utf8(text)), index, checkpoint.size, path);
-    demand(sameBytes(root, checkpoint.root), "inclusion", `Entry ${at} is not in the log that the checkpoint seals.`);
-    return readEntry(text, at);
-  });
-  found.steps.push("The entries are a history that the rules allow");
-  found.history = replayHistory(receipt, entries);
-  return found.history;
+function mixUp(found, code, message) {
+  found.isMixUp = true;
+  return failureOf(code, message);
 }
 
 /**
- * @param {Reveal} reveal
- * @param {ShoeHistory} history
+ * What a document says of the shoe's client seeds, if anything.
+ * @param {Findings} found
+ * @returns {import("./near_seed.js").ListedSeeds | undefined}
  */
-function checkAgreement({ id, pack, seedCommitment, dealt }, { terms, state, commitment, entries }) {
-  /** @type {(condition: boolean, subject: string) => void} */
-  const agree = (condition, subject) => {
-    demand(condition, "receipt_mismatch", `The reveal and the log disagree on ${subject}.`);
-  };
-  agree(entries[0].id === id, "which shoe this is");
-  agree(state === "closed" || state === "expired", "whether the shoe has ended");
-  const { deck, decks, jokers } = terms.pack;
-  agree(pack.deck === deck && pack.decks === decks && pack.jokers === jokers, "the pack");
-  agree(pack.labels.length === terms.size, "the number of cards");
-  agree(sameBytes(seedCommitment, terms.seedCommitment), "the seed commitment");
-  agree(Boolean(dealt) === Boolean(commitment), "whether the shoe was shuffled");
-  if (!dealt) return;
-  agree(sameBytes(dealt.commitment, commitment), "the commitment");
-  agree(!terms.commitment || dealt.clientSeeds.length === 0, "whether client seeds were taken");
-  if (terms.clientSeedHashes) {
-    const used = dealt.clientSeeds.map(hashClientSeed);
-    agree(used.map(toHex).join() === terms.clientSeedHashes.map(toHex).join(), "which client seeds were promised");
+function listedSeeds({ shoe, history }) {
+  if (shoe?.clientSeeds) return { seeds: shoe.clientSeeds, hashes: shoe.clientSeeds.map(hashClientSeed) };
+  // An order that was fixed at once has the empty list, in which no seed is found.
+  const hashes = shoe?.clientSeedHashes || history?.terms.clientSeedHashes || (history?.terms.commitment && []);
+  return hashes && { hashes };
+}
+
+/**
+ * Only the exact bytes match: a house free to respell a seed could try spellings until it liked the order.
+ * @param {Findings} found
+ * @param {string} own
+ */
+function checkOwnSeed(found, own) {
+  const listed = listedSeeds(found);
+  if (!listed) return;
+  found.steps.push("own_seed");
+  const ownHash = hashClientSeed(own);
+  found.ownSeedFound = listed.hashes.some((hash) => sameBytes(hash, ownHash));
+  if (found.ownSeedFound) return;
+  const code = isNearMiss(own, listed) ? "near_miss" : "held_client_seed";
+  found.nearSeed = findNearSeed(own, listed);
+  if (!found.nearSeed) throw failureOf(code, "Your seed is not among this shoe's client seeds.");
+  throw mixUp(found, code, `Your seed differs from one of this shoe's only in ${found.nearSeed.difference}.`);
+}
+
+/**
+ * @param {Findings} found
+ * @param {ShoeFacts} shoe
+ * @param {Held} held
+ */
+function checkHeldCommitments(found, shoe, held) {
+  found.shoe = shoe;
+  const commitment = readHeldHash(held.commitment, "commitment");
+  if (commitment) {
+    found.steps.push("held_commitment");
+    if (sameBytes(commitment, shoe.seedCommitment)) found.matched = "seed_commitment";
+    if (sameBytes(commitment, shoe.commitment)) found.matched = "commitment";
+    demand(found.matched, "held_commitment", "Its commitment is not the one you were given.");
   }
-}
-
-/**
- * @param {Findings} found
- * @param {Held} held
- * @param {{commitment?: Uint8Array, seedCommitment?: Uint8Array}} vouchedFor
- * @param {string} reason given for a mismatch
- */
-function checkHeldCommitment(found, held, vouchedFor, reason = "Its commitment is not the one you were given.") {
-  if (!held.commitment) return;
-  found.steps.push("It matches the commitment you were given");
-  const kept = fromHex(held.commitment);
-  if (sameBytes(kept, vouchedFor.commitment)) found.matched = "commitment";
-  if (sameBytes(kept, vouchedFor.seedCommitment)) found.matched = "seed_commitment";
-  demand(found.matched, "held_commitment", reason);
+  const seedCommitment = readHeldHash(held.seedCommitment, "seed commitment");
+  if (seedCommitment) {
+    found.steps.push("held_seed_commitment");
+    if (sameBytes(seedCommitment, shoe.commitment)) {
+      throw mixUp(found, "held_seed_commitment", "You entered this shoe's commitment as its seed commitment.");
+    }
+    const isSame = sameBytes(seedCommitment, shoe.seedCommitment);
+    demand(isSame, "held_seed_commitment", "Its seed commitment is not the one you were given.");
+    found.matched ||= "seed_commitment";
+  }
 }
 
 /**
@@ -110,87 +132,37 @@ function checkHeldCommitment(found, held, vouchedFor, reason = "Its commitment i
  * @param {string} reason
  */
 function failForNoReceipt(found, reason) {
-  found.steps.push("There is a receipt to check with your log key");
-  throw new Failure("no_receipt", reason);
+  found.steps.push("has_receipt");
+  throw failureOf("no_receipt", reason);
 }
 
 /**
  * @param {Findings} found
- * @param {Reveal} reveal
+ * @param {import("./documents.js").Reveal} reveal
  * @param {Held} held
  */
 function checkReveal(found, reveal, held) {
-  const { id, pack, seed, seedCommitment, dealt } = reveal;
-  found.steps.push("The seed and the pack give the seed commitment");
-  demand(
-    sameBytes(commitToSeed(id, pack.labels, seed), seedCommitment),
-    "seed_commitment",
-    "The seed, the pack or the id is not the one that the seed commitment sealed.",
-  );
-  if (dealt) {
-    const shoe = shuffleShoe(id, pack.labels, seed, mixSeeds(seedCommitment, dealt.clientSeeds));
-    found.steps.push("Shuffling again gives the commitment");
-    demand(sameBytes(shoe.commitment, dealt.commitment), "commitment", "These seeds give another commitment.");
-    found.steps.push("Shuffling again gives the same cards");
-    const [listed, size] = [dealt.cards.length, shoe.cards.length];
-    demand(listed === size, "cards", `The file lists ${listed} cards, but the pack has ${size}.`);
-    const at = shoe.cards.findIndex((label, position) => label !== dealt.cards[position]);
-    demand(at < 0, "cards", `The seeds put “${shoe.cards[at]}” at position ${at}; the file has another card.`);
-    found.swaps = shoe.swaps;
-  }
-  checkHeldCommitment(found, held, { seedCommitment, commitment: dealt && dealt.commitment });
-  if (reveal.receipt) {
-    const history = checkReceipt(found, reveal.receipt, held);
-    found.steps.push("The log agrees with the reveal");
-    checkAgreement(reveal, history);
-  } else if (held.logKey) {
-    failForNoReceipt(found, "You entered a log key, but this reveal has no receipt.");
-  }
+  checkRevealedCards(found, reveal);
+  checkHeldCommitments(found, { ...reveal, ...reveal.dealt, size: reveal.pack.labels.length }, held);
+  if (reveal.receipt) checkAgreement(found, reveal, checkReceipt(found, reveal.receipt, held));
+  else if (held.logKey) failForNoReceipt(found, "You entered a log key, but this reveal has no receipt.");
 }
 
 /**
  * @param {Findings} found
- * @param {import("./documents.js").CardProof} proof
+ * @param {import("./documents.js").CardProofV1 | import("./documents.js").CardProofV2} proof
  * @param {Held} held
  */
-function checkCardProof(found, { id, size, seedCommitment, clientSeeds, commitment, cards }, held) {
-  found.steps.push("Each card leads to the commitment");
-  const mix = mixSeeds(seedCommitment, clientSeeds);
-  for (const { position, label, salt, path } of cards) {
-    const root = climb(sealCard(salt, position, label), position, size, path);
-    demand(
-      root && sameBytes(commitToDeck(id, mix, size, root), commitment),
-      "card_path",
-      `The commitment does not seal “${label}” at position ${position}.`,
-    );
+function checkCardProof(found, proof, held) {
+  checkProvedCards(found, proof);
+  checkHeldCommitments(found, proof, held);
+  if (proof.protocol === 1 && found.matched === "seed_commitment") {
+    const reason = "Anyone can forge a protocol 1 card proof under the seed commitment. Enter the commitment too.";
+    throw mixUp(found, "held_commitment", reason);
   }
-  const reason = sameBytes(fromHex(held.commitment), seedCommitment)
-    ? "You entered the seed commitment, under which anyone can forge a card proof. Enter the commitment instead."
-    : undefined;
-  checkHeldCommitment(found, held, { commitment }, reason);
-  if (held.logKey && !held.commitment) {
+  if (held.logKey && !found.matched) {
     failForNoReceipt(found, "A card proof has no receipt, so a log key cannot vouch for it. Enter your commitment.");
   }
-}
-
-/**
- * @param {Findings} found
- * @param {string[] | undefined} clientSeeds
- * @param {string} own
- */
-function checkOwnSeed(found, clientSeeds, own) {
-  const promised = found.history && found.history.terms.clientSeedHashes;
-  const hashes = clientSeeds ? clientSeeds.map(hashClientSeed) : promised;
-  if (!hashes) return;
-  found.steps.push("Your seed is among the client seeds");
-  const ownHash = hashClientSeed(own);
-  const near = (clientSeeds || []).some((seed) => seed.trim().toLowerCase() === own.trim().toLowerCase());
-  demand(
-    hashes.some((hash) => sameBytes(hash, ownHash)),
-    "client_seed",
-    `Your seed is not among this shoe's client seeds.${near ? " One differs only in spaces or capitals." : ""}`,
-  );
-  found.ownSeedFound = true;
 }
 
 /**
@@ -199,41 +171,40 @@ function checkOwnSeed(found, clientSeeds, own) {
  * @param {Held} held
  */
 function runChecks(found, text, held) {
-  const kept = fromHex(held.commitment);
-  demand(kept && [0, 32].includes(kept.length), "bad_commitment", "The commitment you entered must be 64 hex digits.");
-  if (held.logKey) readLogKey(held.logKey);
+  // A mistyped field is reported before anything that could be taken for an accusation.
+  readHeldHash(held.commitment, "commitment");
+  readHeldHash(held.seedCommitment, "seed commitment");
+  if (held.logKey !== undefined) readLogKey(held.logKey);
   const document = readDocument(text);
   found.document = document;
 
-  let clientSeeds;
   if (document.type === "reveal") {
     checkReveal(found, document, held);
-    clientSeeds = document.dealt && document.dealt.clientSeeds;
   } else if (document.type === "card_proof") {
     checkCardProof(found, document, held);
-    clientSeeds = document.clientSeeds;
   } else {
     const { commitment, terms } = checkReceipt(found, document, held);
-    checkHeldCommitment(found, held, { commitment, seedCommitment: terms.seedCommitment });
+    checkHeldCommitments(found, { ...terms, id: document.id, commitment }, held);
   }
-  if (held.id) {
-    found.steps.push("It is the shoe you asked for");
-    demand(document.id === held.id, "wrong_shoe", "The service answered with another shoe.");
+  if (held.id !== undefined) {
+    found.steps.push("asked_shoe");
+    demand(document.id === held.id, "wrong_shoe", "It is about another shoe than the one asked for.");
   }
-  if (held.clientSeed) checkOwnSeed(found, clientSeeds, held.clientSeed);
+  if (held.clientSeed !== undefined) checkOwnSeed(found, held.clientSeed);
 }
 
 /**
+ * Everything that the checks find, with any failure among it and not thrown.
  * @param {string} text
  * @param {Held} held
  */
-export function verify(text, held) {
+export function inspect(text, held) {
   /** @type {Findings} */
-  const found = { steps: [] };
+  const found = { steps: [], cards: [] };
   try {
     runChecks(found, text, held);
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
+    if (!(error instanceof VerificationError)) throw error;
     found.failure = error;
   }
   return found;

@@ -62,3 +62,16 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 export function panel(title, children) {
   return element("section", { class: "panel" }, [element("h2", {}, [title]), ...children]);
 }
+
+/**
+ * A part that stays shut until its title is pressed.
+ * @param {string} title
+ * @param {Node[]} children
+ * @param {Record<string, string>} attributes
+ */
+export function fold(title, children, attributes = {}) {
+  return element("details", attributes, [element("summary", {}, [title]), ...children]);
+}
+
+/** @type {(...children: (Node | string)[]) => HTMLElement} */
+export const hint = (...children) => element("p", { class: "hint" }, children);

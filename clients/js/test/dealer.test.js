@@ -1,0 +1,134 @@
+// The dealer's side against the real service, and against faults on the way to it.
+
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { inspect } from "node:util";
+import { Conflict, Croupier, Refused, Unavailable, seedHash, verify } from "../src/index.js";
+import { Service, proxy } from "./service.js";
+
+const service = await new Service().start();
+after(() => service.remove());
+const croupier = new Croupier(service.url, service.token);
+const through = ({ url }, options) => new Croupier(url, service.token, { maxPauseMs: 20, ...options });
+
+async function collect(items) {
+  const all = [];
+  for await (const item of items) all.push(item);
+  return all;
+}
+
+test("a protocol 1 shoe is dealt, proved and revealed", async () => {
+  const { id, seed_commitment: seedCommitment } = await croupier.createShoe({ hold: true, await_client_seeds: true });
+  const { commitment } = await croupier.shuffle(id, ["mine"]);
+  const { cards } = await croupier.draw(id, { count: 2, to: "a seat & more" });
+  for (const which of [{ to: "a seat & more" }, { positions: [0, 1] }]) {
+    assert.deepEqual(verify(await croupier.proof(id, which), { commitment }).cards.map(({ card }) => card), cards);
+  }
+  await croupier.closeShoe(id);
+  const anyone = new Croupier(`${service.url}/`);
+  const held = { seedCommitment, clientSeed: "mine", logKey: await anyone.logKey() };
+  const verdict = verify(await anyone.reveal(id), held);
+  assert.deepEqual([verdict.tiedToGame, verdict.signed, verdict.orderNotChosen], [true, true, true]);
+  assert.deepEqual(await anyone.retiredKeys(), []);
+});
+
+test("listings cross pages, and a crashed server finds its shoes", async () => {
+  const waiting = await croupier.createShoe({ client_seed_hashes: [seedHash("a")], reference: "table-1/hand #1" });
+  const open = await croupier.createShoe({ hold: true });
+  const { cards } = await croupier.draw(open.id, { count: 3 });
+  const closed = [];
+  for (let made = 0; made < 5; made++) closed.push((await croupier.closeShoe((await croupier.createShoe()).id)).id);
+
+  const listed = await collect(croupier.shoes({ state: "closed", limit: 2 }));
+  assert.deepEqual(listed.map(({ id }) => id).slice(-5), closed);
+  for (const to of [undefined, 1e9]) {
+    const reveals = await collect(croupier.reveals({ from: open.log_index, to, limit: 2 }));
+    assert.deepEqual(reveals.map(({ id }) => id), closed);
+  }
+  const live = await croupier.liveShoes();
+  assert.deepEqual(live.map(({ id }) => id), [waiting.id, open.id]);
+  assert.deepEqual(live[1].draws[0].cards, cards);
+  assert.equal((await croupier.findShoe("table-1/hand #1")).id, waiting.id);
+  assert.equal(await croupier.findShoe("no such round"), undefined);
+  await assert.rejects(croupier.findShoe(undefined), TypeError);
+});
+
+test("an answer that is lost is asked for again, and nothing is dealt twice", async (context) => {
+  const lossy = await proxy(context, service, async ({ number, forward }) => {
+    const answer = await forward();
+    return [answer, undefined, { status: 504, text: "<html>" }][number % 3];
+  });
+  const { id } = await through(lossy).createShoe({ hold: true });
+  const drawn = [await through(lossy).draw(id), ...(await through(lossy).draws(id, [{ count: 2 }, { burn: true }]))];
+  assert.deepEqual(drawn.map(({ position }) => position), [0, 1, 3]);
+  assert.equal((await croupier.shoe(id)).dealt, 4);
+  assert.equal(lossy.requests.length, 9);
+  assert.equal(new Set(lossy.requests.map(({ body }) => JSON.stringify(body))).size, 3);
+});
+
+test("giving up names the reference that settles the outcome", async (context) => {
+  const { id } = await croupier.createShoe({ hold: true });
+  const deaf = await proxy(context, service, ({ forward }) => forward().then(() => undefined));
+  const error = await through(deaf, { attempts: 3 }).draw(id).catch((thrown) => thrown);
+  assert.ok(error instanceof Unavailable);
+  assert.deepEqual([error.code, deaf.requests.length], ["no_answer", 3]);
+  assert.equal((await croupier.draw(id, { reference: error.references[0] })).position, 0);
+});
+
+test("a silent service is not waited for without end", async (context) => {
+  const silent = await proxy(context, service, () => new Promise(() => {}));
+  const impatient = through(silent, { attempts: 2, timeoutMs: 50 });
+  await assert.rejects(impatient.logKey(), { code: "no_answer", message: /in time/ });
+});
+
+test("Retry-After is obeyed, unless it is beyond the bound", async (context) => {
+  const busy = (pause) => proxy(context, service, ({ number, forward }) => {
+    const text = JSON.stringify({ code: "rate_limited", detail: "slow down" });
+    return number === 1 ? { status: 429, headers: { "Retry-After": pause }, text } : forward();
+  });
+  const brief = await busy("1");
+  await through(brief, { maxPauseMs: 1100 }).logKey();
+  assert.ok(brief.requests[1].at - brief.requests[0].at >= 1000);
+  for (const pause of ["3600", new Date(Date.now() + 3600000).toUTCString()]) {
+    const long = await busy(pause);
+    await assert.rejects(through(long).logKey(), { name: "Unavailable", code: "rate_limited", status: 429 });
+    assert.equal(long.requests.length, 1);
+  }
+});
+
+test("a refusal is a typed error, and is never retried", async (context) => {
+  const counting = await proxy(context, service, ({ forward }) => forward());
+  const { id } = await croupier.createShoe({ hold: true });
+  await croupier.draw(id, { reference: "first" });
+  for (const [call, kind, code] of [
+    [() => through(counting).draw(id, { reference: "first", count: 2 }), Conflict, "reference_conflict"],
+    [() => through(counting).draw(id, { count: 52 }), Conflict, "not_enough_cards"],
+    [() => through(counting).createShoe({ decks: 0 }), Refused, "invalid_request"],
+    [() => new Croupier(counting.url, "wrong").createShoe(), Refused, "unauthorized"],
+  ]) {
+    counting.requests.length = 0;
+    await assert.rejects(call, (error) => error.constructor === kind && error.code === code);
+    assert.equal(counting.requests.length, 1);
+  }
+});
+
+test("an answer that is not the service's is named, and a redirect is not followed", async (context) => {
+  for (const answer of [
+    { status: 200, text: "<html>" },
+    { status: 200, text: "{}".padEnd(33 * 1024 * 1024) },
+    { status: 307, headers: { Location: `${service.url}/decks` } },
+  ]) {
+    const other = await proxy(context, service, () => answer);
+    await assert.rejects(through(other).createShoe(), { name: "Unavailable", code: "unexpected_answer" });
+  }
+});
+
+test("mistakes in calling are caught before any request, and the token is never printed", async () => {
+  const { id } = await croupier.createShoe({ hold: true });
+  await assert.rejects(croupier.draws(id, [{ reference: "one" }, {}]), /every draw/);
+  await assert.rejects(croupier.closeShoe({ id }), /UUID/);
+  assert.throws(() => new Croupier("localhost:8052"), /http:/);
+  assert.throws(() => new Croupier(service.url, service.token, { attempts: 0 }), /whole numbers/);
+  assert.throws(() => new Croupier(service.url, "se\ncret"), (error) => !error.message.includes("cret"));
+  assert.ok(!inspect(croupier, { depth: null, showHidden: true }).includes(service.token.trim()));
+});

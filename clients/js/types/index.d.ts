@@ -1,0 +1,4 @@
+export * from "./checks.js";
+export * from "./documents.js";
+export * from "./errors.js";
+export * from "./service.js";

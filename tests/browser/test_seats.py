@@ -1,0 +1,91 @@
+"""The cards by seat and round, for someone on a phone who arrives by a link."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+from harness import PHONE
+
+SEATS = [f"seat-{number}" for number in range(1, 7)]
+HOLDEM = [{"to": seat, "count": 2} for seat in SEATS] + [
+    draw for count in (3, 1, 1) for draw in ({"burn": True}, {"to": "board", "count": count})
+]
+
+
+@pytest.fixture(scope="module")
+def blackjack(service):
+    """Thirty rounds of two cards each to a seat and the dealer, after a burn."""
+    draws = [
+        {"to": seat, "reference": f"round-{number}/{seat}/card-{card}"}
+        for number in range(1, 31)
+        for card in (1, 2)
+        for seat in ("seat-1", "dealer")
+    ]
+    return service.closed_shoe(draws=[{"burn": True, "reference": "burn"}, *draws], decks=6)
+
+
+def open_link(visit, service, reveal, more="", **options):
+    verifier = visit(
+        f"{service.url}/#id={reveal['id']}&commitment={reveal['commitment']}{more}", viewport=PHONE, **options
+    )
+    assert verifier.outcome() == "verified"
+    return verifier
+
+
+def test_a_phone_s_first_screen_has_the_verdict_and_every_seat_s_cards(visit, service):
+    reveal = service.closed_shoe(draws=HOLDEM)
+    verifier, cards = open_link(visit, service, reveal), reveal["cards"]
+    assert verifier.texts(".seat h3") == [*SEATS, "Burnt", "board"]
+    assert verifier.cards("#seats") == cards[:12] + [cards[at] for at in (12, 16, 18, 13, 14, 15, 17, 19)]
+    verdict, seats = (verifier.page.locator(part).bounding_box() for part in ("#verdict", "#seats"))
+    assert verdict["y"] >= 0 and seats["y"] + seats["height"] <= PHONE["height"]
+    assert verifier.page.is_hidden("#proved")
+    verifier.unfold("#claims")
+    assert verifier.page.is_visible("#proved") and verifier.page.is_visible("#unproved")
+    verifier.unfold("#words")
+    assert verifier.page.is_visible("text=The shuffled cards that a game is dealt from")
+
+
+def test_a_long_shoe_shows_one_round_at_a_time(visit, service, blackjack):
+    verifier, cards = open_link(visit, service, blackjack), blackjack["cards"]
+    assert verifier.page.evaluate("document.documentElement.scrollHeight") < 4 * PHONE["height"]
+    assert verifier.cards("#seats") == [cards[at] for at in (1, 3, 2, 4)]
+    verifier.page.select_option("#round", "round-30")
+    assert verifier.cards("#seats") == [cards[at] for at in (117, 119, 118, 120)]
+    verifier.page.select_option("#round", "")
+    verifier.page.click("text=Show all 61 hands")
+    assert sorted(verifier.cards("#seats")) == sorted(cards[:121])
+
+
+@pytest.mark.parametrize(
+    ("more", "positions"),
+    [
+        ("&round=12", [45, 47, 46, 48]),
+        ("&round=round-12&seat=dealer", [46, 48]),
+        ("&seat=seat-1", range(1, 48, 2)),
+    ],
+)
+def test_a_link_picks_out_a_round_or_a_seat(visit, service, blackjack, more, positions):
+    verifier = open_link(visit, service, blackjack, more)
+    assert verifier.cards("#seats") == [blackjack["cards"][at] for at in positions]
+
+
+def test_a_link_to_a_seat_that_got_nothing_says_so(visit, service, blackjack):
+    verifier = open_link(visit, service, blackjack, "&seat=seat-9&round=99")
+    assert "no such seat as seat-9" in verifier.text("#result")
+    assert "no such round as 99" in verifier.text("#result")
+
+
+def test_a_receipt_shows_the_seats_with_their_cards_face_down(visit, guarded_service):
+    shoe = guarded_service.call("/decks", {"hold": True})
+    guarded_service.call(f"/decks/{shoe['id']}/draw", {"to": "seat-1", "count": 2})
+    verifier = open_link(visit, guarded_service, shoe)
+    assert (verifier.texts(".seat h3"), len(verifier.texts(".seat .back"))) == (["seat-1"], 2)
+    assert verifier.cards("#result") == []
+
+
+def test_times_are_in_the_reader_s_zone(visit, service):
+    verifier = open_link(visit, service, service.closed_shoe(), timezone_id="Asia/Kathmandu", locale="en-GB")
+    logged = datetime.fromisoformat(verifier.page.get_attribute("#history time >> nth=0", "datetime"))
+    local = logged.astimezone(ZoneInfo("Asia/Kathmandu"))
+    assert f"{local.hour}:{local:%M:%S}" in verifier.texts("#history time")[0]

@@ -1,0 +1,110 @@
+// The form's fields, and where their values came from.
+
+import { byId } from "../shared/dom.js";
+import { withoutSpaces } from "./link.js";
+
+/** @typedef {"commitment" | "seedCommitment" | "clientSeed"} HeldName */
+/** @typedef {"link" | "sample" | "player"} Source */
+
+/** A longer file is checked without being shown: laying it out in the text box would freeze a phone. */
+const MAX_SHOWN_CHARACTERS = 200000;
+
+const documentBox = byId("document", HTMLTextAreaElement);
+const fileName = byId("file-name", HTMLElement);
+const keyInput = byId("log-key", HTMLInputElement);
+const heldInputs = {
+  commitment: byId("commitment", HTMLInputElement),
+  seedCommitment: byId("seed-commitment", HTMLInputElement),
+  clientSeed: byId("client-seed", HTMLInputElement),
+};
+
+let unshownFile = "";
+/**
+ * What the page itself put in each field. `exact` can differ from `shown`, since a field cannot hold a line break.
+ * @type {Map<HeldName, {source: Source, exact: string, shown: string}>}
+ */
+const filled = new Map();
+
+/**
+ * What the page put in a field, unless the player has changed it since.
+ * @param {HeldName} name
+ */
+function filling(name) {
+  const put = filled.get(name);
+  return put && put.shown === heldInputs[name].value ? put : undefined;
+}
+
+/**
+ * @param {HeldName} name
+ * @param {string} exact
+ * @param {Source} source
+ */
+export function fillField(name, exact, source) {
+  heldInputs[name].value = exact;
+  filled.set(name, { source, exact, shown: heldInputs[name].value });
+}
+
+/** @type {(name: HeldName, source: Source) => boolean} */
+function cameFrom(name, source) {
+  const put = filling(name);
+  return put !== undefined && put.exact !== "" && put.source === source;
+}
+
+/**
+ * One shoe's values, left in the form, would fail the next honest document.
+ * @param {Source} source
+ */
+export function forgetValuesFrom(source) {
+  for (const name of filled.keys()) {
+    if (cameFrom(name, source)) fillField(name, "", source);
+  }
+}
+
+export function clearHeldFields() {
+  filled.clear();
+  for (const input of Object.values(heldInputs)) input.value = "";
+}
+
+/**
+ * A value that the player typed is kept, being better evidence than one in a link.
+ * @param {import("./link.js").Link} link
+ */
+export function fillFromLink(link) {
+  forgetValuesFrom("sample");
+  forgetValuesFrom("link");
+  for (const name of /** @type {const} */ (["commitment", "seedCommitment"])) {
+    if (heldInputs[name].value.trim() === "") fillField(name, link[name], "link");
+  }
+}
+
+export const hasLinkedCommitment = () => cameFrom("commitment", "link") || cameFrom("seedCommitment", "link");
+
+/** What the player holds. An empty field means not given. */
+export function enteredValues() {
+  const seed = filling("clientSeed");
+  return {
+    commitment: withoutSpaces(heldInputs.commitment.value) || undefined,
+    seedCommitment: withoutSpaces(heldInputs.seedCommitment.value) || undefined,
+    clientSeed: (seed ? seed.exact : heldInputs.clientSeed.value) || undefined,
+    logKey: keyInput.value.trim() || undefined,
+  };
+}
+
+export const enteredDocument = () => unshownFile || documentBox.value;
+
+/**
+ * @param {string} text
+ * @param {string} name of its file
+ */
+export function setDocument(text, name = "") {
+  unshownFile = text.length > MAX_SHOWN_CHARACTERS ? text : "";
+  documentBox.value = unshownFile ? "" : text;
+  fileName.textContent = name;
+}
+
+documentBox.addEventListener("input", () => {
+  forgetValuesFrom("sample");
+  unshownFile = "";
+  fileName.textContent = "";
+});
+heldInputs.clientSeed.addEventListener("input", () => filled.delete("clientSeed"));
