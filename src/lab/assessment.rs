@@ -8,7 +8,7 @@ use super::heat_map::HeatMap;
 use super::text::{counted, p_value, table};
 
 /// The chance that a uniform shuffle fails, over all tests together.
-const FALSE_ALARM_RATE: f64 = 0.01;
+pub(super) const FALSE_ALARM_RATE: f64 = 0.01;
 
 /// The battery's one verdict, at 99% confidence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -92,18 +92,22 @@ pub struct Assessment {
     verdict: Verdict,
     pub(super) shuffles: u64,
     /// A test fails below this p-value.
-    threshold: f64,
+    pub(super) threshold: f64,
     pub(super) tests: Vec<Finding>,
     #[serde(skip)]
     pub(super) heat_maps: Vec<HeatMap>,
 }
 
 impl Assessment {
+    pub(super) fn judge(shuffles: u64, tests: Vec<Finding>, heat_maps: Vec<HeatMap>) -> Self {
+        Self { heat_maps, ..Self::judge_at(FALSE_ALARM_RATE, shuffles, tests) }
+    }
+
     /// Judges `tests`, in which every measured one comes as a pass. The false alarm rate is shared equally among them
     /// (Bonferroni), which holds however they depend on each other.
-    pub(super) fn judge(shuffles: u64, mut tests: Vec<Finding>, heat_maps: Vec<HeatMap>) -> Self {
+    pub(super) fn judge_at(false_alarm_rate: f64, shuffles: u64, mut tests: Vec<Finding>) -> Self {
         let measured = tests.iter().filter_map(Finding::measure).count();
-        let threshold = FALSE_ALARM_RATE / measured.max(1) as f64;
+        let threshold = false_alarm_rate / measured.max(1) as f64;
         for test in &mut tests {
             if let Some(measure) = test.measure().filter(|it| it.p_value < threshold || it.p_value.is_nan()) {
                 test.outcome = Outcome::Fail(measure);
@@ -116,7 +120,7 @@ impl Assessment {
         } else {
             Verdict::Pass
         };
-        Self { verdict, shuffles, threshold, tests, heat_maps }
+        Self { verdict, shuffles, threshold, tests, heat_maps: Vec::new() }
     }
 
     /// The verdict over all tests together.

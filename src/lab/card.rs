@@ -11,9 +11,9 @@ pub(super) struct Card {
 }
 
 impl Card {
-    /// Reads `Th`, `10H`, `h10`, `10♥` and the like.
+    /// Reads `Th`, `10H`, `h10`, `10♥`, `0H` and the like.
     pub fn named(label: &str) -> Option<Self> {
-        let label = label.replace("10", "T").replace('\u{fe0f}', "");
+        let label = label.replace("10", "T").replace('0', "T").replace('\u{fe0f}', "");
         let [first, second] = label.chars().collect::<Vec<_>>()[..] else { return None };
         let read = |rank: char, suit: char| {
             let rank = RANKS.iter().position(|&name| name == rank.to_ascii_uppercase())?;
@@ -21,6 +21,25 @@ impl Card {
         };
         read(first, second).or_else(|| read(second, first))
     }
+}
+
+/// The playing cards in `text`, if it is two or more of them and nothing else, joined as in `6D5HAH` or spaced.
+pub(super) fn unpacked(text: &str) -> Option<Vec<&str>> {
+    let (mut cards, mut rest) = (Vec::new(), text.trim_start());
+    while !rest.is_empty() {
+        // The longest reading, so that `H10` is not cut short and a suit keeps its variation selector.
+        let ends = rest.char_indices().map(|(at, character)| at + character.len_utf8()).take(4);
+        let end = ends.filter(|&end| Card::named(&rest[..end]).is_some() || is_joker(&rest[..end])).last()?;
+        cards.push(&rest[..end]);
+        rest = rest[end..].trim_start();
+    }
+    (cards.len() > 1).then_some(cards)
+}
+
+/// Whether this is one of the usual names of a joker.
+pub(super) fn is_joker(label: &str) -> bool {
+    let label = label.to_lowercase();
+    label.contains("joker") || ["x", "x1", "x2", "xx", "j1", "j2", "jk", "jo", "bj", "rj", "*", "🃏"].contains(&&*label)
 }
 
 /// A label as it was written, less the apostrophe that keeps a spreadsheet from running it.

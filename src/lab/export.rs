@@ -40,7 +40,7 @@ impl Layout {
     }
 }
 
-/// Writes `count` shuffles, one a line, telling `progress` of each batch.
+/// Writes `count` deals, one a line, telling `progress` of each batch.
 pub(crate) fn shuffles(
     sampler: &Sampler,
     count: u64,
@@ -58,7 +58,7 @@ pub(crate) fn shuffles(
     for first in (0..count).step_by(SHUFFLES_PER_WRITE as usize) {
         let batch = SHUFFLES_PER_WRITE.min(count - first);
         text.clear();
-        for cards in sampler.batch(first, batch)?.chunks(sampler.shape.size()) {
+        for cards in sampler.batch(first, batch)?.chunks(sampler.shape.dealt()) {
             for (position, &card) in cards.iter().enumerate() {
                 text.extend([if position == 0 { open } else { between }, &labels[usize::from(card)]]);
             }

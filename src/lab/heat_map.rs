@@ -2,6 +2,8 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::shape::Shape;
+
 /// The scale ends this many standard deviations either side of the expected count.
 pub(super) const REACH: i8 = 7;
 
@@ -9,8 +11,28 @@ pub(super) const REACH: i8 = 7;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct HeatMap {
     pub title: &'static str,
-    columns: usize,
+    /// What a cell counts, as a sentence.
+    pub legend: &'static str,
+    pub rows: Axis,
+    pub columns: Axis,
     cells: Vec<i8>,
+}
+
+/// What the rows or the columns stand for.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Axis {
+    pub title: &'static str,
+    pub labels: Vec<String>,
+}
+
+impl Axis {
+    pub fn cards(title: &'static str, shape: &Shape) -> Self {
+        Self { title, labels: shape.labels.clone() }
+    }
+
+    pub fn numbered(title: &'static str, count: usize) -> Self {
+        Self { title, labels: (1..=count).map(|number| number.to_string()).collect() }
+    }
 }
 
 /// Blue for too seldom, through white, to red for too often. It starts slowly, so that chance alone stays pale.
@@ -21,21 +43,29 @@ pub(super) fn colour(deviations: i8) -> [u8; 3] {
 }
 
 impl HeatMap {
-    pub fn new(title: &'static str, columns: usize, deviations: impl Iterator<Item = f64>) -> Self {
-        Self { title, columns, cells: deviations.map(|cell| (cell.round() as i8).clamp(-REACH, REACH)).collect() }
+    /// `deviations` come row by row.
+    pub fn new(
+        title: &'static str,
+        legend: &'static str,
+        [rows, columns]: [Axis; 2],
+        deviations: impl Iterator<Item = f64>,
+    ) -> Self {
+        let cells = deviations.map(|cell| (cell.round() as i8).clamp(-REACH, REACH)).collect();
+        Self { title, legend, rows, columns, cells }
     }
 
     /// A 16-colour BMP with a pixel for each cell, as a `data:` URL.
     pub fn data_url(&self) -> String {
         const PIXELS_START: u32 = 14 + 40 + 16 * 4;
-        let (rows, stride) = (self.cells.len() / self.columns, self.columns.div_ceil(8) * 4);
+        let (rows, columns) = (self.rows.labels.len(), self.columns.labels.len());
+        let stride = columns.div_ceil(8) * 4;
         let length = PIXELS_START + (rows * stride) as u32;
         let one_plane_of_four_bits = 1 | 4 << 16;
-        let header = [length, 0, PIXELS_START, 40, self.columns as u32, rows as u32, one_plane_of_four_bits];
+        let header = [length, 0, PIXELS_START, 40, columns as u32, rows as u32, one_plane_of_four_bits];
         let mut image = b"BM".to_vec();
         image.extend(header.into_iter().chain([0; 6]).flat_map(u32::to_le_bytes));
         image.extend((-REACH..=REACH).chain([0]).map(colour).flat_map(|[red, green, blue]| [blue, green, red, 0]));
-        for row in self.cells.chunks(self.columns).rev() {
+        for row in self.cells.chunks(columns).rev() {
             let nibble = |column: usize| row.get(column).map_or(0, |cell| (cell + REACH) as u8);
             image.extend((0..stride).map(|byte| nibble(2 * byte) << 4 | nibble(2 * byte + 1)));
         }

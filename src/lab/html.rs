@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::assessment::{Assessment, Finding};
-use super::heat_map::{REACH, colour};
+use super::heat_map::{Axis, HeatMap, REACH, colour};
 use super::report::{Control, Origin, Report};
 
 const HEAD: &str = concat!(
@@ -16,11 +16,9 @@ const HEAD: &str = concat!(
     "</style>\n<h1>Shuffle fairness report</h1>"
 );
 
-/// The heat maps, in the order in which the battery makes them.
-const MAPS: [(&str, &str); 2] = [
-    ("Card by position", "A row for each card and a column for each position, the first at the top left."),
-    ("Pair order", "How often the row's card came before the column's."),
-];
+/// The most labels on the rows and on the columns of a map that stands alone, and of one among the controls.
+const TICKS_ALONE: [usize; 2] = [54, 27];
+const TICKS_AMONG_MANY: [usize; 2] = [4, 4];
 
 const LIMITS: &str = "The tests are modelled on those that summaries of GLI-19 name, with more that suit permutations. \
     This report is not a certification. A pass means that no bias showed in this sample: a smaller one may hide in it, \
@@ -51,6 +49,17 @@ fn table(
         row(f, "td", alarm, &mut cells.iter().map(String::as_str))?;
     }
     writeln!(f, "</table></div>")
+}
+
+/// An axis's title and at most `ticks` of its labels, each at the middle of its cell, measured from `edge`.
+fn axis(f: &mut Formatter<'_>, class: &str, edge: &str, axis: &Axis, ticks: usize) -> fmt::Result {
+    let count = axis.labels.len();
+    write!(f, "<div class=\"axis {class}\">{}</div><div class=\"ticks {class}\">", axis.title)?;
+    for (at, label) in axis.labels.iter().enumerate().step_by(count.div_ceil(ticks)) {
+        let middle = 100.0 * (at as f64 + 0.5) / count as f64;
+        write!(f, "<span style=\"{edge}:{middle:.2}%\">{}</span>", escaped(label))?;
+    }
+    f.write_str("</div>")
 }
 
 impl Report {
@@ -88,7 +97,7 @@ impl Report {
     }
 
     fn heat_maps(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result {
-        let (title, legend) = MAPS[index];
+        let HeatMap { title, legend, .. } = self.assessment.heat_maps[index];
         writeln!(
             f,
             "<section><h2>{title}</h2>\n<p>{legend} Colour is the distance from the expected count in standard"
@@ -107,15 +116,19 @@ impl Report {
         }
         writeln!(f, "</div>\n<div class=\"maps{}\">", if self.controls.is_empty() { " alone" } else { "" })?;
         let subject = match self.origin {
-            Origin::Service => "Croupier",
+            Origin::Service(_) => "Croupier",
             Origin::Catalogue(algorithm) => algorithm.name(),
             Origin::File => "These deals",
         };
         let controls = self.controls.iter().map(|control| (control.name, &control.assessment));
         for (name, Assessment { heat_maps, .. }) in [(subject, &self.assessment)].into_iter().chain(controls) {
             let map = &heat_maps[index];
-            write!(f, "<figure><img alt=\"{name}: {}\" src=\"{}\">", map.title, map.data_url())?;
-            writeln!(f, "<figcaption>{name}</figcaption></figure>")?;
+            let [row_ticks, column_ticks] = if self.controls.is_empty() { TICKS_ALONE } else { TICKS_AMONG_MANY };
+            write!(f, "<figure><figcaption>{name}</figcaption>")?;
+            axis(f, "rows", "top", &map.rows, row_ticks)?;
+            write!(f, "<img alt=\"{name}: {title}\" src=\"{}\">", map.data_url())?;
+            axis(f, "columns", "left", &map.columns, column_ticks)?;
+            writeln!(f, "</figure>")?;
         }
         writeln!(f, "</div></section>")
     }

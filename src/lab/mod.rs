@@ -29,7 +29,7 @@ mod shape;
 pub(crate) mod text;
 
 pub use assessment::{Assessment, Verdict};
-pub use deals::{Deals, DealsError};
+pub use deals::{Deals, DealsError, DealsOptions};
 
 /// The most shuffles in one run of the battery, whose duplicates test remembers them all.
 pub(crate) const MAX_SHUFFLES: u64 = 1_000_000_000;

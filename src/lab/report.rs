@@ -8,14 +8,15 @@ use serde::Serialize;
 use super::algorithm::Algorithm;
 use super::assessment::{Assessment, Verdict};
 use super::deals::{Deals, DealsError};
-use super::sampler::{SampleError, Sampler};
+use super::sampler::{Dealing, SampleError, Sampler};
 use super::text::{counted, p_value, table};
 use crate::input::quoted;
-use crate::protocol::{Hash, Pack};
+use crate::log::Timestamp;
+use crate::protocol::{Hash, Protocol};
 
 /// What `lab report` is asked for.
 pub(crate) struct Plan<'a> {
-    pub pack: &'a Pack,
+    pub dealing: Dealing<'a>,
     /// `None` is the service's own path.
     pub algorithm: Option<Algorithm>,
     pub shuffles: u64,
@@ -27,15 +28,29 @@ pub(crate) struct Plan<'a> {
 pub(crate) struct Report {
     version: &'static str,
     binary_sha256: Option<Hash>,
+    /// The day of the run, in UTC.
+    date: String,
     /// "service", a shuffle's name, or a file's.
     subject: String,
     #[serde(skip)]
     pub(super) origin: Origin,
+    /// Of the service's path.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    protocol: Option<u8>,
+    /// Of a file's bytes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) input_sha256: Option<Hash>,
     pack: String,
+    /// What a deal is, unless it is the order of the whole pack.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    deal: Option<String>,
     lab_seed: Option<String>,
     /// The lines of a file that were taken for a title or header.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     heading_lines: Vec<u64>,
+    /// What else of a file was not tested.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    passed_over: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     warning: Option<String>,
     #[serde(flatten)]
@@ -45,7 +60,7 @@ pub(crate) struct Report {
 
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
-    Service,
+    Service(Protocol),
     Catalogue(Algorithm),
     File,
 }
@@ -84,20 +99,21 @@ impl Report {
     pub(crate) fn run(plan: &Plan, binary: Option<Hash>, progress: impl Fn(&str, u64)) -> Result<Self, SampleError> {
         let name = |algorithm: Option<Algorithm>| algorithm.map_or("service", Algorithm::name);
         let assess = |algorithm| {
-            let sampler = Sampler::new(plan.pack, algorithm, plan.lab_seed)?;
+            let sampler = Sampler::new(plan.dealing, algorithm, plan.lab_seed)?;
             sampler.assess(plan.shuffles, |made| progress(name(algorithm), made))
         };
         let control = |&it: &Algorithm| {
             assess(Some(it)).map(|assessment| Control { name: it.name(), description: it.description(), assessment })
         };
-        let origin = plan.algorithm.map_or(Origin::Service, Origin::Catalogue);
-        let report = Self::new(origin, name(plan.algorithm), plan.pack.to_string(), binary, assess(plan.algorithm)?);
+        let origin = plan.algorithm.map_or(Origin::Service(plan.dealing.protocol), Origin::Catalogue);
+        let (pack, deal) = (plan.dealing.pack.to_string(), plan.dealing.shape().describe_deal());
+        let report = Self::new(origin, name(plan.algorithm), pack, binary, assess(plan.algorithm)?);
         let controls = plan.controls.iter().map(control).collect::<Result<_, _>>()?;
-        Ok(Self { lab_seed: plan.lab_seed.map(String::from), controls, ..report })
+        Ok(Self { lab_seed: plan.lab_seed.map(String::from), deal, controls, ..report })
     }
 
     /// Tests the deals in the file called `name`.
-    pub(crate) fn of_deals(name: &str, deals: Deals<impl Read>, binary: Option<Hash>) -> Result<Self, DealsError> {
+    pub(crate) fn of_deals(name: &str, mut deals: Deals<impl Read>, binary: Option<Hash>) -> Result<Self, DealsError> {
         let (shape, heading_lines) = (deals.shape(), deals.headings().to_vec());
         let order = if shape.order_known { "given" } else { "unknown" };
         let labels = counted(shape.labels.len() as u64, "different label");
@@ -105,13 +121,29 @@ impl Report {
         let warning = deals.stuck_label.as_deref().map(quoted).map(|label| {
             format!("{label} never moves in the first deals; if it is no card, remove its column and test again")
         });
-        Ok(Self { heading_lines, warning, ..Self::new(Origin::File, name, pack, binary, deals.assess()?) })
+        let deal = shape.describe_deal();
+        let report = Self::new(Origin::File, name, pack, binary, deals.run_battery()?);
+        Ok(Self { deal, heading_lines, passed_over: deals.passed_over(), warning, ..report })
     }
 
     fn new(origin: Origin, subject: &str, pack: String, binary_sha256: Option<Hash>, assessment: Assessment) -> Self {
-        let (version, subject) = (env!("CARGO_PKG_VERSION"), subject.into());
-        let (lab_seed, heading_lines, warning, controls) = Default::default();
-        Self { version, binary_sha256, subject, origin, pack, lab_seed, heading_lines, warning, assessment, controls }
+        Self {
+            version: env!("CARGO_PKG_VERSION"),
+            binary_sha256,
+            date: Timestamp::now().to_string().chars().take("YYYY-MM-DD".len()).collect(),
+            subject: subject.into(),
+            origin,
+            protocol: if let Origin::Service(protocol) = origin { Some(protocol.number()) } else { None },
+            input_sha256: None,
+            pack,
+            deal: None,
+            lab_seed: None,
+            heading_lines: Vec::new(),
+            passed_over: Vec::new(),
+            warning: None,
+            assessment,
+            controls: Vec::new(),
+        }
     }
 
     pub(crate) fn verdict(&self) -> Verdict {
@@ -121,15 +153,21 @@ impl Report {
     /// What was tested, on what, and by which program.
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
         let mut facts = vec![match self.origin {
-            Origin::Service => ("Shuffle", "the service's own path from seed to shoe, protocol v1".into()),
+            Origin::Service(protocol) => {
+                ("Shuffle", format!("the service's own path from seed to shoe, protocol v{}", protocol.number()))
+            }
             Origin::Catalogue(it) => ("Shuffle", format!("{} ({}), not the service's", it.name(), it.description())),
             Origin::File => ("File", quoted(&self.subject)),
         }];
-        facts.extend([("Pack", self.pack.clone()), ("Sample", counted(self.assessment.shuffles, "shuffle"))]);
+        facts.extend(self.input_sha256.map(|hash| ("Input", format!("SHA-256 {hash}"))));
+        facts.push(("Pack", self.pack.clone()));
+        facts.extend(self.deal.clone().map(|deal| ("Deal", deal)));
+        facts.push(("Sample", counted(self.assessment.shuffles, "shuffle")));
         if !self.heading_lines.is_empty() {
             let lines: Vec<_> = self.heading_lines.iter().map(u64::to_string).collect();
             facts.push(("Headings", format!("line {}, not tested", lines.join(", line "))));
         }
+        facts.extend(self.passed_over.iter().map(|what| ("Left out", what.clone())));
         facts.extend(self.warning.clone().map(|warning| ("Warning", warning)));
         facts.extend(match (&self.lab_seed, self.origin) {
             (_, Origin::File) => None,
@@ -140,6 +178,7 @@ impl Report {
         });
         let checksum = self.binary_sha256.map_or("unreadable".into(), |hash| hash.to_string());
         facts.push(("Program", format!("croupier {}, SHA-256 {checksum}", self.version)));
+        facts.push(("Date", format!("{} (UTC)", self.date)));
         facts
     }
 

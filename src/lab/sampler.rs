@@ -9,11 +9,13 @@ use super::assessment::Assessment;
 use super::battery;
 use super::shape::Shape;
 use crate::entropy::{Entropy, EntropyError};
-use crate::protocol::{Committed, DealError, Hash, Pack, Seed};
+use crate::protocol::{Committed, DealError, Hash, Pack, Protocol, Seed, client_seed_hash, v2};
 use crate::shuffles::below;
 
 /// Every shoe has this id. The id is hashed into the shuffle, so a changing one would hide a repeated seed.
 const SHOE_ID: &str = "lab";
+/// Protocol 2 needs a player's seed. It never changes, for the same reason, so all chance is the house's.
+const PLAYER_SEED: &str = "lab";
 
 /// Why no more shuffles can be made.
 #[derive(Debug, thiserror::Error)]
@@ -24,9 +26,27 @@ pub(crate) enum SampleError {
     Deal(#[from] DealError),
 }
 
+/// What is dealt from each shuffle of a pack, and under which protocol if the service shuffles it.
+#[derive(Clone, Copy)]
+pub(crate) struct Dealing<'a> {
+    pub pack: &'a Pack,
+    pub protocol: Protocol,
+    /// How many cards, from the top: 1 up to the whole pack.
+    pub cards: usize,
+    /// The sizes of the hands, the last of which repeats. With none, the cards keep their order.
+    pub hand_sizes: &'a [usize],
+}
+
+impl Dealing<'_> {
+    pub(super) fn shape(&self) -> Shape {
+        Shape::of(self.pack, str::to_owned).dealing(self.cards, self.hand_sizes)
+    }
+}
+
 /// Where a run's shuffles come from.
 pub(crate) struct Sampler {
     pack: Pack,
+    protocol: Protocol,
     pub(super) shape: Shape,
     /// `None` is the service's own path.
     algorithm: Option<Algorithm>,
@@ -36,7 +56,11 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    pub(crate) fn new(pack: &Pack, algorithm: Option<Algorithm>, lab_seed: Option<&str>) -> Result<Self, SampleError> {
+    pub(crate) fn new(
+        dealing: Dealing,
+        algorithm: Option<Algorithm>,
+        lab_seed: Option<&str>,
+    ) -> Result<Self, SampleError> {
         let mut key = [0; 32];
         let entropy = match lab_seed {
             Some(seed) => {
@@ -49,7 +73,14 @@ impl Sampler {
         if let Some(entropy) = &entropy {
             entropy.fill(&mut key)?;
         }
-        Ok(Self { pack: pack.clone(), shape: Shape::of(pack, str::to_owned), algorithm, entropy, key })
+        Ok(Self {
+            pack: dealing.pack.clone(),
+            protocol: dealing.protocol,
+            shape: dealing.shape(),
+            algorithm,
+            entropy,
+            key,
+        })
     }
 
     /// Runs the battery on `shuffles` shuffles, telling `progress` of each batch.
@@ -64,12 +95,17 @@ impl Sampler {
         })
     }
 
-    /// `count` shuffles end to end, from the one numbered `first`.
+    /// `count` deals end to end, from the shuffle numbered `first`.
     pub(super) fn batch(&self, first: u64, count: u64) -> Result<Vec<u16>, SampleError> {
         let mut batch = self.shape.cards.repeat(count as usize);
         let shuffles = batch.par_chunks_mut(self.shape.size()).enumerate();
         shuffles.try_for_each(|(offset, cards)| self.shuffle(first + offset as u64, cards))?;
-        Ok(batch)
+        if self.shape.is_whole_order() {
+            return Ok(batch);
+        }
+        let dealt = self.shape.dealt();
+        batch.chunks_mut(self.shape.size()).for_each(|cards| self.shape.sort_hands(cards));
+        Ok(batch.chunks(self.shape.size()).flat_map(|cards| &cards[..dealt]).copied().collect())
     }
 
     fn shuffle(&self, number: u64, cards: &mut [u16]) -> Result<(), SampleError> {
@@ -88,8 +124,35 @@ impl Sampler {
                 Seed::from_bytes(bytes)
             }
         };
-        let shoe = Committed::new(SHOE_ID, &self.pack, &seed)?.shuffle(&[""; 0])?;
-        cards.iter_mut().zip(shoe.order()).for_each(|(card, &index)| *card = self.shape.cards[usize::from(index)]);
+        let mut deal = |order: &[u16]| {
+            cards.iter_mut().zip(order).for_each(|(card, &index)| *card = self.shape.cards[usize::from(index)]);
+        };
+        match self.protocol {
+            Protocol::V1 => deal(Committed::new(SHOE_ID, &self.pack, &seed)?.shuffle(&[""; 0])?.order()),
+            Protocol::V2 => {
+                let stack = v2::Stack::new(SHOE_ID, &self.pack, &seed, &[client_seed_hash(PLAYER_SEED)?])?;
+                deal(stack.shuffle(&[PLAYER_SEED])?.order());
+            }
+        }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::protocol::{Deck, PackName};
+
+    #[test]
+    fn under_protocol_2_a_shuffle_is_the_order_that_its_reveal_would_give() {
+        let pack = Pack::new(PackName { deck: Deck::Standard, decks: 2, jokers: 1 }, None).unwrap();
+        let dealing = Dealing { pack: &pack, protocol: Protocol::V2, cards: pack.size(), hand_sizes: &[] };
+        let sampler = Sampler::new(dealing, None, Some("two")).unwrap();
+        let mut bytes = vec![0; Seed::length_for(pack.size())];
+        ChaCha20Rng::from_seed(sampler.key).fill_bytes(&mut bytes);
+        let seed = Seed::from_bytes(bytes);
+        let stack = v2::Stack::new("lab", &pack, &seed, &[client_seed_hash("lab").unwrap()]).unwrap();
+        let commitment = v2::commitment(stack.seed_commitment(), &["lab"]).unwrap();
+        assert_eq!(sampler.batch(0, 1).unwrap(), *v2::order("lab", &pack, &seed, commitment).unwrap());
     }
 }

@@ -1,6 +1,8 @@
 //! `croupier lab` as its users run it.
 #![cfg(feature = "cli")]
 
+mod real_files;
+
 use std::io::{Read, Write};
 use std::process::{Command, Stdio};
 
@@ -75,6 +77,16 @@ fn every_export_format_tests_as_the_report_does_whatever_the_labels() {
 }
 
 #[test]
+fn protocol_2_is_reported_and_exported_from_its_own_path() {
+    let words = "--deck euchre -n 600 --seed x";
+    let report = json(&lab(&format!("report {words} --protocol 2 --no-controls --json")));
+    assert_eq!((&report["verdict"], &report["protocol"]), (&"pass".into(), &2.into()));
+    let export = lab(&format!("export {words} --protocol 2")).out;
+    assert_eq!(json(&run(&mut command("test - --deck euchre --json", &[]), &export))["tests"], report["tests"]);
+    assert_ne!(export, lab(&format!("export {words}")).out);
+}
+
+#[test]
 fn the_exit_code_is_the_verdict() {
     let tested = |export: &str| run(&mut command("test -", &[]), &lab(&format!("export --seed 1 {export}")).out);
     let fair = tested("-n 1000");
@@ -125,6 +137,9 @@ fn a_mistake_is_named() {
         ("test /no/such/deals.csv", "deals.csv"),
         ("export --format raw --seed 1", "cannot be seeded"),
         ("export --bytes 5", "--format raw"),
+        ("export --protocol 2 --algorithm sattolo", "cannot be used with"),
+        ("export --partial 53", "the pack has 52"),
+        ("test - --hand-size 0", "1..=1024"),
         ("exact sattolo --items A,A", "twice"),
         ("exact sattolo --rolls 3,1", "roll 1 is 3, and must be 1 to 2"),
     ] {

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::ensure;
 use indicatif::ProgressBar;
 
-use super::options::{PackOptions, SourceOptions, shuffle_count};
+use super::options::{DealingOptions, PackOptions, SourceOptions, shuffle_count};
 use super::output::progress;
 use crate::lab::export::{self, ExportError, Layout};
 use crate::lab::sampler::Sampler;
@@ -32,6 +32,7 @@ The pack is one standard deck unless you name another.
 
 Examples:
   croupier lab export --decks 8 --shuffles 100000 --format csv > shoes.csv
+  croupier lab export --cards \"$(seq 80)\" --partial 20 --hand-size 20 > keno.txt
   croupier lab export --format raw | dieharder -g 200 -d 0")]
 pub(super) struct Export {
     /// What to write
@@ -47,6 +48,8 @@ pub(super) struct Export {
     source: SourceOptions,
     #[command(flatten)]
     pack: PackOptions,
+    #[command(flatten)]
+    dealing: DealingOptions,
 }
 
 impl Export {
@@ -66,7 +69,8 @@ impl Export {
 
     fn shuffles(&self, layout: Layout) -> anyhow::Result<()> {
         ensure!(self.bytes.is_none(), "--bytes goes with --format raw; count shuffles with --shuffles");
-        let sampler = Sampler::new(&self.pack.or_standard()?, self.source.algorithm, self.source.seed.as_deref())?;
+        let pack = self.pack.or_standard()?;
+        let sampler = Sampler::new(self.dealing.of(&pack)?, self.source.algorithm, self.source.seed.as_deref())?;
         let (count, mut out) = (self.shuffles.unwrap_or(DEFAULT_SHUFFLES), std::io::stdout().lock());
         let bar =
             if out.is_terminal() { ProgressBar::hidden() } else { progress(Some(count))?.with_message("exporting") };
@@ -76,7 +80,11 @@ impl Export {
     fn raw(&self) -> anyhow::Result<()> {
         let SourceOptions { seed, algorithm } = &self.source;
         ensure!(
-            self.shuffles.is_none() && seed.is_none() && algorithm.is_none() && self.pack.given()?.is_none(),
+            self.shuffles.is_none()
+                && seed.is_none()
+                && algorithm.is_none()
+                && self.pack.given()?.is_none()
+                && !self.dealing.are_given(),
             "--format raw takes only --bytes: it is the service's own generator, which has no pack and cannot be seeded"
         );
         let mut out = std::io::stdout().lock();

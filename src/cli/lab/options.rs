@@ -1,11 +1,12 @@
 //! The options that several lab commands share.
 
-use anyhow::{anyhow, bail};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use anyhow::{anyhow, bail, ensure};
+use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 
 use crate::lab::algorithm::Algorithm;
 use crate::lab::deals::fields;
-use crate::protocol::{Deck, MAX_CARDS, Pack, PackError, PackName};
+use crate::lab::sampler::Dealing;
+use crate::protocol::{Deck, MAX_CARDS, Pack, PackError, PackName, Protocol};
 
 #[derive(clap::Args)]
 #[group(id = "pack")]
@@ -78,6 +79,49 @@ pub(super) struct SourceOptions {
     /// Use a shuffle from the catalogue in place of the service's
     #[arg(long, value_name = "NAME")]
     pub algorithm: Option<Algorithm>,
+}
+
+/// What is dealt from each shuffle.
+#[derive(clap::Args)]
+#[group(id = "dealing")]
+#[command(next_help_heading = "Deal")]
+pub(super) struct DealingOptions {
+    /// The service's protocol. Under 2, one player's seed shuffles the house's stack again [default: 1]
+    #[arg(long, value_name = "N", value_parser = protocol(), conflicts_with = "algorithm")]
+    protocol: Option<Protocol>,
+    /// Deal only the first N cards of each shuffle
+    #[arg(long, value_name = "N", value_parser = card_count())]
+    partial: Option<usize>,
+    #[command(flatten)]
+    hands: HandOptions,
+}
+
+impl DealingOptions {
+    pub fn are_given(&self) -> bool {
+        self.protocol.is_some() || self.partial.is_some() || !self.hands.hand_size.is_empty()
+    }
+
+    pub fn of<'a>(&'a self, pack: &'a Pack) -> anyhow::Result<Dealing<'a>> {
+        let cards = self.partial.unwrap_or(pack.size());
+        ensure!(cards <= pack.size(), "--partial is {cards}, and the pack has {} cards", pack.size());
+        Ok(Dealing { pack, protocol: self.protocol.unwrap_or_default(), cards, hand_sizes: &self.hands.hand_size })
+    }
+}
+
+#[derive(clap::Args)]
+#[group(id = "hands")]
+pub(super) struct HandOptions {
+    /// Each N cards are a hand, whose order means nothing. For hands of several sizes, list them: 2,3,1
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = card_count())]
+    pub hand_size: Vec<usize>,
+}
+
+fn protocol() -> impl TypedValueParser<Value = Protocol> {
+    PossibleValuesParser::new(["1", "2"]).map(|number| if number == "1" { Protocol::V1 } else { Protocol::V2 })
+}
+
+fn card_count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MAX_CARDS as u64)
 }
 
 /// A count of shuffles, which may be written 1,000,000 or 1_000_000.

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::options::{PackOptions, SourceOptions, shuffle_count};
+use super::options::{DealingOptions, PackOptions, SourceOptions, shuffle_count};
 use super::output::{OutputOptions, progress};
 use crate::lab::algorithm::Algorithm;
 use crate::lab::report::{self, Plan};
@@ -29,12 +29,15 @@ pub(super) struct Report {
     output: OutputOptions,
     #[command(flatten)]
     pack: PackOptions,
+    #[command(flatten)]
+    dealing: DealingOptions,
 }
 
 impl Report {
     pub fn run(self) -> anyhow::Result<ExitCode> {
+        let pack = self.pack.or_standard()?;
         let plan = Plan {
-            pack: &self.pack.or_standard()?,
+            dealing: self.dealing.of(&pack)?,
             algorithm: self.source.algorithm,
             shuffles: self.shuffles,
             lab_seed: self.source.seed.as_deref(),

@@ -17,10 +17,13 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    /// `labels` are whole shuffles. `history` is carried from one batch to the next.
-    pub fn new(shape: &Shape, history: &mut u64, labels: Vec<u16>) -> Self {
+    /// `labels` are deals end to end. `history` is carried from one batch to the next.
+    pub fn new(shape: &Shape, history: &mut u64, mut labels: Vec<u16>) -> Self {
+        if !shape.is_ordered() {
+            labels.chunks_mut(shape.dealt()).for_each(|deal| shape.sort_hands(deal));
+        }
         let numbered = shape.has_repeats().then(|| number_copies(shape, history, &labels));
-        Self { size: shape.size(), labels, numbered }
+        Self { size: shape.dealt(), labels, numbered }
     }
 
     /// Each shuffle as indices of labels.
@@ -28,7 +31,7 @@ impl Batch {
         self.labels.chunks_exact(self.size)
     }
 
-    /// Each shuffle as a permutation of `0..size`, in which the copies of a label have neighbouring numbers.
+    /// Each shuffle as a permutation, or the start of one, in which the copies of a label have neighbouring numbers.
     pub fn permutations(&self) -> ChunksExact<'_, u16> {
         self.numbered.as_ref().unwrap_or(&self.labels).chunks_exact(self.size)
     }
@@ -43,11 +46,11 @@ pub(super) fn first_numbers(shape: &Shape) -> Vec<usize> {
 /// result is uniform exactly when the shuffle is, and the distributions known for permutations hold for any shoe.
 fn number_copies(shape: &Shape, history: &mut u64, labels: &[u16]) -> Vec<u16> {
     let first_numbers = first_numbers(shape);
-    let seeds: Vec<_> = labels.chunks(shape.size()).map(|cards| remember(shape, history, cards)).collect();
+    let seeds: Vec<_> = labels.chunks(shape.dealt()).map(|cards| remember(shape, history, cards)).collect();
     let mut numbered = labels.to_vec();
-    numbered.par_chunks_mut(shape.size()).zip(seeds).for_each(|(cards, seed)| {
+    numbered.par_chunks_mut(shape.dealt()).zip(seeds).for_each(|(cards, seed)| {
         let mut stream = ChaCha8Rng::seed_from_u64(seed);
-        let (mut unused, mut left): (Vec<u16>, _) = ((0..cards.len() as u16).collect(), shape.copies.clone());
+        let (mut unused, mut left): (Vec<u16>, _) = ((0..shape.size() as u16).collect(), shape.copies.clone());
         for card in cards {
             let label = usize::from(*card);
             let unused = &mut unused[first_numbers[label]..];
@@ -61,12 +64,14 @@ fn number_copies(shape: &Shape, history: &mut u64, labels: &[u16]) -> Vec<u16> {
 }
 
 /// Folds into `history` which places of a shuffle hold equal labels, whatever their names. Seeding from that keeps
-/// results repeatable without giving all samples one numbering, whose own luck would recur in every run.
+/// results repeatable without giving all samples one numbering, whose own luck would recur in every run. A few
+/// cards may never hold two alike, so for those the labels themselves are folded in.
 fn remember(shape: &Shape, history: &mut u64, cards: &[u16]) -> u64 {
     let mut last_place = vec![0; shape.labels.len()];
     for (place, &label) in (1..).zip(cards) {
         let earlier = std::mem::replace(&mut last_place[usize::from(label)], place);
-        *history = history.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(earlier);
+        let mark = if shape.is_whole_order() { earlier } else { u64::from(label) + 1 };
+        *history = history.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(mark);
     }
     *history
 }

@@ -94,4 +94,8 @@ impl Test for Interplay {
             rest / (variance - covariance) + distances * shared.powi(2) / (variance + (distances - 1.0) * covariance);
         Ok(chi_square(statistic / shuffles as f64, self.totals.len()))
     }
+
+    fn counts(&mut self) -> Option<&mut Vec<u64>> {
+        Some(&mut self.totals)
+    }
 }

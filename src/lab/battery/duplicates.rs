@@ -1,6 +1,9 @@
 //! Whole shuffles that come twice: the mark of a small seed, and the one test whose memory grows.
 
+use std::f64::consts::LN_2;
+
 use rayon::prelude::*;
+use statrs::function::factorial::ln_factorial;
 use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
 
 use super::{Batch, Built, Test, require};
@@ -18,7 +21,20 @@ struct Duplicates {
 }
 
 pub(super) fn new(shape: &Shape) -> Built {
-    Ok(Box::new(Duplicates { order_bits: shape.order_bits(), buckets: vec![Vec::new(); 256] }))
+    among(shape.order_bits())
+}
+
+pub(super) fn of_hands(shape: &Shape) -> Built {
+    if shape.has_repeats() {
+        return Err("labels repeat, so deals are not equally likely");
+    }
+    let undealt = shape.size() - shape.dealt();
+    let unseen_orders: f64 = shape.hands.iter().chain([&undealt]).map(|&cards| ln_factorial(cards as u64)).sum();
+    among(shape.order_bits() - unseen_orders / LN_2)
+}
+
+fn among(order_bits: f64) -> Built {
+    Ok(Box::new(Duplicates { order_bits, buckets: vec![Vec::new(); 256] }))
 }
 
 impl Test for Duplicates {

@@ -69,15 +69,49 @@ pub(super) fn counts(shape: &Shape) -> [f64; KINDS] {
     counts
 }
 
-pub(super) fn new(shape: &Shape) -> Built {
+/// The playing card that each label names, if the pack is made of them.
+pub(super) fn playing_cards(shape: &Shape) -> Result<Vec<Option<Card>>, &'static str> {
     let cards: Vec<_> = shape.labels.iter().map(|label| Card::named(label)).collect();
     if cards.iter().flatten().count() < MIN_PLAYING_CARDS {
         return Err("the labels are not a deck of ranks and suits");
     }
+    Ok(cards)
+}
+
+/// Takes one hand from each deal, from each seat in turn. The hands of one deal depend on each other, so counting them
+/// all would not give the distribution of one.
+pub(super) struct Seats {
+    starts: Vec<usize>,
+    size: usize,
+    turn: usize,
+}
+
+impl Seats {
+    /// Those of `hands` that have `size` cards, of which there is at least one.
+    pub fn of_size(hands: &[usize], size: usize) -> Self {
+        let starts = (0..hands.len()).filter(|&at| hands[at] == size).map(|at| hands[..at].iter().sum());
+        Self { starts: starts.collect(), size, turn: 0 }
+    }
+
+    pub fn next<'a>(&mut self, deal: &'a [u16]) -> &'a [u16] {
+        let start = self.starts[self.turn];
+        self.turn = (self.turn + 1) % self.starts.len();
+        &deal[start..][..self.size]
+    }
+}
+
+pub(super) fn new(shape: &Shape) -> Built {
+    let cards = playing_cards(shape)?;
+    // Five cards cannot be picked out of a larger hand, whose order means nothing.
+    let size = if shape.is_ordered() { shape.dealt().max(5) } else { 5 };
+    if !shape.holdings().contains(&size) {
+        return Err("the hands are not of five cards");
+    }
+    let mut seats = Seats::of_size(&shape.holdings(), size);
     let counts = counts(shape);
     let total: f64 = counts.iter().sum();
     histogram::new(counts.map(|count| count / total).into(), move |labels, _| {
-        let mut dealt = labels.iter().filter_map(|&label| cards[usize::from(label)]);
+        let mut dealt = seats.next(labels).iter().filter_map(|&label| cards[usize::from(label)]);
         let hand = [dealt.next()?, dealt.next()?, dealt.next()?, dealt.next()?, dealt.next()?];
         let mut ranks = hand.map(|card| card.rank);
         ranks.sort_unstable();

@@ -43,6 +43,10 @@ impl<F: FnMut(&[u16], &[u16]) -> Option<usize> + Send> Test for Histogram<F> {
             classes.iter().map(|(seen, expected)| ((seen - expected).abs() - slack).max(0.0).powi(2) / expected);
         Ok(chi_square(terms.sum(), classes.len() - 1))
     }
+
+    fn counts(&mut self) -> Option<&mut Vec<u64>> {
+        Some(&mut self.seen)
+    }
 }
 
 /// Joins neighbouring values, from the lowest up, into classes of (seen, expected). What is left joins the last.

@@ -4,12 +4,18 @@
 mod batch;
 mod catalogue;
 mod correlation;
+mod counter;
 mod duplicates;
+#[cfg(test)]
+mod hand_tests;
 mod hands;
 mod histogram;
 mod null;
 mod opening;
+mod pairs;
+mod patterns;
 mod permutation;
+mod places;
 mod succession;
 mod tables;
 #[cfg(test)]
@@ -19,7 +25,8 @@ use rayon::prelude::*;
 use statrs::function::gamma::checked_gamma_ur;
 
 use self::batch::Batch;
-use self::catalogue::{CATALOGUE, Entry};
+use self::catalogue::Entry;
+pub(super) use self::counter::{Counter, Counts};
 use super::assessment::{Assessment, Finding, Measure, Outcome};
 use super::heat_map::HeatMap;
 use super::shape::Shape;
@@ -41,6 +48,11 @@ trait Test: Send {
     fn heat_map(&self, _shuffles: u64) -> Option<HeatMap> {
         None
     }
+
+    /// All that the test has gathered, if that is counts which add up whatever the sequence of the shuffles.
+    fn counts(&mut self) -> Option<&mut Vec<u64>> {
+        None
+    }
 }
 
 /// A test ready for a pack, or why it does not apply.
@@ -48,14 +60,15 @@ type Built = Result<Box<dyn Test>, &'static str>;
 
 const TOO_SMALL: &str = "the pack is too small";
 
-/// Tests what `next` gives until it gives nothing: shuffles end to end, at most as many as it is asked for.
+/// Tests what `next` gives until it gives nothing: deals end to end, at most as many as it is asked for.
 pub(super) fn run<E>(shape: &Shape, mut next: impl FnMut(u64) -> Result<Vec<u16>, E>) -> Result<Assessment, E> {
-    let mut tests: Vec<Built> = CATALOGUE.par_iter().map(|entry| entry.build(shape)).collect();
+    let catalogue = catalogue::for_shape(shape);
+    let mut tests: Vec<Built> = catalogue.par_iter().map(|entry| entry.build(shape)).collect();
     let per_batch = (CARDS_PER_BATCH / shape.size()) as u64;
     let (mut shuffles, mut history) = (0, 0);
     let mut labels = next(per_batch)?;
     while !labels.is_empty() {
-        shuffles += (labels.len() / shape.size()) as u64;
+        shuffles += (labels.len() / shape.dealt()) as u64;
         let (tests, history) = (&mut tests, &mut history);
         labels = rayon::in_place_scope(|scope| {
             scope.spawn(move |_| {
@@ -66,14 +79,18 @@ pub(super) fn run<E>(shape: &Shape, mut next: impl FnMut(u64) -> Result<Vec<u16>
         })?;
     }
     let heat_maps = tests.iter().flatten().filter_map(|test| test.heat_map(shuffles)).collect();
-    let findings = CATALOGUE.iter().zip(tests).map(|(&Entry { name, looks_at, .. }, test)| {
+    Ok(Assessment::judge(shuffles, findings(catalogue, &mut tests, shuffles), heat_maps))
+}
+
+fn findings(catalogue: &[Entry], tests: &mut [Built], shuffles: u64) -> Vec<Finding> {
+    let findings = catalogue.iter().zip(tests).map(|(&Entry { name, looks_at, .. }, test)| {
         let outcome = match test {
-            Ok(mut test) => test.conclude(shuffles).map_or_else(|skipped| skipped, Outcome::Pass),
+            Ok(test) => test.conclude(shuffles).map_or_else(|skipped| skipped, Outcome::Pass),
             Err(reason) => Outcome::NotApplicable { reason },
         };
         Finding { name, looks_at, outcome }
     });
-    Ok(Assessment::judge(shuffles, findings.collect(), heat_maps))
+    findings.collect()
 }
 
 fn chi_square(statistic: f64, freedom: usize) -> Measure {

@@ -6,6 +6,8 @@ use crate::lab::shape::Shape;
 
 /// Three cards of a standard deck, or all of a pack of seven.
 const MAX_CELLS: usize = 1 << 18;
+/// Two cards of a standard deck.
+const MAX_STORED_CELLS: usize = 1 << 12;
 
 struct Opening {
     copies: Vec<usize>,
@@ -15,7 +17,15 @@ struct Opening {
 }
 
 pub(super) fn new(shape: &Shape) -> Built {
-    let length = MAX_CELLS.ilog(shape.labels.len()).min(shape.size() as u32 - 1);
+    within(shape, MAX_CELLS)
+}
+
+pub(super) fn short(shape: &Shape) -> Built {
+    within(shape, MAX_STORED_CELLS)
+}
+
+fn within(shape: &Shape, cells: usize) -> Built {
+    let length = cells.ilog(shape.labels.len()).min(shape.size() as u32 - 1);
     let seen = vec![0; shape.labels.len().pow(length)];
     Ok(Box::new(Opening { copies: shape.copies.clone(), length: length as usize, seen }))
 }
@@ -61,5 +71,9 @@ impl Test for Opening {
         let cells = seen.zip(chances.iter().map(|chance| chance * shuffles as f64)).filter(|cell| cell.1 > 0.0);
         let terms: Vec<_> = cells.map(|(seen, expected)| (seen - expected).powi(2) / expected).collect();
         Ok(chi_square(terms.iter().sum(), terms.len() - 1))
+    }
+
+    fn counts(&mut self) -> Option<&mut Vec<u64>> {
+        Some(&mut self.seen)
     }
 }

@@ -6,9 +6,17 @@ use crate::lab::shape::Shape;
 /// A collection is given up here, so that a shuffle that never shows some card still yields data.
 const LONGEST_COLLECTION: usize = 48;
 
-/// The count has one distribution whatever the earlier shuffle was, so successive counts are independent.
 pub(super) fn overlaps(shape: &Shape) -> Built {
-    let hand = shape.size().div_ceil(4);
+    overlaps_of(shape, shape.size().div_ceil(4))
+}
+
+/// Of all the cards dealt, or of the first hand where those are the whole pack.
+pub(super) fn shared_cards(shape: &Shape) -> Built {
+    overlaps_of(shape, if shape.dealt() < shape.size() { shape.dealt() } else { shape.hands[0] })
+}
+
+/// The count has one distribution whatever the earlier shuffle was, so successive counts are independent.
+fn overlaps_of(shape: &Shape, hand: usize) -> Built {
     let (mut last_seen_in, mut number) = (vec![0u64; shape.size()], 0);
     histogram::new(null::marked_in_hand(shape.size(), hand, hand), move |_, cards| {
         number += 1;

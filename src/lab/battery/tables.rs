@@ -3,10 +3,10 @@
 
 use super::{Batch, Built, MIN_SHUFFLES, TOO_SMALL, Test, chi_square, require, require_cells};
 use crate::lab::assessment::{Measure, Outcome};
-use crate::lab::heat_map::HeatMap;
+use crate::lab::heat_map::{Axis, HeatMap};
 use crate::lab::shape::Shape;
 
-/// Counts with a row for each label.
+/// Counts with a row and a column for each label.
 struct Table {
     size: f64,
     copies: Vec<f64>,
@@ -15,7 +15,8 @@ struct Table {
 }
 
 impl Table {
-    fn new(shape: &Shape, columns: usize) -> Self {
+    fn new(shape: &Shape) -> Self {
+        let columns = shape.labels.len();
         let copies: Vec<_> = shape.copies.iter().map(|&copies| copies as f64).collect();
         Self { size: shape.size() as f64, cells: vec![0; copies.len() * columns], copies, columns }
     }
@@ -33,41 +34,6 @@ impl Table {
     }
 }
 
-struct Positions(Table);
-
-pub(super) fn positions(shape: &Shape) -> Built {
-    Ok(Box::new(Positions(Table::new(shape, shape.size()))))
-}
-
-impl Test for Positions {
-    fn observe(&mut self, batch: &Batch) {
-        for labels in batch.labels() {
-            labels.iter().enumerate().for_each(|(position, &label)| self.0.add(label, position));
-        }
-    }
-
-    fn conclude(&mut self, shuffles: u64) -> Result<Measure, Outcome> {
-        let Self(table) = self;
-        require_cells(shuffles, table.copies.iter().copied().fold(table.size, f64::min) / table.size)?;
-        let term = |(label, position): (usize, usize)| {
-            let expected = shuffles as f64 * table.copies[label] / table.size;
-            (table.at(label, position) - expected).powi(2) / expected
-        };
-        let pearson: f64 = table.every_cell().map(term).sum();
-        Ok(chi_square(pearson * (table.size - 1.0) / table.size, (table.copies.len() - 1) * (table.columns - 1)))
-    }
-
-    fn heat_map(&self, shuffles: u64) -> Option<HeatMap> {
-        let Self(table) = self;
-        let deviation = |(label, position): (usize, usize)| {
-            let chance = table.copies[label] / table.size;
-            let expected = shuffles as f64 * chance;
-            (table.at(label, position) - expected) / (expected * (1.0 - chance)).sqrt()
-        };
-        Some(HeatMap::new("card by position", table.columns, table.every_cell().map(deviation)))
-    }
-}
-
 /// The last card is taken to precede the first, which fixes the sum of every row and column.
 struct Neighbours {
     table: Table,
@@ -79,7 +45,7 @@ pub(super) fn neighbours(shape: &Shape) -> Built {
     let possible_cells = labels * (labels - 1) + shape.copies.iter().filter(|&&copies| copies > 1).count();
     match possible_cells.saturating_sub(2 * labels - 1) {
         0 => Err(TOO_SMALL),
-        freedom => Ok(Box::new(Neighbours { table: Table::new(shape, labels), freedom })),
+        freedom => Ok(Box::new(Neighbours { table: Table::new(shape), freedom })),
     }
 }
 
@@ -105,13 +71,17 @@ impl Test for Neighbours {
         };
         Ok(chi_square(possible().map(term).sum(), self.freedom))
     }
+
+    fn counts(&mut self) -> Option<&mut Vec<u64>> {
+        Some(&mut self.table.cells)
+    }
 }
 
 /// Row a, column b counts the times that a copy of b came before a copy of a.
-struct Precedence(Table);
+struct Precedence(Table, [Axis; 2]);
 
 pub(super) fn precedence(shape: &Shape) -> Built {
-    Ok(Box::new(Precedence(Table::new(shape, shape.labels.len()))))
+    Ok(Box::new(Precedence(Table::new(shape), [Axis::cards("Earlier card", shape), Axis::cards("Later card", shape)])))
 }
 
 impl Precedence {
@@ -154,6 +124,11 @@ impl Test for Precedence {
             let (of_a, of_b) = (self.0.copies[a], self.0.copies[b]);
             self.lead(a, b) / (shuffles as f64 * of_a * of_b * (of_a + of_b + 1.0) / 3.0).sqrt()
         };
-        Some(HeatMap::new("pair order", self.0.columns, self.0.every_cell().map(deviation)))
+        let legend = "How often the row's card came before the column's.";
+        Some(HeatMap::new("Pair order", legend, self.1.clone(), self.0.every_cell().map(deviation)))
+    }
+
+    fn counts(&mut self) -> Option<&mut Vec<u64>> {
+        Some(&mut self.0.cells)
     }
 }

@@ -6,33 +6,37 @@ use std::convert::Infallible;
 use super::*;
 use crate::lab::Verdict;
 use crate::lab::algorithm::Algorithm;
-use crate::lab::sampler::Sampler;
-use crate::protocol::{Deck, Pack, PackName};
+use crate::lab::sampler::{Dealing, Sampler};
+use crate::protocol::{Deck, Pack, PackName, Protocol};
 
-fn pack(deck: Deck, decks: u16) -> Pack {
+pub(super) fn pack(deck: Deck, decks: u16) -> Pack {
     Pack::new(PackName { deck, decks, jokers: 0 }, None).unwrap()
 }
 
-fn letters(labels: &str) -> Pack {
+pub(super) fn letters(labels: &str) -> Pack {
     let name = PackName { deck: Deck::Custom, decks: 1, jokers: 0 };
     Pack::new(name, Some(labels.chars().map(String::from).collect())).unwrap()
 }
 
-fn sampled(pack: &Pack, algorithm: Option<Algorithm>, seed: &str, shuffles: u64) -> Assessment {
-    Sampler::new(pack, algorithm, Some(seed)).unwrap().assess(shuffles, drop).unwrap()
+fn whole(pack: &Pack) -> Dealing<'_> {
+    Dealing { pack, protocol: Protocol::V1, cards: pack.size(), hand_sizes: &[] }
 }
 
-fn in_batches(shape: &Shape, labels: &[u16], shuffles_each: usize) -> Assessment {
-    let mut batches = labels.chunks(shuffles_each * shape.size());
+fn sampled(pack: &Pack, algorithm: Option<Algorithm>, seed: &str, shuffles: u64) -> Assessment {
+    Sampler::new(whole(pack), algorithm, Some(seed)).unwrap().assess(shuffles, drop).unwrap()
+}
+
+pub(super) fn in_batches(shape: &Shape, labels: &[u16], shuffles_each: usize) -> Assessment {
+    let mut batches = labels.chunks(shuffles_each * shape.dealt());
     let Ok(assessment) = run::<Infallible>(shape, |_| Ok(batches.next().unwrap_or_default().to_vec()));
     assessment
 }
 
-fn outcome<'a>(assessment: &'a Assessment, name: &str) -> &'a Outcome {
+pub(super) fn outcome<'a>(assessment: &'a Assessment, name: &str) -> &'a Outcome {
     &assessment.tests.iter().find(|test| test.name == name).unwrap().outcome
 }
 
-fn permutations(n: u16) -> Vec<Vec<u16>> {
+pub(super) fn permutations(n: u16) -> Vec<Vec<u16>> {
     (0..n).fold(vec![vec![]], |shorter, card| {
         let insertions = |list: &Vec<u16>| {
             (0..=list.len()).map(|at| [&list[..at], &[card], &list[at..]].concat()).collect::<Vec<_>>()
@@ -105,7 +109,7 @@ fn every_order_equally_often_leaves_nothing_in_the_tables() {
 
 #[test]
 fn neither_batches_nor_threads_change_the_result() {
-    let sampler = Sampler::new(&letters("ABCDABCDEF"), None, Some("threads")).unwrap();
+    let sampler = Sampler::new(whole(&letters("ABCDABCDEF")), None, Some("threads")).unwrap();
     let with = |threads, shuffles_each| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| in_batches(&sampler.shape, &sampler.batch(0, 600).unwrap(), shuffles_each))
@@ -117,7 +121,7 @@ fn neither_batches_nor_threads_change_the_result() {
 #[test]
 fn without_the_unshuffled_order_no_result_depends_on_one() {
     for labels in ["ABCDEFGHIJ", "AABBCCDDEE"] {
-        let sampler = Sampler::new(&letters(labels), Some(Algorithm::SwapWithAny), Some("order")).unwrap();
+        let sampler = Sampler::new(whole(&letters(labels)), Some(Algorithm::SwapWithAny), Some("order")).unwrap();
         let (shape, deals) = (Shape { order_known: false, ..sampler.shape.clone() }, sampler.batch(0, 500).unwrap());
         let renamed: Vec<_> = deals.iter().map(|label| (3 * label + 1) % shape.labels.len() as u16).collect();
         let (one, other) = (in_batches(&shape, &deals, 500), in_batches(&shape, &renamed, 500));

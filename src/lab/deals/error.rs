@@ -15,19 +15,77 @@ pub(super) enum Problem {
     Io(std::io::Error),
     #[error("it is not text: it looks like {0}; save it as CSV or plain text, in UTF-8")]
     NotText(&'static str),
-    #[error("it holds no deals: each is a line of 2 to 1,024 labels, split by spaces, commas, semicolons or tabs")]
+    #[error(
+        "it holds no deals: each is a line of 2 to 1,024 labels, split by spaces, commas, semicolons or tabs. \
+         With one card a line, put a blank line between deals"
+    )]
     Empty,
     #[error(
-        "no two of its first lines hold the same cards. Each line must be the whole pack and nothing else; \
-         if a row number, id or time comes first, pass --skip-columns"
+        "its first lines do not hold the same cards. If each is only part of a pack, as in keno or poker, \
+         pass --partial and name the pack with --deck or --cards"
     )]
     NoCommonPack,
+    #[error("its lines start with something that is no card, such as a row number or a time; pass --skip-columns {0}")]
+    LeadingColumns(usize),
+    #[error(
+        "{place} has {}, as most deals do, and the pack has {size}. \
+         If each deal is the first cards of this pack, pass --partial",
+        counted(*.found as u64, "card")
+    )]
+    Partial { place: Place, found: usize, size: usize },
+    #[error("--partial needs the pack that the cards were dealt from; name it with --deck or --cards")]
+    PartialOfWhat,
+    #[error(
+        "its cards look sorted within each hand, which would fail however fair the deals. \
+         If the order within a hand means nothing, pass --hand-size {0}"
+    )]
+    SortedHands(String),
+    #[error(
+        "its deals look sorted by their cards, which would fail however fair they are. \
+         Put them in the order in which they were dealt"
+    )]
+    SortedDeals,
     #[error("it holds more than 1,000,000,000 deals")]
     TooMany,
-    #[error("line {0} {1}")]
-    Line(u64, Fault),
+    #[error("{0} {1}")]
+    Line(Place, Fault),
     #[error(fmt = list)]
-    Lines { first: Vec<DealsError>, more: bool },
+    Lines { partial: bool, first: Vec<DealsError>, more: bool },
+}
+
+/// Where in a file something is.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Place {
+    Line(u64),
+    /// A deal that goes on from this line.
+    From(u64),
+    /// One of the deals in JSON, counted from 1, of which a line may hold many.
+    Item {
+        line: u64,
+        deal: u64,
+    },
+}
+
+impl Place {
+    pub fn line(self) -> u64 {
+        match self {
+            Self::Line(line) | Self::From(line) | Self::Item { line, .. } => line,
+        }
+    }
+
+    pub fn has(self, fault: Fault) -> DealsError {
+        Problem::Line(self, fault).into()
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::From(line) => write!(f, "the deal from line {line}"),
+            Self::Item { line, deal } if deal != line => write!(f, "line {line} (deal {deal})"),
+            Self::Line(line) | Self::Item { line, .. } => write!(f, "line {line}"),
+        }
+    }
 }
 
 /// What is wrong with one line. Each message continues "line 7 …".
@@ -39,18 +97,35 @@ pub(crate) enum Fault {
     Encoding(&'static str),
     #[error("has a quote that is never closed")]
     OpenQuote,
-    #[error("is JSON but no list of labels; write each deal as an array on a line of its own")]
+    #[error("runs on past the size of any pack")]
+    NoEnd,
+    #[error("is JSON but no list of labels, in a file that does not start as JSON")]
     Nested,
+    #[error("{0}")]
+    Json(&'static str),
+    #[error("is an object with no `cards`")]
+    NoCards,
+    #[error(
+        "starts a second array of arrays; join them if they list deals, or put each under `cards` if it lists hands"
+    )]
+    SecondList,
+    #[error("{0}")]
+    Pbn(&'static str),
     #[error("has {0}, which is not in the pack")]
     Stranger(String),
     #[error("has {extra} too often, and lacks {missing}")]
     Exchanged { extra: String, missing: String },
     #[error("has {}, and the pack has {size}", counted(*.found as u64, "card"))]
     Length { found: usize, size: usize },
+    #[error("has {0} more often than the pack does")]
+    Surplus(String),
+    #[error("has {}, and most deals have {usual}", counted(*.found as u64, "card"))]
+    Uneven { found: usize, usual: usize },
 }
 
-fn list(first: &[DealsError], more: &bool, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    f.write_str("every line must be an ordering of the same pack, but")?;
+fn list(partial: &bool, first: &[DealsError], more: &bool, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let rule = if *partial { "the same number of cards from the pack" } else { "an ordering of the same pack" };
+    write!(f, "every line must be {rule}, but")?;
     first.iter().try_for_each(|error| write!(f, "\n  {error}"))?;
     if *more { f.write_str("\n  and more lines are at fault after these") } else { Ok(()) }
 }

@@ -11,7 +11,7 @@ const SEPARATORS: [char; 3] = [',', ';', '\t'];
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
 
 /// Space, and what editors leave behind unseen. A byte-order mark can start any line of files that were joined.
-fn is_padding(character: char) -> bool {
+pub(super) fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 

@@ -2,18 +2,27 @@
 
 mod error;
 pub(crate) mod fields;
-mod lines;
+mod formats;
+mod json;
+mod learn;
 mod pack;
+mod pbn;
+mod record;
+mod repeats;
+mod sorted;
 #[cfg(test)]
 mod tests;
+mod text;
+mod tokens;
 
 use std::collections::VecDeque;
 use std::io::Read;
 
 pub use self::error::DealsError;
 use self::error::Problem;
-use self::lines::{Line, Lines};
+use self::formats::Records;
 use self::pack::Matcher;
+use self::record::Record;
 use super::assessment::Assessment;
 use super::shape::Shape;
 use super::{MAX_SHUFFLES, battery};
@@ -23,16 +32,31 @@ use crate::protocol::Pack;
 const OPENING_LINES: usize = 64;
 const MAX_LINES_REPORTED: usize = 10;
 
-/// A stream of deals, one a line.
+/// What a file does not say about itself. Each field is an option of `croupier lab test`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DealsOptions {
+    /// So many columns at the start of each line are no cards.
+    pub skip_columns: usize,
+    /// Each deal is only the first cards of the pack, which must then be given.
+    pub partial: bool,
+    /// The sizes of the hands in a deal, within which order means nothing. The last size repeats.
+    pub hand_sizes: Vec<usize>,
+}
+
+/// A stream of deals.
 ///
-/// Labels are split by spaces, commas, semicolons or tabs, with or without quotes, or a line is a JSON array. The text
-/// is UTF-8 or UTF-16. Letter case, blank lines, and title or header rows above the first deal make no difference.
+/// A deal is a line of labels split by spaces, commas, semicolons or tabs, with or without quotes, or of playing cards
+/// joined together. It may also be a run of lines with one card each, a JSON array, a JSON object's `cards`, or a board
+/// in PBN. The text is UTF-8 or UTF-16. Letter case, blank lines, columns after the cards, and title or header rows
+/// above the first deal make no difference.
 ///
 /// Each item is a deal as indices into [`Self::labels`], or an error that gives the line's number.
 pub struct Deals<R> {
-    /// `None` once the input has ended or cannot be read any further.
-    lines: Option<Lines<R>>,
-    opening: VecDeque<Line>,
+    records: Records<R>,
+    /// Whether the input has ended, or cannot be read any further.
+    ended: bool,
+    opening: VecDeque<Record>,
     matcher: Matcher,
     headings: Vec<u64>,
     /// A label that may be a column of the file and no card.
@@ -42,27 +66,36 @@ pub struct Deals<R> {
 impl<R: Read> Deals<R> {
     /// Reads as far as the first few deals. Without `unshuffled`, the pack is whatever most of them hold.
     pub fn open(reader: R, unshuffled: Option<&Pack>) -> Result<Self, DealsError> {
-        Self::open_skipping(reader, unshuffled, 0)
+        Self::open_with(reader, unshuffled, &DealsOptions::default())
     }
 
-    /// As `open`, passing over the first `columns` of every line.
-    pub(crate) fn open_skipping(reader: R, unshuffled: Option<&Pack>, columns: usize) -> Result<Self, DealsError> {
-        let (mut lines, mut opening) = (Lines::new(reader)?, VecDeque::new());
-        while opening.len() < OPENING_LINES
-            && let Some(line) = lines.next()?
-        {
-            if !line.labels(0).is_ok_and(|labels| labels.is_empty()) {
-                opening.push_back(line);
-            }
+    /// As [`Self::open`], for deals that are less than the order of a whole pack, or that have other columns first.
+    pub fn open_with(reader: R, unshuffled: Option<&Pack>, options: &DealsOptions) -> Result<Self, DealsError> {
+        if options.partial && unshuffled.is_none() {
+            Err(Problem::PartialOfWhat)?;
         }
-        let mut matcher = Matcher::new(unshuffled, opening.make_contiguous(), columns)?;
-        let headings = matcher.count_headings(opening.make_contiguous());
-        let headings = opening.drain(..headings).map(|line| line.number).collect();
+        let (mut records, mut opening) = (Records::open(reader)?, Vec::new());
+        while opening.len() < OPENING_LINES
+            && let Some(record) = records.next()?
+        {
+            opening.extend((!record.is_blank()).then_some(record));
+        }
+        let ended = opening.len() < OPENING_LINES;
+
+        let mut matcher = Matcher::new(unshuffled, &opening, options.skip_columns)?;
+        let dealt = if unshuffled.is_some() { matcher.dealt(&opening, options.partial)? } else { matcher.shape.size() };
+        let hand_sizes = if matches!(records, Records::Pbn(_)) { &[pbn::HAND] } else { &options.hand_sizes[..] };
+        matcher.shape = matcher.shape.dealing(dealt, hand_sizes);
+
+        let has_headings = matches!(records, Records::Lines(_) | Records::Blocks(_));
+        let headings = if has_headings { matcher.count_headings(&opening) } else { 0 };
+        let headings = opening.drain(..headings).map(|record| record.place.line()).collect();
         if opening.is_empty() {
             Err(Problem::Empty)?;
         }
-        let stuck_label = matcher.stuck_label(opening.make_contiguous()).filter(|_| unshuffled.is_none());
-        Ok(Self { lines: Some(lines), opening, matcher, headings, stuck_label })
+        let may_be_stuck = unshuffled.is_none() && matcher.shape.is_whole_order();
+        let stuck_label = if may_be_stuck { matcher.stuck_label(&opening) } else { None };
+        Ok(Self { records, ended, opening: opening.into(), matcher, headings, stuck_label })
     }
 
     /// The pack's different labels, each in one spelling for all: `Th` for `10H`, `7` for `07`, others in lower case.
@@ -80,15 +113,28 @@ impl<R: Read> Deals<R> {
         &self.headings
     }
 
-    /// Runs the battery on all remaining deals. If any line is not an ordering of the pack, there is no verdict.
+    /// What else has been read and not tested, in words.
+    pub(super) fn passed_over(&self) -> Vec<String> {
+        self.matcher.passed_over().into_iter().chain(self.records.passed_over()).collect()
+    }
+
+    /// Runs the battery on all remaining deals. If any is not a deal from the pack, or they look sorted, there is no
+    /// verdict.
     pub fn assess(mut self) -> Result<Assessment, DealsError> {
+        self.run_battery()
+    }
+
+    pub(super) fn run_battery(&mut self) -> Result<Assessment, DealsError> {
         let (shape, mut total) = (self.shape().clone(), 0);
         battery::run(&shape, |most| {
-            let mut batch = Vec::new();
+            let (mut batch, is_first) = (Vec::new(), total == 0);
             for _ in 0..most {
                 let Some(deal) = self.next() else { break };
                 batch.extend(deal.map_err(|error| self.with_later_errors(error))?);
                 total += 1;
+            }
+            if is_first {
+                sorted::refuse(&shape, &batch)?;
             }
             if total > MAX_SHUFFLES { Err(Problem::TooMany.into()) } else { Ok(batch) }
         })
@@ -98,20 +144,22 @@ impl<R: Read> Deals<R> {
         if !matches!(error.0, Problem::Line(..)) {
             return error;
         }
+        let partial = self.shape().dealt() < self.shape().size();
         let mut errors = std::iter::once(error).chain(self.filter_map(Result::err));
         let first = errors.by_ref().take(MAX_LINES_REPORTED).collect();
-        Problem::Lines { first, more: errors.next().is_some() }.into()
+        Problem::Lines { partial, first, more: errors.next().is_some() }.into()
     }
 
-    fn next_line(&mut self) -> Option<Result<Line, DealsError>> {
-        if let Some(line) = self.opening.pop_front() {
-            return Some(Ok(line));
+    fn next_record(&mut self) -> Option<Result<Record, DealsError>> {
+        if let Some(record) = self.opening.pop_front() {
+            return Some(Ok(record));
         }
-        let line = self.lines.as_mut()?.next().transpose();
-        if !matches!(line, Some(Ok(_))) {
-            self.lines = None;
+        if self.ended {
+            return None;
         }
-        line
+        let record = self.records.next().transpose();
+        self.ended = !matches!(record, Some(Ok(_)));
+        record
     }
 }
 
@@ -120,9 +168,8 @@ impl<R: Read> Iterator for Deals<R> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let deal = self
-                .next_line()?
-                .and_then(|line| self.matcher.deal(&line).map_err(|fault| Problem::Line(line.number, fault).into()));
+            let record = self.next_record()?;
+            let deal = record.and_then(|record| self.matcher.deal(&record).map_err(|fault| record.place.has(fault)));
             if let Some(deal) = deal.transpose() {
                 return Some(deal);
             }

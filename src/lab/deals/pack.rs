@@ -1,76 +1,69 @@
-//! Which pack a file holds, and whether a line is an ordering of it.
+//! Whether a record is a deal from the file's pack.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use super::error::{Fault, Problem};
-use super::fields;
-use super::lines::Line;
+use super::error::{DealsError, Fault, Problem};
+use super::learn::{self, MAX_HEADINGS, Spelling};
+use super::record::{Reading, Record};
 use crate::input::quoted;
-use crate::lab::card::{Card, canonical, verbatim};
+use crate::lab::card::{canonical, verbatim};
 use crate::lab::shape::Shape;
 use crate::protocol::{MAX_CARDS, Pack};
 
 /// Spellings are remembered for speed, up to this many of this length.
 const MAX_SPELLINGS: usize = 8 * MAX_CARDS;
 const MAX_SPELLING_BYTES: usize = 64;
-/// More strange lines than this above the first deal are more likely deals of another pack.
-const MAX_HEADINGS: usize = 8;
 /// A card stays put through this many fair deals less than once in a billion times.
 const STUCK_AFTER_DEALS: usize = 32;
 /// From this size on, a first row of 1, 2, 3, … numbers the columns: it is a fair deal once in 3.6 million.
 const NUMBERED_HEADER_FROM: usize = 10;
 
-impl Line {
-    pub(super) fn labels(&self, skip: usize) -> Result<Vec<Cow<'_, str>>, Fault> {
-        fields::split(self.text.as_ref().map_err(Fault::clone)?, skip)
-    }
-}
-
-/// How labels are written before they are compared.
-type Spelling = fn(&str) -> String;
-
-/// The pack that most of `lines` hold, with their number. A tie goes to the fuller pack and then to the later line,
-/// since headings come first.
-fn most_common(lines: &[Line], skip: usize, spell: Spelling) -> Result<(usize, Shape), Problem> {
-    let pack_of = |line: &Line| {
-        let labels = line.labels(skip).ok().filter(|labels| (2..=MAX_CARDS).contains(&labels.len()))?;
-        let mut labels: Vec<_> = labels.iter().map(|label| spell(label)).collect();
-        // Only the heat maps show this order. Decks go by suit and rank, and numbers by size.
-        labels.sort_by_cached_key(|it| (Card::named(it).map(|card| (card.suit, card.rank)), it.len(), it.clone()));
-        Some(labels)
-    };
-    let packs: Vec<_> = lines.iter().filter_map(pack_of).collect();
-    let voted = |pack: &Vec<String>| (packs.iter().filter(|&it| it == pack).count(), Shape::new(pack.clone(), false));
-    match packs.iter().map(voted).max_by_key(|(votes, shape)| (*votes, shape.labels.len())) {
-        Some((1, _)) if packs.len() > 3 => Err(Problem::NoCommonPack),
-        Some(winner) => Ok(winner),
-        None => {
-            let fault = |line: &Line| Some(Problem::Line(line.number, line.labels(skip).err()?));
-            Err(lines.iter().find_map(fault).unwrap_or(Problem::Empty))
-        }
-    }
-}
-
 pub(super) struct Matcher {
     pub shape: Shape,
-    skip: usize,
+    reading: Reading,
     spell: Spelling,
     spellings: HashMap<String, u16>,
+    /// The columns after the cards, in the deal that had most of them.
+    trailing: Option<Trailing>,
+}
+
+struct Trailing {
+    columns: usize,
+    description: String,
 }
 
 impl Matcher {
-    /// For the `given` pack, or else the one in `lines`. Spelling counts only where the pack itself tells cards apart
+    /// For the `given` pack, or else the one in `records`. Spelling counts only where the pack itself tells cards apart
     /// by it, as one of `a` to `z` and `A` to `Z` does.
-    pub fn new(given: Option<&Pack>, lines: &[Line], skip: usize) -> Result<Self, Problem> {
+    pub fn new(given: Option<&Pack>, records: &[Record], skip: usize) -> Result<Self, DealsError> {
+        let reading = learn::reading(given, records, skip);
         let pack =
-            |spell| given.map_or_else(|| most_common(lines, skip, spell), |pack| Ok((1, Shape::of(pack, spell))));
+            |spell| given.map_or_else(|| learn::pack(records, reading, spell), |pack| Ok((1, Shape::of(pack, spell))));
         let (votes, loose) = pack(canonical)?;
         let (shape, spell): (_, Spelling) = match pack(verbatim) {
             Ok((agreed, exact)) if agreed == votes && exact.labels.len() > loose.labels.len() => (exact, verbatim),
             _ => (loose, canonical),
         };
-        Ok(Self { spellings: shape.labels.iter().cloned().zip(0..).collect(), shape, skip, spell })
+        Ok(Self { spellings: shape.labels.iter().cloned().zip(0..).collect(), shape, reading, spell, trailing: None })
+    }
+
+    /// How many cards a deal has: the whole pack, or if `partial`, as many as most of `records` start with.
+    pub fn dealt(&mut self, records: &[Record], partial: bool) -> Result<usize, Problem> {
+        let (size, mut by_length) = (self.shape.size(), BTreeMap::<_, Vec<_>>::new());
+        for record in records {
+            let labels = record.labels(self.reading).unwrap_or_default();
+            let cards = labels.iter().take(size).take_while(|label| self.index(label).is_some()).count();
+            by_length.entry(cards).or_default().push(record.place);
+        }
+        by_length.remove(&0);
+        match by_length.into_iter().max_by_key(|(_, places)| places.len()) {
+            Some((found, _)) if partial => Ok(found),
+            Some((found, places)) if found < size && 2 * places.len() > records.len().max(2) => {
+                Err(Problem::Partial { place: places[0], found, size })
+            }
+            _ => Ok(size),
+        }
     }
 
     fn index(&mut self, spelling: &str) -> Option<u16> {
@@ -84,28 +77,57 @@ impl Matcher {
         Some(index)
     }
 
-    /// The deal on `line`, unless the line is blank.
-    pub fn deal(&mut self, line: &Line) -> Result<Option<Vec<u16>>, Fault> {
-        let labels = line.labels(self.skip)?;
-        if labels.is_empty() && line.labels(0)?.is_empty() {
+    /// The deal in `record`, unless that is blank. What follows the cards is passed over, if none of it is a card.
+    pub fn deal(&mut self, record: &Record) -> Result<Option<Vec<u16>>, Fault> {
+        let (labels, dealt) = (record.labels(self.reading)?, self.shape.dealt());
+        if labels.is_empty() && record.is_blank() {
             return Ok(None);
         }
+        let ends_in_time = labels.iter().skip(dealt).all(|label| self.index(label).is_none());
+        let (cards, others) = labels.split_at(if ends_in_time { dealt.min(labels.len()) } else { labels.len() });
         let index = |label: &Cow<str>| self.index(label).ok_or_else(|| Fault::Stranger(quoted(label)));
-        let deal: Vec<_> = labels.iter().map(index).collect::<Result<_, _>>()?;
-        if deal.len() != self.shape.size() {
-            return Err(Fault::Length { found: deal.len(), size: self.shape.size() });
+        let deal: Vec<_> = cards.iter().map(index).collect::<Result<_, _>>()?;
+        self.check(&deal)?;
+        if others.len() > self.trailing.as_ref().map_or(0, |trailing| trailing.columns) {
+            let last = self.reading.skip + record.cells(self.reading.skip)?.len();
+            let columns = match others.len() {
+                1 => format!("column {last}"),
+                count => format!("columns {} to {last}", (last + 1).saturating_sub(count)),
+            };
+            let example = quoted(&others.join(", "));
+            let description = format!("{columns}, after the cards: {} has {example}", record.place);
+            self.trailing = Some(Trailing { columns: others.len(), description });
+        }
+        Ok(Some(deal))
+    }
+
+    /// Whether the pack could have given `deal`.
+    fn check(&self, deal: &[u16]) -> Result<(), Fault> {
+        let (found, dealt, size) = (deal.len(), self.shape.dealt(), self.shape.size());
+        if found != dealt {
+            return Err(if dealt == size {
+                Fault::Length { found, size }
+            } else {
+                Fault::Uneven { found, usual: dealt }
+            });
         }
         let mut surplus: Vec<_> = self.shape.copies.iter().map(|&copies| -(copies as isize)).collect();
         deal.iter().for_each(|&label| surplus[usize::from(label)] += 1);
         let first = |sign| surplus.iter().position(|it| it.signum() == sign).map(|at| quoted(&self.shape.labels[at]));
-        match first(1).zip(first(-1)) {
-            Some((extra, missing)) => Err(Fault::Exchanged { extra, missing }),
-            None => Ok(Some(deal)),
-        }
+        let Some(extra) = first(1) else { return Ok(()) };
+        Err(match first(-1).filter(|_| dealt == size) {
+            Some(missing) => Fault::Exchanged { extra, missing },
+            None => Fault::Surplus(extra),
+        })
+    }
+
+    /// The columns after the cards that were passed over, in words.
+    pub fn passed_over(&self) -> Option<String> {
+        self.trailing.as_ref().map(|trailing| trailing.description.clone())
     }
 
     /// A label that opens or closes every one of many `lines`: a card that never moves, or a column that is no card.
-    pub fn stuck_label(&mut self, lines: &[Line]) -> Option<String> {
+    pub fn stuck_label(&mut self, lines: &[Record]) -> Option<String> {
         let deals: Vec<_> = lines.iter().filter_map(|line| self.deal(line).ok()?).collect();
         let first = deals.first().filter(|_| deals.len() >= STUCK_AFTER_DEALS)?;
         let stuck = |&at: &usize| deals.iter().all(|deal| deal[at] == first[at]);
@@ -115,11 +137,11 @@ impl Matcher {
 
     /// How many of the first `lines` are a title or header. One that is mostly cards, or holds half the pack, is a
     /// deal, and if it is damaged it will be reported; so will every line if no deal comes soon.
-    pub fn count_headings(&mut self, lines: &[Line]) -> usize {
+    pub fn count_headings(&mut self, lines: &[Record]) -> usize {
         let mut numbered_before = false;
-        let is_data = |line: &Line| {
-            let Ok(labels) = line.labels(self.skip) else { return true };
-            if !numbered_before && numbers_columns(&labels) {
+        let is_data = |line: &Record| {
+            let Ok(labels) = line.labels(self.reading) else { return true };
+            if !numbered_before && self.numbers_columns(&labels) {
                 numbered_before = true;
                 return false;
             }
@@ -128,15 +150,24 @@ impl Matcher {
             // whole pack of numbers, but then in a cell or two words for each: "Card 1 Card 2 …".
             let words = labels.iter().flat_map(|label| label.split_whitespace());
             let among_words = words.filter(|word| self.index(word).is_some()).count();
-            let (size, cells) = (self.shape.size(), labels.len());
+            let (size, cells) = (self.shape.dealt(), labels.len());
             let held = if cells == size { cards } else { cards.max(among_words) };
             2 * cards > cells || (2 * held >= size && cells != 2 * size)
         };
         lines.iter().take(MAX_HEADINGS + 1).position(is_data).unwrap_or(0)
     }
-}
 
-fn numbers_columns(labels: &[Cow<str>]) -> bool {
-    let counts_from = |first: usize| (first..).zip(labels).all(|(number, label)| label.parse() == Ok(number));
-    labels.len() >= NUMBERED_HEADER_FROM && (counts_from(0) || counts_from(1))
+    /// Whether `labels` count the columns of the cards, as `1, 2, 3` or `c1, c2, c3` do.
+    fn numbers_columns(&mut self, labels: &[Cow<str>]) -> bool {
+        let counts = |labels: &[Cow<str>], prefix: &str| {
+            let number = |label: &str| label.strip_prefix(prefix)?.parse::<usize>().ok();
+            [0, 1].into_iter().any(|first| (first..).zip(labels).all(|(at, label)| number(label) == Some(at)))
+        };
+        let over_cards = &labels[..labels.len().min(self.shape.dealt())];
+        let Some(first) = over_cards.first() else { return false };
+        // Fewer than a deal, or a row that starts with a card, may be a deal that is damaged or merely lucky.
+        let is_named = over_cards.len() == self.shape.dealt().max(2) && self.index(first).is_none();
+        (over_cards.len() >= NUMBERED_HEADER_FROM && counts(over_cards, ""))
+            || (is_named && counts(over_cards, first.trim_end_matches(['0', '1'])))
+    }
 }

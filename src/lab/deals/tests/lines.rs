@@ -1,24 +1,6 @@
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+//! A deal on each line.
 
 use super::*;
-
-const PLAIN: &str = "As Th 2c\nTh 2c As\n2c As Th\n";
-
-fn read_skipping(bytes: &[u8], columns: usize) -> Result<String, DealsError> {
-    let deals = Deals::open_skipping(bytes, None, columns)?;
-    let labels = deals.labels().to_vec();
-    let spell = |deal: Vec<u16>| deal.iter().map(|&card| &*labels[usize::from(card)]).collect::<Vec<_>>().join(" ");
-    deals.map(|deal| Ok(spell(deal?) + "\n")).collect()
-}
-
-fn read(text: impl AsRef<[u8]>) -> String {
-    read_skipping(text.as_ref(), 0).unwrap()
-}
-
-fn refusal(text: impl AsRef<[u8]>) -> String {
-    Deals::open(text.as_ref(), None).and_then(Deals::assess).unwrap_err().to_string()
-}
 
 #[test]
 fn every_layout_gives_the_same_deals() {
@@ -72,8 +54,10 @@ fn a_header_of_column_numbers_is_not_a_deal() {
 #[test]
 fn leading_columns_are_skipped_only_on_request() {
     let text = ",a,b,c\n0,As,Th,2c\n1,Th,2c,As\n2,2c,As,Th\n";
-    assert_eq!(read_skipping(text.as_bytes(), 1).unwrap(), PLAIN);
-    assert!(refusal(text).contains("--skip-columns"));
+    assert_eq!(read_with(text.as_bytes(), None, &DealsOptions { skip_columns: 1, ..DealsOptions::default() }).0, PLAIN);
+    assert!(refusal(text).ends_with("--skip-columns 1"));
+    let constant_first: String = (0..20).map(|row| format!("table4 May {row} As Th 2c 3c\n")).collect();
+    assert!(refusal(constant_first.replacen("As Th", "Th As", 9)).ends_with("--skip-columns 3"));
 }
 
 #[test]
@@ -85,7 +69,7 @@ fn every_bad_line_is_reported_by_number_even_the_first() {
   line 7 has \"\\u{1b}[2J\", which is not in the pack
   line 8 has \"first\", which is not in the pack
   line 9 has a quote that is never closed
-  line 10 is JSON but no list of labels; write each deal as an array on a line of its own
+  line 10 is JSON but no list of labels, in a file that does not start as JSON
   line 11 is not valid UTF-8; save the file as UTF-8";
     assert_eq!(refusal([text.as_bytes(), b"\xe9 Th 2c"].concat()), expected);
     assert!(refusal(PLAIN.repeat(100) + &"As\n".repeat(11)).contains("line 310 has 1 card"));
@@ -101,7 +85,8 @@ fn a_first_deal_buried_in_other_text_is_no_heading() {
 #[test]
 fn a_column_that_never_changes_is_pointed_out() {
     let stuck = |text: String| Deals::open(text.repeat(20).as_bytes(), None).unwrap().stuck_label;
-    assert_eq!((stuck(PLAIN.replace('\n', " table4\n")), stuck(PLAIN.into())), (Some("table4".into()), None));
+    assert_eq!((stuck(PLAIN.replace('\n', " Joker\n")), stuck(PLAIN.into())), (Some("joker".into()), None));
+    assert_eq!(stuck("table4 a b\ntable4 b a\n".into()), Some("table4".into()));
 }
 
 #[test]
@@ -121,21 +106,59 @@ fn input_without_deals_or_without_end_is_refused() {
 }
 
 #[test]
-fn whatever_damaged_input_yields_is_an_ordering_of_its_pack() {
-    let (mut random, mut accepted) = (ChaCha8Rng::seed_from_u64(1), 0);
-    let noise = "\"',;\t \r\n[]{“♠\0\u{feff}10A.".as_bytes();
-    for _ in 0..3000 {
-        let mut bytes = PLAIN.as_bytes().to_vec();
-        for _ in 0..random.next_u32() % 8 {
-            bytes.insert(random.next_u32() as usize % bytes.len(), noise[random.next_u32() as usize % noise.len()]);
-        }
-        let Ok(deals) = Deals::open(&bytes[..], None) else { continue };
-        let pack = deals.shape().cards.clone();
-        for mut deal in deals.flatten() {
-            deal.sort_unstable();
-            assert_eq!(deal, pack, "{bytes:?}");
-            accepted += 1;
+fn cards_may_be_joined_and_a_ten_may_be_a_zero() {
+    for text in [
+        "ASTH2C\nTH2CAS\n2CASTH\n",
+        "As10h2c\n\nH10C2SA\n\n2♣\u{fe0f}A♠\u{fe0f}0♥\n",
+        "deal\nAsTh 2c\nTh2c As\n2cAs Th\n",
+        "As Th 2c,10:00\nTh 2c As,10:01\n2c As Th,10:02\n",
+        "AS,0H,2C\n0H,2C,AS\n2C,AS,0H\n",
+    ] {
+        assert_eq!(read(text), PLAIN, "{text:?}");
+    }
+    assert_eq!(read("AsX1Th\nX1ThAs\n"), "As x1 Th\nx1 Th As\n");
+    assert_eq!(read("AsTh 2c3c\n2c3c AsTh\n"), "asth 2c3c\n2c3c asth\n", "labels that only look joined");
+    assert!(refusal("AsTh2c\nTh2cAs\n2cAsT\n").contains("line 3 has \"2cAsT\""));
+}
+
+#[test]
+fn columns_after_the_cards_are_passed_over_and_named() {
+    let deals = shuffles(100);
+    type Tail = fn(usize) -> String;
+    let tails: [(Tail, &str); 4] = [
+        (|row| format!(",{row},ok"), "columns 53 to 54, after the cards: line 1 has \"0, ok\""),
+        (|row| format!(",2026-03-0{}", 1 + row / 70), "column 53, after the cards: line 1 has \"2026-03-01\""),
+        (|row| if row == 80 { ",\"late, again\"".into() } else { ",".into() }, "column 53, after the cards: line 81"),
+        (|row| if row % 4 > 0 { ",checked".into() } else { String::new() }, "column 53, after the cards: line 2"),
+    ];
+    for (tail, said) in tails {
+        let text: String = deals.iter().enumerate().map(|(row, deal)| deal.join(",") + &tail(row) + "\n").collect();
+        for pack in [None, Some(&Pack::standard())] {
+            let (read, passed_over) = read_with(text.as_bytes(), pack, &DealsOptions::default());
+            assert!(read == lines(&deals) && passed_over[0].starts_with(said), "{said}: {passed_over:?}");
         }
     }
-    assert!(accepted > 3000);
+    assert!(refusal(format!("{PLAIN}As Th 2c As\n")).contains("line 4 has 4 cards"));
+}
+
+#[test]
+fn part_of_a_pack_is_read_on_request_and_must_be_possible() {
+    let hands: Vec<_> = shuffles(30).iter().map(|deal| deal[..5].to_vec()).collect();
+    let (text, pack) = (lines(&hands), Pack::standard());
+    for header in ["", "c1,c2,c3,c4,c5,time\n", "Card 1,Card 2,Card 3,Card 4,Card 5\n"] {
+        assert_eq!(read_with(format!("{header}{text}").as_bytes(), Some(&pack), &partial()).0, text);
+    }
+    let refused = |text: &str, pack, options| {
+        Deals::open_with(text.as_bytes(), pack, &options).and_then(Deals::assess).unwrap_err().to_string()
+    };
+    assert!(refused(&text, None, DealsOptions::default()).contains("pass --partial and name the pack"));
+    assert!(refused(&text, Some(&pack), DealsOptions::default()).starts_with("line 1 has 5 cards, as most deals do"));
+    assert!(refused(&text, None, partial()).contains("--deck or --cards"));
+    let expected = "every line must be the same number of cards from the pack, but
+  line 31 has \"As\" more often than the pack does
+  line 32 has 4 cards, and most deals have 5
+  line 33 has 6 cards, and most deals have 5
+  line 34 has \"1s\", which is not in the pack";
+    let damaged = text + "As 2s 3s 4s As\nAs 2s 3s 4s\nAs 2s 3s 4s 5s 6s\nAs 2s 3s 4s 1s\n";
+    assert_eq!(refused(&damaged, Some(&pack), partial()), expected);
 }
