@@ -1,0 +1,208 @@
+//! What the looks have found, and the one verdict drawn from it.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::schedule::Span;
+use super::statistics::SHOE_BITS;
+use crate::input::quoted;
+use crate::lab::assessment::{Assessment, FALSE_ALARM_RATE, Verdict};
+use crate::lab::text::{counted, grouped, p_value};
+use crate::protocol::PackName;
+
+/// Why a sample cannot be judged.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Gap {
+    Unseen,
+    NoRoom,
+    PackTooLarge,
+}
+
+/// One judged sample, by its most striking test. The figures are short so that they are stored exactly.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Look {
+    shoes: u64,
+    failed: bool,
+    /// Whether every test that applies had enough shoes.
+    complete: bool,
+    test: String,
+    p_value: f32,
+    /// A test fails below this p-value.
+    threshold: f32,
+}
+
+impl Look {
+    /// `None` if no test could be run.
+    pub fn of(assessment: &Assessment) -> Option<Self> {
+        let measured = assessment.tests.iter().filter_map(|test| Some((test.name, test.measure()?.p_value.max(0.0))));
+        let (test, p_value) = measured.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        Some(Self {
+            shoes: assessment.shuffles,
+            failed: assessment.verdict() == Verdict::Fail,
+            complete: assessment.verdict() != Verdict::Inconclusive,
+            test: test.into(),
+            p_value: p_value as f32,
+            threshold: assessment.threshold as f32,
+        })
+    }
+}
+
+impl fmt::Display for Look {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (shoes, test) = (counted(self.shoes, "shoe"), quoted(&self.test));
+        let [p, threshold] = [self.p_value, self.threshold].map(|p| p_value(p.into()));
+        match (self.failed, self.complete) {
+            (true, _) => write!(f, "statistical evidence of bias in {shoes}")?,
+            (false, true) => write!(f, "no bias found in {shoes}")?,
+            (false, false) => write!(f, "{shoes} are too few for some tests, and the others found no bias")?,
+        }
+        write!(f, "; the lowest p is {p}, for {test}, and a test fails below {threshold}")
+    }
+}
+
+/// Where one dealer's shoes of one pack stand.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Standing {
+    pub dealer: String,
+    pub pack: PackName,
+    pub size: u16,
+    /// All its shoes. Those that have ended are `seen`, `unseen`, `private` or `not_dealt`.
+    pub committed: u64,
+    pub seen: u64,
+    pub unseen: u64,
+    pub private: u64,
+    pub not_dealt: u64,
+    /// The shoes in samples that passed.
+    pub passed: u64,
+    /// The look that failed, or else the latest.
+    pub look: Option<Look>,
+    /// Why the latest sample was not judged.
+    pub gap: Option<Gap>,
+}
+
+impl Standing {
+    pub fn new(dealer: &str, pack: PackName, size: u16) -> Self {
+        let (committed, seen, unseen, private, not_dealt, passed, look, gap) = Default::default();
+        Self { dealer: dealer.into(), pack, size, committed, seen, unseen, private, not_dealt, passed, look, gap }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        let counts = [self.seen, self.unseen, self.private, self.not_dealt, self.passed];
+        self.committed >> SHOE_BITS == 0 && counts.iter().all(|&count| count <= self.committed)
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.look.as_ref().is_some_and(|look| look.failed)
+    }
+
+    pub fn name(&self) -> String {
+        format!("dealer {}, {}", quoted(&self.dealer), self.pack.describe(self.size.into()))
+    }
+
+    fn dealt(&self) -> u64 {
+        self.seen + self.unseen + self.private
+    }
+}
+
+impl fmt::Display for Standing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "  {}: {}", self.name(), counted(self.committed, "shoe"))?;
+        let pending = self.committed.saturating_sub(self.dealt() + self.not_dealt);
+        for (count, what) in [
+            (self.not_dealt, "never dealt from"),
+            (self.private, "for auditors with a token"),
+            (self.unseen, "with no reveal seen"),
+            (pending, "still open or not yet due"),
+        ] {
+            if count > 0 {
+                write!(f, ", {} {what}", grouped(count))?;
+            }
+        }
+        match (&self.look, self.gap) {
+            (Some(look), _) => write!(f, "\n    {look}")?,
+            (None, None) => {
+                let first = grouped(Span::around(0).end);
+                write!(
+                    f,
+                    "\n    too few shoes to test: the first look needs the first {first} to have ended, and 100 seen"
+                )?;
+            }
+            (None, Some(_)) => {}
+        }
+        let why = match self.gap {
+            None => return Ok(()),
+            Some(Gap::Unseen) => {
+                "it lacks reveals, and which are missing may depend on the cards. Expired shoes need an auditor's token"
+            }
+            Some(Gap::NoRoom) => "too many samples were open at once to keep its counts. Audit a shorter period",
+            Some(Gap::PackTooLarge) => "the pack has too many different labels",
+        };
+        write!(f, "\n    the latest sample was not judged: {why}")
+    }
+}
+
+/// One verdict on the shoes of all dealers and packs. It prints for a terminal.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Summary {
+    verdict: Verdict,
+    /// The most that the chance can be that an honest house ever fails, over all groups and all looks.
+    false_alarm_rate: f64,
+    dealt: u64,
+    passed: u64,
+    /// The shoes that came when there was no room for another group.
+    ungrouped: u64,
+    groups: Vec<Standing>,
+}
+
+impl Summary {
+    pub(super) fn of(groups: Vec<Standing>, ungrouped: u64) -> Self {
+        let dealt = groups.iter().map(Standing::dealt).sum::<u64>() + ungrouped;
+        let passed = groups.iter().map(|group| group.passed).sum();
+        // A pass must cover most shoes, and a house must not be able to earn one by hiding a reveal.
+        let verdict = if groups.iter().any(Standing::has_failed) {
+            Verdict::Fail
+        } else if 2 * passed > dealt && groups.iter().all(|group| group.gap != Some(Gap::Unseen)) {
+            Verdict::Pass
+        } else {
+            Verdict::Inconclusive
+        };
+        Self { verdict, false_alarm_rate: FALSE_ALARM_RATE, dealt, passed, ungrouped, groups }
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (passed, dealt) = (grouped(self.passed), counted(self.dealt, "dealt shoe"));
+        write!(f, "Statistics: {}. ", self.verdict)?;
+        match self.verdict {
+            Verdict::Pass => write!(
+                f,
+                "No bias showed in {passed} of {dealt}; the rest are untested. A slight bias may hide in any sample."
+            )?,
+            Verdict::Fail => write!(
+                f,
+                "The shoes dealt are not as a fair shuffle gives them. This is statistical evidence, not proof."
+            )?,
+            Verdict::Inconclusive => write!(
+                f,
+                "No bias showed, but too few shoes could be tested: {passed} of {dealt}. This is not a pass."
+            )?,
+        }
+        let percent = 100.0 * self.false_alarm_rate;
+        write!(
+            f,
+            "\n  An honest house has at most a {percent}% chance of ever failing, over all dealers, packs and looks."
+        )?;
+        self.groups.iter().try_for_each(|group| write!(f, "\n{group}"))?;
+        if self.ungrouped > 0 {
+            write!(f, "\n  {} of further dealers and packs were not tested", counted(self.ungrouped, "shoe"))?;
+        }
+        Ok(())
+    }
+}
