@@ -3,18 +3,23 @@ ARG RUST_IMAGE=rust:1.95-slim-bookworm
 ARG RUNTIME_IMAGE=debian:bookworm-slim
 
 FROM ${RUST_IMAGE} AS build
+# A Cargo profile. `release` builds sooner and gives a slower binary.
+ARG PROFILE=dist
+ENV CARGO_INCREMENTAL=0
 WORKDIR /build
-# The dependencies alone, in a layer that lasts until the manifest changes. Benchmarks and the like are not copied, so
-# their tables go.
+# The dependencies alone, in a layer that lasts until the manifest changes. Cargo wants a file for each target that the
+# manifest names, and empty ones will do.
 COPY Cargo.toml Cargo.lock ./
-RUN sed -Ei '/^\[\[(bench|example|test)\]\]/,/^$/d' Cargo.toml \
-    && mkdir src && touch src/lib.rs && echo 'fn main() {}' > src/main.rs \
-    && cargo build --release --locked
+RUN mkdir src benches tests && echo 'fn main() {}' > src/main.rs \
+    && touch src/lib.rs benches/kernels.rs benches/lab.rs benches/service.rs tests/binary.rs \
+    && cargo build --profile "$PROFILE" --locked
 COPY config/croupier.toml config/
+COPY clients/js/src clients/js/src
+COPY web web
 COPY src src
 # Cargo goes by modification times, and the copied files may be older than the empty ones it has just built.
-RUN touch src/lib.rs src/main.rs && cargo build --release --locked \
-    && install -Ds target/release/croupier /out/usr/local/bin/croupier \
+RUN touch src/lib.rs src/main.rs && cargo build --profile "$PROFILE" --locked \
+    && install -Ds target/*/croupier /out/usr/local/bin/croupier \
     && install -Dm644 /etc/ssl/certs/ca-certificates.crt /out/etc/ssl/certs/ca-certificates.crt
 
 FROM ${RUNTIME_IMAGE}
