@@ -6,7 +6,7 @@ use crate::entropy::EntropyError;
 use crate::input::quoted;
 use crate::keys::KeyError;
 use crate::log::{CheckpointError, Timestamp};
-use crate::protocol::DealError;
+use crate::protocol::{DealError, Hash};
 use crate::shoe::{State, Violation};
 use crate::store::StoreError;
 
@@ -25,8 +25,15 @@ pub(crate) enum Error {
     NotEnoughCards { count: u16, remaining: u16 },
     #[error("`reference` already names a different request; repeat that request, or use a new reference")]
     ReferenceTaken,
-    #[error("`client_seeds` must match the shoe's `client_seed_hashes` one for one, in order")]
-    WrongClientSeeds,
+    #[error(
+        "`client_seeds` has {given} seeds, and the shoe has {promised} `client_seed_hashes`; send one for each, in order"
+    )]
+    WrongSeedCount { given: usize, promised: usize },
+    #[error(
+        "`client_seeds[{index}]` does not match `client_seed_hashes[{index}]`{}. Its tagged hash, H(\"client\", seed), is {hash}",
+        if *.plain { ", which is its plain SHA-256" } else { "" }
+    )]
+    WrongSeed { index: usize, hash: Hash, plain: bool },
     #[error("`positions` must lie from 0 to {last}")]
     OutsideShoe { last: u16 },
     #[error("`positions` includes {0}, which is undealt or burnt; only dealt and unburnt cards can be proved")]
@@ -35,12 +42,18 @@ pub(crate) enum Error {
     NothingDealtTo,
     #[error("the shoe has expired, and nobody sees its reveal before {0} unless its owner closes it")]
     InGrace(Timestamp),
+    #[error(
+        "the shoe has expired, but the service cannot yet be sure that a whole hour has passed since; ask again later"
+    )]
+    ClockSuspect,
     #[error("only an auditor may see this reveal")]
     AuditorsOnly,
     #[error("too many requests are waiting")]
     Overloaded,
     #[error("the request was not finished in time")]
     TimedOut,
+    #[error("what was read has been undone by a failover; ask again")]
+    Undone,
     #[error(transparent)]
     Entropy(#[from] EntropyError),
     #[error(transparent)]
@@ -80,10 +93,12 @@ pub(crate) enum Halt {
     #[error(transparent)]
     BadOrigin(CheckpointError),
     #[error(
-        "the database has gone back in time: it lacks entries that this process saw signed. Signing on would fork the \
+        "the database has gone back in time: it lacks entries that were signed. Signing on would fork the \
          log; take a backup and restore it under a new origin"
     )]
     WentBack,
+    #[error("this shoe was stored by a newer release; upgrade this process")]
+    NewerRecord,
     #[error("cannot start the {name} thread: {why}")]
     NoThread { name: &'static str, why: String },
     #[error("the sequencer has stopped; restart the service")]

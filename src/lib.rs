@@ -43,6 +43,9 @@ mod keys;
 mod error;
 
 #[cfg(feature = "cli")]
+mod clock;
+
+#[cfg(feature = "cli")]
 mod context;
 
 #[cfg(feature = "cli")]

@@ -1,37 +1,55 @@
 //! Copying a whole log into an empty store.
 
+use std::path::Path;
+
+use super::check::{Findings, survey};
 use super::error::AdminError;
 use crate::error::Error;
-use crate::log::{Checkpoint, Frontier};
-use crate::protocol::merkle;
-use crate::records::{Meta, Status, stored_head};
+use crate::keys::{Keyring, Vault};
+use crate::log::Checkpoint;
+use crate::records::{Meta, Status, open_own, stored_head};
 use crate::store::{HeadRow, Tx};
 
-pub(super) const PAGE: u64 = 2048;
+pub(crate) struct Copied {
+    pub(crate) checkpoint: Checkpoint,
+    /// The damage that came along from the source.
+    pub(crate) findings: Findings,
+}
 
-/// Copies every row, then checks that the copied entries give the checkpoint's root.
-pub(super) fn copy(source: &mut Tx<'_>, target: &mut Tx<'_>, status: Status) -> Result<Checkpoint, AdminError> {
+/// Copies every row as it is, damaged or not.
+pub(super) fn copy_rows(source: &mut Tx<'_>, target: &mut Tx<'_>) -> Result<(), AdminError> {
     stored_head(source)?;
     if target.head()?.is_some() {
         return Err(AdminError::Occupied);
     }
-    source.copy_to(target)?;
-    let checkpoint = set_status(target, status)?;
-    let mut frontier = Frontier::default();
-    for start in (0..checkpoint.size).step_by(PAGE as usize) {
-        target.entries(start..start + PAGE)?.iter().for_each(|entry| frontier.push(merkle::leaf(entry), |_, _| {}));
-    }
-    if frontier.root() == checkpoint.root {
-        Ok(checkpoint)
-    } else {
-        Err(Error::Tampered("the entries do not give the checkpoint's root").into())
-    }
+    Ok(source.copy_to(target)?)
 }
 
-pub(super) fn set_status(tx: &mut Tx<'_>, status: Status) -> Result<Checkpoint, AdminError> {
+/// Copies every row, then checks the copy, which may have no damage but its source's.
+pub(super) fn copy(
+    source: &mut Tx<'_>,
+    target: &mut Tx<'_>,
+    status: Status,
+    vault: Option<&Vault>,
+) -> Result<Copied, AdminError> {
+    copy_rows(source, target)?;
+    let (checkpoint, findings) = (set_status(target, status)?, survey(target, vault)?);
+    if !findings.damage.is_empty() && findings.damage != survey(source, vault)?.damage {
+        return Err(AdminError::BadCopy);
+    }
+    Ok(Copied { checkpoint, findings })
+}
+
+pub(super) fn set_status(tx: &mut Tx<'_>, status: Status) -> Result<Checkpoint, Error> {
     let row = stored_head(tx)?;
     let checkpoint =
         Checkpoint::parse_unverified(&row.checkpoint).map_err(|_| Error::Tampered("the checkpoint is malformed"))?;
     tx.update_head(&HeadRow { meta: Meta { status, ..Meta::of(&row)? }.to_text(), ..row })?;
     Ok(checkpoint)
+}
+
+/// The keyring at `path`, if it is there and is this log's. Copying needs none, but checks more with one.
+pub(super) fn own_keyring(path: &Path, tx: &mut Tx<'_>) -> Result<Option<Keyring>, Error> {
+    let note = stored_head(tx)?.checkpoint;
+    Ok(Keyring::load(path).ok().flatten().filter(|keyring| open_own(&Vault::new(keyring), &note).is_ok()))
 }

@@ -12,6 +12,15 @@ use crate::store::StoreError;
 pub(crate) enum AdminError {
     #[error("cannot write the backup {}: {why}", .file.display())]
     BackupUnwritable { file: PathBuf, why: std::io::Error },
+    #[error("{} already exists, and a backup never replaces a file; name a new one", .0.display())]
+    BackupExists(PathBuf),
+    #[error("the copy has damage that its source has not, so it was not kept; suspect the target's disk")]
+    BadCopy,
+    #[error(
+        "the seeds are sealed with key {0}, which this keyring lacks. A backup needs the older key, even after that is \
+         retired: use a copy of the keyring from the time of the backup"
+    )]
+    NeedsOlderKey(KeyId),
     #[error("the target already holds a log, which is never overwritten; use an empty database")]
     Occupied,
     #[error("the target holds an unfinished move that is now out of date; empty it first")]

@@ -1,14 +1,19 @@
 //! The operator's commands. Backup, restore and move each copy a whole log, and none leaves two copies that could both
-//! sign under one origin.
+//! sign under one origin. All of them carry on past damage, and report it.
 
 mod backup;
+mod check;
 mod copy;
 mod error;
+mod inspect;
 mod relocate;
 mod restore;
 mod rotation;
 
-pub(crate) use self::backup::backup;
+pub(crate) use self::backup::{BackedUp, backup};
+pub(crate) use self::check::{Damage, Findings, Repaired};
+pub(crate) use self::copy::Copied;
+pub(crate) use self::inspect::{check, check_backup, repair};
 pub(crate) use self::relocate::relocate;
 pub(crate) use self::restore::{Restored, restore};
-pub(crate) use self::rotation::{add_key, retire_key, use_key};
+pub(crate) use self::rotation::{Retired, add_key, retire_key, use_key};

@@ -2,19 +2,23 @@
 
 use std::path::Path;
 
-use super::copy::{PAGE, copy};
+use super::check::{Repaired, repair_all};
+use super::copy::copy_rows;
 use super::error::AdminError;
+use super::inspect::require_keys;
 use crate::entropy::Entropy;
+use crate::error::Error;
 use crate::keys::{Keyring, Vault};
 use crate::log::{Checkpoint, LogKey, Timestamp};
-use crate::records::{Head, Record, Site, Status};
-use crate::store::{Purpose, Store};
+use crate::records::{Head, Meta, Record, ShoeRows, Site, open_own, stored_head};
+use crate::store::{Purpose, Store, Tx};
 use crate::write::{Batch, Command};
 
 pub(crate) struct Restored {
     pub(crate) old: Checkpoint,
     pub(crate) key: LogKey,
     pub(crate) ended_shoes: usize,
+    pub(crate) repaired: Repaired,
 }
 
 /// Fills an empty store from a backup. The backup may be stale: cards it has as undealt may since have been played, and
@@ -25,42 +29,42 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     let vault = Vault::new(&keyring);
     let mut source = Store::sqlite(file.to_owned()).connection(Purpose::OldBackup);
     let mut source = source.read()?;
-    let old = Head::load(&mut source, &vault, None)?;
-    vault.require(&old.meta.sealing_keys)?;
+    let row = stored_head(&mut source)?;
+    let ((_, old), meta) = (open_own(&vault, &row.checkpoint)?, Meta::of(&row)?);
+    require_keys(&vault, &meta)?;
 
     let origin = site.new_origin(&Entropy::new()?)?;
-    let mut head = old.renamed(&vault, &origin)?;
-    let retired =
-        |note: &String| Checkpoint::parse_unverified(note).is_ok_and(|checkpoint| checkpoint.origin == origin);
-    if keyring.logs.contains(&origin) || head.meta.retired.iter().any(retired) {
+    let is_origin = |note: &String| Checkpoint::parse_unverified(note).is_ok_and(|earlier| earlier.origin == origin);
+    if origin == old.origin || keyring.logs.contains(&origin) || meta.retired.iter().any(is_origin) {
         return Err(AdminError::OriginUsed(origin));
     }
 
     let mut target = site.store.connection(Purpose::Maintenance);
     target.migrate()?;
     let mut target = target.write()?;
-    copy(&mut source, &mut target, Status::Active)?;
+    copy_rows(&mut source, &mut target)?;
+    let repaired = repair_all(&mut target, &vault)?;
+    target.set_aside_beyond(old.size)?;
+    let mut head = Head::load(&mut target, &vault, None)?.renamed(&vault, &origin)?;
     target.update_head(head.row())?;
-    // Every record is opened, because the columns that say which shoes are live are not authenticated.
-    let mut after = Some(i64::MIN);
-    while let Some(last) = after {
-        let records;
-        (records, after) = Record::page(&mut target, &vault, last, PAGE)?;
-
-        let live = records.iter().filter(|record| record.shoe.state().is_live());
-        let commands = live.map(|record| Command::Expire { id: record.id(), restored: true }).collect();
-        Batch::run(&mut target, &vault, &mut head, now, commands)?
-            .into_iter()
-            .try_for_each(|outcome| outcome.map(drop))?;
-    }
+    end_live_shoes(&mut target, &vault, &mut head, now)?;
     // The keyring is what keeps the old database from starting again, so find out now that it can be written.
     keyring.save(&site.keyring)?;
     target.commit()?;
-    keyring.remember(old.signer().key().name(), &site.keyring)?;
+    keyring.remember(&old.origin, &site.keyring)?;
     keyring.remember(&origin, &site.keyring)?;
-    Ok(Restored {
-        old: old.checkpoint(),
-        key: head.signer().key().clone(),
-        ended_shoes: (head.size() - old.size()) as usize,
-    })
+    Ok(Restored { key: head.signer().key().clone(), ended_shoes: (head.size() - old.size) as usize, old, repaired })
+}
+
+/// Every record is opened, because the columns that say which shoes are live are not authenticated. A shoe that cannot
+/// be ended cannot be dealt from either, for the same reason, and the repair has named it.
+fn end_live_shoes(tx: &mut Tx<'_>, vault: &Vault, head: &mut Head, now: Timestamp) -> Result<(), Error> {
+    let mut rows = ShoeRows::new();
+    while !rows.is_done() {
+        let page = rows.next_page(tx)?;
+        let live = page.iter().flat_map(|row| Record::open(row, vault)).filter(|record| record.shoe.state().is_live());
+        let commands = live.map(|record| Command::Expire { id: record.id(), restored: true }).collect();
+        Batch::run(tx, vault, head, now, commands)?;
+    }
+    Ok(())
 }

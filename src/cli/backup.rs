@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::print;
+use super::check::warn_of;
 use super::settings::Located;
-use crate::admin;
+use super::{print, verdict};
+use crate::admin::{self, BackedUp, Copied};
 
 /// Copy the log and its shoes to one file, while the service runs or not
 ///
 /// The file holds no keyring, so it shows no seed, and it cannot be restored without one. Back that up separately.
+/// Damage is copied as it is, with a warning. Exits 1 if the log has gone on in another database.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  croupier backup monday.db --config casino/croupier.toml")]
 pub(super) struct Backup {
@@ -21,13 +23,20 @@ pub(super) struct Backup {
 
 impl Backup {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        let head = admin::backup(&self.located.storage()?.existing_site()?.store, &self.file)?;
-        print(format_args!(
-            "Wrote {} entries of {} to {}, without the keyring.",
-            head.size,
-            head.origin,
-            self.file.display()
-        ))?;
-        Ok(ExitCode::SUCCESS)
+        let BackedUp { copied: Copied { checkpoint, findings }, has_ended } =
+            admin::backup(&self.located.storage()?.existing_site()?, &self.file)?;
+        let (size, origin, file) = (checkpoint.size, checkpoint.origin, self.file.display());
+        print(format_args!("Wrote {size} entries of {origin} to {file}, without the keyring."))?;
+        if findings.shoes.is_none() {
+            print("Its shoes were not checked, as that needs this log's keyring.")?;
+        }
+        warn_of(&findings.damage);
+        if has_ended {
+            print(
+                "This log has ended: a restore or a move has carried it on in another database, so this backup has \
+                 nothing dealt since. Point `data_dir` or `database_url` at that database, and back that up.",
+            )?;
+        }
+        Ok(verdict(!has_ended))
     }
 }

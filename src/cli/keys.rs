@@ -2,9 +2,10 @@
 
 use std::process::ExitCode;
 
+use super::check::warn_of;
 use super::print;
 use super::settings::Located;
-use crate::admin;
+use crate::admin::{self, Retired};
 use crate::keys::{KeyId, Keyring};
 
 /// Rotate the key that seals seeds
@@ -49,7 +50,8 @@ impl Keys {
                 format!("Key {id} seals new seeds from the service's next start.")
             }
             Self::Retire(Named { id, located }) => {
-                let resealed = admin::retire_key(&located.storage()?.existing_site()?, id)?;
+                let Retired { resealed, damage } = admin::retire_key(&located.storage()?.existing_site()?, id)?;
+                warn_of(&damage);
                 format!(
                     "Sealed {resealed} seeds again and dropped key {id}. Take a new backup: older ones need that key."
                 )

@@ -2,6 +2,7 @@
 
 mod audit;
 mod backup;
+mod check;
 mod completions;
 mod hand;
 mod health;
@@ -39,6 +40,7 @@ enum Command {
     Lab(lab::Lab),
     Init(init::Init),
     Token(token::Token),
+    Check(check::Check),
     Backup(backup::Backup),
     Restore(restore::Restore),
     #[command(name = "move")]
@@ -59,6 +61,7 @@ pub fn run() -> ExitCode {
         Command::Lab(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Token(command) => command.run(),
+        Command::Check(command) => command.run(),
         Command::Backup(command) => command.run(),
         Command::Restore(command) => command.run(),
         Command::Relocate(command) => command.run(),

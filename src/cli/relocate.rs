@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::check::warn_of;
 use super::print;
 use super::settings::{Located, Storage};
-use crate::admin;
+use crate::admin::{self, Copied};
 
 /// Move the log to another database, keeping its origin and live shoes
 ///
@@ -38,13 +39,14 @@ impl Relocate {
             keyring,
             ..from
         };
-        let head = admin::relocate(&source.store, &to.new_site()?.store)?;
+        let Copied { checkpoint: head, findings } = admin::relocate(&source, &to.new_site()?.store)?;
         print(format_args!(
             "Moved {} entries of {}. Start the service on the new database with the same keyring, {}.",
             head.size,
             head.origin,
             source.keyring.display()
         ))?;
+        warn_of(&findings.damage);
         Ok(ExitCode::SUCCESS)
     }
 }

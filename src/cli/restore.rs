@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::check::warn_of;
 use super::print;
 use super::settings::Located;
 use crate::admin::{self, Restored};
@@ -26,7 +27,9 @@ impl Restore {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         anyhow::ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
         let site = self.located.storage()?.new_site()?;
-        let Restored { old, key, ended_shoes } = admin::restore(&self.file, &site, Timestamp::now())?;
+        let Restored { old, key, ended_shoes, repaired } = admin::restore(&self.file, &site, Timestamp::now())?;
+        repaired.mended.iter().try_for_each(|damage| print(format_args!("Repaired {damage}")))?;
+        warn_of(&repaired.left.damage);
         print(format_args!(
             "Restored {} entries of {} and ended {ended_shoes} live shoes.\n\
              Stop any process still serving the old database; with this keyring none will start again.\n\

@@ -8,10 +8,10 @@ use tokio::net::{TcpListener, TcpSocket};
 
 use super::settings::{DEFAULT_LISTEN, Located, Serving, Settings};
 use super::{init, logging};
+use crate::clock::Clock;
 use crate::dealer::Dealer;
 use crate::entropy::Entropy;
 use crate::http::{self, App, Clients, Listeners};
-use crate::log::Timestamp;
 
 /// Run the service
 ///
@@ -47,7 +47,7 @@ impl Serve {
         // Bound before the log is opened, so that a mistake here makes no files.
         let (listeners, stop) =
             runtime.block_on(async { anyhow::Ok((listen(&serving, &clients)?, stop_signal()?)) })?;
-        let dealer = Dealer::start(&storage.new_site()?, serving.queue(), Entropy::new()?, Box::new(Timestamp::now))?;
+        let dealer = Dealer::start(&storage.new_site()?, serving.queue(), Entropy::new()?, Clock::system())?;
 
         let url =
             format!("{}://{}", if listeners.tls.is_some() { "https" } else { "http" }, listeners.service.local_addr()?);

@@ -1,14 +1,15 @@
 //! The commands that change a shoe, from the worker's side: prepare, wait until durable, then show the cards.
 
 use uuid::Uuid;
+use zeroize::Zeroizing;
 
 use super::handle::Dealer;
 use crate::error::Error;
 use crate::keys::{Binding, Nonce, Secrets};
 use crate::protocol::{Committed, Pack};
-use crate::read::{DrawView, Lane, ShoeView};
+use crate::read::{DrawView, Lane, ShoeView, Unsealed};
 use crate::records::{Draft, Options, id_text};
-use crate::write::{Change, Command, DrawOrder, Durable};
+use crate::write::{Change, Command, DrawOrder, Written};
 
 /// An answer, and whether it repeats an earlier one.
 pub(crate) struct Answer<T> {
@@ -35,23 +36,25 @@ impl Dealer {
             sealed: context.vault.seal(&secrets, binding, nonce),
         });
 
-        let durable = self.queue.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
-        let record = &durable.record;
+        let order = order.map(|shuffled| Zeroizing::new(shuffled.order().to_vec()));
+
+        let written = self.queue.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
+        let record = &written.record;
         if record.id() == id {
-            let view = ShoeView::new(record, &secrets.pack, order.as_ref(), &[], record.created_at);
+            let view = ShoeView::new(&Unsealed::just_made(record.clone(), secrets, order), &[], record.created_at);
             return Ok(Answer { view, repeat: false });
         }
         // The reference was taken. The seed drawn above is dropped unseen, so a retry is no way to choose among shoes.
         if record.fixed.options != options || record.secrets(&context.vault)?.pack != secrets.pack {
             return Err(Error::ReferenceTaken);
         }
-        self.shoe_after(durable).await
+        self.shoe_after(written).await
     }
 
     fn fresh_id_and_nonce(&self) -> Result<(Uuid, Nonce), Error> {
         let mut random = [0; 10 + size_of::<Nonce>()];
         self.context.entropy.fill(&mut random)?;
-        let millis = u64::try_from(self.context.now().0).unwrap_or_default();
+        let millis = u64::try_from(self.now().0).unwrap_or_default();
         let id = uuid::Builder::from_unix_timestamp_millis(millis, &std::array::from_fn(|index| random[index]));
         Ok((id.into_uuid(), std::array::from_fn(|index| random[10 + index])))
     }
@@ -70,25 +73,20 @@ impl Dealer {
     }
 
     pub(crate) async fn draw(&self, owner: &str, id: Uuid, order: DrawOrder) -> Result<Answer<DrawView>, Error> {
-        let durable = self.change(owner, id, Change::Draw(order)).await?;
-        let (record, secrets) = (&durable.record, durable.record.secrets(&self.context.vault)?);
-        let draw = durable.draw.as_ref().ok_or(Error::NotHeld)?;
-        let view = record.with_order(&secrets, |order| DrawView::new(record, &secrets.pack, order, draw))?;
-        Ok(Answer { view, repeat: durable.repeat })
+        let Written { record, draw, repeat } = self.change(owner, id, Change::Draw(order)).await?;
+        let view = DrawView::new(&Unsealed::open(record, &self.context.vault)?, &draw.ok_or(Error::NotHeld)?);
+        Ok(Answer { view, repeat })
     }
 
-    async fn change(&self, owner: &str, id: Uuid, change: Change) -> Result<Durable, Error> {
+    async fn change(&self, owner: &str, id: Uuid, change: Change) -> Result<Written, Error> {
         self.queue.submit(Command::Change { id, owner: owner.to_owned(), change }).await
     }
 
-    async fn shoe_after(&self, durable: Durable) -> Result<Answer<ShoeView>, Error> {
-        let (record, repeat) = (durable.record.clone(), durable.repeat);
+    async fn shoe_after(&self, Written { record, repeat, .. }: Written) -> Result<Answer<ShoeView>, Error> {
         let view = if record.draw_count() == 0 {
-            let secrets = record.secrets(&self.context.vault)?;
-            record
-                .with_order(&secrets, |order| ShoeView::new(&record, &secrets.pack, order, &[], self.context.now()))?
+            ShoeView::new(&Unsealed::open(record, &self.context.vault)?, &[], self.now())
         } else {
-            self.read(Lane::Owners, move |reader| reader.view(&record)).await?
+            self.read(Lane::Owners, move |reader| reader.view(record)).await?
         };
         Ok(Answer { view, repeat })
     }

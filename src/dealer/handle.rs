@@ -1,16 +1,21 @@
 //! Starting the service's threads, and what can be asked of them.
 
+use std::convert::Infallible;
 use std::sync::Arc;
+use std::time::Duration;
 
-use crate::context::{Clock, Context};
+use crate::clock::Clock;
+use crate::context::Context;
 use crate::entropy::Entropy;
 use crate::error::Error;
-use crate::log::LogKey;
+use crate::log::{LogKey, Timestamp};
 use crate::read::{Lane, Lanes, Reader};
 use crate::records::Site;
 use crate::store::Purpose;
 use crate::threads::Threads;
 use crate::write::{Metrics, Queue};
+
+const SWEEP_EVERY: Duration = Duration::from_secs(1);
 
 pub(crate) struct Dealer {
     pub(super) context: Arc<Context>,
@@ -30,8 +35,28 @@ impl Dealer {
         let (log_key, context) = (head.signer().key().clone(), Arc::new(Context { vault, entropy, clock }));
         let mut threads = Threads::default();
         let queue = Queue::start(context.clone(), connection, head, queue, &mut threads)?;
-        let lanes = Lanes::start(&site.store, &context, &mut threads)?;
+        let lanes = Lanes::start(&site.store, &context, &queue.confirmer(), &mut threads)?;
         Ok(Self { context, log_key, queue, lanes, _threads: threads })
+    }
+
+    /// Expires shoes until dropped.
+    pub(crate) async fn keep_house(&self) -> Infallible {
+        loop {
+            tokio::time::sleep(SWEEP_EVERY).await;
+            if let Err(error) = self.sweep().await {
+                tracing::debug!(%error, "the expiry sweep stopped early and will run again");
+            }
+        }
+    }
+
+    pub(crate) async fn sweep(&self) -> Result<(), Error> {
+        // So that the clock knows how it was set before any jump.
+        self.context.clock.surely_now();
+        self.queue.sweep().await
+    }
+
+    pub(crate) fn now(&self) -> Timestamp {
+        self.context.clock.now()
     }
 
     pub(crate) fn log_key(&self) -> &LogKey {

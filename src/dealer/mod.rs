@@ -1,7 +1,6 @@
 //! The running service without its HTTP: it joins the writing and the reading.
 
 mod dealing;
-mod expiry;
 mod handle;
 
 pub(crate) use self::dealing::Answer;

@@ -66,7 +66,7 @@ impl Call {
     }
 
     /// The query's parameters, as an object of text.
-    pub(super) fn parameters(&self, known: &[&str]) -> Result<Value, Problem> {
+    fn parameters(&self, known: &[&str]) -> Result<Value, Problem> {
         let mut parameters = Map::new();
         for (name, value) in form_urlencoded::parse(self.parts.uri.query().unwrap_or_default().as_bytes()) {
             if !known.contains(&&*name) {

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use axum::Router;
 use axum::body::Body;
-use axum::http::{HeaderMap, HeaderValue, Request, header};
+use axum::http::{HeaderMap, HeaderValue, Method, Request, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use tower_service::Service;
@@ -15,6 +15,7 @@ use super::auth::Caller;
 use super::connections::Admission;
 use super::problem::{Code, Problem};
 use super::request_id::REQUEST_ID;
+use crate::log::Timestamp;
 
 /// One connection's way in.
 pub(super) struct Gate {
@@ -28,11 +29,13 @@ impl Gate {
         let (app, started) = (&*self.app, Instant::now());
         let id = app.request_ids.of(request.headers());
         let (method, uri) = (request.method().clone(), request.uri().clone());
-        let mut response = match self.admit(uri.path(), request.headers()) {
+        let is_shared = !app.clients.is_open() && is_public(uri.path());
+        let mut response = match self.admit(&method, uri.path(), request.headers()) {
+            Ok(_) if is_shared && is_preflight(&request) => preflight(),
             Ok(caller) => {
                 request.extensions_mut().insert(caller);
                 let Ok(response) = self.router.clone().call(request.map(Body::new)).await;
-                response
+                app.unsent(caller).hold(&method, response).await
             }
             Err(problem) => problem.into_response(),
         };
@@ -53,13 +56,17 @@ impl Gate {
         headers.insert(REQUEST_ID, id);
         headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
         headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
-        if !app.clients.is_open() && is_public(path) {
+        if is_public(path) {
+            // An auditor compares the clock that shoes expire by with its own.
+            headers.extend(http_date(app.dealer.now()).map(|date| (header::DATE, date)));
+        }
+        if is_shared {
             headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
         }
         response
     }
 
-    fn admit(&self, path: &str, headers: &HeaderMap) -> Result<Caller, Problem> {
+    fn admit(&self, method: &Method, path: &str, headers: &HeaderMap) -> Result<Caller, Problem> {
         let identified = self.app.clients.identify(headers);
         let caller = identified.as_ref().copied().unwrap_or(Caller::Anonymous);
         if caller != Caller::Anonymous {
@@ -69,6 +76,7 @@ impl Gate {
         if !matches!(path, "/healthz" | "/readyz") {
             self.app.rates.admit(caller, self.admission.peer, headers)?;
         }
+        self.app.unsent(caller).admit(method)?;
         identified
     }
 }
@@ -78,4 +86,23 @@ fn is_public(path: &str) -> bool {
         Some(rest) => rest.ends_with("/reveal") || rest.ends_with("/receipt"),
         None => path != "/metrics",
     }
+}
+
+fn is_preflight(request: &Request<Incoming>) -> bool {
+    request.method() == Method::OPTIONS && request.headers().contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
+}
+
+/// Lets a page from elsewhere send a token or a request id to a public route.
+fn preflight() -> Response {
+    let allowed = [
+        (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD"),
+        (header::ACCESS_CONTROL_ALLOW_HEADERS, "authorization, *"),
+        (header::ACCESS_CONTROL_MAX_AGE, "86400"),
+    ];
+    (StatusCode::NO_CONTENT, allowed).into_response()
+}
+
+fn http_date(time: Timestamp) -> Option<HeaderValue> {
+    let time = jiff::Timestamp::from_millisecond(time.0).ok()?;
+    jiff::fmt::rfc2822::DateTimePrinter::new().timestamp_to_rfc9110_string(&time).ok()?.try_into().ok()
 }

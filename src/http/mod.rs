@@ -15,6 +15,8 @@ mod auth;
 
 mod rate;
 
+mod unsent;
+
 mod request_id;
 
 mod metrics;

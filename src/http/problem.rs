@@ -36,6 +36,7 @@ pub(super) enum Code {
     StorageFull,
     StorageUnavailable,
     Halted,
+    ClockSuspect,
     ShuttingDown,
 }
 
@@ -55,9 +56,8 @@ impl Code {
             BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             RateLimited => StatusCode::TOO_MANY_REQUESTS,
             IntegrityFailure => StatusCode::INTERNAL_SERVER_ERROR,
-            Overloaded | Timeout | EntropyFailure | StorageFull | StorageUnavailable | Halted | ShuttingDown => {
-                StatusCode::SERVICE_UNAVAILABLE
-            }
+            Overloaded | Timeout | EntropyFailure | StorageFull | StorageUnavailable | Halted | ClockSuspect
+            | ShuttingDown => StatusCode::SERVICE_UNAVAILABLE,
         }
     }
 
@@ -130,15 +130,16 @@ impl From<Error> for Problem {
             Error::NotHeld => Code::NotHeld,
             Error::NotEnoughCards { .. } => Code::NotEnoughCards,
             Error::ReferenceTaken => Code::ReferenceConflict,
-            Error::WrongClientSeeds => Code::ClientSeedsMismatch,
+            Error::WrongSeedCount { .. } | Error::WrongSeed { .. } => Code::ClientSeedsMismatch,
             Error::OutsideShoe { .. } => Code::InvalidRequest,
             Error::NotDealt(_) | Error::NothingDealtTo => Code::NotDealt,
             Error::AuditorsOnly => Code::Forbidden,
+            Error::ClockSuspect => Code::ClockSuspect,
             Error::Overloaded => Code::Overloaded,
             Error::TimedOut => Code::Timeout,
             Error::Entropy(_) => Code::EntropyFailure,
             Error::Store(StoreError::Full(_)) => Code::StorageFull,
-            Error::Store(_) => Code::StorageUnavailable,
+            Error::Store(_) | Error::Undone => Code::StorageUnavailable,
             Error::Key(_) | Error::Halted(_) => Code::Halted,
             Error::Tampered(_) => Code::IntegrityFailure,
         };

@@ -5,15 +5,17 @@ use std::sync::Arc;
 use axum::Router;
 use axum::body::Bytes;
 use axum::http::{HeaderValue, Method, header};
+use axum::response::Response;
 use axum::routing::{MethodRouter, get, post};
 
 use super::app::App;
 use super::call::Call;
 use super::openapi;
 use super::page::{self, Page};
-use super::problem::{Code, Reply};
+use super::problem::Code;
 use super::reply::bytes;
 use super::routes::{evidence, log, play, service, shoes};
+use super::unsent::Shared;
 
 pub(super) fn all(app: &Arc<App>) -> Router {
     let open = app.clients.is_open();
@@ -53,18 +55,23 @@ fn finish(router: Router<Arc<App>>, app: &Arc<App>) -> Router {
 
 fn schema(document: String) -> MethodRouter<Arc<App>> {
     let document = Bytes::from(document);
-    get(async move |call: Call| call.no_query().map(|()| bytes("application/json", document)))
+    get(async move |call: Call| call.no_query().map(|()| shared("application/json", document)))
 }
 
-/// The page's script reads the query.
+/// The query is for the page's script, and links pick up parameters of their own on the way.
 fn html(page: Page) -> MethodRouter<Arc<App>> {
     let (html, policy) = (Bytes::from(page.html), HeaderValue::try_from(page.content_security_policy).ok());
-    get(async move |call: Call| -> Reply {
-        call.parameters(&["id", "commitment"])?;
-        let mut response = bytes("text/html; charset=utf-8", html);
+    get(async move || {
+        let mut response = shared("text/html; charset=utf-8", html);
         let headers = response.headers_mut();
         headers.extend(policy.map(|policy| (header::CONTENT_SECURITY_POLICY, policy)));
         headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
-        Ok(response)
+        response
     })
+}
+
+fn shared(content_type: &'static str, body: Bytes) -> Response {
+    let mut response = bytes(content_type, body);
+    response.extensions_mut().insert(Shared);
+    response
 }

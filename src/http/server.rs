@@ -120,6 +120,8 @@ async fn converse(
 ) -> anyhow::Result<()> {
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(gate.app.limits.header_timeout).max_buf_size(BUFFER_BYTES);
+    // Otherwise a body may be copied into the connection's own buffer, where it is not counted and never freed.
+    builder.writev(true);
     let gate = Arc::new(gate);
     let service = hyper::service::service_fn(move |request| {
         let gate = gate.clone();

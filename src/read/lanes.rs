@@ -4,12 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use tokio::sync::oneshot;
 
-use super::reader::Reader;
+use super::reader::{Reader, Session};
 use crate::context::Context;
-use crate::error::Error;
-use crate::records::Head;
-use crate::store::{Connection, Purpose, Store};
+use crate::error::{Error, Halt};
+use crate::store::{Purpose, Store};
 use crate::threads::{Threads, wait};
+use crate::write::Confirmer;
 
 const THREADS: usize = 2;
 const QUEUE: usize = 256;
@@ -17,18 +17,12 @@ const QUEUE: usize = 256;
 /// Each lane has its own threads and queue, so that a flood in one leaves the others alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lane {
-    /// Dealers reading their own shoes, and the expiry sweep.
+    /// Dealers reading their own shoes.
     Owners,
     /// Public routes, with a token.
     Clients,
     /// Public routes, without one.
     Anonymous,
-}
-
-struct Session {
-    connection: Connection,
-    context: Arc<Context>,
-    known_head: Option<Head>,
 }
 
 type Job = Box<dyn FnOnce(&mut Session) + Send>;
@@ -37,8 +31,13 @@ type Job = Box<dyn FnOnce(&mut Session) + Send>;
 pub(crate) struct Lanes([mpsc::SyncSender<Job>; 3]);
 
 impl Lanes {
-    pub(crate) fn start(store: &Store, context: &Arc<Context>, threads: &mut Threads) -> Result<Self, Error> {
-        let mut start = |lane| start_lane(lane, store, context, threads);
+    pub(crate) fn start(
+        store: &Store,
+        context: &Arc<Context>,
+        confirmer: &Confirmer,
+        threads: &mut Threads,
+    ) -> Result<Self, Error> {
+        let mut start = |lane| start_lane(lane, store, context, confirmer, threads);
         Ok(Self([start(Lane::Owners)?, start(Lane::Clients)?, start(Lane::Anonymous)?]))
     }
 
@@ -49,11 +48,16 @@ impl Lanes {
         read: impl FnOnce(&mut Reader<'_>) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         let (reply, answer) = oneshot::channel();
-        let job = move |Session { connection, context, known_head }: &mut Session| {
-            if !reply.is_closed() {
-                let tx = connection.read().map_err(Error::from);
-                drop(reply.send(tx.and_then(|tx| read(&mut Reader { tx, context, now: context.now(), known_head }))));
+        let job = move |session: &mut Session| {
+            if reply.is_closed() {
+                return;
             }
+            let outcome = session.begin().and_then(|mut reader| read(&mut reader));
+            if matches!(outcome, Err(Error::Undone | Error::Halted(Halt::WentBack))) {
+                // It may be talking to a server that is no longer the primary.
+                session.connection.forget();
+            }
+            drop(reply.send(outcome));
         };
         self.0[lane as usize].try_send(Box::new(job)).map_err(|_| Error::Overloaded)?;
         wait(answer).await
@@ -64,13 +68,14 @@ fn start_lane(
     lane: Lane,
     store: &Store,
     context: &Arc<Context>,
+    confirmer: &Confirmer,
     threads: &mut Threads,
 ) -> Result<mpsc::SyncSender<Job>, Error> {
     let (sender, queue) = mpsc::sync_channel::<Job>(QUEUE);
     let queue = Arc::new(Mutex::new(queue));
     for _ in 0..THREADS {
         let (connection, queue) = (store.connection(Purpose::Reader), queue.clone());
-        let mut session = Session { connection, context: context.clone(), known_head: None };
+        let mut session = Session { connection, context: context.clone(), confirmer: confirmer.clone(), head: None };
         threads.spawn("reader", move || {
             if lane != Lane::Owners {
                 yield_to_dealing();

@@ -1,10 +1,13 @@
 //! Everything that leaves: an owner's views, the public log and reveals, and the threads that read them.
 
+mod budget;
 mod lanes;
 mod owner;
 mod publish;
 mod reader;
 mod reveal;
+mod reveal_page;
+mod unsealed;
 mod view;
 
 pub(crate) use self::lanes::{Lane, Lanes};
@@ -12,4 +15,5 @@ pub(crate) use self::owner::{Selection, ShoeFilter, ShoePage};
 pub(crate) use self::publish::RetiredLog;
 pub(crate) use self::reader::Reader;
 pub(crate) use self::reveal::Viewer;
+pub(crate) use self::unsealed::Unsealed;
 pub(crate) use self::view::{DrawView, ShoeView};

@@ -4,12 +4,15 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::reader::{MAX_PAGE_BYTES, Reader};
+use super::budget::{Budget, ROWS_AT_ONCE};
+use super::reader::Reader;
+use super::unsealed::Unsealed;
 use super::view::ShoeView;
 use crate::error::Error;
 use crate::protocol::CardProof;
-use crate::records::{Record, id_text};
-use crate::shoe::State;
+use crate::records::{Durable, LoggedDraw, Record, id_text, notice_damage, row_id};
+use crate::shoe::{Shoe, State};
+use crate::store::StoredShoe;
 
 /// With a seat and a reference made wholly of characters that JSON escapes.
 const MAX_DRAW_JSON_BYTES: usize = 1400;
@@ -23,9 +26,13 @@ pub(crate) struct ShoeFilter {
 }
 
 /// Some of a dealer's shoes, oldest first.
-#[derive(Serialize, ToSchema)]
+#[derive(Default, Serialize, ToSchema)]
 pub(crate) struct ShoePage {
     shoes: Vec<ShoeView>,
+    /// The ids of shoes that would be on this page but cannot be read. Tell the operator.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    damaged: Vec<String>,
     /// Pass this as `from` for the next page. Absent on the last page; a short page is not the end.
     #[serde(skip_serializing_if = "Option::is_none")]
     next: Option<u64>,
@@ -37,80 +44,113 @@ pub(crate) enum Selection {
     To(String),
 }
 
+impl Selection {
+    /// The positions meant, all of which must have been dealt face up.
+    fn positions(&self, shoe: Shoe, draws: &[LoggedDraw]) -> Result<Vec<u16>, Error> {
+        let unburnt = || draws.iter().filter(|logged| !logged.draw.burn);
+        let is_dealt = |position: &u16| match shoe.is_held() {
+            true => unburnt().any(|logged| logged.positions().contains(position)),
+            false => *position < shoe.dealt(),
+        };
+        match self {
+            Self::To(name) => {
+                let seats_draws = unburnt().filter(|logged| logged.draw.to.as_ref() == Some(name));
+                let positions: Vec<_> = seats_draws.flat_map(LoggedDraw::positions).collect();
+                if positions.is_empty() { Err(Error::NothingDealtTo) } else { Ok(positions) }
+            }
+            Self::Positions(positions) if positions.iter().any(|&position| position >= shoe.size()) => {
+                Err(Error::OutsideShoe { last: shoe.size() - 1 })
+            }
+            Self::Positions(positions) => match positions.iter().find(|position| !is_dealt(position)) {
+                Some(&position) => Err(Error::NotDealt(position)),
+                None => Ok(positions.clone()),
+            },
+        }
+    }
+}
+
 impl Reader<'_> {
     pub(crate) fn shoe(&mut self, owner: &str, id: Uuid) -> Result<ShoeView, Error> {
         let record = self.owned(owner, id)?;
-        self.view(&record)
+        self.view(record)
     }
 
-    fn owned(&mut self, owner: &str, id: Uuid) -> Result<Record, Error> {
+    fn owned(&mut self, owner: &str, id: Uuid) -> Result<Durable<Record>, Error> {
         let record = Record::load(&mut self.tx, &self.context.vault, id)?;
-        record.require_owner(owner).map(|()| record)
+        record.require_owner(owner)?;
+        self.durable(record)
     }
 
-    pub(crate) fn view(&mut self, record: &Record) -> Result<ShoeView, Error> {
-        let (draws, secrets) = (record.draws(&mut self.tx, &self.context.vault)?, record.secrets(&self.context.vault)?);
-        record.with_order(&secrets, |order| ShoeView::new(record, &secrets.pack, order, &draws, self.now))
+    pub(crate) fn view(&mut self, record: Durable<Record>) -> Result<ShoeView, Error> {
+        let draws = record.draws(&mut self.tx, &self.context.vault)?;
+        Ok(ShoeView::new(&Unsealed::open(record, &self.context.vault)?, &draws, self.now))
+    }
+
+    pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<CardProof, Error> {
+        let record = self.owned(owner, id)?;
+        let positions = selection.positions(record.shoe, &record.draws(&mut self.tx, &self.context.vault)?)?;
+        Unsealed::open(record, &self.context.vault)?.proof(&positions)
     }
 
     pub(crate) fn shoes(&mut self, owner: &str, filter: &ShoeFilter) -> Result<ShoePage, Error> {
-        // One more than a page shows whether there is another.
-        let (from, fetch) = (filter.from, filter.limit + 1);
-        let mut stored = match (&filter.reference, filter.state) {
-            (Some(reference), _) => self.tx.shoes_by_reference(&[(owner, reference)])?,
-            (None, Some(state)) => self.tx.shoes_by_state(owner, &[state], from, fetch)?,
-            (None, None) => self.tx.shoes_by_state(owner, &State::ALL, from, fetch)?,
-        };
-        if filter.reference.is_none() && filter.state == Some(State::Expired) {
-            stored.extend(self.tx.overdue_shoes(owner, self.now, from, fetch)?);
-        }
-        let mut records =
-            stored.iter().map(|row| Record::open(row, &self.context.vault)).collect::<Result<Vec<_>, _>>()?;
-        records.sort_unstable_by_key(|record| record.first_index);
-
-        let (mut page, mut bytes) = (ShoePage { shoes: Vec::new(), next: None }, 0);
-        for (seen, record) in (0..).zip(records.iter().filter(|record| record.first_index >= from)) {
-            if seen == filter.limit || bytes >= MAX_PAGE_BYTES {
-                page.next = Some(record.first_index);
-                break;
+        let (mut page, mut budget) = (ShoePage::default(), Budget::default());
+        if let Some(reference) = &filter.reference {
+            // Here damage is an error: an empty list would say that the reference is free.
+            for row in self.tx.shoes_by_reference(&[(owner, reference)])? {
+                page.shoes.extend(self.listed_shoe(&row, owner, filter, &mut budget)?);
             }
-            if record.require_owner(owner).is_ok() && filter.state.is_none_or(|state| state == record.state(self.now)) {
-                bytes += record.most_json_bytes() + record.draw_count() * MAX_DRAW_JSON_BYTES;
-                page.shoes.push(self.view(record)?);
+            return Ok(page);
+        }
+        let mut keys = self.candidates(owner, filter)?;
+        page.next = keys.get(filter.limit as usize).map(|&key| key as u64);
+        keys.truncate(filter.limit as usize);
+        for keys in keys.chunks(ROWS_AT_ONCE) {
+            for row in self.tx.shoes_by_key(keys)? {
+                if budget.is_spent() {
+                    return Ok(ShoePage { next: Some(row.key as u64), ..page });
+                }
+                match self.listed_shoe(&row, owner, filter, &mut budget) {
+                    Err(error @ Error::Tampered(_)) => {
+                        notice_damage(error);
+                        page.damaged.extend(row_id(&row).map(id_text));
+                    }
+                    view => page.shoes.extend(view?),
+                }
             }
         }
         Ok(page)
     }
 
-    pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<CardProof, Error> {
-        let record = self.owned(owner, id)?;
-        let (shoe, draws) = (record.shoe, record.draws(&mut self.tx, &self.context.vault)?);
-        let unburnt = draws.iter().filter(|logged| !logged.draw.burn);
-        let positions = match selection {
-            Selection::To(name) => unburnt
-                .filter(|logged| logged.draw.to.as_ref() == Some(name))
-                .flat_map(|logged| logged.positions())
-                .collect(),
-            Selection::Positions(positions) if positions.iter().any(|&position| position >= shoe.size()) => {
-                return Err(Error::OutsideShoe { last: shoe.size() - 1 });
-            }
-            Selection::Positions(positions) => {
-                let shown = |position: &u16| match shoe.is_held() {
-                    true => unburnt.clone().any(|logged| logged.positions().contains(position)),
-                    false => *position < shoe.dealt(),
-                };
-                positions
-                    .iter()
-                    .map(|&p| if shown(&p) { Ok(p) } else { Err(Error::NotDealt(p)) })
-                    .collect::<Result<Vec<_>, _>>()?
-            }
-        };
-        let proof = record.with_order(&record.secrets(&self.context.vault)?, |order| {
-            let tree = order.filter(|_| !positions.is_empty())?.card_tree();
-            let cards = positions.iter().map(|&position| tree.prove(position)).collect::<Option<_>>()?;
-            let (seed_commitment, client_seeds) = (record.fixed.seed_commitment, record.client_seeds.clone());
-            Some(CardProof::new(id_text(id), shoe.size(), seed_commitment, client_seeds, tree.commitment(), cards))
-        });
-        proof?.ok_or(Error::NothingDealtTo)
+    /// The keys of the rows whose columns fit `filter`, in order. One more than a page shows whether there is another.
+    fn candidates(&mut self, owner: &str, filter: &ShoeFilter) -> Result<Vec<i64>, Error> {
+        let states = if filter.state.is_some() { filter.state.as_slice() } else { &State::ALL };
+        let mut keys = self.tx.keys_by_state(owner, states, filter.from, filter.limit + 1)?;
+        if filter.state == Some(State::Expired) {
+            keys.extend(self.tx.overdue_keys(owner, self.now, filter.from, filter.limit + 1)?);
+        }
+        keys.sort_unstable();
+        Ok(keys)
+    }
+
+    /// The shoe in `row`, if its record fits `filter` as its columns did.
+    fn listed_shoe(
+        &mut self,
+        row: &StoredShoe,
+        owner: &str,
+        filter: &ShoeFilter,
+        budget: &mut Budget,
+    ) -> Result<Option<ShoeView>, Error> {
+        budget.read_bytes += row.record.len();
+        let record = Record::open(row, &self.context.vault)?;
+        let fits = record.require_owner(owner).is_ok()
+            && row.key as u64 >= filter.from
+            && filter.state.is_none_or(|state| state == record.state(self.now))
+            && (filter.reference.is_none() || filter.reference == record.fixed.options.reference);
+        if !fits {
+            return Ok(None);
+        }
+        budget.answer_bytes += record.most_json_bytes() + record.draw_count() * MAX_DRAW_JSON_BYTES;
+        let record = self.durable(record)?;
+        self.view(record).map(Some)
     }
 }

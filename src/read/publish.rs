@@ -8,7 +8,7 @@ use super::reader::Reader;
 use crate::error::Error;
 use crate::log::{TILE_WIDTH, Tile, TileKind, join_bundle};
 use crate::protocol::{ProvenEntry, Receipt};
-use crate::records::{Prover, Record, id_text, open_own, tile_hashes};
+use crate::records::{Durable, Prover, Record, id_text, open_own};
 
 pub(super) const MISSING_ENTRIES: Error = Error::Tampered("the log's entries are not all there");
 
@@ -27,7 +27,7 @@ impl Reader<'_> {
     }
 
     pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
-        let notes = self.head()?.meta.retired;
+        let notes = self.head()?.meta.retired.clone();
         let retired = |note: String| {
             Ok(RetiredLog { key: open_own(&self.context.vault, &note)?.0.key().to_string(), checkpoint: note })
         };
@@ -36,34 +36,32 @@ impl Reader<'_> {
 
     /// Any width that the log has reached is served, so every checkpoint ever signed stays checkable.
     pub(crate) fn tile(&mut self, tile: Tile) -> Result<Vec<u8>, Error> {
-        if Tile::at(tile.kind, tile.index, self.head()?.size()).is_none_or(|widest| widest.width < tile.width) {
+        let (head, width) = (self.head()?, usize::from(tile.width));
+        if Tile::at(tile.kind, tile.index, head.size()).is_none_or(|widest| widest.width < tile.width) {
             return Err(Error::NoSuchTile);
         }
         match tile.kind {
             TileKind::Hashes(level) => {
-                Ok(tile_hashes(&mut self.tx, level, tile)?.iter().flat_map(|hash| hash.0).collect())
+                let hashes = head.tiles().hashes(&mut self.tx, level, tile.index)?;
+                Ok(hashes.iter().take(width).flat_map(|hash| hash.0).collect())
             }
             TileKind::Entries => {
                 let start = tile.index * TILE_WIDTH;
-                join_bundle(&self.entries(start..start + u64::from(tile.width))?).ok_or(MISSING_ENTRIES)
+                let entries = self.tx.entries(start..start + width as u64)?;
+                let entries: Vec<_> = entries.into_iter().map(|(_, entry)| entry).collect();
+                join_bundle(&entries).filter(|_| entries.len() == width).ok_or(MISSING_ENTRIES)
             }
         }
     }
 
-    /// Every entry in `indexes`, which the log has reached.
-    pub(super) fn entries(&mut self, indexes: std::ops::Range<u64>) -> Result<Vec<Vec<u8>>, Error> {
-        let entries = self.tx.entries(indexes.clone())?;
-        if entries.len() as u64 == indexes.end - indexes.start { Ok(entries) } else { Err(MISSING_ENTRIES) }
-    }
-
     pub(crate) fn receipt(&mut self, id: Uuid) -> Result<Receipt, Error> {
-        let record = Record::load(&mut self.tx, &self.context.vault, id)?;
+        let record = self.record(id)?;
         self.receipt_of(&record)
     }
 
     /// Under the oldest origin that has all the shoe's entries, so that the key a player was given keeps working
     /// after a restore.
-    pub(super) fn receipt_of(&mut self, record: &Record) -> Result<Receipt, Error> {
+    pub(super) fn receipt_of(&mut self, record: &Durable<Record>) -> Result<Receipt, Error> {
         let head = self.head()?;
         let mut under = (head.note(), head.checkpoint());
         for note in head.meta.retired.iter().rev() {
@@ -81,7 +79,7 @@ impl Reader<'_> {
         if entries.len() != indexes.len() {
             return Err(MISSING_ENTRIES);
         }
-        let mut prover = Prover::new(under.1);
+        let mut prover = Prover::new(under.1, head.tiles());
         let proven = indexes.into_iter().zip(entries).map(|(index, entry)| {
             let path = prover.prove(&mut self.tx, index, &entry)?;
             Ok(ProvenEntry { index, entry: String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?, path })

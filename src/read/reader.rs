@@ -1,24 +1,71 @@
-//! One consistent view of the store.
+//! One consistent view of the store, which gives out a shoe or the head only once it is durable.
+
+use std::sync::Arc;
+
+use uuid::Uuid;
 
 use crate::context::Context;
 use crate::error::Error;
 use crate::log::Timestamp;
-use crate::records::Head;
-use crate::store::Tx;
+use crate::records::{Durable, Head, Record, Watermark};
+use crate::store::{Connection, Tx};
+use crate::write::Confirmer;
 
-/// A page of shoes or reveals ends once it may have this many bytes.
-pub(super) const MAX_PAGE_BYTES: usize = 1 << 20;
+const AHEAD_OF_LOG: Error = Error::Tampered("a shoe's record is ahead of the log");
+
+/// What a reading thread keeps from one read to the next.
+pub(super) struct Session {
+    pub(super) connection: Connection,
+    pub(super) context: Arc<Context>,
+    pub(super) confirmer: Confirmer,
+    /// The last head that was verified, which spares checking its signature again.
+    pub(super) head: Option<Arc<Head>>,
+}
+
+impl Session {
+    pub(super) fn begin(&mut self) -> Result<Reader<'_>, Error> {
+        let Self { connection, context, confirmer, head } = self;
+        let floor = confirmer.acknowledged.latest();
+        let mut tx = connection.read()?;
+        let head = head.insert(Arc::new(Head::load(&mut tx, &context.vault, head.as_deref())?)).clone();
+        let watermark = confirmer.acknowledged.watermark(&mut tx, &head, &floor)?;
+        Ok(Reader { tx, context, now: context.clock.now(), confirmer, head, watermark })
+    }
+}
 
 pub(crate) struct Reader<'a> {
-    pub(crate) tx: Tx<'a>,
+    pub(super) tx: Tx<'a>,
     pub(super) context: &'a Context,
-    pub(crate) now: Timestamp,
-    pub(super) known_head: &'a mut Option<Head>,
+    pub(super) now: Timestamp,
+    confirmer: &'a Confirmer,
+    head: Arc<Head>,
+    watermark: Watermark,
 }
 
 impl Reader<'_> {
-    pub(super) fn head(&mut self) -> Result<Head, Error> {
-        let head = Head::load(&mut self.tx, &self.context.vault, self.known_head.as_ref())?;
-        Ok(self.known_head.insert(head).clone())
+    /// The latest head. An earlier one would need no waiting, but another replica may have served a later one, and a
+    /// log that shrinks is one that an auditor accuses.
+    pub(super) fn head(&mut self) -> Result<Durable<Head>, Error> {
+        if self.watermark.head(&self.head).is_none() {
+            self.watermark = self.confirmer.confirm(&self.head)?;
+        }
+        self.watermark.head(&self.head).ok_or(Error::Undone)
+    }
+
+    pub(super) fn record(&mut self, id: Uuid) -> Result<Durable<Record>, Error> {
+        let record = Record::load(&mut self.tx, &self.context.vault, id)?;
+        self.durable(record)
+    }
+
+    /// Waits only if this very shoe has changed since the last commit that was acknowledged to this process.
+    pub(super) fn durable(&mut self, record: Record) -> Result<Durable<Record>, Error> {
+        if record.latest_index >= self.head.size() {
+            return Err(AHEAD_OF_LOG);
+        }
+        let record = Arc::new(record);
+        if self.watermark.record(&record).is_none() {
+            self.head()?;
+        }
+        self.watermark.record(&record).ok_or(Error::Undone)
     }
 }

@@ -3,11 +3,10 @@
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
-use crate::error::Error;
-use crate::keys::Secrets;
+use super::unsealed::Unsealed;
 use crate::log::{RevealTo, Timestamp};
-use crate::protocol::{Committed, Hash, Pack, Shuffled};
-use crate::records::{LoggedDraw, Record, id_text};
+use crate::protocol::{Hash, Pack};
+use crate::records::{LoggedDraw, id_text};
 use crate::shoe::State;
 
 /// A shoe as its owner sees it.
@@ -99,33 +98,11 @@ impl Serialize for Cards {
     }
 }
 
-impl Record {
-    /// Recomputes the order, if the shoe has been shuffled, and lends it to `show`.
-    pub(crate) fn with_order<T>(
-        &self,
-        secrets: &Secrets,
-        show: impl FnOnce(Option<&Shuffled<'_>>) -> T,
-    ) -> Result<T, Error> {
-        let id = id_text(self.id());
-        let shoe = Committed::new(&id, &secrets.pack, &secrets.seed)?;
-        if shoe.seed_commitment() != self.fixed.seed_commitment {
-            return Err(Error::Tampered("a seed does not give its commitment"));
-        }
-        let order = self.fixed.commitment.map(|_| shoe.shuffle(&self.client_seeds)).transpose()?;
-        Ok(show(order.as_ref()))
-    }
-}
-
 impl ShoeView {
-    pub(crate) fn new(
-        record: &Record,
-        pack: &Pack,
-        order: Option<&Shuffled<'_>>,
-        draws: &[LoggedDraw],
-        now: Timestamp,
-    ) -> Self {
+    pub(crate) fn new(shoe: &Unsealed, draws: &[LoggedDraw], now: Timestamp) -> Self {
+        let (record, pack) = (&shoe.record, &shoe.secrets.pack);
         let options = record.fixed.options.clone();
-        let whole = order.filter(|_| !options.hold);
+        let whole = shoe.order.as_ref().filter(|_| !options.hold);
         Self {
             id: id_text(record.id()),
             state: record.state(now),
@@ -146,17 +123,18 @@ impl ShoeView {
             reveal: options.reveal,
             cut_card: options.cut_card,
             ttl_seconds: options.ttl_seconds,
-            cards: whole.map(|whole| Cards { pack: pack.clone(), indexes: whole.order().to_vec() }),
-            draws: options.hold.then(|| draws.iter().map(|draw| DrawView::new(record, pack, order, draw)).collect()),
+            cards: whole.map(|whole| Cards { pack: pack.clone(), indexes: whole.to_vec() }),
+            draws: options.hold.then(|| draws.iter().map(|draw| DrawView::new(shoe, draw)).collect()),
         }
     }
 }
 
 impl DrawView {
-    pub(crate) fn new(record: &Record, pack: &Pack, order: Option<&Shuffled<'_>>, logged: &LoggedDraw) -> Self {
-        let (draw, positions) = (logged.draw.clone(), logged.positions());
-        let shown =
-            order.filter(|_| !draw.burn).and_then(|o| o.order().get(positions.start.into()..positions.end.into()));
+    pub(crate) fn new(shoe: &Unsealed, logged: &LoggedDraw) -> Self {
+        let (record, pack, draw, positions) =
+            (&shoe.record, &shoe.secrets.pack, logged.draw.clone(), logged.positions());
+        let order = shoe.order.as_ref().filter(|_| !draw.burn);
+        let shown = order.and_then(|order| order.get(positions.start.into()..positions.end.into()));
         Self {
             position: draw.position,
             count: draw.count,

@@ -6,7 +6,7 @@ use super::record::Record;
 use crate::error::Error;
 use crate::keys::{Tagged, Vault};
 use crate::log::{Draw, Entry, Event};
-use crate::store::{DrawRow, Tx};
+use crate::store::{DrawRow, StoredDraw, Tx};
 
 /// A draw that is in the log.
 #[derive(Clone)]
@@ -17,18 +17,27 @@ pub(crate) struct LoggedDraw {
 }
 
 impl LoggedDraw {
-    pub(crate) fn to_row(&self, record: &Record, entry: &str, vault: &Vault) -> DrawRow {
-        let tag = vault.tag(Tagged::Draw, &[&self.log_index.to_be_bytes(), entry.as_bytes()]).to_vec();
-        DrawRow { log_index: self.log_index, shoe: record.first_index, reference: self.draw.reference.clone(), tag }
+    pub(crate) fn to_row(&self, first_index: u64, entry: &[u8], vault: &Vault) -> DrawRow {
+        let tag = vault.tag(Tagged::Draw, &[&self.log_index.to_be_bytes(), entry]).to_vec();
+        DrawRow { log_index: self.log_index, shoe: first_index, reference: self.draw.reference.clone(), tag }
     }
 
-    pub(crate) fn open(log_index: u64, entry: &[u8], tag: &[u8], vault: &Vault) -> Result<Self, Error> {
-        if vault.has_tag(Tagged::Draw, &[&log_index.to_be_bytes(), entry], tag)
-            && let Ok((shoe, Entry { event: Event::Drawn(draw), .. })) = stored_entry(entry)
+    pub(crate) fn open(row: &StoredDraw, vault: &Vault) -> Result<Self, Error> {
+        let log_index = row.log_index as u64;
+        if let Some(entry) = &row.entry
+            && vault.has_tag(Tagged::Draw, &[&log_index.to_be_bytes(), entry], &row.tag)
+            && let Ok((_, entry)) = stored_entry(entry)
+            && let Some(logged) = Self::of(log_index, &entry)
         {
-            return Ok(Self { shoe, log_index, draw });
+            return Ok(logged);
         }
         Err(Error::Tampered("a draw is not one we wrote"))
+    }
+
+    /// The draw that `entry` records, if it records one.
+    pub(crate) fn of(log_index: u64, entry: &Entry) -> Option<Self> {
+        let Event::Drawn(draw) = &entry.event else { return None };
+        Some(Self { shoe: entry.id.parse().ok()?, log_index, draw: draw.clone() })
     }
 
     pub(crate) fn positions(&self) -> std::ops::Range<u16> {
@@ -45,12 +54,10 @@ pub(crate) fn stored_entry(bytes: &[u8]) -> Result<(Uuid, Entry), Error> {
 impl Record {
     /// The draws up to this record's latest entry, oldest first.
     pub(crate) fn draws(&self, tx: &mut Tx<'_>, vault: &Vault) -> Result<Vec<LoggedDraw>, Error> {
-        let rows = if self.draw_count() == 0 { Vec::new() } else { tx.draws(self.first_index)? };
-        let rows = rows.iter().filter(|(index, ..)| *index <= self.latest_index);
-        let mut draws = rows
-            .map(|(index, entry, tag)| LoggedDraw::open(*index, entry, tag, vault))
-            .collect::<Result<Vec<_>, _>>()?;
-        draws.retain(|draw| draw.shoe == self.id());
+        let rows = if self.draw_count() == 0 { Vec::new() } else { tx.draws_of(self.first_index)? };
+        // A row that does not open may have strayed from another shoe. If it is this one's, the count shows it.
+        let mut draws: Vec<_> = rows.iter().flat_map(|row| LoggedDraw::open(row, vault)).collect();
+        draws.retain(|draw| draw.shoe == self.id() && draw.log_index <= self.latest_index);
         draws.sort_unstable_by_key(|draw| draw.log_index);
         if draws.len() == self.draw_count() {
             Ok(draws)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::meta::{Meta, Status};
-use super::prover::Prover;
+use super::tiles::{Effort, Tiles, stored_node};
 use crate::error::{Error, Halt};
 use crate::keys::Vault;
 use crate::log::{Checkpoint, Frontier, LogSigner, TILE_HEIGHT, TILE_WIDTH};
@@ -56,19 +56,34 @@ impl Head {
 
     /// Refuses a head that has lost what `earlier` had, as after a failover to a lagging standby: signing on from it
     /// would fork the log.
-    pub(crate) fn require_extends(&self, earlier: &Self, tx: &mut Tx<'_>) -> Result<(), Error> {
+    pub(crate) fn require_extends(&self, earlier: &Frontier, tx: &mut Tx<'_>) -> Result<(), Error> {
         if self.extends(earlier, tx)? { Ok(()) } else { Err(Halt::WentBack.into()) }
     }
 
-    fn extends(&self, earlier: &Self, tx: &mut Tx<'_>) -> Result<bool, Error> {
-        let Some(&last_subtree) = earlier.frontier.roots().last() else { return Ok(true) };
+    pub(crate) fn extends(&self, earlier: &Frontier, tx: &mut Tx<'_>) -> Result<bool, Error> {
+        let Some(&last_subtree) = earlier.roots().last() else { return Ok(true) };
         if self.size() <= earlier.size() {
-            return Ok(self.frontier == earlier.frontier);
+            return Ok(self.frontier == *earlier);
         }
         // That subtree ends at `earlier`'s last entry, which a history that went back and grew again does not share.
         let height = earlier.size().trailing_zeros();
         let index = (earlier.size() >> height) - 1;
-        Ok(Prover::new(earlier.checkpoint()).node(tx, height, index)? == last_subtree)
+        // A match is no accident, but a mismatch may be only a damaged hash.
+        Ok(stored_node(tx, height, index)? == Some(last_subtree)
+            || self.tiles().node(tx, height, index)? == last_subtree)
+    }
+
+    /// Whether a restore has happened since the entry at `index` was written.
+    pub(crate) fn was_restored_since(&self, index: u64) -> bool {
+        self.meta.retired.last().is_some_and(|note| Checkpoint::parse_unverified(note).is_ok_and(|last| index < last.size))
+    }
+
+    pub(crate) fn tree(&self) -> &Frontier {
+        &self.frontier
+    }
+
+    pub(crate) fn tiles(&self) -> Tiles {
+        Tiles::new(self.frontier.clone(), Effort::Bounded)
     }
 
     pub(crate) fn size(&self) -> u64 {
@@ -122,6 +137,13 @@ impl Head {
 /// The head as stored, unverified.
 pub(crate) fn stored_head(tx: &mut Tx<'_>) -> Result<HeadRow, Error> {
     tx.head()?.ok_or(Halt::NoLog.into())
+}
+
+/// Whether the store's log goes on beyond a head of `size`, which must then be an old one put back. A damaged key
+/// could put an entry there, or a hash, but not both.
+pub(crate) fn is_cut_short(tx: &mut Tx<'_>, size: u64) -> Result<bool, Error> {
+    let Some(entry) = tx.entries_at(&[size])?.pop() else { return Ok(false) };
+    Ok(stored_node(tx, 0, size)? == Some(merkle::leaf(&entry)))
 }
 
 /// A checkpoint that this keyring signed, under whichever origin.

@@ -1,6 +1,9 @@
-//! What we believe from the store. Nothing read is acted on until the keyring has vouched for it.
+//! What we believe from the store. Nothing read is acted on until the keyring has vouched for it, and nothing leaves
+//! until it is [`Durable`].
 
+mod damage;
 mod draw;
+mod durable;
 mod format_1;
 mod head;
 mod meta;
@@ -8,10 +11,15 @@ mod prover;
 mod record;
 mod site;
 mod stored;
+mod tiles;
 
+pub(crate) use self::damage::{DAMAGE_MET, notice_damage};
 pub(crate) use self::draw::{LoggedDraw, stored_entry};
-pub(crate) use self::head::{Head, open_own, stored_head};
+pub(crate) use self::durable::{Acknowledged, Durable, Watermark};
+pub(crate) use self::head::{Head, is_cut_short, open_own, stored_head};
 pub(crate) use self::meta::{Meta, Status};
-pub(crate) use self::prover::{Prover, tile_hashes};
+pub(crate) use self::prover::Prover;
 pub(crate) use self::record::{Draft, Options, Record, id_text};
 pub(crate) use self::site::{Site, random_name};
+pub(crate) use self::stored::{ShoeRows, row_id};
+pub(crate) use self::tiles::{Effort, Tiles};

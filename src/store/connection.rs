@@ -77,6 +77,11 @@ impl Connection {
         Ok(Tx::new(self.engine.insert(fresh).as_mut()))
     }
 
+    /// Makes the next transaction connect afresh, and so find the server that the address leads to by then.
+    pub(crate) fn forget(&mut self) {
+        self.engine = None;
+    }
+
     /// Housekeeping that should wait until a commit's answers have gone out.
     pub(crate) fn tidy(&mut self) {
         if let Some(Err(error)) = self.engine.as_mut().map(|engine| engine.tidy()) {

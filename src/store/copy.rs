@@ -5,6 +5,7 @@ use super::queries::misshapen;
 use super::rows::{DRAWS, ENTRIES, HASHES, HEAD, SHOES};
 use super::tx::Tx;
 
+const TABLES: [&Table; 5] = [&ENTRIES, &HASHES, &SHOES, &DRAWS, &HEAD];
 const PAGE_ROWS: usize = 2048;
 
 /// A value that outlives the row it was read from.
@@ -16,18 +17,23 @@ enum Owned {
 impl Tx<'_> {
     /// Copies every row into `target`, which must be empty.
     pub(crate) fn copy_to(&mut self, target: &mut Tx<'_>) -> Result<(), StoreError> {
-        [&ENTRIES, &HASHES, &SHOES, &DRAWS, &HEAD].into_iter().try_for_each(|table| self.copy_table(table, target))
+        TABLES.into_iter().try_for_each(|table| self.copy_table(table, target))
+    }
+
+    /// Deletes every row, to make way for a copy.
+    pub(crate) fn empty(&mut self) -> Result<(), StoreError> {
+        TABLES.into_iter().try_for_each(|table| self.execute(&format!("DELETE FROM {}", table.name), &[[]]))
     }
 
     fn copy_table(&mut self, table: &'static Table, target: &mut Tx<'_>) -> Result<(), StoreError> {
         let (name, columns, key) = (table.name, table.column_list(), table.columns[0].0);
-        let sql = format!("SELECT {columns} FROM {name} WHERE {key} > $1 ORDER BY {key} LIMIT {PAGE_ROWS}");
-        let mut after = i64::MIN;
-        loop {
+        let sql = format!("SELECT {columns} FROM {name} WHERE {key} >= $1 ORDER BY {key} LIMIT {PAGE_ROWS}");
+        let mut next = Some(i64::MIN);
+        while let Some(from) = next {
             let mut page = Vec::new();
-            self.engine.select(&sql, &[&[Value::Int(after)]], &mut |row| {
+            self.engine.select(&sql, &[&[Value::Int(from)]], &mut |row| {
                 let Some(&Value::Int(key)) = row.first() else { return Err(misshapen()) };
-                after = key;
+                next = key.checked_add(1);
                 page.extend(row.iter().map(|&value| match value {
                     Value::Null => Owned::Plain(Value::Null),
                     Value::Int(number) => Owned::Plain(Value::Int(number)),
@@ -36,7 +42,7 @@ impl Tx<'_> {
                 Ok(())
             })?;
             if page.is_empty() {
-                return Ok(());
+                break;
             }
             let values = page.iter().map(|value| match value {
                 Owned::Plain(value) => *value,
@@ -44,5 +50,6 @@ impl Tx<'_> {
             });
             target.engine.write(Write::Insert, table, &values.collect::<Vec<_>>())?;
         }
+        Ok(())
     }
 }

@@ -79,16 +79,22 @@ pub(crate) trait Engine: Send {
 
     fn begin(&mut self, access: Access) -> Result<(), StoreError>;
 
-    /// Runs `sql` once for each set of parameters, in one round trip.
+    /// Runs `sql`, which need not be a SELECT, once for each set of parameters, in one round trip.
     fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError>;
 
     /// Writes rows, given one after another with a value for each of `table`'s columns.
     fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError>;
 
+    /// `Ok` only if what the transaction wrote is as durable as the operator asked. One that wrote nothing proves nothing.
     fn commit(&mut self) -> Result<(), StoreError>;
 
     /// If this fails, so does the next `begin`, and the connection is replaced.
     fn rollback(&mut self);
+
+    /// Whether whatever can be read is durable. It is not so where a standby may lack what the primary shows.
+    fn shows_only_durable(&self) -> bool {
+        false
+    }
 
     fn tidy(&mut self) -> Result<(), StoreError> {
         Ok(())

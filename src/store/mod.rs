@@ -3,6 +3,7 @@
 mod connection;
 mod copy;
 mod engine;
+mod mend;
 mod migrations;
 mod postgres;
 mod queries;
@@ -15,5 +16,6 @@ pub(crate) use self::connection::{Connection, Store};
 pub(crate) use self::engine::{Access, EachRow, Engine, Table, Value, Write};
 pub(crate) use self::engine::{Purpose, StoreError};
 pub(crate) use self::postgres::PostgresTarget;
+pub(crate) use self::queries::{ExpiryCursor, StoredDraw, StoredShoe};
 pub(crate) use self::rows::{Changes, DrawRow, HashRun, HeadRow, ShoeRow};
 pub(crate) use self::tx::Tx;

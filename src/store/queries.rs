@@ -1,9 +1,10 @@
-//! Every read. Each goes through an index and has a bound.
+//! Every read. Each goes through an index and has a bound. A damaged row is given as it is, with the columns that it was
+//! found by, so that the caller can tell whose it is.
 
 use std::ops::Range;
 
 use super::engine::{StoreError, Value};
-use super::rows::{HeadRow, int, place, text};
+use super::rows::{DrawRow, HeadRow, int, place, text};
 use super::tx::Tx;
 use crate::log::Timestamp;
 use crate::protocol::Hash;
@@ -11,76 +12,115 @@ use crate::shoe::State;
 
 type Rows<T> = Result<Vec<T>, StoreError>;
 
-/// A draw's log index, entry and tag.
-pub(crate) type StoredDraw = (u64, Vec<u8>, Vec<u8>);
-
-/// A live shoe's place in the order of expiry: its `expires_at` and first index.
+/// A live shoe's place in the order of expiry: its `expires_at` and its key.
 pub(crate) type ExpiryCursor = (i64, i64);
 
-const SELECT_DRAWS: &str =
-    "SELECT d.log_index, e.entry, d.tag FROM draws d JOIN entries e ON e.log_index = d.log_index";
+pub(crate) struct StoredShoe {
+    pub(crate) key: i64,
+    pub(crate) id: Vec<u8>,
+    pub(crate) owner: Vec<u8>,
+    pub(crate) reference: Option<Vec<u8>>,
+    pub(crate) state: i64,
+    pub(crate) expires_at: i64,
+    pub(crate) record: Vec<u8>,
+}
+
+pub(crate) struct StoredDraw {
+    pub(crate) log_index: i64,
+    pub(crate) shoe: i64,
+    pub(crate) reference: Option<Vec<u8>>,
+    pub(crate) tag: Vec<u8>,
+    /// The entry that it points at, if that is there.
+    pub(crate) entry: Option<Vec<u8>>,
+}
+
+impl DrawRow {
+    /// Whether `stored` is this row.
+    pub(crate) fn is(&self, stored: &StoredDraw) -> bool {
+        let ours = (self.log_index as i64, self.shoe as i64, self.reference.as_deref().map(str::as_bytes), &self.tag);
+        ours == (stored.log_index, stored.shoe, stored.reference.as_deref(), &stored.tag)
+    }
+}
+
+const SHOES: &str = "SELECT first_index, id, owner, reference, state, expires_at, record FROM shoes";
+const DRAWS: &str = "SELECT d.log_index, d.shoe, d.reference, d.tag, e.entry \
+                     FROM draws d LEFT JOIN entries e ON e.log_index = d.log_index";
 
 impl Tx<'_> {
     pub(crate) fn head(&mut self) -> Result<Option<HeadRow>, StoreError> {
         let rows = self.select("SELECT checkpoint, frontier, meta FROM head WHERE id = 0", &[[]], |row| {
             let &[Value::Bytes(checkpoint), Value::Bytes(frontier), Value::Bytes(meta)] = row else { return None };
-            let utf8 = |bytes: &[u8]| String::from_utf8(bytes.to_vec()).ok();
-            Some(HeadRow { checkpoint: utf8(checkpoint)?, frontier: hashes(frontier)?, meta: utf8(meta)? })
+            let utf8 = |bytes| String::from_utf8_lossy(bytes).into_owned();
+            Some(HeadRow { checkpoint: utf8(checkpoint), frontier: hashes(frontier).collect(), meta: utf8(meta) })
         });
         Ok(rows?.pop())
     }
 
-    pub(crate) fn entries(&mut self, indexes: Range<u64>) -> Rows<Vec<u8>> {
-        let sql = "SELECT entry FROM entries WHERE log_index >= $1 AND log_index < $2 ORDER BY log_index";
-        self.select(sql, &[[int(indexes.start), int(indexes.end)]], one_blob)
+    /// Those of the entries in `indexes` that are there, in order, each with its index.
+    pub(crate) fn entries(&mut self, indexes: Range<u64>) -> Rows<(u64, Vec<u8>)> {
+        let sql = "SELECT log_index, entry FROM entries WHERE log_index >= $1 AND log_index < $2 ORDER BY log_index";
+        let rows = self.select(sql, &[[int(indexes.start), int(indexes.end)]], keyed_blob)?;
+        Ok(rows.into_iter().map(|(index, entry)| (index as u64, entry)).collect())
     }
 
     pub(crate) fn entries_at(&mut self, indexes: &[u64]) -> Rows<Vec<u8>> {
         let keys: Vec<_> = indexes.iter().map(|&index| [int(index)]).collect();
-        self.select("SELECT entry FROM entries WHERE log_index = $1", &keys, one_blob)
+        self.select("SELECT log_index, entry FROM entries WHERE log_index = $1", &keys, |row| Some(keyed_blob(row)?.1))
     }
 
-    /// The hashes of a tile from its start, at least as far as `indexes` goes if the store has them.
-    pub(crate) fn hashes(&mut self, level: u8, indexes: Range<u64>) -> Rows<Hash> {
-        let sql = "SELECT run FROM hashes WHERE place >= $1 AND place < $2 ORDER BY place";
-        let runs = self.select(sql, &[[place(level, indexes.start), place(level, indexes.end)]], one_blob)?;
-        hashes(&runs.concat()).ok_or_else(misshapen)
+    /// Up to `limit` entries whose keys lie outside a log of `size`, each with its key.
+    pub(crate) fn entries_outside(&mut self, size: u64, limit: u64) -> Rows<(i64, Vec<u8>)> {
+        let sql = "SELECT log_index, entry FROM entries WHERE log_index >= $1 AND log_index <= $2 LIMIT $3";
+        self.select(sql, &outside(size, limit), keyed_blob)
     }
 
-    pub(crate) fn shoes_by_id(&mut self, ids: &[[u8; 16]]) -> Rows<Vec<u8>> {
+    /// What is stored for each of `indexes`, which start at the start of a tile.
+    pub(crate) fn hashes(&mut self, level: u8, indexes: Range<u64>) -> Rows<Option<Hash>> {
+        let sql = "SELECT place, run FROM hashes WHERE place >= $1 AND place < $2 ORDER BY place";
+        let (start, end) = (place(level, indexes.start), place(level, indexes.end));
+        let mut found = vec![None; (end - start) as usize];
+        for (place, run) in self.select(sql, &[[Value::Int(start), Value::Int(end)]], keyed_blob)? {
+            let slots = found.iter_mut().skip((place - start) as usize);
+            slots.zip(hashes(&run)).for_each(|(slot, hash)| *slot = Some(hash));
+        }
+        Ok(found)
+    }
+
+    pub(crate) fn shoes_by_id(&mut self, ids: &[[u8; 16]]) -> Rows<StoredShoe> {
         let keys: Vec<_> = ids.iter().map(|id| [Value::Bytes(id)]).collect();
-        self.select("SELECT record FROM shoes WHERE id = $1", &keys, one_blob)
+        self.shoes("id = $1", &keys)
     }
 
     /// By owner and reference.
-    pub(crate) fn shoes_by_reference(&mut self, names: &[(&str, &str)]) -> Rows<Vec<u8>> {
+    pub(crate) fn shoes_by_reference(&mut self, names: &[(&str, &str)]) -> Rows<StoredShoe> {
         let keys: Vec<_> = names.iter().map(|&(owner, reference)| [text(Some(owner)), text(Some(reference))]).collect();
-        self.select("SELECT record FROM shoes WHERE owner = $1 AND reference = $2", &keys, one_blob)
+        self.shoes("owner = $1 AND reference = $2", &keys)
     }
 
-    /// Up to `limit` shoes in each of `states`, from first index `from` on.
-    pub(crate) fn shoes_by_state(&mut self, owner: &str, states: &[State], from: u64, limit: u64) -> Rows<Vec<u8>> {
-        let sql = "SELECT record FROM shoes WHERE owner = $1 AND state = $2 AND first_index >= $3 \
+    pub(crate) fn shoes_by_key(&mut self, keys: &[i64]) -> Rows<StoredShoe> {
+        self.shoes("first_index = $1", &Vec::from_iter(keys.iter().map(|&key| [Value::Int(key)])))
+    }
+
+    /// Up to `limit` rows in order, from the key `from` on.
+    pub(crate) fn all_shoes(&mut self, from: i64, limit: u64) -> Rows<StoredShoe> {
+        self.shoes("first_index >= $1 ORDER BY first_index LIMIT $2", &[[Value::Int(from), int(limit)]])
+    }
+
+    /// The keys of up to `limit` shoes in each of `states`, from the key `from` on.
+    pub(crate) fn keys_by_state(&mut self, owner: &str, states: &[State], from: u64, limit: u64) -> Rows<i64> {
+        let sql = "SELECT first_index FROM shoes WHERE owner = $1 AND state = $2 AND first_index >= $3 \
                    ORDER BY first_index LIMIT $4";
         let keys: Vec<_> = states.iter().map(|&s| [text(Some(owner)), int(s as u64), int(from), int(limit)]).collect();
-        self.select(sql, &keys, one_blob)
+        self.select(sql, &keys, one_number)
     }
 
-    /// The owner's shoes that are past their time and still await their entry, looking at no more than 10,000.
-    pub(crate) fn overdue_shoes(&mut self, owner: &str, now: Timestamp, from: u64, limit: u64) -> Rows<Vec<u8>> {
-        let sql = "SELECT record FROM (SELECT first_index, owner, record FROM shoes WHERE state < 2 AND expires_at <= $1 \
+    /// The keys of the owner's shoes that are past their time and still await their entry, looking at no more than
+    /// 10,000.
+    pub(crate) fn overdue_keys(&mut self, owner: &str, now: Timestamp, from: u64, limit: u64) -> Rows<i64> {
+        let sql = "SELECT first_index FROM (SELECT first_index, owner FROM shoes WHERE state < 2 AND expires_at <= $1 \
                    ORDER BY expires_at LIMIT 10000) AS due WHERE owner = $2 AND first_index >= $3 \
                    ORDER BY first_index LIMIT $4";
-        self.select(sql, &[[Value::Int(now.0), text(Some(owner)), int(from), int(limit)]], one_blob)
-    }
-
-    /// Each row's key and record, from beyond the key `after`.
-    pub(crate) fn all_shoes(&mut self, after: i64, limit: u64) -> Rows<(i64, Vec<u8>)> {
-        let sql = "SELECT first_index, record FROM shoes WHERE first_index > $1 ORDER BY first_index LIMIT $2";
-        self.select(sql, &[[Value::Int(after), int(limit)]], |row| match *row {
-            [Value::Int(key), Value::Bytes(record)] => Some((key, record.to_vec())),
-            _ => None,
-        })
+        self.select(sql, &[[Value::Int(now.0), text(Some(owner)), int(from), int(limit)]], one_number)
     }
 
     /// The ids of live shoes that expire by `time`, soonest first, from beyond `after`.
@@ -102,17 +142,53 @@ impl Tx<'_> {
     }
 
     /// All the draws of the shoe whose first index is `shoe`, in no order.
-    pub(crate) fn draws(&mut self, shoe: u64) -> Rows<StoredDraw> {
-        self.select(&format!("{SELECT_DRAWS} WHERE d.shoe = $1"), &[[int(shoe)]], stored_draw)
+    pub(crate) fn draws_of(&mut self, shoe: u64) -> Rows<StoredDraw> {
+        self.draws("d.shoe = $1", &[[int(shoe)]])
     }
 
     /// By the shoe's first index and the draw's reference.
     pub(crate) fn draws_by_reference(&mut self, names: &[(u64, &str)]) -> Rows<StoredDraw> {
         let keys: Vec<_> = names.iter().map(|&(shoe, reference)| [int(shoe), text(Some(reference))]).collect();
-        self.select(&format!("{SELECT_DRAWS} WHERE d.shoe = $1 AND d.reference = $2"), &keys, stored_draw)
+        self.draws("d.shoe = $1 AND d.reference = $2", &keys)
     }
 
-    fn select<T, const N: usize>(
+    pub(crate) fn draws_within(&mut self, indexes: Range<u64>) -> Rows<StoredDraw> {
+        self.draws("d.log_index >= $1 AND d.log_index < $2", &[[int(indexes.start), int(indexes.end)]])
+    }
+
+    /// Up to `limit` draws on either side of a log of `size`.
+    pub(crate) fn draws_outside(&mut self, size: u64, limit: u64) -> Rows<StoredDraw> {
+        self.draws("d.log_index >= $1 AND d.log_index <= $2 LIMIT $3", &outside(size, limit))
+    }
+
+    fn shoes<const N: usize>(&mut self, condition: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredShoe> {
+        use Value::{Bytes, Int};
+        if keys.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.select(&format!("{SHOES} WHERE {condition}"), keys, |row| {
+            let &[Int(key), Bytes(id), Bytes(owner), reference, Int(state), Int(expires_at), Bytes(record)] = row
+            else {
+                return None;
+            };
+            let (id, owner, reference, record) = (id.into(), owner.into(), blob(reference), record.into());
+            Some(StoredShoe { key, id, owner, reference, state, expires_at, record })
+        })
+    }
+
+    fn draws<const N: usize>(&mut self, condition: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredDraw> {
+        if keys.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.select(&format!("{DRAWS} WHERE {condition}"), keys, |row| {
+            let &[Value::Int(log_index), Value::Int(shoe), reference, Value::Bytes(tag), entry] = row else {
+                return None;
+            };
+            Some(StoredDraw { log_index, shoe, reference: blob(reference), tag: tag.into(), entry: blob(entry) })
+        })
+    }
+
+    pub(super) fn select<T, const N: usize>(
         &mut self,
         sql: &str,
         keys: &[[Value<'_>; N]],
@@ -131,17 +207,24 @@ pub(super) fn misshapen() -> StoreError {
     StoreError::Failed("a row does not have the shape that the schema gives it".into())
 }
 
-fn one_blob(row: &[Value<'_>]) -> Option<Vec<u8>> {
-    let [Value::Bytes(bytes)] = row else { return None };
-    Some(bytes.to_vec())
+/// The keys below 0 and those from `size` on, each as its first, its last and `limit`.
+fn outside(size: u64, limit: u64) -> [[Value<'static>; 3]; 2] {
+    [[Value::Int(i64::MIN), Value::Int(-1), int(limit)], [int(size), Value::Int(i64::MAX), int(limit)]]
 }
 
-fn stored_draw(row: &[Value<'_>]) -> Option<StoredDraw> {
-    let &[Value::Int(index), Value::Bytes(entry), Value::Bytes(tag)] = row else { return None };
-    Some((index.try_into().ok()?, entry.to_vec(), tag.to_vec()))
+fn blob(value: Value<'_>) -> Option<Vec<u8>> {
+    if let Value::Bytes(bytes) = value { Some(bytes.into()) } else { None }
 }
 
-fn hashes(bytes: &[u8]) -> Option<Vec<Hash>> {
-    let (hashes, []) = bytes.as_chunks() else { return None };
-    Some(hashes.iter().copied().map(Hash).collect())
+pub(super) fn keyed_blob(row: &[Value<'_>]) -> Option<(i64, Vec<u8>)> {
+    let &[Value::Int(key), bytes] = row else { return None };
+    Some((key, blob(bytes)?))
+}
+
+pub(super) fn one_number(row: &[Value<'_>]) -> Option<i64> {
+    if let &[Value::Int(number)] = row { Some(number) } else { None }
+}
+
+fn hashes(bytes: &[u8]) -> impl Iterator<Item = Hash> {
+    bytes.as_chunks().0.iter().copied().map(Hash)
 }

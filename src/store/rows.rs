@@ -37,7 +37,8 @@ pub(crate) struct HeadRow {
 }
 
 pub(crate) struct ShoeRow<'a> {
-    pub(crate) first_index: u64,
+    /// The shoe's first index, unless the row was found under a damaged key.
+    pub(crate) key: i64,
     pub(crate) id: &'a [u8; 16],
     pub(crate) owner: &'a str,
     pub(crate) reference: Option<&'a str>,
@@ -83,8 +84,8 @@ pub(super) fn text(text: Option<&str>) -> Value<'_> {
 }
 
 /// Higher levels sort first, so that the leaves, which are nearly all the writes, append at the table's end.
-pub(super) fn place(level: u8, index: u64) -> Value<'static> {
-    Value::Int(index as i64 - (i64::from(level) << 56))
+pub(super) fn place(level: u8, index: u64) -> i64 {
+    index as i64 - (i64::from(level) << 56)
 }
 
 impl Tx<'_> {
@@ -112,19 +113,21 @@ impl Tx<'_> {
         use Value::Bytes;
         use Write::{Insert, Update};
         self.put(Insert, &ENTRIES, &changes.entries, |(index, entry)| [int(*index), Bytes(entry.as_bytes())])?;
-        self.put(Insert, &HASHES, &changes.hashes, |run| [place(run.level, run.start), Bytes(&run.hashes)])?;
+        self.put(Insert, &HASHES, &changes.hashes, |run| {
+            [Value::Int(place(run.level, run.start)), Bytes(&run.hashes)]
+        })?;
         self.put(Insert, &DRAWS, &changes.draws, |draw| {
             [int(draw.log_index), int(draw.shoe), text(draw.reference.as_deref()), Bytes(&draw.tag)]
         })?;
         self.put(Insert, &SHOES, &changes.new_shoes, |shoe| {
             let (state, expires_at) = (int(shoe.state as u64), Value::Int(shoe.expires_at.0));
             let (owner, reference) = (text(Some(shoe.owner)), text(shoe.reference));
-            [int(shoe.first_index), Bytes(shoe.id), owner, reference, state, expires_at, Bytes(&shoe.record)]
+            [Value::Int(shoe.key), Bytes(shoe.id), owner, reference, state, expires_at, Bytes(&shoe.record)]
         })?;
         self.put(Update, &SHOE_STATES, &changes.moved_shoes, |shoe| {
-            [int(shoe.first_index), int(shoe.state as u64), Bytes(&shoe.record)]
+            [Value::Int(shoe.key), int(shoe.state as u64), Bytes(&shoe.record)]
         })?;
-        self.put(Update, &SHOE_RECORDS, &changes.edited_shoes, |shoe| [int(shoe.first_index), Bytes(&shoe.record)])
+        self.put(Update, &SHOE_RECORDS, &changes.edited_shoes, |shoe| [Value::Int(shoe.key), Bytes(&shoe.record)])
     }
 
     fn put<'r, R, const N: usize>(

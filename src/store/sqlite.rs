@@ -25,6 +25,7 @@ const READER_RESPITE: Duration = Duration::from_secs(1);
 
 pub(super) struct Sqlite {
     connection: Connection,
+    purpose: Purpose,
     fold_after: Instant,
 }
 
@@ -32,7 +33,7 @@ impl Sqlite {
     pub(super) fn open(file: &Path, purpose: Purpose) -> Result<Self, StoreError> {
         let flags = match purpose {
             Purpose::OldBackup => OpenFlags::SQLITE_OPEN_READ_ONLY,
-            Purpose::Reader => OpenFlags::SQLITE_OPEN_READ_WRITE,
+            Purpose::Reader | Purpose::Inspect => OpenFlags::SQLITE_OPEN_READ_WRITE,
             _ => OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
         };
         let connection = Connection::open_with_flags(file, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
@@ -40,22 +41,22 @@ impl Sqlite {
         // Otherwise a statement with a bound LIMIT is planned again each time it runs.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(64);
-        let sqlite = Self { connection, fold_after: Instant::now() };
+        let sqlite = Self { connection, purpose, fold_after: Instant::now() };
         // Before any setting is changed, so that a file that is not ours is left as it was.
         pending(SQLITE, sqlite.version()?).map(drop)?;
         // FULL syncs at every commit, and `fullfsync` makes that reach the medium on macOS.
         sqlite
             .connection
             .execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA temp_store = MEMORY")?;
-        if matches!(purpose, Purpose::Writer | Purpose::Maintenance | Purpose::Inspect) {
+        if matches!(purpose, Purpose::Writer | Purpose::Maintenance) {
             sqlite.use_wal()?;
         }
         sqlite.connection.execute_batch(match purpose {
             Purpose::Writer => {
                 "PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -16384; PRAGMA journal_size_limit = 67108864"
             }
-            Purpose::Reader | Purpose::OldBackup => "PRAGMA query_only = ON",
-            Purpose::Maintenance | Purpose::Inspect | Purpose::NewBackup => "PRAGMA cache_size = -65536",
+            Purpose::Reader | Purpose::Inspect | Purpose::OldBackup => "PRAGMA query_only = ON",
+            Purpose::Maintenance | Purpose::NewBackup => "PRAGMA cache_size = -65536",
         })?;
         if purpose == Purpose::Writer {
             sync_wal(file)?;
@@ -108,7 +109,7 @@ fn sync_wal(database: &Path) -> Result<(), StoreError> {
 
 impl Engine for Sqlite {
     fn migrate(&mut self) -> Result<(), StoreError> {
-        if pending(SQLITE, self.version()?)?.next().is_none() {
+        if self.purpose == Purpose::Inspect || pending(SQLITE, self.version()?)?.next().is_none() {
             return Ok(());
         }
         self.begin(Access::Write)?;
@@ -169,6 +170,11 @@ impl Engine for Sqlite {
     fn rollback(&mut self) {
         // SQLite has often rolled back by itself after an error, and then this fails harmlessly.
         let _ = self.run("ROLLBACK");
+    }
+
+    /// A commit is synced before other connections can see it, and `sync_wal` covers one found after a crash.
+    fn shows_only_durable(&self) -> bool {
+        true
     }
 
     fn tidy(&mut self) -> Result<(), StoreError> {

@@ -14,6 +14,11 @@ impl<'a> Tx<'a> {
         Self { engine, open: true }
     }
 
+    /// Whether all that this transaction can read is durable.
+    pub(crate) fn shows_only_durable(&self) -> bool {
+        self.engine.shows_only_durable()
+    }
+
     /// Returns once the transaction is on disk. After an error it may or may not be.
     pub(crate) fn commit(mut self) -> Result<(), StoreError> {
         self.engine.commit()?;

@@ -51,7 +51,7 @@ fn shoe_in(service: &Service, state: &str, reveal: &str) -> String {
     }
     match state {
         "just expired" => service.advance(60),
-        "long expired" => service.advance(3660),
+        "long expired" => [60, 3600].into_iter().for_each(|seconds| service.advance(seconds)),
         "closed" => drop(dealer.post(&format!("{path}/close"), "").ok()),
         _ => {}
     }

@@ -85,7 +85,11 @@ on_both_engines! {
         let head = database.sql("SELECT checkpoint, frontier FROM head", &[]);
         service.finish(&path);
         database.sql("UPDATE head SET checkpoint = $1, frontier = $2", &[Bytes(&head[0]), Bytes(&head[1])]);
-        service.auditor().get(&format!("{path}/reveal")).refused(500, "integrity_failure");
+        service.auditor().get(&format!("{path}/reveal")).refused(503, "halted");
+        let unaware = service.replica();
+        unaware.auditor().get(&format!("{path}/reveal")).refused(500, "integrity_failure");
+        unaware.dealer().post("/decks", "").refused(503, "storage_unavailable");
+        assert!(unaware.dealer().post("/decks", "").refused(503, "halted").contains("back in time"));
     }
 
     fn a_row_that_is_put_back_or_deleted_shows_in_the_audit(database) {

@@ -21,8 +21,8 @@ on_both_engines! {
         let mut old = Service::start(&database);
         let (closed, live, draw) = some_play(&old);
         let (reveal, file) = (old.finish(&closed), database.path("backup.db"));
-        assert_eq!(admin::backup(&database.site.store, &file).unwrap(), old.checkpoint());
-        assert!(admin::backup(&database.site.store, &file).is_err());
+        assert_eq!(admin::backup(&database.site, &file).unwrap().copied.checkpoint, old.checkpoint());
+        assert!(admin::backup(&database.site, &file).is_err());
         old.dealer().post(&format!("{live}/draw"), "").ok();
         old.stop();
 
@@ -58,10 +58,10 @@ on_both_engines! {
         let old = Service::start(&source);
         let (closed, live, draw) = some_play(&old);
         let target = database.with_keyring_of(&source);
-        assert!(admin::relocate(&source.site.store, &source.site.store).is_err());
-        assert_eq!(admin::relocate(&source.site.store, &target.site.store).unwrap(), old.checkpoint());
+        assert!(admin::relocate(&source.site, &source.site.store).is_err());
+        assert_eq!(admin::relocate(&source.site, &target.site.store).unwrap().checkpoint, old.checkpoint());
         assert!(old.dealer().post("/decks", "").refused(503, "halted").contains("moved"));
-        assert!(admin::relocate(&source.site.store, &target.sibling().site.store).is_err());
+        assert!(admin::relocate(&source.site, &target.sibling().site.store).is_err());
 
         let new = Service::start(&target);
         assert_eq!(new.key, old.key);
@@ -84,7 +84,7 @@ on_both_engines! {
         admin::use_key(&site.keyring, new).unwrap();
         service.restart();
         service.dealer().deal("");
-        assert_eq!(admin::retire_key(site, old).unwrap(), 2);
+        assert_eq!(admin::retire_key(site, old).unwrap().resealed, 2);
         assert_eq!(Keyring::require(&site.keyring).unwrap().key_ids(), [new]);
 
         assert!(Service::try_start(&outdated).err().unwrap().to_string().contains("is retired"));

@@ -38,6 +38,27 @@ pub(crate) enum Change {
     Close,
 }
 
+impl Command {
+    /// The stored shoe that it is about.
+    pub(super) fn shoe(&self) -> Option<Uuid> {
+        match self {
+            Self::Create { .. } => None,
+            Self::Change { id, .. } | Self::Expire { id, .. } => Some(*id),
+        }
+    }
+
+    /// The owner and reference of the shoe that it would make.
+    pub(super) fn shoe_reference(&self) -> Option<(&str, &str)> {
+        let Self::Create { draft, .. } = self else { return None };
+        Some((&draft.owner, draft.options.reference.as_deref()?))
+    }
+
+    pub(super) fn draw_references(&self) -> impl Iterator<Item = &str> {
+        let order = if let Self::Change { change: Change::Draw(order), .. } = self { Some(order) } else { None };
+        order.into_iter().filter_map(|order| order.reference.as_deref())
+    }
+}
+
 /// A command's effect, which counts for nothing until its transaction commits.
 pub(crate) struct Applied {
     pub(crate) record: Arc<Record>,

@@ -7,6 +7,8 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+use crate::records::DAMAGE_MET;
+
 pub(crate) struct Metrics {
     log_size: Gauge,
     batch_entries: Histogram,
@@ -33,6 +35,7 @@ impl Metrics {
             self.batch_seconds.clone(),
         );
         registry.register("failed_batches", "Batches whose transaction failed", self.failed_batches.clone());
+        registry.register("damage_met", "Times that this process met a damaged row", DAMAGE_MET.clone());
     }
 
     pub(crate) fn committed(&self, log_size: u64, entries: u64, took: Duration) {

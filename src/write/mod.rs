@@ -3,7 +3,9 @@
 
 mod batch;
 mod command;
+mod expiry;
 mod health;
+mod loaded;
 mod metrics;
 mod queue;
 mod rules;
@@ -12,5 +14,5 @@ mod sequencer;
 pub(crate) use self::batch::Batch;
 pub(crate) use self::command::{Change, Command, DrawOrder};
 pub(crate) use self::metrics::Metrics;
-pub(crate) use self::queue::Queue;
-pub(crate) use self::sequencer::Durable;
+pub(crate) use self::queue::{Confirmer, Queue};
+pub(crate) use self::sequencer::Written;

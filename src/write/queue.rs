@@ -6,19 +6,24 @@ use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 
 use super::command::Command;
+use super::expiry::Sweep;
 use super::health::Health;
 use super::metrics::Metrics;
-use super::sequencer::{Durable, Job, Sequencer};
+use super::sequencer::{Job, Sequencer, Written};
 use crate::context::Context;
 use crate::error::{Error, Halt};
-use crate::records::Head;
+use crate::records::{Acknowledged, Head, Watermark};
 use crate::store::Connection;
 use crate::threads::{Threads, wait};
 
-/// The sequencer runs until this is dropped.
+/// A reader's thread and snapshot are held meanwhile, so it gives up sooner than a command does.
+const CONFIRM_WAIT: Duration = Duration::from_millis(2500);
+
+/// The sequencer runs until this and every [`Confirmer`] are dropped.
 pub(crate) struct Queue {
     jobs: mpsc::Sender<Job>,
     health: Arc<Health>,
+    acknowledged: Arc<Acknowledged>,
 }
 
 impl Queue {
@@ -32,24 +37,38 @@ impl Queue {
     ) -> Result<Self, Error> {
         let (health, (jobs, waiting)) = (Arc::new(Health::new()), mpsc::channel(capacity));
         health.metrics.committed(head.size(), 0, Duration::ZERO);
-        let sequencer = Sequencer { context, health: health.clone(), connection, head };
+        let acknowledged = Arc::new(Acknowledged::default());
+        let mut sequencer =
+            Sequencer { context, health: health.clone(), acknowledged: acknowledged.clone(), connection, head };
+        // An empty batch, so that readiness is known, and what is stored confirmed, before the first request.
+        sequencer.work_through(std::iter::empty());
         threads.spawn("sequencer", move || sequencer.run(waiting))?;
-        Ok(Self { jobs, health })
+        Ok(Self { jobs, health, acknowledged })
     }
 
-    pub(crate) async fn submit(&self, command: Command) -> Result<Durable, Error> {
+    pub(crate) async fn submit(&self, command: Command) -> Result<Written, Error> {
         let (reply, answer) = oneshot::channel();
         self.jobs.try_send(Job::Command(command, reply)).map_err(|_| Error::Overloaded)?;
         wait(answer).await
     }
 
-    /// Makes a batch happen. A full queue needs no probe, as batches are running.
-    pub(crate) fn probe(&self) {
-        drop(self.jobs.try_send(Job::Probe));
+    /// Writes the entries of all the shoes that are due. It makes a batch happen even when there are none, so that
+    /// readiness follows the store while nobody is dealing.
+    pub(crate) async fn sweep(&self) -> Result<(), Error> {
+        let mut after = None;
+        loop {
+            let (reply, answer) = oneshot::channel();
+            // It waits its turn, so that overload cannot keep shoes from expiring.
+            self.jobs.send(Job::Sweep(Sweep { after }, reply)).await.map_err(|_| Halt::SequencerStopped)?;
+            after = wait(answer).await?;
+            if after.is_none() {
+                return Ok(());
+            }
+        }
     }
 
-    pub(crate) fn capacity(&self) -> usize {
-        self.jobs.max_capacity()
+    pub(crate) fn confirmer(&self) -> Confirmer {
+        Confirmer { jobs: self.jobs.clone(), acknowledged: self.acknowledged.clone() }
     }
 
     pub(crate) fn waiting(&self) -> usize {
@@ -66,5 +85,21 @@ impl Queue {
             return Err(Halt::SequencerStopped.into());
         }
         self.health.fault().map_or(Ok(()), Err)
+    }
+}
+
+/// How a reader learns what is durable.
+#[derive(Clone)]
+pub(crate) struct Confirmer {
+    jobs: mpsc::Sender<Job>,
+    pub(crate) acknowledged: Arc<Acknowledged>,
+}
+
+impl Confirmer {
+    /// Blocks until a commit at or after `head` has been acknowledged.
+    pub(crate) fn confirm(&self, head: &Head) -> Result<Watermark, Error> {
+        let (reply, answer) = std::sync::mpsc::sync_channel(1);
+        self.jobs.try_send(Job::Confirm(head.tree().clone(), reply)).map_err(|_| Error::Overloaded)?;
+        answer.recv_timeout(CONFIRM_WAIT).unwrap_or(Err(Error::TimedOut))
     }
 }

@@ -1,10 +1,12 @@
 mod caller;
 mod database;
 mod service;
+mod time;
 
 pub use caller::{Caller, Reply};
 pub use database::Database;
 pub use service::{Service, limits, logged};
+pub use time::Time;
 
 pub fn strings(list: &serde_json::Value) -> Vec<String> {
     serde_json::from_value(list.clone()).unwrap_or_else(|_| panic!("not a list of text: {list}"))

@@ -1,4 +1,3 @@
-use std::sync::atomic::{AtomicI64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Once};
 use std::time::Duration;
 
@@ -7,9 +6,10 @@ use tokio::runtime::Runtime;
 use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 
-use super::{Caller, Database};
+use super::{Caller, Database, Time};
 use crate::audit::whole_log::{AuditError, Auditor, Report, Server, Source};
 use crate::audit::{Held, Verdict, verify};
+use crate::clock::{Clock, TimeSource};
 use crate::dealer::Dealer;
 use crate::entropy::Entropy;
 use crate::error::Error;
@@ -54,7 +54,7 @@ pub struct Service {
     pub database: Database,
     pub url: String,
     pub key: LogKey,
-    clock: Arc<AtomicI64>,
+    pub time: Time,
     running: Option<Running>,
 }
 
@@ -75,16 +75,10 @@ impl Service {
     }
 
     pub fn custom(database: &Database, tokens: bool, limits: Limits, entropy: Entropy) -> Result<Self, Error> {
-        Self::launch(database, tokens, limits, entropy, Arc::new(Timestamp::now().0.into()))
+        Self::launch(database, tokens, limits, entropy, Time::new())
     }
 
-    fn launch(
-        database: &Database,
-        tokens: bool,
-        limits: Limits,
-        entropy: Entropy,
-        clock: Arc<AtomicI64>,
-    ) -> Result<Self, Error> {
+    fn launch(database: &Database, tokens: bool, limits: Limits, entropy: Entropy, time: Time) -> Result<Self, Error> {
         static CAPTURE: Once = Once::new();
         CAPTURE.call_once(|| {
             tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG).with_writer(|| LogWriter).init()
@@ -102,8 +96,7 @@ impl Service {
             ("lab", Role::Auditor, "auditor"),
         ];
         let clients = Clients::new(&clients.map(client)[..if tokens { 4 } else { 0 }]).unwrap();
-        let now = clock.clone();
-        let dealer = Dealer::start(&database.site, 1024, entropy, Box::new(move || Timestamp(now.load(SeqCst))))?;
+        let dealer = Dealer::start(&database.site, 1024, entropy, Clock::new(time.clone()))?;
         let (key, app) = (dealer.log_key().clone(), App::new(dealer, clients, limits));
 
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build().unwrap();
@@ -113,12 +106,16 @@ impl Service {
         let listeners = Listeners { service, tls: None, metrics: None };
         let served =
             runtime.spawn(async move { http::serve(&serving, listeners, async { drop(stopped.await) }).await });
-        Ok(Self { database: database.clone(), url, key, clock, running: Some(Running { runtime, app, stop, served }) })
+        Ok(Self { database: database.clone(), url, key, time, running: Some(Running { runtime, app, stop, served }) })
+    }
+
+    pub fn start_at(database: &Database, time: &Time) -> Result<Self, Error> {
+        Self::launch(database, true, limits(), Entropy::new().unwrap(), time.clone())
     }
 
     /// Another process on the same database and clock.
     pub fn replica(&self) -> Self {
-        Self::launch(&self.database, true, limits(), Entropy::new().unwrap(), self.clock.clone()).unwrap()
+        Self::start_at(&self.database, &self.time).unwrap()
     }
 
     pub fn restart(&mut self) {
@@ -135,11 +132,11 @@ impl Service {
     }
 
     pub fn now(&self) -> Timestamp {
-        Timestamp(self.clock.load(SeqCst))
+        self.time.wall()
     }
 
     pub fn advance_millis(&self, millis: i64) {
-        self.clock.fetch_add(millis, SeqCst);
+        self.time.pass(millis);
     }
 
     /// Moves the clock and writes the expiries that brings.

@@ -52,9 +52,18 @@ on_both_engines! {
         assert_eq!((&shoe["state"], &shoe["dealt"]), (&json!("awaiting_seeds"), &json!(0)));
         assert_eq!((shoe.get("commitment"), shoe.get("cards")), (None, None));
         let shuffle = |seeds: Value| service.dealer().post(&format!("{path}/shuffle"), json!({"client_seeds": seeds}));
-        for seeds in [json!(["one"]), json!([" two", "one"]), json!(["one", "two"]), json!(["one", " two", "x"])] {
-            shuffle(seeds).refused(409, "client_seeds_mismatch");
+        let two = client_seed_hash("two").unwrap();
+        for (seeds, named) in [
+            (json!(["one"]), "has 1 seeds, and the shoe has 2".into()),
+            (json!([" two", "one"]), "`client_seeds[0]`".into()),
+            (json!(["one", "two"]), format!("`client_seed_hashes[1]`. Its tagged hash, H(\"client\", seed), is {two}")),
+            (json!(["one", " two", "x"]), "has 3 seeds".into()),
+        ] {
+            assert!(shuffle(seeds).refused(409, "client_seeds_mismatch").contains(&named), "{named}");
         }
+        let (plain, _) = service.caller(Some("b")).deal(json!({"client_seed_hashes": [crate::protocol::Hash::of(&[b"two"])]}));
+        let refusal = service.caller(Some("b")).post(&format!("{plain}/shuffle"), json!({"client_seeds": ["two"]}));
+        assert!(refusal.refused(409, "client_seeds_mismatch").contains(&format!("plain SHA-256. Its tagged hash, H(\"client\", seed), is {two}")));
         for seeds in [json!([]), json!([""]), json!(["x".repeat(257)]), json!(vec!["x"; 33]), Value::Null] {
             shuffle(seeds).refused(400, "invalid_request");
         }
@@ -63,8 +72,8 @@ on_both_engines! {
         let reveal = service.finish(&path);
         assert_eq!(shuffle(json!(["one", " two"])).ok()["cards"], shuffled["cards"]);
         assert_eq!(reveal["cards"], shuffled["cards"]);
-        assert!(service.verify(&reveal, &shoe["seed_commitment"]).proved.iter().any(|claim| claim.contains("could not choose")));
-        assert_eq!(service.checkpoint().size, 3);
+        assert!(!service.verify(&reveal, &shoe["seed_commitment"]).order_not_chosen);
+        assert_eq!(service.checkpoint().size, 4);
     }
 
     fn a_shoe_is_expired_from_its_time_on_whoever_writes_the_entry(database) {

@@ -37,8 +37,8 @@ fn unknown_routes_methods_and_parameters_are_problems() {
         assert_eq!(reply.header("allow"), "POST");
     }
     service.dealer().post(&format!("{path}/close"), r#"{"force": true}"#).refused(400, "invalid_request");
+    assert!(service.anyone().get("/?id=1&utm_source=a&fbclid=1&fbclid=2").text().starts_with("<!"));
     for route in [
-        "/",
         "/healthz",
         "/readyz",
         "/openapi.json",
@@ -93,6 +93,12 @@ fn with_tokens_only_public_routes_allow_cross_origin_reads() {
         [&format!("{path}/receipt"), &format!("{path}/reveal"), "/reveals", "/log/checkpoint"].into_iter().all(allowed)
     );
     assert!(![&path, &format!("{path}/proof"), "/decks", "/metrics"].into_iter().any(allowed));
+
+    let page = service.anyone().with("origin", "https://game.example").with("access-control-request-method", "GET");
+    let preflight = page.send("OPTIONS", &format!("{path}/receipt"), b"");
+    assert_eq!((preflight.status, preflight.header("access-control-allow-origin")), (204, "*"));
+    assert!(preflight.header("access-control-allow-headers").contains("authorization"));
+    page.send("OPTIONS", "/decks", b"").refused(405, "method_not_allowed");
 }
 
 #[test]

@@ -1,0 +1,113 @@
+//! `croupier check`, and how every command reports damage.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{bail, ensure};
+use serde_json::json;
+
+use super::settings::Located;
+use super::{EXIT_UNREADABLE, print, verdict};
+use crate::admin::{self, Damage, Findings, Repaired};
+use crate::input::quoted;
+
+/// Other commands name this much damage, and leave the rest to this one.
+const MAX_MENTIONED: usize = 20;
+
+/// Find damaged shoes and entries in a database, running or not, or in a backup
+///
+/// Exits 0 when everything is whole, 1 when something is damaged, and 2 when it could not be checked.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  \
+    croupier check --config casino/croupier.toml\n  \
+    croupier check monday.db --keyring casino/keyring")]
+pub(super) struct Check {
+    /// A backup to check in place of the database
+    backup: Option<PathBuf>,
+    /// Rebuild the hashes and the columns that find rows. Entries, records and the checkpoint are never changed
+    #[arg(long, conflicts_with = "backup")]
+    repair: bool,
+    /// Print the report as a line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    located: Located,
+}
+
+impl Check {
+    pub(super) fn run(self) -> anyhow::Result<ExitCode> {
+        let as_json = self.json;
+        let Repaired { mended, left } = match self.check() {
+            Err(error) if as_json => {
+                print(json!({"ok": null, "code": "unreadable", "detail": format!("{error:#}")}))?;
+                return Ok(ExitCode::from(EXIT_UNREADABLE));
+            }
+            report => report?,
+        };
+        let whole = left.damage.is_empty();
+        if as_json {
+            let (origin, size) = left.checkpoint.map(|checkpoint| (checkpoint.origin, checkpoint.size)).unzip();
+            print(json!({
+                "ok": whole, "origin": origin, "size": size, "shoes": left.shoes,
+                "damage": left.damage, "unlisted": left.unlisted, "repaired": mended,
+            }))?;
+        } else {
+            mended.iter().try_for_each(|damage| print(format_args!("Repaired {damage}")))?;
+            print(describe(&left))?;
+        }
+        Ok(verdict(whole))
+    }
+
+    fn check(self) -> anyhow::Result<Repaired> {
+        let storage = self.located.storage()?;
+        let left = match &self.backup {
+            _ if self.repair => return Ok(admin::repair(&storage.existing_site()?)?),
+            Some(file) => {
+                ensure!(file.is_file(), "there is no backup at {}", file.display());
+                admin::check_backup(file, &storage.keyring())?
+            }
+            None => admin::check(&storage.existing_site()?)?,
+        };
+        if left.shoes.is_none() && left.damage.is_empty() {
+            let keyring = storage.keyring();
+            bail!(
+                "the entries agree with the checkpoint, but its signature and the shoes cannot be checked without the \
+                 keyring, and there is none at {}; name it with --keyring",
+                keyring.display()
+            );
+        }
+        Ok(Repaired { mended: Vec::new(), left })
+    }
+}
+
+fn describe(findings: &Findings) -> String {
+    let log = findings.checkpoint.as_ref().map_or("the log".into(), |checkpoint| {
+        format!("log {}, {} entries", quoted(&checkpoint.origin), checkpoint.size)
+    });
+    let shoes = findings.shoes.map_or("shoes not checked".into(), |shoes| format!("{shoes} shoes"));
+    let mut lines = vec![format!("{}: {log}, {shoes}", if findings.damage.is_empty() { "WHOLE" } else { "DAMAGED" })];
+    let line =
+        |damage: &Damage| format!("  - {damage}{}", if damage.mend.is_some() { " (can be rebuilt)" } else { "" });
+    lines.extend(findings.damage.iter().map(line));
+    if findings.unlisted > 0 {
+        lines.push(format!("  and {} more", findings.unlisted));
+    }
+    if findings.mendable().next().is_some() {
+        lines.push(
+            "`croupier check --repair` rebuilds what it can in a database, and a restore does so from a backup.".into(),
+        );
+    }
+    lines.join("\n")
+}
+
+/// For a command that did its work all the same.
+pub(super) fn warn_of(damage: &[Damage]) {
+    if damage.is_empty() {
+        return;
+    }
+    let named: String = damage.iter().take(MAX_MENTIONED).map(|damage| format!("\n  - {damage}")).collect();
+    let count = damage.len();
+    // With standard error closed there is nobody to tell.
+    let _ = writeln!(std::io::stderr(), "warning: carried on past damage ({count} found); see `croupier check`{named}");
+}
