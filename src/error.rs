@@ -22,9 +22,17 @@ pub(crate) enum Error {
     #[error("the shoe was handed over whole; make it with `hold`: true to draw from it")]
     NotHeld,
     #[error("`count` is {count}, and only {remaining} cards remain")]
-    NotEnoughCards { count: u16, remaining: u16 },
+    NotEnoughCards { count: u32, remaining: u16 },
     #[error("`reference` already names a different request; repeat that request, or use a new reference")]
     ReferenceTaken,
+    #[error("some of these references name earlier draws and some do not; repeat all of them, or none")]
+    PartlyRepeated,
+    #[error("`encrypt_to` needs a shoe made with `protocol`: 2 and `reveal`: auditors")]
+    CannotEncrypt,
+    #[error("the answer could have {0} bytes, and the most is 4 MiB; ask for fewer proofs at once")]
+    AnswerTooLarge(usize),
+    #[error("the card at position {0} was drawn with `encrypt_to`, so only /show gives its proof, and logs that")]
+    NotShown(u16),
     #[error(
         "`client_seeds` has {given} seeds, and the shoe has {promised} `client_seed_hashes`; send one for each, in order"
     )]
@@ -109,7 +117,7 @@ impl From<Violation> for Error {
     fn from(violation: Violation) -> Self {
         match violation {
             Violation::NotHeld => Self::NotHeld,
-            Violation::NotEnoughCards { count, remaining } => Self::NotEnoughCards { count, remaining },
+            Violation::NotEnoughCards { count, remaining } => Self::NotEnoughCards { count: count.into(), remaining },
             _ => Self::Tampered("a shoe's record leads to an entry that its history does not allow"),
         }
     }

@@ -6,8 +6,8 @@ use zeroize::Zeroizing;
 use super::handle::Dealer;
 use crate::error::Error;
 use crate::keys::{Binding, Nonce, Secrets};
-use crate::protocol::{Committed, Pack};
-use crate::read::{DrawView, Lane, ShoeView, Unsealed};
+use crate::protocol::{Committed, Document, Hash, Pack, Protocol, v2};
+use crate::read::{DrawView, Extras, Lane, Order, Selection, ShoeView, Unsealed};
 use crate::records::{Draft, Options, id_text};
 use crate::write::{Change, Command, DrawOrder, Written};
 
@@ -17,26 +17,44 @@ pub(crate) struct Answer<T> {
     pub(crate) repeat: bool,
 }
 
+/// What a new shoe is committed to.
+struct Commitments {
+    seed_commitment: Hash,
+    /// Unless it awaits the players' seeds.
+    shuffled: Option<(Hash, Order)>,
+}
+
+impl Commitments {
+    fn of(id: Uuid, Secrets { pack, seed }: &Secrets, options: &Options) -> Result<Self, Error> {
+        let id = id_text(id);
+        if options.protocol == Protocol::V2 {
+            let stack = v2::Stack::new(&id, pack, seed, &options.client_seed_hashes)?;
+            return Ok(Self { seed_commitment: stack.seed_commitment(), shuffled: None });
+        }
+        let shoe = Committed::new(&id, pack, seed)?;
+        let shuffled = (!options.await_client_seeds).then(|| shoe.shuffle(&[""; 0])).transpose()?;
+        let shuffled = shuffled.map(|shuffled| (shuffled.commitment(), Zeroizing::new(shuffled.order().to_vec())));
+        Ok(Self { seed_commitment: shoe.seed_commitment(), shuffled })
+    }
+}
+
 impl Dealer {
     pub(crate) async fn create(&self, owner: &str, pack: Pack, options: Options) -> Result<Answer<ShoeView>, Error> {
         let context = &*self.context;
         let (id, nonce) = self.fresh_id_and_nonce()?;
         let secrets = Secrets { seed: context.entropy.seed(pack.size())?, pack };
-        let text = id_text(id);
-        let shoe = Committed::new(&text, &secrets.pack, &secrets.seed)?;
-        let order = (!options.await_client_seeds).then(|| shoe.shuffle(&[""; 0])).transpose()?;
+        let Commitments { seed_commitment, shuffled } = Commitments::of(id, &secrets, &options)?;
+        let (commitment, order) = shuffled.unzip();
         let binding = Binding { id, owner, hold: options.hold, reveal: options.reveal };
         let draft = Box::new(Draft {
             id: id.into_bytes(),
             owner: owner.to_owned(),
             pack: secrets.pack.name(),
             options: options.clone(),
-            seed_commitment: shoe.seed_commitment(),
-            commitment: order.as_ref().map(|order| order.commitment()),
+            seed_commitment,
+            commitment,
             sealed: context.vault.seal(&secrets, binding, nonce),
         });
-
-        let order = order.map(|shuffled| Zeroizing::new(shuffled.order().to_vec()));
 
         let written = self.queue.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
         let record = &written.record;
@@ -72,10 +90,34 @@ impl Dealer {
         self.shoe_after(self.change(owner, id, Change::Close).await?).await
     }
 
-    pub(crate) async fn draw(&self, owner: &str, id: Uuid, order: DrawOrder) -> Result<Answer<DrawView>, Error> {
-        let Written { record, draw, repeat } = self.change(owner, id, Change::Draw(order)).await?;
-        let view = DrawView::new(&Unsealed::open(record, &self.context.vault)?, &draw.ok_or(Error::NotHeld)?);
-        Ok(Answer { view, repeat })
+    /// Makes all of the draws or none, and answers one for each.
+    pub(crate) async fn draw(
+        &self,
+        owner: &str,
+        id: Uuid,
+        orders: Vec<DrawOrder>,
+    ) -> Result<Answer<Vec<DrawView>>, Error> {
+        // Beforehand, so that no draw is logged which could not then be encrypted.
+        let extras = orders.iter().map(|order| self.extras(order)).collect::<Result<Vec<_>, _>>()?;
+        let Written { record, draws, repeat } = self.change(owner, id, Change::Draw(orders)).await?;
+        Ok(Answer { view: DrawView::answers(&Unsealed::open(record, &self.context.vault)?, &draws, &extras)?, repeat })
+    }
+
+    fn extras(&self, order: &DrawOrder) -> Result<Extras, Error> {
+        let mut extras = Extras { proof: order.proof, randomness: Zeroizing::default() };
+        if order.encrypt_to.is_some() {
+            self.context.entropy.fill(&mut *extras.randomness)?;
+        }
+        Ok(extras)
+    }
+
+    /// Logs that the encrypted cards among `selection` are shown, and only then proves them.
+    pub(crate) async fn show(&self, owner: &str, id: Uuid, selection: Selection) -> Result<Answer<Document>, Error> {
+        // A card that has been dealt stays dealt, so this need not hold the log's lock.
+        let asker = owner.to_owned();
+        let (_, positions) = self.read(Lane::Owners, move |reader| reader.select(&asker, id, &selection)).await?;
+        let Written { record, repeat, .. } = self.change(owner, id, Change::Show(positions.clone())).await?;
+        Ok(Answer { view: Unsealed::open(record, &self.context.vault)?.proof(&positions)?, repeat })
     }
 
     async fn change(&self, owner: &str, id: Uuid, change: Change) -> Result<Written, Error> {

@@ -4,15 +4,15 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 
 use super::problem::Problem;
-use super::routes::{evidence, log, play, service, shoes};
+use super::routes::{draws, evidence, log, play, proofs, service, shoes};
 use super::shapes::{ClientSeed, Label};
 
 #[derive(OpenApi)]
 #[openapi(
     info(title = "Croupier", description = "Deals cards whose commitments are in a signed public log before any card leaves."),
     paths(
-        shoes::create, shoes::list, shoes::show, play::shuffle, play::draw, play::close,
-        evidence::proof, evidence::reveal, evidence::receipt, evidence::reveals,
+        shoes::create, shoes::list, shoes::show, play::shuffle, draws::one, draws::several, play::close,
+        proofs::proof, proofs::show, evidence::reveal, evidence::receipt, evidence::reveals,
         log::checkpoint, log::key, log::retired, log::tile,
         service::health, service::readiness, service::metrics,
     ),
@@ -30,8 +30,17 @@ struct Api;
 const EXAMPLES: &str = include_str!("openapi_examples.json");
 
 /// What can be asked about a shoe once its id is known.
-const SHOE_OPERATIONS: [&str; 7] =
-    ["get_shoe", "shuffle_shoe", "draw_cards", "close_shoe", "get_card_proof", "get_reveal", "get_receipt"];
+const SHOE_OPERATIONS: [&str; 9] = [
+    "get_shoe",
+    "shuffle_shoe",
+    "draw_cards",
+    "draw_several",
+    "show_cards",
+    "close_shoe",
+    "get_card_proof",
+    "get_reveal",
+    "get_receipt",
+];
 
 /// The schema as JSON. `open` makes the token optional, as a service without clients does not ask for one.
 pub(super) fn document(open: bool) -> String {

@@ -27,6 +27,8 @@ pub(super) enum Code {
     ReferenceConflict,
     ClientSeedsMismatch,
     NotDealt,
+    NotShown,
+    CannotEncrypt,
     BodyTooLarge,
     RateLimited,
     IntegrityFailure,
@@ -50,9 +52,8 @@ impl Code {
             NotFound => StatusCode::NOT_FOUND,
             MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
             BodyTimeout => StatusCode::REQUEST_TIMEOUT,
-            WrongState | NotHeld | NotEnoughCards | ReferenceConflict | ClientSeedsMismatch | NotDealt => {
-                StatusCode::CONFLICT
-            }
+            WrongState | NotHeld | NotEnoughCards | ReferenceConflict | ClientSeedsMismatch | NotDealt | NotShown
+            | CannotEncrypt => StatusCode::CONFLICT,
             BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             RateLimited => StatusCode::TOO_MANY_REQUESTS,
             IntegrityFailure => StatusCode::INTERNAL_SERVER_ERROR,
@@ -129,9 +130,11 @@ impl From<Error> for Problem {
             Error::WrongState { .. } | Error::InGrace(_) => Code::WrongState,
             Error::NotHeld => Code::NotHeld,
             Error::NotEnoughCards { .. } => Code::NotEnoughCards,
-            Error::ReferenceTaken => Code::ReferenceConflict,
+            Error::ReferenceTaken | Error::PartlyRepeated => Code::ReferenceConflict,
             Error::WrongSeedCount { .. } | Error::WrongSeed { .. } => Code::ClientSeedsMismatch,
-            Error::OutsideShoe { .. } => Code::InvalidRequest,
+            Error::CannotEncrypt => Code::CannotEncrypt,
+            Error::NotShown(_) => Code::NotShown,
+            Error::OutsideShoe { .. } | Error::AnswerTooLarge(_) => Code::InvalidRequest,
             Error::NotDealt(_) | Error::NothingDealtTo => Code::NotDealt,
             Error::AuditorsOnly => Code::Forbidden,
             Error::ClockSuspect => Code::ClockSuspect,

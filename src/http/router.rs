@@ -14,7 +14,7 @@ use super::openapi;
 use super::page::{self, Page};
 use super::problem::Code;
 use super::reply::bytes;
-use super::routes::{evidence, log, play, service, shoes};
+use super::routes::{draws, evidence, log, play, proofs, service, shoes};
 use super::unsent::Shared;
 
 pub(super) fn all(app: &Arc<App>) -> Router {
@@ -23,9 +23,11 @@ pub(super) fn all(app: &Arc<App>) -> Router {
         .route("/decks", post(shoes::create).get(shoes::list))
         .route("/decks/{id}", get(shoes::show))
         .route("/decks/{id}/shuffle", post(play::shuffle))
-        .route("/decks/{id}/draw", post(play::draw))
+        .route("/decks/{id}/draw", post(draws::one))
+        .route("/decks/{id}/draws", post(draws::several))
+        .route("/decks/{id}/show", post(proofs::show))
         .route("/decks/{id}/close", post(play::close))
-        .route("/decks/{id}/proof", get(evidence::proof))
+        .route("/decks/{id}/proof", get(proofs::proof))
         .route("/decks/{id}/reveal", get(evidence::reveal))
         .route("/decks/{id}/receipt", get(evidence::receipt))
         .route("/reveals", get(evidence::reveals))

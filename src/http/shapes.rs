@@ -3,7 +3,7 @@
 
 use utoipa::{IntoParams, ToSchema};
 
-use crate::protocol::{Deck, Hash, ProvenCard, ProvenEntry};
+use crate::protocol::{Deck, Hash, ProvenCard, ProvenEntry, v2};
 
 /// A card, such as `As` or `Td`: 1 to 32 bytes with no control character.
 #[derive(ToSchema)]
@@ -60,7 +60,8 @@ impl ToSchema for crate::protocol::Pack {}
 /// Everything needed to recompute an ended shoe. One that was never shuffled has no seeds, commitment or cards.
 #[derive(ToSchema)]
 pub(super) struct Reveal {
-    #[schema(minimum = 1, maximum = 1)]
+    /// The shoe's protocol.
+    #[schema(minimum = 1, maximum = 2)]
     v: u8,
     #[schema(pattern = "^reveal$")]
     r#type: String,
@@ -70,6 +71,9 @@ pub(super) struct Reveal {
     #[schema(pattern = "^([0-9a-f]{64})+$")]
     seed: String,
     seed_commitment: Hash,
+    /// Under protocol 2.
+    #[schema(nullable = false)]
+    client_seed_hashes: Option<Vec<Hash>>,
     #[schema(nullable = false)]
     client_seeds: Option<Vec<ClientSeed>>,
     #[schema(nullable = false)]
@@ -100,6 +104,32 @@ pub(super) struct CardProof {
     commitment: Hash,
     #[schema(min_items = 1)]
     cards: Vec<ProvenCard>,
+}
+
+/// Proof that some cards stood at their positions, in a whole pack that the players' seeds shuffled last.
+#[derive(ToSchema)]
+pub(super) struct CardProofV2 {
+    #[schema(minimum = 2, maximum = 2)]
+    v: u8,
+    #[schema(pattern = "^card_proof$")]
+    r#type: String,
+    #[schema(format = "uuid")]
+    id: String,
+    pack: Pack,
+    seed_commitment: Hash,
+    #[schema(min_items = 1, max_items = 32)]
+    client_seeds: Vec<ClientSeed>,
+    commitment: Hash,
+    #[schema(min_items = 1)]
+    cards: Vec<v2::ProvenCard>,
+}
+
+/// A card proof, whose `v` is its shoe's protocol.
+#[derive(ToSchema)]
+#[serde(untagged)]
+pub(super) enum AnyCardProof {
+    V1(CardProof),
+    V2(CardProofV2),
 }
 
 /// A shoe's log entries under a signed checkpoint.

@@ -15,5 +15,5 @@ pub(crate) use self::owner::{Selection, ShoeFilter, ShoePage};
 pub(crate) use self::publish::RetiredLog;
 pub(crate) use self::reader::Reader;
 pub(crate) use self::reveal::Viewer;
-pub(crate) use self::unsealed::Unsealed;
-pub(crate) use self::view::{DrawView, ShoeView};
+pub(crate) use self::unsealed::{Order, Unsealed};
+pub(crate) use self::view::{DrawView, Extras, ShoeView};

@@ -9,13 +9,10 @@ use super::reader::Reader;
 use super::unsealed::Unsealed;
 use super::view::ShoeView;
 use crate::error::Error;
-use crate::protocol::CardProof;
-use crate::records::{Durable, LoggedDraw, Record, id_text, notice_damage, row_id};
+use crate::protocol::Document;
+use crate::records::{Durable, LoggedDraw, MAX_DRAW_JSON_BYTES, Record, id_text, notice_damage, row_id};
 use crate::shoe::{Shoe, State};
 use crate::store::StoredShoe;
-
-/// With a seat and a reference made wholly of characters that JSON escapes.
-const MAX_DRAW_JSON_BYTES: usize = 1400;
 
 /// Which of a dealer's shoes to list.
 pub(crate) struct ShoeFilter {
@@ -45,7 +42,7 @@ pub(crate) enum Selection {
 }
 
 impl Selection {
-    /// The positions meant, all of which must have been dealt face up.
+    /// The positions meant, all of which must have been dealt and not burnt.
     fn positions(&self, shoe: Shoe, draws: &[LoggedDraw]) -> Result<Vec<u16>, Error> {
         let unburnt = || draws.iter().filter(|logged| !logged.draw.burn);
         let is_dealt = |position: &u16| match shoe.is_held() {
@@ -86,10 +83,21 @@ impl Reader<'_> {
         Ok(ShoeView::new(&Unsealed::open(record, &self.context.vault)?, &draws, self.now))
     }
 
-    pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<CardProof, Error> {
+    pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<Document, Error> {
+        let (record, positions) = self.select(owner, id, selection)?;
+        Unsealed::open(record, &self.context.vault)?.proof(&positions)
+    }
+
+    /// The shoe, and the positions that `selection` means in it.
+    pub(crate) fn select(
+        &mut self,
+        owner: &str,
+        id: Uuid,
+        selection: &Selection,
+    ) -> Result<(Durable<Record>, Vec<u16>), Error> {
         let record = self.owned(owner, id)?;
         let positions = selection.positions(record.shoe, &record.draws(&mut self.tx, &self.context.vault)?)?;
-        Unsealed::open(record, &self.context.vault)?.proof(&positions)
+        Ok((record, positions))
     }
 
     pub(crate) fn shoes(&mut self, owner: &str, filter: &ShoeFilter) -> Result<ShoePage, Error> {

@@ -1,52 +1,98 @@
 //! From a durable record to its cards. Every card, proof and seed in an answer comes through here, but for those of a
 //! new shoe, whose worker still has them.
 
+use std::ops::Range;
+
 use zeroize::Zeroizing;
 
 use crate::error::Error;
 use crate::keys::{Secrets, Vault};
-use crate::protocol::{CardProof, Committed, Dealt, Reveal};
+use crate::protocol::v2::{self, PlayerKey};
+use crate::protocol::{CardProof, CardTree, Committed, Dealt, Document, Pack, Protocol, Reveal};
 use crate::records::{Durable, Record, id_text};
 
-/// A shoe with its secrets in the open. What may be shown of them is for the caller to decide.
+/// For each position, the card's index among the deck's labels.
+pub(crate) type Order = Zeroizing<Vec<u16>>;
+
+/// A shoe with its secrets in the open. It keeps back encrypted cards that have not been shown; that a card has been
+/// dealt, and not burnt, is for the caller to know.
 pub(crate) struct Unsealed {
     pub(super) record: Durable<Record>,
-    pub(super) secrets: Secrets,
-    /// Each position's index among the deck's labels, once shuffled.
-    pub(super) order: Option<Zeroizing<Vec<u16>>>,
+    secrets: Secrets,
+    /// Once shuffled.
+    order: Option<Order>,
+}
+
+/// The tree of a shuffled shoe, built once for any number of proofs.
+pub(super) struct Proofs<'a> {
+    record: &'a Record,
+    tree: Tree<'a>,
+}
+
+enum Tree<'a> {
+    V1(CardTree<'a>),
+    V2(v2::Shuffled<'a>),
 }
 
 impl Unsealed {
     pub(crate) fn open(record: Durable<Record>, vault: &Vault) -> Result<Self, Error> {
-        let (id, secrets) = (id_text(record.id()), record.secrets(vault)?);
-        let shoe = Committed::new(&id, &secrets.pack, &secrets.seed)?;
-        if shoe.seed_commitment() != record.fixed.seed_commitment {
+        let (id, secrets, fixed) = (id_text(record.id()), record.secrets(vault)?, &record.fixed);
+        let seeds = fixed.commitment.map(|_| &record.client_seeds[..]);
+        let (seed_commitment, order) = match fixed.options.protocol {
+            Protocol::V1 => {
+                let shoe = Committed::new(&id, &secrets.pack, &secrets.seed)?;
+                (
+                    shoe.seed_commitment(),
+                    seeds.map(|seeds| shoe.shuffle(seeds)).transpose()?.map(|s| s.order().to_vec()),
+                )
+            }
+            Protocol::V2 => {
+                let stack = v2::Stack::new(&id, &secrets.pack, &secrets.seed, &fixed.options.client_seed_hashes)?;
+                (
+                    stack.seed_commitment(),
+                    seeds.map(|seeds| stack.shuffle(seeds)).transpose()?.map(|s| s.order().to_vec()),
+                )
+            }
+        };
+        let order = order.map(Zeroizing::new);
+        if seed_commitment != fixed.seed_commitment {
             return Err(Error::Tampered("a seed does not give its commitment"));
         }
-        let shuffled = record.fixed.commitment.map(|_| shoe.shuffle(&record.client_seeds)).transpose()?;
-        let order = shuffled.map(|shuffled| Zeroizing::new(shuffled.order().to_vec()));
         Ok(Self { record, secrets, order })
     }
 
     /// The shoe that was made from `secrets`, which gave `order`. This spares the busiest route a second shuffle.
-    pub(crate) fn just_made(record: Durable<Record>, secrets: Secrets, order: Option<Zeroizing<Vec<u16>>>) -> Self {
+    pub(crate) fn just_made(record: Durable<Record>, secrets: Secrets, order: Option<Order>) -> Self {
         Self { record, secrets, order }
     }
 
-    pub(super) fn proof(&self, positions: &[u16]) -> Result<CardProof, Error> {
-        let (record, id) = (&self.record, id_text(self.record.id()));
-        let shuffled = Committed::new(&id, &self.secrets.pack, &self.secrets.seed)?.shuffle(&record.client_seeds)?;
-        let tree = shuffled.card_tree();
-        let cards = positions.iter().map(|&position| tree.prove(position).ok_or(Error::NotDealt(position)));
-        let (cards, seeds) = (cards.collect::<Result<_, _>>()?, record.client_seeds.clone());
-        Ok(CardProof::new(
-            id.clone(),
-            record.shoe.size(),
-            record.fixed.seed_commitment,
-            seeds,
-            tree.commitment(),
-            cards,
-        ))
+    pub(super) fn pack(&self) -> &Pack {
+        &self.secrets.pack
+    }
+
+    /// The cards at `positions` as indexes among the deck's labels, unless any is hidden or the shoe is not shuffled.
+    pub(super) fn cards(&self, positions: Range<u16>) -> Option<&[u16]> {
+        let hidden = self.record.secrecy.hidden().iter().any(|position| positions.contains(position));
+        self.order.as_ref().filter(|_| !hidden)?.get(positions.start.into()..positions.end.into())
+    }
+
+    /// Builds the tree and lends it to `prove`.
+    pub(super) fn with_proofs<T>(&self, prove: impl FnOnce(&Proofs<'_>) -> Result<T, Error>) -> Result<T, Error> {
+        let (record, id, Secrets { pack, seed }) = (&*self.record, id_text(self.record.id()), &self.secrets);
+        match record.fixed.options.protocol {
+            Protocol::V1 => {
+                let shuffled = Committed::new(&id, pack, seed)?.shuffle(&record.client_seeds)?;
+                prove(&Proofs { record, tree: Tree::V1(shuffled.card_tree()) })
+            }
+            Protocol::V2 => {
+                let stack = v2::Stack::new(&id, pack, seed, &record.fixed.options.client_seed_hashes)?;
+                prove(&Proofs { record, tree: Tree::V2(stack.shuffle(&record.client_seeds)?) })
+            }
+        }
+    }
+
+    pub(crate) fn proof(&self, positions: &[u16]) -> Result<Document, Error> {
+        self.with_proofs(|proofs| proofs.in_the_clear(positions))
     }
 
     pub(super) fn into_reveal(self) -> Reveal {
@@ -55,6 +101,48 @@ impl Unsealed {
             let cards = order.iter().map(|&index| pack.deck_labels()[usize::from(index)].clone()).collect();
             Dealt { client_seeds: record.client_seeds.clone(), commitment, cards }
         });
-        Reveal::new(id_text(record.id()), pack, seed, record.fixed.seed_commitment, dealt)
+        let reveal = Reveal::new(id_text(record.id()), pack, seed, record.fixed.seed_commitment, dealt);
+        match record.fixed.options.protocol {
+            Protocol::V1 => reveal,
+            Protocol::V2 => reveal.under_protocol_2(record.fixed.options.client_seed_hashes.clone()),
+        }
+    }
+}
+
+impl Proofs<'_> {
+    pub(super) fn in_the_clear(&self, positions: &[u16]) -> Result<Document, Error> {
+        let record = self.record;
+        if let Some(&position) = positions.iter().find(|&&position| record.secrecy.is_hidden(position)) {
+            return Err(Error::NotShown(position));
+        }
+        let proof = match &self.tree {
+            Tree::V1(tree) => {
+                positions.iter().map(|&position| tree.prove(position)).collect::<Option<_>>().map(|cards| {
+                    let (id, size, seeds) = (id_text(record.id()), record.shoe.size(), record.client_seeds.clone());
+                    Document::CardProof(CardProof::new(
+                        id,
+                        size,
+                        record.fixed.seed_commitment,
+                        seeds,
+                        tree.commitment(),
+                        cards,
+                    ))
+                })
+            }
+            Tree::V2(shuffled) => shuffled.card_proof(positions.iter().copied()).map(Document::CardProofV2),
+        };
+        proof.ok_or(Error::OutsideShoe { last: record.shoe.size() - 1 })
+    }
+
+    /// `randomness` must be fresh.
+    pub(super) fn encrypted(
+        &self,
+        positions: Range<u16>,
+        key: &PlayerKey,
+        randomness: &[u8; 32],
+    ) -> Result<String, Error> {
+        let Tree::V2(shuffled) = &self.tree else { return Err(Error::CannotEncrypt) };
+        let encrypted = shuffled.card_proof(positions).and_then(|proof| proof.encrypt_to(key, randomness).ok());
+        encrypted.ok_or(Error::Tampered("a logged draw cannot be encrypted to its key"))
     }
 }

@@ -1,11 +1,17 @@
 //! What an owner is shown. Every card in an answer is picked out here, from positions that the log says were dealt.
 
+use std::ops::Range;
+
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
+use utoipa::openapi::Ref;
+use zeroize::Zeroizing;
 
 use super::unsealed::Unsealed;
+use crate::error::Error;
 use crate::log::{RevealTo, Timestamp};
-use crate::protocol::{Hash, Pack};
+use crate::protocol::v2::PlayerKey;
+use crate::protocol::{Document, Hash, Pack, Protocol};
 use crate::records::{LoggedDraw, id_text};
 use crate::shoe::State;
 
@@ -17,6 +23,10 @@ pub(crate) struct ShoeView {
     #[schema(format = "uuid")]
     pub(crate) id: String,
     state: State,
+    /// Present only if it is not 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false, minimum = 2, maximum = 2)]
+    protocol: Option<u8>,
     pack: Pack,
     /// The number of cards.
     size: u16,
@@ -66,7 +76,7 @@ pub(crate) struct DrawView {
     /// The position of the first card.
     position: u16,
     count: u16,
-    /// Absent when burnt.
+    /// Absent when burnt or encrypted. In a shoe's `draws`, encrypted cards appear once all of the draw's are shown.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<String>>, nullable = false)]
     cards: Option<Cards>,
@@ -77,6 +87,18 @@ pub(crate) struct DrawView {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     reference: Option<String>,
+    /// The player's key, if the draw is encrypted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    encrypt_to: Option<PlayerKey>,
+    /// The card proof, encrypted to `encrypt_to`, in base64. Not in a shoe's `draws`: repeat the draw to get it again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    encrypted: Option<String>,
+    /// The card proof, if the request asked for it and the draw is not encrypted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(schema_with = card_proof_schema)]
+    proof: Option<Document>,
     /// The cards left just after this draw.
     remaining: u16,
     /// Whether more than `cut_card` cards had been dealt just after this draw.
@@ -85,10 +107,21 @@ pub(crate) struct DrawView {
     log_index: u64,
 }
 
+/// A card proof of either protocol, which the HTTP layer describes.
+fn card_proof_schema() -> Ref {
+    Ref::from_schema_name("AnyCardProof")
+}
+
 /// Labels by their index in the pack, to spare a string for each card.
 struct Cards {
     pack: Pack,
     indexes: Vec<u16>,
+}
+
+impl Cards {
+    fn of(shoe: &Unsealed, positions: Range<u16>) -> Option<Self> {
+        shoe.cards(positions).map(|indexes| Self { pack: shoe.pack().clone(), indexes: indexes.to_vec() })
+    }
 }
 
 impl Serialize for Cards {
@@ -100,13 +133,13 @@ impl Serialize for Cards {
 
 impl ShoeView {
     pub(crate) fn new(shoe: &Unsealed, draws: &[LoggedDraw], now: Timestamp) -> Self {
-        let (record, pack) = (&shoe.record, &shoe.secrets.pack);
+        let record = &shoe.record;
         let options = record.fixed.options.clone();
-        let whole = shoe.order.as_ref().filter(|_| !options.hold);
         Self {
             id: id_text(record.id()),
             state: record.state(now),
-            pack: pack.clone(),
+            protocol: Some(options.protocol.number()).filter(|_| options.protocol != Protocol::V1),
+            pack: shoe.pack().clone(),
             size: record.shoe.size(),
             dealt: record.shoe.dealt(),
             remaining: record.shoe.remaining(),
@@ -123,28 +156,56 @@ impl ShoeView {
             reveal: options.reveal,
             cut_card: options.cut_card,
             ttl_seconds: options.ttl_seconds,
-            cards: whole.map(|whole| Cards { pack: pack.clone(), indexes: whole.to_vec() }),
+            cards: (!options.hold).then(|| Cards::of(shoe, 0..record.shoe.size())).flatten(),
             draws: options.hold.then(|| draws.iter().map(|draw| DrawView::new(shoe, draw)).collect()),
         }
     }
 }
 
+/// What goes with a draw in the answer to the request that made or repeated it.
+pub(crate) struct Extras {
+    pub(crate) proof: bool,
+    /// For the ephemeral key, if the draw is encrypted.
+    pub(crate) randomness: Zeroizing<[u8; 32]>,
+}
+
 impl DrawView {
-    pub(crate) fn new(shoe: &Unsealed, logged: &LoggedDraw) -> Self {
-        let (record, pack, draw, positions) =
-            (&shoe.record, &shoe.secrets.pack, logged.draw.clone(), logged.positions());
-        let order = shoe.order.as_ref().filter(|_| !draw.burn);
-        let shown = order.and_then(|order| order.get(positions.start.into()..positions.end.into()));
+    fn new(shoe: &Unsealed, logged: &LoggedDraw) -> Self {
+        let (record, draw, positions) = (&shoe.record, logged.draw.clone(), logged.positions());
         Self {
             position: draw.position,
             count: draw.count,
-            cards: shown.map(|indexes| Cards { pack: pack.clone(), indexes: indexes.to_vec() }),
+            cards: Cards::of(shoe, positions.clone()).filter(|_| !draw.burn),
             burn: draw.burn,
             to: draw.to,
             reference: draw.reference,
+            encrypt_to: logged.encrypt_to,
+            encrypted: None,
+            proof: None,
             remaining: record.shoe.size() - positions.end,
             cut_card_reached: record.fixed.options.cut_card.is_some_and(|cut| positions.end > cut),
             log_index: logged.log_index,
         }
+    }
+
+    /// The answers to draws that have just been made or repeated.
+    pub(crate) fn answers(shoe: &Unsealed, draws: &[LoggedDraw], extras: &[Extras]) -> Result<Vec<Self>, Error> {
+        let mut views: Vec<_> = draws.iter().map(|logged| Self::new(shoe, logged)).collect();
+        if draws.iter().zip(extras).all(|(logged, extras)| logged.encrypt_to.is_none() && !extras.proof) {
+            return Ok(views);
+        }
+        shoe.with_proofs(|proofs| {
+            for ((view, logged), extras) in views.iter_mut().zip(draws).zip(extras) {
+                if let Some(key) = &logged.encrypt_to {
+                    // Even once they are shown, so that a retry's answer can be passed on like the first.
+                    view.cards = None;
+                    view.encrypted = Some(proofs.encrypted(logged.positions(), key, &extras.randomness)?);
+                } else if extras.proof && !logged.draw.burn {
+                    view.proof = Some(proofs.in_the_clear(&Vec::from_iter(logged.positions()))?);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(views)
     }
 }

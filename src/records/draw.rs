@@ -5,8 +5,12 @@ use uuid::Uuid;
 use super::record::Record;
 use crate::error::Error;
 use crate::keys::{Tagged, Vault};
-use crate::log::{Draw, Entry, Event};
+use crate::log::{Draw, Entry};
+use crate::protocol::v2::PlayerKey;
 use crate::store::{DrawRow, StoredDraw, Tx};
+
+/// A bound on a draw's JSON without its cards, with a seat and a reference made wholly of characters that JSON escapes.
+pub(crate) const MAX_DRAW_JSON_BYTES: usize = 1500;
 
 /// A draw that is in the log.
 #[derive(Clone)]
@@ -14,6 +18,7 @@ pub(crate) struct LoggedDraw {
     pub(crate) shoe: Uuid,
     pub(crate) log_index: u64,
     pub(crate) draw: Draw,
+    pub(crate) encrypt_to: Option<PlayerKey>,
 }
 
 impl LoggedDraw {
@@ -36,12 +41,12 @@ impl LoggedDraw {
 
     /// The draw that `entry` records, if it records one.
     pub(crate) fn of(log_index: u64, entry: &Entry) -> Option<Self> {
-        let Event::Drawn(draw) = &entry.event else { return None };
-        Some(Self { shoe: entry.id.parse().ok()?, log_index, draw: draw.clone() })
+        let (draw, encrypt_to) = (entry.event.draw()?.clone(), entry.event.encrypt_to());
+        Some(Self { shoe: entry.id.parse().ok()?, log_index, draw, encrypt_to })
     }
 
     pub(crate) fn positions(&self) -> std::ops::Range<u16> {
-        self.draw.position..self.draw.position + self.draw.count
+        self.draw.positions()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Record format 1. Frozen: it is these fields, in this order, in postcard's wire format. It names no type that is
+//! Record format 1, for shoes of protocol 1. Frozen: it is these fields, in this order, in postcard's wire format. It names no type that is
 //! defined elsewhere, so no other change can alter it.
 
 use std::borrow::Cow;
@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::record::{Draft, Options, Record};
 use crate::keys::{KeyId, Sealed};
 use crate::log::{RevealTo, Timestamp};
-use crate::protocol::{Deck, Hash, PackName};
-use crate::shoe::{Shoe, State};
+use crate::protocol::{Deck, Hash, PackName, Protocol};
+use crate::shoe::{Secrecy, Shoe, State};
 
 pub(super) const FORMAT: u8 = 1;
 
@@ -89,6 +89,7 @@ impl<'a> Stored<'a> {
 
     pub(super) fn into_record(self) -> Option<Record> {
         let options = Options {
+            protocol: Protocol::V1,
             hold: self.hold,
             await_client_seeds: self.await_client_seeds,
             client_seed_hashes: self.client_seed_hashes.into_iter().map(Hash).collect(),
@@ -111,6 +112,7 @@ impl<'a> Stored<'a> {
             fixed,
             created_at: Timestamp(self.created_at),
             shoe: Shoe::from_stored(state, self.size, self.held, self.dealt, self.entries),
+            secrecy: Secrecy::default(),
             client_seeds: self.client_seeds.into_owned(),
             first_index: self.first_index,
             latest_index: self.latest_index,

@@ -75,7 +75,10 @@ impl Head {
 
     /// Whether a restore has happened since the entry at `index` was written.
     pub(crate) fn was_restored_since(&self, index: u64) -> bool {
-        self.meta.retired.last().is_some_and(|note| Checkpoint::parse_unverified(note).is_ok_and(|last| index < last.size))
+        self.meta
+            .retired
+            .last()
+            .is_some_and(|note| Checkpoint::parse_unverified(note).is_ok_and(|last| index < last.size))
     }
 
     pub(crate) fn tree(&self) -> &Frontier {

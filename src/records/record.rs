@@ -5,12 +5,13 @@ use uuid::Uuid;
 use crate::error::Error;
 use crate::keys::{Binding, Sealed, Secrets, Vault};
 use crate::log::{RevealTo, Timestamp};
-use crate::protocol::{Deck, Hash, PackName};
-use crate::shoe::{Shoe, State};
+use crate::protocol::{Deck, Hash, PackName, Protocol};
+use crate::shoe::{Secrecy, Shoe, State};
 
 /// What a dealer chooses about a shoe besides its pack, with the defaults filled in.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Options {
+    pub(crate) protocol: Protocol,
     pub(crate) hold: bool,
     pub(crate) await_client_seeds: bool,
     pub(crate) client_seed_hashes: Vec<Hash>,
@@ -38,6 +39,7 @@ pub(crate) struct Record {
     pub(crate) fixed: Draft,
     pub(crate) created_at: Timestamp,
     pub(crate) shoe: Shoe,
+    pub(crate) secrecy: Secrecy,
     pub(crate) client_seeds: Vec<String>,
     /// The log indexes of the first entry, of the latest, and of those after the first that are not draws.
     pub(crate) first_index: u64,

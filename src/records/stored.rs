@@ -3,10 +3,11 @@
 
 use uuid::Uuid;
 
-use super::format_1;
 use super::record::Record;
+use super::{format_1, format_2};
 use crate::error::{Error, Halt};
 use crate::keys::{TAG_BYTES, Tagged, Vault};
+use crate::protocol::Protocol;
 use crate::store::{ShoeRow, StoredShoe, Tx};
 
 /// A record can have 45 KB.
@@ -14,9 +15,11 @@ const PAGE_ROWS: u64 = 512;
 
 impl Record {
     pub(crate) fn to_row(&self, vault: &Vault) -> ShoeRow<'_> {
-        let mut record = Vec::with_capacity(256);
-        record.push(format_1::FORMAT);
-        let encoded = postcard::to_extend(&format_1::Stored::of(self), record);
+        let bytes = Vec::with_capacity(256);
+        let encoded = match self.fixed.options.protocol {
+            Protocol::V1 => postcard::to_extend(&(format_1::FORMAT, format_1::Stored::of(self)), bytes),
+            Protocol::V2 => postcard::to_extend(&(format_2::FORMAT, format_2::Stored::of(self)), bytes),
+        };
         let mut record = encoded.expect("every sequence in a record has a known length");
         record.extend(vault.tag(Tagged::Record, &[&record]));
         ShoeRow {
@@ -38,6 +41,7 @@ impl Record {
         }
         let record = match body {
             [format_1::FORMAT, fields @ ..] => postcard::from_bytes(fields).map(format_1::Stored::into_record),
+            [format_2::FORMAT, fields @ ..] => postcard::from_bytes(fields).map(format_2::Stored::into_record),
             _ => return Err(Halt::NewerRecord.into()),
         };
         record.ok().flatten().ok_or(NOT_OURS)

@@ -6,7 +6,7 @@ use tlog_tiles::{Checkpoint, Hash, Tile, TileHashReader, TileReader};
 
 use super::harness::{Caller, Database, Service};
 use crate::log::RevealTo;
-use crate::protocol::{Deck, Pack, PackName};
+use crate::protocol::{Deck, Pack, PackName, Protocol};
 use crate::records::Options;
 
 struct Tiles(Caller);
@@ -36,6 +36,7 @@ fn open(service: &Service, note: &str) -> (u64, Hash) {
 fn grow(service: &Service, size: u64) -> String {
     let pack = Pack::new(PackName { deck: Deck::Custom, decks: 2, jokers: 0 }, Some(vec!["x".into()])).unwrap();
     let options = Options {
+        protocol: Protocol::V1,
         hold: true,
         await_client_seeds: true,
         client_seed_hashes: vec![],

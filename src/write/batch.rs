@@ -7,6 +7,7 @@ use crate::error::Error;
 use crate::keys::Vault;
 use crate::log::{Entry, Event, Timestamp};
 use crate::records::{Head, Record, id_text};
+use crate::shoe::State;
 use crate::store::{Changes, ShoeRow, Tx};
 
 pub(crate) struct Batch<'a> {
@@ -27,14 +28,19 @@ impl Batch<'_> {
         let index = self.next_index();
         let record = &mut self.loaded.slots[slot].record;
         let entry = Entry { id: id_text(record.id()), seq: record.shoe.next_seq(), time: self.now, event };
-        let shoe = record.shoe.after(&entry)?;
         let record = Arc::make_mut(record);
-        (record.shoe, record.latest_index) = (shoe, index);
-        if !matches!(entry.event, Event::Drawn(_)) {
+        record.shoe = record.secrecy.advance(record.shoe, &entry)?;
+        record.latest_index = index;
+        if entry.event.draw().is_none() {
             record.milestones.push(index);
         }
         self.changes.entries.push((index, entry.to_text()));
         Ok(record)
+    }
+
+    pub(super) fn require(&self, slot: usize, wanted: State, needs: &'static str) -> Result<(), Error> {
+        let state = self.record(slot).state(self.now);
+        if state == wanted { Ok(()) } else { Err(Error::WrongState { state, needs }) }
     }
 
     pub(super) fn next_index(&self) -> u64 {

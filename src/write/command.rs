@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
+use crate::protocol::v2::PlayerKey;
 use crate::records::{Draft, LoggedDraw, Record};
 
 /// A draw as asked for, with the defaults filled in.
@@ -13,6 +14,9 @@ pub(crate) struct DrawOrder {
     pub(crate) burn: bool,
     pub(crate) to: Option<String>,
     pub(crate) reference: Option<String>,
+    pub(crate) encrypt_to: Option<PlayerKey>,
+    /// Whether to answer with the card proof too. It is no part of the draw, so a retry may differ in it.
+    pub(crate) proof: bool,
 }
 
 pub(crate) enum Command {
@@ -34,7 +38,10 @@ pub(crate) enum Command {
 
 pub(crate) enum Change {
     Shuffle(Vec<String>),
-    Draw(DrawOrder),
+    /// All of them or none. Either each has a reference of its own, or none has one.
+    Draw(Vec<DrawOrder>),
+    /// These positions, which have been dealt, are about to be proved.
+    Show(Vec<u16>),
     Close,
 }
 
@@ -54,15 +61,15 @@ impl Command {
     }
 
     pub(super) fn draw_references(&self) -> impl Iterator<Item = &str> {
-        let order = if let Self::Change { change: Change::Draw(order), .. } = self { Some(order) } else { None };
-        order.into_iter().filter_map(|order| order.reference.as_deref())
+        let orders = if let Self::Change { change: Change::Draw(orders), .. } = self { &orders[..] } else { &[] };
+        orders.iter().filter_map(|order| order.reference.as_deref())
     }
 }
 
 /// A command's effect, which counts for nothing until its transaction commits.
 pub(crate) struct Applied {
     pub(crate) record: Arc<Record>,
-    pub(crate) draw: Option<LoggedDraw>,
+    pub(crate) draws: Vec<LoggedDraw>,
     /// The command had been carried out before, and wrote nothing this time.
     pub(crate) repeat: bool,
 }

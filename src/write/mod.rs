@@ -3,6 +3,7 @@
 
 mod batch;
 mod command;
+mod draws;
 mod expiry;
 mod health;
 mod loaded;

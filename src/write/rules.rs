@@ -1,14 +1,16 @@
 //! What each command does to its shoe, and when it is refused or counts as a repeat.
 
+use uuid::Uuid;
+
 use super::batch::Batch;
-use super::command::{Applied, Change, Command, DrawOrder};
+use super::command::{Applied, Change, Command};
 use super::loaded::Loaded;
 use crate::error::Error;
 use crate::keys::Vault;
-use crate::log::{Draw, Entry, Event, Terms, Timestamp};
-use crate::protocol::{Committed, Hash, client_seed_hash};
-use crate::records::{Draft, Head, LoggedDraw, Record, id_text};
-use crate::shoe::{Shoe, State};
+use crate::log::{Entry, Event, Terms, Timestamp};
+use crate::protocol::{Committed, Hash, Protocol, client_seed_hash, v2};
+use crate::records::{Draft, Head, Record, id_text};
+use crate::shoe::{Secrecy, Shoe, State};
 use crate::store::{Changes, Tx};
 
 impl<'a> Batch<'a> {
@@ -29,31 +31,40 @@ impl<'a> Batch<'a> {
     }
 
     fn apply(&mut self, command: Command) -> Result<Applied, Error> {
-        let next_index = self.next_index();
-        let (slot, draw) = match command {
-            Command::Create { draft, size } => (self.create(*draft, size)?, None),
+        let (next_index, mut draws) = (self.next_index(), Vec::new());
+        let slot = match command {
+            Command::Create { draft, size } => self.create(*draft, size)?,
             Command::Expire { id, restored } => {
                 let slot = self.loaded.shoe(id)?;
-                self.expire(slot, restored).map(|()| (slot, None))?
+                self.expire(slot, restored)?;
+                slot
             }
             Command::Change { id, owner, change } => {
-                let slot = self.loaded.shoe(id)?;
-                let record = self.record(slot);
-                record.require_owner(&owner)?;
-                // Checked now so that no draw is logged whose cards this process could not then hand over.
-                self.vault.require(&[record.fixed.sealed.key])?;
-                // A restore passes over a shoe that it cannot read. Mended later, that must not come back to life.
-                if self.head.was_restored_since(record.first_index) {
-                    self.expire(slot, true)?;
-                }
+                let slot = self.owned(id, &owner)?;
                 match change {
-                    Change::Shuffle(client_seeds) => self.shuffle(slot, client_seeds).map(|()| (slot, None))?,
-                    Change::Draw(order) => (slot, Some(self.draw(slot, order)?)),
-                    Change::Close => self.close(slot).map(|()| (slot, None))?,
+                    Change::Shuffle(client_seeds) => self.shuffle(slot, client_seeds)?,
+                    Change::Draw(orders) => draws = self.draw(slot, orders)?,
+                    Change::Show(positions) => self.show(slot, positions)?,
+                    Change::Close => self.close(slot)?,
                 }
+                slot
             }
         };
-        Ok(Applied { record: self.record(slot).clone(), draw, repeat: self.next_index() == next_index })
+        Ok(Applied { record: self.record(slot).clone(), draws, repeat: self.next_index() == next_index })
+    }
+
+    /// The shoe that `owner` asks to change.
+    fn owned(&mut self, id: Uuid, owner: &str) -> Result<usize, Error> {
+        let slot = self.loaded.shoe(id)?;
+        let record = self.record(slot);
+        record.require_owner(owner)?;
+        // Checked now so that no draw is logged whose cards this process could not then hand over.
+        self.vault.require(&[record.fixed.sealed.key])?;
+        // A restore passes over a shoe that it cannot read. Mended later, that must not come back to life.
+        if self.head.was_restored_since(record.first_index) {
+            self.expire(slot, true)?;
+        }
+        Ok(slot)
     }
 
     /// Under a reference that is taken this gives the earlier shoe, which the caller compares with what it asked for.
@@ -77,7 +88,8 @@ impl<'a> Batch<'a> {
             commitment: draft.commitment,
             client_seed_hashes: options.client_seed_hashes.clone(),
         };
-        let entry = Entry { id: id_text(draft.id()), seq: 0, time: self.now, event: Event::Committed(Box::new(terms)) };
+        let event = Event::committed(terms, options.protocol);
+        let entry = Entry { id: id_text(draft.id()), seq: 0, time: self.now, event };
         let (shoe, index) = (Shoe::begin(&entry)?, self.next_index());
         self.changes.entries.push((index, entry.to_text()));
         let (client_seeds, milestones) = (Vec::new(), Vec::new());
@@ -85,6 +97,7 @@ impl<'a> Batch<'a> {
             fixed: draft,
             created_at: self.now,
             shoe,
+            secrecy: Secrecy::begin(&entry),
             client_seeds,
             first_index: index,
             latest_index: index,
@@ -100,30 +113,28 @@ impl<'a> Batch<'a> {
         }
         self.require(slot, State::AwaitingSeeds, "only a shoe that is awaiting_seeds can be shuffled, and only once")?;
         require_promised(&client_seeds, &record.fixed.options.client_seed_hashes)?;
-        let (id, secrets) = (id_text(record.id()), record.secrets(self.vault)?);
-        let commitment = Committed::new(&id, &secrets.pack, &secrets.seed)?.shuffle(&client_seeds)?.commitment();
+        let commitment = match record.fixed.options.protocol {
+            Protocol::V1 => {
+                let (id, secrets) = (id_text(record.id()), record.secrets(self.vault)?);
+                Committed::new(&id, &secrets.pack, &secrets.seed)?.shuffle(&client_seeds)?.commitment()
+            }
+            Protocol::V2 => v2::commitment(record.fixed.seed_commitment, &client_seeds)?,
+        };
         let record = self.log(slot, Event::Shuffled { commitment })?;
         (record.fixed.commitment, record.client_seeds) = (Some(commitment), client_seeds);
         Ok(())
     }
 
-    fn draw(&mut self, slot: usize, order: DrawOrder) -> Result<LoggedDraw, Error> {
-        let (id, shoe) = (self.record(slot).id(), self.record(slot).shoe);
-        let DrawOrder { count, burn, to, reference } = order;
-        if let Some(reference) = &reference
-            && let Some(earlier) = self.loaded.draw_named(slot, reference)?
-        {
-            let same = (earlier.draw.count, earlier.draw.burn, &earlier.draw.to) == (count, burn, &to);
-            return if same { Ok(earlier) } else { Err(Error::ReferenceTaken) };
+    /// Cards that were never encrypted, or have been shown, need no entry.
+    fn show(&mut self, slot: usize, mut positions: Vec<u16>) -> Result<(), Error> {
+        positions.retain(|&position| self.record(slot).secrecy.is_hidden(position));
+        if positions.is_empty() {
+            return Ok(());
         }
-        self.require(slot, State::Open, "only an open shoe deals")?;
-        let draw = Draw { position: shoe.dealt(), count, burn, to, reference };
-        let log_index = self.log(slot, Event::Drawn(draw.clone()))?.latest_index;
-        let logged = LoggedDraw { shoe: id, log_index, draw };
-        let entry = self.changes.entries.last().map_or("", |(_, entry)| entry);
-        self.changes.draws.push(logged.to_row(self.record(slot).first_index, entry.as_bytes(), self.vault));
-        self.loaded.add_draw(slot, &logged);
-        Ok(logged)
+        self.require(slot, State::Open, "encrypted cards can be shown only while it is open")?;
+        positions.sort_unstable();
+        positions.dedup();
+        self.log(slot, Event::Shown { positions }).map(drop)
     }
 
     fn close(&mut self, slot: usize) -> Result<(), Error> {
@@ -142,11 +153,6 @@ impl<'a> Batch<'a> {
             self.log(slot, Event::Expired { dealt: record.shoe.dealt(), restored })?;
         }
         Ok(())
-    }
-
-    fn require(&self, slot: usize, wanted: State, needs: &'static str) -> Result<(), Error> {
-        let state = self.record(slot).state(self.now);
-        if state == wanted { Ok(()) } else { Err(Error::WrongState { state, needs }) }
     }
 }
 

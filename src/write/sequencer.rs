@@ -22,7 +22,7 @@ const MAX_BATCH: usize = 512;
 /// What a command did, once that is durable and under a signed checkpoint.
 pub(crate) struct Written {
     pub(crate) record: Durable<Record>,
-    pub(crate) draw: Option<LoggedDraw>,
+    pub(crate) draws: Vec<LoggedDraw>,
     /// The command had been carried out before, and wrote nothing this time.
     pub(crate) repeat: bool,
 }
@@ -155,7 +155,7 @@ fn require_kept(head: &Head, seen: &Frontier, tx: &mut Tx<'_>) -> Result<(), Err
     if head.extends(seen, tx)? { Ok(()) } else { Err(Error::Undone) }
 }
 
-fn written(Applied { record, draw, repeat }: Applied, watermark: Watermark) -> Result<Written, Error> {
+fn written(Applied { record, draws, repeat }: Applied, watermark: Watermark) -> Result<Written, Error> {
     let record = watermark.record(&record).ok_or(Error::Tampered("a shoe's record is ahead of the log"))?;
-    Ok(Written { record, draw, repeat })
+    Ok(Written { record, draws, repeat })
 }

@@ -17,6 +17,11 @@ ACROSS_MEMBERS = (
     "`cards` goes only with the custom `deck`",
     "`cards` must list the labels of a custom `deck`",
     "`decks` times the deck with its `jokers` must come to",
+    "`protocol`: 2 needs `client_seed_hashes`",
+    "goes with neither `proof` nor `encrypt_to`",
+    "either each of `draws` must have a `reference`",
+    "`Idempotency-Key` cannot name several draws",
+    "cannot be encrypted to: it is a low-order point",
     "give exactly one of `positions` and `to`",
     # Both are about a position beyond the shoe's size.
     "`positions` must lie from",
@@ -28,6 +33,8 @@ IN_BYTES = re.compile(r"1 to \d+ bytes")
 UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 PLAYABLE: dict[str, dict[str, object]] = {
     "/decks/{id}/draw": {"hold": True, "decks": 8, "cut_card": 2},
+    "/decks/{id}/draws": {"hold": True, "decks": 8},
+    "/decks/{id}/show": {"decks": 8},
     "/decks/{id}/shuffle": {"await_client_seeds": True},
 }
 

@@ -1,25 +1,10 @@
-//! Card proofs, reveals and receipts.
+//! Reveals and receipts.
 
-use serde_json::{Value, json};
-
-use super::play::SEAT;
 use crate::http::call::Call;
-use crate::http::declare::{Digits, Rule};
-use crate::http::problem::{Reply, invalid};
+use crate::http::declare::Digits;
+use crate::http::problem::Reply;
 use crate::http::reply::ok;
 use crate::http::shapes::{self, ShoeId};
-use crate::input::ReadError;
-use crate::input::member::any_text;
-use crate::read::{Lane, Selection};
-
-request! {
-    ProofQuery {
-        /// Such as `0,1`; each less than the size
-        optional positions: Vec<u16> = JoinedPositions,
-        /// All unburnt cards drawn to this seat
-        optional to: String = SEAT,
-    }
-}
 
 request! {
     RevealQuery {
@@ -30,42 +15,6 @@ request! {
         /// The most reveals; 256 if absent
         optional limit: u64 = Digits(1..=1000),
     }
-}
-
-/// Positions joined by commas, read in the order asked for and each once.
-struct JoinedPositions;
-
-impl Rule<Vec<u16>> for JoinedPositions {
-    fn read(&self, value: &Value) -> Result<Vec<u16>, ReadError> {
-        let positions: Result<Vec<u16>, _> = any_text(value)?.split(',').map(str::parse).collect();
-        let mut positions =
-            positions.map_err(|_| ReadError::bad("must be positions in the shoe joined by commas, as in 0,1"))?;
-        let mut seen = std::collections::HashSet::new();
-        positions.retain(|&position| seen.insert(position));
-        Ok(positions)
-    }
-
-    fn schema(&self) -> Value {
-        json!({"type": "string", "pattern": "^[0-9]+(,[0-9]+)*$"})
-    }
-}
-
-/// Prove dealt cards
-///
-/// Give either `positions` or `to`. The proof tells nothing about any other card.
-#[utoipa::path(
-    get, path = "/decks/{id}/proof", operation_id = "get_card_proof", tag = "dealing",
-    params(ShoeId, ProofQuery),
-    responses((status = 200, description = "The card proof", body = shapes::CardProof)),
-)]
-pub(in crate::http) async fn proof(call: Call) -> Reply {
-    let (owner, id, query) = (call.dealer()?.to_owned(), call.shoe_id()?, call.query::<ProofQuery>()?);
-    let selection = match (query.positions, query.to) {
-        (Some(positions), None) => Selection::Positions(positions),
-        (None, Some(to)) => Selection::To(to),
-        _ => return Err(invalid("give exactly one of `positions` and `to`, as in ?positions=0,1 or ?to=seat-1")),
-    };
-    Ok(call.app.dealer.read(Lane::Owners, move |reader| reader.card_proof(&owner, id, &selection).map(ok)).await?)
 }
 
 /// Get a reveal

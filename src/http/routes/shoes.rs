@@ -10,7 +10,7 @@ use crate::http::reply::{answer, ok};
 use crate::http::shapes::{IdempotencyKey, Label, ShoeId};
 use crate::input::member::{Members, any_text, word};
 use crate::log::RevealTo;
-use crate::protocol::{Deck, Hash, MAX_CARDS, Pack, PackName};
+use crate::protocol::{Deck, Hash, MAX_CARDS, Pack, PackName, Protocol};
 use crate::read::{Lane, ShoeFilter, ShoePage, ShoeView};
 use crate::records::Options;
 use crate::shoe::{MAX_TTL_SECONDS, State};
@@ -33,6 +33,8 @@ request! {
         optional hold: bool = Flag,
         /// Commit to the seed now, and fix the order at `shuffle`.
         optional await_client_seeds: bool = Flag,
+        /// 1 if absent. Under 2 any card proof shows that the players shuffled last; it needs `client_seed_hashes`.
+        optional protocol: u8 = Whole(1..=2),
         /// Fixes which seeds `shuffle` will take, in order. Implies `await_client_seeds`.
         optional client_seed_hashes: Vec<Hash> = List(1..=MAX_CLIENT_SEEDS, named::<Hash, _>(Hash::read)),
         /// Your name for the round, up to 128 bytes. It makes a retry safe, and is published: no personal data.
@@ -75,6 +77,7 @@ impl NewShoe {
         let name = PackName { deck, decks: self.decks.unwrap_or(1), jokers: self.jokers.unwrap_or(0) };
         let pack = Pack::new(name, self.cards).map_err(|error| invalid(error.to_string()))?;
         let options = Options {
+            protocol: self.protocol.and_then(|number| Protocol::from_number(number.into())).unwrap_or_default(),
             hold: self.hold.unwrap_or(false),
             await_client_seeds: self.await_client_seeds.unwrap_or(self.client_seed_hashes.is_some()),
             client_seed_hashes: self.client_seed_hashes.unwrap_or_default(),
@@ -85,6 +88,9 @@ impl NewShoe {
         };
         if !options.await_client_seeds && !options.client_seed_hashes.is_empty() {
             return Err(invalid("`await_client_seeds` must be true or absent when `client_seed_hashes` is given"));
+        }
+        if options.protocol == Protocol::V2 && options.client_seed_hashes.is_empty() {
+            return Err(invalid("`protocol`: 2 needs `client_seed_hashes`, as the players' seeds are fixed first"));
         }
         if options.cut_card.is_some_and(|cut| !options.hold || usize::from(cut) >= pack.size()) {
             return Err(invalid(format!("`cut_card` needs `hold`: true, and must be from 1 to {}", pack.size() - 1)));
@@ -101,7 +107,10 @@ impl NewShoe {
     request_body(content = NewShoe, examples(
         ("one deck" = (value = json!({}))),
         ("blackjack" = (value = json!({"decks": 6, "hold": true, "cut_card": 234, "reference": "table-7/shoe-1"}))),
-        ("poker" = (value = json!({"hold": true, "await_client_seeds": true, "reveal": "auditors"}))),
+        ("poker" = (value = json!({
+            "protocol": 2, "hold": true, "reveal": "auditors",
+            "client_seed_hashes": ["6f1f3d8a2c0b4e59a7d6c1b0e9f8a7b6c5d4e3f2a1b0c9d8e7f6a5b4c3d2e1f0"],
+        }))),
     )),
     responses(
         (status = 201, description = "The new shoe", body = ShoeView,

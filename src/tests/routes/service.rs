@@ -38,16 +38,9 @@ fn unknown_routes_methods_and_parameters_are_problems() {
     }
     service.dealer().post(&format!("{path}/close"), r#"{"force": true}"#).refused(400, "invalid_request");
     assert!(service.anyone().get("/?id=1&utm_source=a&fbclid=1&fbclid=2").text().starts_with("<!"));
-    for route in [
-        "/healthz",
-        "/readyz",
-        "/openapi.json",
-        "/log/key",
-        "/log/checkpoint",
-        "/log/retired",
-        "/reveals",
-        "/metrics",
-    ] {
+    for route in
+        ["/healthz", "/readyz", "/openapi.json", "/log/key", "/log/checkpoint", "/log/retired", "/reveals", "/metrics"]
+    {
         assert_eq!(service.auditor().get(route).status, 200, "{route}");
         assert_eq!(service.auditor().send("HEAD", route, b"").status, 200, "{route}");
         service.auditor().get(&format!("{route}?x=1")).refused(400, "invalid_request");
