@@ -90,7 +90,6 @@ pub fn render(log_key: &str, offers_sample: bool) -> Page {
 }
 
 /// Builds the API reference from the OpenAPI document's JSON.
-#[allow(dead_code, reason = "the route that serves it follows")]
 pub fn reference(schema: &str) -> Page {
     REFERENCE.assemble(&[("{{schema}}", schema)])
 }

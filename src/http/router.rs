@@ -19,6 +19,7 @@ use super::unsent::Shared;
 
 pub(super) fn all(app: &Arc<App>) -> Router {
     let open = app.clients.is_open();
+    let api = openapi::document(open);
     let router = Router::new()
         .route("/decks", post(shoes::create).get(shoes::list))
         .route("/decks/{id}", get(shoes::show))
@@ -38,7 +39,8 @@ pub(super) fn all(app: &Arc<App>) -> Router {
         .route("/healthz", get(service::health))
         .route("/readyz", get(service::readiness))
         .route("/metrics", get(service::metrics))
-        .route("/openapi.json", schema(openapi::document(open)))
+        .route("/docs", html(page::reference(&api)))
+        .route("/openapi.json", schema(api))
         .route("/", html(page::render(&app.dealer.log_key().to_string(), open)));
     finish(router, app)
 }

@@ -23,6 +23,7 @@ macro_rules! on_both_engines {
 }
 
 mod access;
+mod clocks;
 mod concurrency;
 mod faults;
 mod harness;
