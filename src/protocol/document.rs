@@ -8,8 +8,8 @@ use super::{CardProof, Pack, Protocol, Receipt, Reveal, mistaken, v2};
 use crate::input::member::Members;
 use crate::input::{self, ReadError, ReadErrorKind, json};
 
-/// The largest file a verifier reads. A 1,024-card shoe drawn a card at a time under the longest references, in a log
-/// of a billion entries, pretty-printed and saved as UTF-16, is smaller.
+/// The largest file a verifier reads. A 1,024-card shoe drawn and shown a card at a time under the longest references,
+/// in a log of a billion entries, pretty-printed and saved as UTF-16, is smaller.
 pub const MAX_DOCUMENT_BYTES: usize = 16 << 20;
 
 /// Any of the three documents. It serialises with its `v` and `type`.

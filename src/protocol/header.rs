@@ -7,7 +7,7 @@ use super::Protocol;
 use super::binding::MAX_FIELD_BYTES;
 use super::pack::is_label;
 use crate::input::ReadError;
-use crate::input::member::{Members, any_text, list, text, whole};
+use crate::input::member::{MAX_EXACT_INTEGER, Members, any_text, list, text, whole};
 
 /// A document's `v` and `type`.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -26,7 +26,7 @@ pub(super) enum Type {
 
 impl Header {
     pub(super) fn read(members: Members<'_>) -> Result<Self, ReadError> {
-        let number = members.required("v", whole(0..=u64::MAX))?;
+        let number = members.required("v", whole(0..=MAX_EXACT_INTEGER))?;
         let unknown = || ReadError::newer(format!("is {number}, a version")).within("v");
         let v = Protocol::from_number(number).ok_or_else(unknown)?;
         let r#type = match members.required("type", any_text)? {
@@ -35,7 +35,7 @@ impl Header {
             // A receipt has one form under both protocols.
             "receipt" if v == Protocol::V1 => Type::Receipt,
             "receipt" => return Err(unknown()),
-            _ => return Err(ReadError::newer("is not reveal, card_proof or receipt, but one").within("type")),
+            _ => return Err(ReadError::newer("is a type of document").within("type")),
         };
         Ok(Self { v, r#type })
     }

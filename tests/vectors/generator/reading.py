@@ -54,6 +54,8 @@ def json_text() -> None:
     case("entry", "1e999 in an entry", receipt_of(SEEDED, [entry[:-1] + ',"x":1e999}']), log_key=KEY)
     case("ok", "a whole number with a fraction of zero", line(RECEIPT).replace('"v":1,', '"v":1.0,', 1))
     case("not_json", "half a surrogate pair", line(RECEIPT)[:-1] + ',"x":"\\ud800"}')
+    case("repeated_member", "a repeated member before a broken end", '{"v":1,"v":1,')
+    case("too_deep", "deep nesting before a repeated member", '{"x":' + "[" * 16 + "]" * 16 + ',"x":1}')
     case("ok", "three byte-order marks", "\ufeff" * 3 + line(RECEIPT))
     case("not_json", "a byte-order mark after a space", " \ufeff" + line(RECEIPT))
     case("entry", "a byte-order mark in an entry", receipt_of(SEEDED, ["\ufeff" + entry]), log_key=KEY)
@@ -67,6 +69,8 @@ def members() -> None:
     case(
         "ok", "restored on closed is unknown", receipt(SEEDED, HELD, ended("closed", 0) | {"restored": 1}), log_key=KEY
     )
+    case("unsupported", "version 2^53 - 1", RECEIPT | {"v": 2**53 - 1})
+    case("bad_member", "version 2^53", RECEIPT | {"v": 2**53})
     case("inclusion", "index 2^53 - 1", edit(RECEIPT, "entries.0.index", 2**53 - 1))
     case("bad_member", "index 2^53", edit(RECEIPT, "entries.0.index", 2**53))
     case("bad_member", "a log path of 65 hashes", edit(RECEIPT, "entries.0.path", [OTHER] * 65))
