@@ -1,9 +1,11 @@
 """The service's answers as types. Members keep the API's names, and those of a later release are passed over."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any, Generic, Literal, Self, TypeVar
+
+from ..errors import Refused, quoted
 
 T = TypeVar("T")
 
@@ -11,6 +13,7 @@ State = Literal["awaiting_seeds", "open", "expired", "closed"]
 RevealTo = Literal["public", "auditors"]
 Json = dict[str, Any]
 """A reveal, card proof or receipt as the service wrote it, ready to be passed on to a player."""
+OnDamaged = Callable[[str], object] | None
 
 
 def _known_members(answer_type: type[Any], members: Mapping[str, Any]) -> Json:
@@ -91,3 +94,12 @@ class Page(Generic[T]):
 
     items: list[T]
     next: int | None
+    damaged: list[str] = field(default_factory=list)
+    """The ids of shoes that belong on this page, but which the service cannot read."""
+
+    def report_damage(self, on_damaged: OnDamaged) -> None:
+        """Raises unless the caller asked to be told instead, so that no table drops out of a recovery unnoticed."""
+        for shoe_id in self.damaged:
+            if on_damaged is None:
+                raise Refused("integrity_failure", f"the stored shoe {quoted(shoe_id)} is damaged; tell the operator")
+            on_damaged(shoe_id)

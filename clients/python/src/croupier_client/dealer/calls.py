@@ -68,8 +68,10 @@ def shoe(shoe_id: str) -> Call[Shoe]:
 def find_shoe(reference: str) -> Call[Shoe | None]:
     """The shoe that `reference` names, if this dealer made one."""
 
-    def first(page: Json) -> Shoe | None:
-        return Shoe.from_json(page["shoes"][0]) if page["shoes"] else None
+    def first(answer: Json) -> Shoe | None:
+        page = _shoe_page(answer)
+        page.report_damage(None)
+        return page.items[0] if page.items else None
 
     return Call("/decks", _reading(first), query={"reference": reference})
 
@@ -131,10 +133,7 @@ def retired_keys() -> Call[list[str]]:
 
 
 def page_of_shoes(state: State | None, start: int, limit: int | None) -> Call[Page[Shoe]]:
-    def page(answer: Json) -> Page[Shoe]:
-        return Page([Shoe.from_json(listed) for listed in answer["shoes"]], answer.get("next"))
-
-    return Call("/decks", _reading(page), query={"state": state, "from": start, "limit": limit})
+    return Call("/decks", _reading(_shoe_page), query={"state": state, "from": start, "limit": limit})
 
 
 def page_of_reveals(start: int, stop: int | None, limit: int | None) -> Call[Page[Json]]:
@@ -143,6 +142,10 @@ def page_of_reveals(start: int, stop: int | None, limit: int | None) -> Call[Pag
         return Page(answer["reveals"], answer["next"] if answer["next"] < end else None)
 
     return Call("/reveals", _reading(page), query={"from": start, "to": stop, "limit": limit})
+
+
+def _shoe_page(answer: Json) -> Page[Shoe]:
+    return Page([Shoe.from_json(listed) for listed in answer["shoes"]], answer.get("next"), answer.get("damaged", []))
 
 
 def _with_reference(options: Mapping[str, Any]) -> Json:

@@ -12,7 +12,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
 import httpx
 
 from . import calls
-from .answers import Json, Page, Shoe, State
+from .answers import Json, OnDamaged, Page, Shoe, State
 from .calls import Call
 from .exchange import Exchange, Passing, Retries
 
@@ -90,17 +90,20 @@ class Croupier(_Client[httpx.Client]):
     log_key = _blocking(calls.log_key)
     retired_keys = _blocking(calls.retired_keys)
 
-    def shoes(self, state: State | None = None, *, page_size: int | None = None) -> Iterator[Shoe]:
-        """This dealer's shoes, oldest first."""
-        return self._listing(lambda start: calls.page_of_shoes(state, start, page_size))
+    def shoes(
+        self, state: State | None = None, *, page_size: int | None = None, on_damaged: OnDamaged = None
+    ) -> Iterator[Shoe]:
+        """This dealer's shoes, oldest first. A damaged one raises `integrity_failure`, or its id goes to `on_damaged`."""
+        return self._listing(lambda start: calls.page_of_shoes(state, start, page_size), 0, on_damaged)
 
-    def live_shoes(self) -> list[Shoe]:
+    def live_shoes(self, *, on_damaged: OnDamaged = None) -> list[Shoe]:
         """The shoes still in play, with their draws: what a game server needs after a crash."""
-        return list({shoe.id: shoe for state in LIVE_STATES for shoe in self.shoes(state)}.values())
+        listings = [self.shoes(state, on_damaged=on_damaged) for state in LIVE_STATES]
+        return list({shoe.id: shoe for listing in listings for shoe in listing}.values())
 
     def reveals(self, start: int = 0, stop: int | None = None, *, page_size: int | None = None) -> Iterator[Json]:
         """The reveals that this caller may read, of shoes that ended between these log indexes."""
-        return self._listing(lambda at: calls.page_of_reveals(at, stop, page_size), start)
+        return self._listing(lambda at: calls.page_of_reveals(at, stop, page_size), start, None)
 
     def close(self) -> None:
         """Drops the connections. It ends no shoe: `close_shoe` does."""
@@ -112,9 +115,12 @@ class Croupier(_Client[httpx.Client]):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _listing(self, page_at: Callable[[int], Call[Page[T]]], start: int | None = 0) -> Iterator[T]:
+    def _listing(
+        self, page_at: Callable[[int], Call[Page[T]]], start: int | None, on_damaged: OnDamaged
+    ) -> Iterator[T]:
         while start is not None:
             page = self._send(page_at(start))
+            page.report_damage(on_damaged)
             yield from page.items
             start = page.next
 
@@ -149,17 +155,20 @@ class AsyncCroupier(_Client[httpx.AsyncClient]):
     log_key = _awaited(calls.log_key)
     retired_keys = _awaited(calls.retired_keys)
 
-    def shoes(self, state: State | None = None, *, page_size: int | None = None) -> AsyncIterator[Shoe]:
-        """This dealer's shoes, oldest first."""
-        return self._listing(lambda start: calls.page_of_shoes(state, start, page_size))
+    def shoes(
+        self, state: State | None = None, *, page_size: int | None = None, on_damaged: OnDamaged = None
+    ) -> AsyncIterator[Shoe]:
+        """This dealer's shoes, oldest first. A damaged one raises `integrity_failure`, or its id goes to `on_damaged`."""
+        return self._listing(lambda start: calls.page_of_shoes(state, start, page_size), 0, on_damaged)
 
-    async def live_shoes(self) -> list[Shoe]:
+    async def live_shoes(self, *, on_damaged: OnDamaged = None) -> list[Shoe]:
         """The shoes still in play, with their draws: what a game server needs after a crash."""
-        return list({shoe.id: shoe for state in LIVE_STATES async for shoe in self.shoes(state)}.values())
+        listings = [self.shoes(state, on_damaged=on_damaged) for state in LIVE_STATES]
+        return list({shoe.id: shoe for listing in listings async for shoe in listing}.values())
 
     def reveals(self, start: int = 0, stop: int | None = None, *, page_size: int | None = None) -> AsyncIterator[Json]:
         """The reveals that this caller may read, of shoes that ended between these log indexes."""
-        return self._listing(lambda at: calls.page_of_reveals(at, stop, page_size), start)
+        return self._listing(lambda at: calls.page_of_reveals(at, stop, page_size), start, None)
 
     async def aclose(self) -> None:
         """Drops the connections. It ends no shoe: `close_shoe` does."""
@@ -171,9 +180,12 @@ class AsyncCroupier(_Client[httpx.AsyncClient]):
     async def __aexit__(self, *_: object) -> None:
         await self.aclose()
 
-    async def _listing(self, page_at: Callable[[int], Call[Page[T]]], start: int | None = 0) -> AsyncIterator[T]:
+    async def _listing(
+        self, page_at: Callable[[int], Call[Page[T]]], start: int | None, on_damaged: OnDamaged
+    ) -> AsyncIterator[T]:
         while start is not None:
             page = await self._send(page_at(start))
+            page.report_damage(on_damaged)
             for item in page.items:
                 yield item
             start = page.next
