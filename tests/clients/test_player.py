@@ -1,0 +1,165 @@
+"""A `Player` against the real service, under an honest game server and under ones that cheat."""
+
+import base64
+import copy
+import json
+import pickle
+
+import pytest
+from croupier_client import CalledDraw, Conflict, CroupierError, Pack, Player, seed_hash
+from cryptography.hazmat.primitives import hpke
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
+
+SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.AES_128_GCM)
+POKER = {"protocol": 2, "hold": True, "reveal": "auditors"}
+HOLE = [CalledDraw(2, "alice", encrypted=True)]
+
+
+def code_of(check, *arguments, **options):
+    with pytest.raises(CroupierError) as failure:
+        check(*arguments, **options)
+    return failure.value.code
+
+
+def encrypt(proof, player):
+    key = X25519PublicKey.from_public_bytes(bytes.fromhex(player.public_key))
+    info = f"croupier/draw/{proof['id']}/0".encode()
+    return base64.b64encode(SUITE.encrypt(json.dumps(proof).encode(), key, info=info)).decode()
+
+
+@pytest.fixture
+def alice(log_key):
+    return Player("alice", log_key)
+
+
+@pytest.fixture
+def shoe(croupier, alice):
+    made = croupier.create_shoe(**POKER, client_seed_hashes=[alice.seed_hash])
+    return croupier.shuffle(made.id, [alice.disclose_seed(croupier.receipt(made.id))])
+
+
+@pytest.fixture
+def hole(croupier, shoe, alice):
+    return croupier.draw(shoe.id, count=2, to="alice", encrypt_to=alice.public_key)
+
+
+def test_cryptography_alone_opens_the_services_ciphertexts(croupier):
+    labels = ["a", '"\\' * 16, "♠" * 10, *map(str, range(9))]
+    shoe = croupier.create_shoe(**POKER, cards=labels, client_seed_hashes=[seed_hash("seed")])
+    croupier.shuffle(shoe.id, ["seed"])
+    key = X25519PrivateKey.generate()
+    draws = croupier.draws(shoe.id, [{"encrypt_to": key.public_key().public_bytes_raw().hex()}] * len(labels))
+    assert len({len(draw.encrypted) for draw in draws}) == 1
+    for draw in draws:
+        assert (draw.cards, draw.proof) == ([], {})
+        info = f"croupier/draw/{shoe.id}/{draw.position}".encode()
+        proof = json.loads(SUITE.decrypt(base64.b64decode(draw.encrypted), key, info=info))
+        assert proof == croupier.show(shoe.id, positions=draw.positions)
+
+
+def test_an_honest_hand_passes_every_check(croupier, shoe, alice, hole):
+    cards = alice.open_draw(hole.encrypted, [0, 1])
+    with pytest.raises(Conflict):
+        croupier.proof(shoe.id, to="alice")
+    alice.check_after_last_bet(croupier.receipt(shoe.id), HOLE)
+    assert alice.check_cards(croupier.show(shoe.id, to="alice"), [0, 1]) == cards
+    croupier.close_shoe(shoe.id)
+    alice.check_after_hand(croupier.receipt(shoe.id), HOLE, showed=[0, 1])
+
+
+def test_a_stack_chosen_after_the_seed_is_caught(croupier, shoe, alice):
+    second = croupier.create_shoe(**POKER, client_seed_hashes=shoe.client_seed_hashes)
+    croupier.shuffle(second.id, shoe.client_seeds)
+    proof = croupier.draw(second.id, count=2, proof=True).proof
+    assert code_of(alice.check_cards, proof, [0, 1]) == "held_seed_commitment"
+    assert code_of(alice.check_after_last_bet, croupier.receipt(second.id), HOLE) == "held_seed_commitment"
+
+
+def test_other_cards_encrypted_to_the_player_are_caught(croupier, shoe, alice):
+    first, second = (croupier.draw(shoe.id, count=2, proof=True).proof for _ in range(2))
+    assert code_of(alice.open_draw, encrypt(second, alice), [0, 1]) == "wrong_positions"
+    first["cards"][1] = {**first["cards"][0], "position": 1}
+    assert code_of(alice.open_draw, encrypt(first, alice), [0, 1]) == "card_path"
+
+
+def test_a_draw_that_the_game_server_read_and_encrypted_again_is_caught(croupier, shoe, alice):
+    seen = croupier.draw(shoe.id, count=2, to="alice", proof=True)
+    assert alice.open_draw(encrypt(seen.proof, alice), [0, 1]) == seen.cards
+    assert code_of(alice.check_after_last_bet, croupier.receipt(shoe.id), HOLE) == "not_encrypted"
+
+
+def test_a_swapped_key_is_caught(croupier, shoe, alice, log_key):
+    draw = croupier.draw(shoe.id, count=2, to="alice", encrypt_to=Player("spy", log_key).public_key)
+    assert code_of(alice.open_draw, draw.encrypted, [0, 1]) == "undecryptable"
+    assert code_of(alice.check_after_last_bet, croupier.receipt(shoe.id), HOLE) == "wrong_key"
+
+
+@pytest.mark.parametrize(
+    ("cheat", "during", "after"),
+    [
+        (lambda croupier, shoe: croupier.draw(shoe.id, count=5), "extra_draw", "extra_draw"),
+        (lambda croupier, shoe: croupier.show(shoe.id, positions=[1]), "shown_early", "shown_without_consent"),
+    ],
+)
+def test_looking_early_is_caught(croupier, shoe, alice, hole, cheat, during, after):
+    cheat(croupier, shoe)
+    assert code_of(alice.check_after_last_bet, croupier.receipt(shoe.id), HOLE) == during
+    croupier.close_shoe(shoe.id)
+    assert code_of(alice.check_after_hand, croupier.receipt(shoe.id), HOLE, showed=[0]) == after
+
+
+def test_closing_early_or_never_is_caught(croupier, shoe, alice, hole):
+    assert code_of(alice.check_after_hand, croupier.receipt(shoe.id), HOLE) == "not_closed"
+    croupier.close_shoe(shoe.id)
+    assert code_of(alice.check_after_last_bet, croupier.receipt(shoe.id), HOLE) == "ended_early"
+
+
+def test_a_seed_serves_one_shoe_even_if_that_was_abandoned(croupier, alice):
+    first, second = (croupier.create_shoe(**POKER, client_seed_hashes=[alice.seed_hash]) for _ in range(2))
+    seed = alice.disclose_seed(croupier.receipt(first.id))
+    assert seed_hash(seed) == alice.seed_hash and len(bytes.fromhex(seed)) == 32
+    assert alice.disclose_seed(croupier.receipt(first.id)) == seed
+    croupier.close_shoe(first.id)
+    assert code_of(alice.disclose_seed, croupier.receipt(second.id)) == "seed_reused"
+
+
+def test_secrets_are_fresh_and_cannot_be_copied(alice, log_key):
+    other = Player("alice", log_key)
+    assert alice.seed_hash != other.seed_hash and alice.public_key != other.public_key
+    for duplicate in (copy.copy, copy.deepcopy, pickle.dumps):
+        with pytest.raises(TypeError, match="use its seed again"):
+            duplicate(alice)
+
+
+@pytest.mark.parametrize(
+    ("terms", "code"),
+    [
+        ({"client_seed_hashes": [seed_hash("another")]}, "held_client_seed"),
+        ({"deck": "short"}, "wrong_pack"),
+        ({"protocol": 1}, "wrong_protocol"),
+        ({"reference": None}, "wrong_shoe"),
+    ],
+)
+def test_the_seed_is_kept_back_from_a_shoe_on_other_terms(croupier, alice, terms, code):
+    reference = f"hand/{alice.seed_hash}"
+    shoe = croupier.create_shoe(**{**POKER, "client_seed_hashes": [alice.seed_hash], "reference": reference, **terms})
+    assert code_of(alice.disclose_seed, croupier.receipt(shoe.id), reference=reference) == code
+    assert code_of(alice.open_draw, "", [0]) == "seed_not_disclosed"
+
+
+def test_the_seed_is_kept_back_from_another_log(croupier, connect, own_service):
+    alice = Player("alice", connect(own_service.url).log_key())
+    shoe = croupier.create_shoe(**POKER, client_seed_hashes=[alice.seed_hash])
+    assert code_of(alice.disclose_seed, croupier.receipt(shoe.id)) == "signature"
+
+
+@pytest.mark.parametrize("protocol", [1, 2])
+def test_a_public_reveal_gives_the_whole_order(croupier, log_key, protocol):
+    pack = Pack("custom", cards=["a", "b", "c"])
+    players = [Player("bob", log_key, pack=each, protocol=protocol) for each in (pack, Pack("custom", cards="abd"))]
+    shoe = croupier.create_shoe(protocol=protocol, cards=pack.cards, client_seed_hashes=[p.seed_hash for p in players])
+    shoe = croupier.shuffle(shoe.id, [player.disclose_seed(croupier.receipt(shoe.id)) for player in players])
+    croupier.close_shoe(shoe.id)
+    assert players[0].check_reveal(croupier.reveal(shoe.id)) == shoe.cards
+    assert code_of(players[1].check_reveal, croupier.reveal(shoe.id)) == "wrong_pack"
+    assert code_of(players[0].check_reveal, croupier.receipt(shoe.id)) == "wrong_document"
