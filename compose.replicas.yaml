@@ -1,4 +1,5 @@
-# Two replicas on PostgreSQL behind HAProxy. The first start makes the database's password, the keyring and two tokens.
+# Two replicas behind HAProxy, on PostgreSQL with a synchronous standby. The first start makes the database's password,
+# the keyring and two tokens.
 # It shares its config and keys volumes with compose.yaml, so a log can move from that to this: see docs/operations.md.
 x-croupier: &croupier
   image: ${CROUPIER_IMAGE:-croupier}
@@ -20,11 +21,29 @@ x-replica: &replica
     - backups:/backups
     - database-secrets:/database:ro
   networks: [replicas, database]
-  depends_on:
+  depends_on: &both-servers
     postgres:
+      condition: service_healthy
+    postgres-2:
       condition: service_healthy
   restart: unless-stopped
   stop_grace_period: 30s
+
+# The image's own entry point and data folder are not used, as they differ between its versions.
+x-postgres: &postgres
+  image: ${POSTGRES_IMAGE:-postgres:15}
+  entrypoint: [sh, /postgres.sh]
+  command: [serve]
+  networks: [database]
+  depends_on:
+    password:
+      condition: service_completed_successfully
+  healthcheck:
+    test: [CMD, pg_isready]
+    interval: 2s
+    start_period: 600s
+  stop_signal: SIGINT
+  restart: unless-stopped
 
 services:
   replica-a: *replica
@@ -34,7 +53,7 @@ services:
     image: ${HAPROXY_IMAGE:-haproxy:2.6}
     command: [haproxy, -W, -db, -f, /etc/croupier/haproxy.cfg]
     ports:
-      - 127.0.0.1:${CROUPIER_PORT:-8052}:8052
+      - ${CROUPIER_ADDRESS:-127.0.0.1}:${CROUPIER_PORT:-8052}:8052
     volumes:
       - ./deploy/haproxy.cfg:/etc/croupier/haproxy.cfg:ro
     networks: [default, replicas]
@@ -44,26 +63,22 @@ services:
     stop_signal: SIGUSR1
     restart: unless-stopped
 
+  # Either may be the primary; this one is at first. docs/failover.md says how they change places.
   postgres:
-    image: ${POSTGRES_IMAGE:-postgres:15}
-    environment:
-      POSTGRES_USER: croupier
-      POSTGRES_DB: croupier
-      POSTGRES_PASSWORD_FILE: /database/password
+    <<: *postgres
+    environment: {NAME: postgres, PEER: postgres-2, PGDATA: /pgdata, PGUSER: croupier}
     volumes:
-      - postgres:/var/lib/postgresql/data
-      - database-secrets:/database:ro
-    networks: [database]
-    depends_on:
-      password:
-        condition: service_completed_successfully
-    healthcheck:
-      # Over TCP, because the image's first start runs a temporary server on the socket alone.
-      test: [CMD, pg_isready, --host, 127.0.0.1, --username, croupier]
-      interval: 2s
-      start_period: 120s
-    stop_signal: SIGINT
-    restart: unless-stopped
+      - postgres:/pgdata
+      - database-secrets:/database
+      - ./deploy/postgres.sh:/postgres.sh:ro
+
+  postgres-2:
+    <<: *postgres
+    environment: {NAME: postgres-2, PEER: postgres, PGDATA: /pgdata, PGUSER: croupier}
+    volumes:
+      - postgres-2:/pgdata
+      - database-secrets:/database
+      - ./deploy/postgres.sh:/postgres.sh:ro
 
   # Runs first, so it is also where the image is built.
   password:
@@ -73,6 +88,7 @@ services:
       args:
         RUST_IMAGE: ${RUST_IMAGE:-rust:1.95-slim-bookworm}
         RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
+        PROFILE: ${CROUPIER_PROFILE:-dist}
     entrypoint: [sh, /database-password.sh]
     user: root
     volumes:
@@ -93,9 +109,7 @@ services:
       - data:/data
       - database-secrets:/database:ro
     networks: [database]
-    depends_on:
-      postgres:
-        condition: service_healthy
+    depends_on: *both-servers
 
 networks:
   replicas:
@@ -110,3 +124,4 @@ volumes:
   backups:
   database-secrets:
   postgres:
+  postgres-2:

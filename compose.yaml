@@ -7,8 +7,9 @@ services:
       args:
         RUST_IMAGE: ${RUST_IMAGE:-rust:1.95-slim-bookworm}
         RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
+        PROFILE: ${CROUPIER_PROFILE:-dist}
     ports:
-      - 127.0.0.1:${CROUPIER_PORT:-8052}:8052
+      - ${CROUPIER_ADDRESS:-127.0.0.1}:${CROUPIER_PORT:-8052}:8052
     environment:
       CROUPIER_LOG_FORMAT: json
     volumes:

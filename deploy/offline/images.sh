@@ -49,8 +49,6 @@ for image in "${images[@]}"; do
         major=$(find /usr/lib/postgresql -path '*/bin/initdb' | cut -d/ -f5 | sort -n | tail -1)
         packages+=("postgresql-$major" util-linux)
         path=/usr/lib/postgresql/$major/bin:$path
-        install deploy/offline/postgres-entrypoint.sh "$root/usr/local/bin/"
-        changes=(-c 'ENV PGDATA=/var/lib/postgresql/data' -c 'ENTRYPOINT ["postgres-entrypoint.sh"]' -c 'CMD ["postgres"]')
         ;;
     rust)
         packages+=(gcc libc6-dev)

@@ -1,6 +1,7 @@
 """Running commands and waiting for things, each with a bound."""
 
 import os
+import re
 import subprocess
 import time
 from pathlib import Path
@@ -23,6 +24,12 @@ def run(*command, status=0, env=None, **options):
 
 def croupier(*arguments, **options):
     return run(BINARY, *arguments, **options)
+
+
+def documented(page, heading):
+    """The first block of commands under a heading in docs/."""
+    text = (REPOSITORY / "docs" / page).read_text().partition(f"# {heading}\n")[2]
+    return re.search(r"^```\w+\n(.*?)^```", text, re.MULTILINE | re.DOTALL)[1]
 
 
 def until(condition, what, seconds=90):

@@ -7,7 +7,7 @@ import shutil
 import socket
 
 from endpoint import Endpoint
-from program import REPOSITORY, run, until
+from program import REPOSITORY, documented, run, until
 
 COMPOSE = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
 SINGLE, REPLICATED = "compose.yaml", "compose.replicas.yaml"
@@ -15,7 +15,10 @@ REPLICAS = ("replica-a", "replica-b")
 
 
 class Stack:
-    def __init__(self, file):
+    """With `certificates`, it serves HTTPS."""
+
+    def __init__(self, file, certificates=None):
+        self.certificates = certificates
         self.file, self.project = file, f"{os.environ['FAULTS_RUN']}-{secrets.token_hex(3)}"
         with socket.create_server(("127.0.0.1", 0)) as free:
             self.port = free.getsockname()[1]
@@ -29,9 +32,21 @@ class Stack:
         self.file = REPLICATED
         self.compose("down", "--volumes", "--remove-orphans", "--timeout=0")
 
-    def compose(self, *arguments, **options):
+    def environment(self):
         env = {"CROUPIER_IMAGE": os.environ["CROUPIER_IMAGE"], "CROUPIER_PORT": str(self.port)}
-        return run(*COMPOSE, "-p", self.project, "-f", REPOSITORY / self.file, *arguments, env=env, **options)
+        env |= {"COMPOSE_PROJECT_NAME": self.project, "COMPOSE_FILE": self.file}
+        if self.certificates:
+            env["COMPOSE_FILE"] += ":" + self.file.replace("compose", "deploy/tls")
+            env["CROUPIER_TLS_DIR"] = str(self.certificates.for_containers())
+        return env
+
+    def compose(self, *arguments, **options):
+        return run(*COMPOSE, *arguments, env=self.environment(), cwd=REPOSITORY, **options)
+
+    def follow(self, page, heading, **variables):
+        """Runs the commands that the docs give."""
+        script = documented(page, heading).replace("docker-compose", " ".join(COMPOSE))
+        return run("bash", "-ec", script, env=self.environment() | variables, cwd=REPOSITORY)
 
     def up(self):
         self.compose("up", "--detach", "--no-build")
@@ -39,7 +54,7 @@ class Stack:
         for server in servers:
             self.await_ready(server)
         tokens = [self.execute(servers[0], "cat", f"/config/{role}.token") for role in ("dealer", "auditor")]
-        self.endpoint = Endpoint(self.port, *tokens)
+        self.endpoint = Endpoint(self.port, *tokens, self.certificates and self.certificates.ca)
         until(lambda: self.endpoint.status("/readyz") == 200, "the published port")
         return self.endpoint
 

@@ -3,8 +3,10 @@
 import subprocess
 import time
 from contextlib import contextmanager
+from functools import partial
 
 import pytest
+from certificates import Certificates
 from program import until
 from reckoning import log_size, reckon, verify
 from stack import REPLICAS, REPLICATED, Stack
@@ -15,8 +17,8 @@ NOTICE_SECONDS = 2
 
 
 @pytest.fixture(scope="module")
-def running():
-    with Stack(REPLICATED) as stack:
+def running(tmp_path_factory):
+    with Stack(REPLICATED, Certificates(tmp_path_factory.mktemp("balancer") / "tls")) as stack:
         stack.up()
         yield stack
 
@@ -169,3 +171,25 @@ def test_reads_are_routed_when_no_replica_is_ready(stack, play):
         finally:
             stack.sql("DROP FUNCTION no_room CASCADE")
     assert set(tables.retried) == {"storage_full"}
+
+
+def test_the_documented_failover_there_and_back(stack, play):
+    def refusal(server, command):
+        return stack.execute(server, "sh", "-c", f"sh /postgres.sh {command} 2>&1", status=1)
+
+    def is_fenced(server):
+        return "has replaced this server" in stack.compose("logs", "--tail=1", server)
+
+    with play() as (tables, _):
+        assert "still running" in refusal("postgres-2", "promote")
+        assert "is the primary" in refusal("postgres", "discard")
+        assert "still running" in refusal("postgres-2", "discard")
+        for old, new in [("postgres", "postgres-2"), ("postgres-2", "postgres")]:
+            stack.docker("kill", old)
+            stack.follow("failover.md", "Promote the standby", OLD=old, NEW=new)
+            stack.docker("start", old)
+            until(partial(is_fenced, old), "the old primary to refuse to start")
+            stack.follow("failover.md", "Make a new standby", OLD=old, NEW=new)
+            tables.advance()
+            standbys = stack.execute(new, "psql", "-XAtc", "SELECT sync_state FROM pg_stat_replication")
+            assert standbys == "sync"
