@@ -2,10 +2,10 @@
 
 import json
 import tempfile
-from pathlib import Path
 
 import pytest
 from cluster import Cluster
+from program import until
 from service import Service
 
 pytest.register_assert_rewrite("reckoning", "tables")
@@ -29,8 +29,8 @@ def serve(tmp_path):
     """Starts services that share one configuration and keyring."""
     services = []
 
-    def start(*flags, wait=True):
-        services.append(Service(tmp_path / "home", flags, tmp_path / f"{len(services)}.log").launch())
+    def start(*flags, wait=True, env=None):
+        services.append(Service(tmp_path / "home", flags, tmp_path / f"{len(services)}.log", env).launch())
         return services[-1].listening() if wait else services[-1]
 
     yield start
@@ -41,12 +41,34 @@ def serve(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def cluster():
-    # Not under pytest's own folder, which the user postgres cannot enter.
-    with tempfile.TemporaryDirectory() as folder:
-        started = Cluster(Path(folder))
-        yield started
-        started.stop()
+def template():
+    """A server that never runs. Copying it is quicker than initdb."""
+    made = Cluster()
+    yield made
+    made.remove()
+
+
+@pytest.fixture(scope="session")
+def cluster(template):
+    """A server that tests share, so none may stop it or change its settings."""
+    with Cluster(copy_of=template) as server:
+        yield server
+
+
+@pytest.fixture
+def primary(template):
+    """A server of the test's own."""
+    with Cluster(copy_of=template) as server:
+        yield server
+
+
+@pytest.fixture
+def standby(primary):
+    """The synchronous standby of `primary`."""
+    with Cluster(standby_of=primary) as server:
+        primary.set("synchronous_standby_names", "standby")
+        until(lambda: primary.sql("SELECT sync_state FROM pg_stat_replication") == "sync", "the standby to follow")
+        yield server
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -12,15 +13,16 @@ from program import BINARY, ENVIRONMENT, until
 class Service:
     """Keeps its configuration, tokens and keyring in `home`. Starting it again keeps its port."""
 
-    def __init__(self, home, flags, log):
+    def __init__(self, home, flags, log, env=None):
         self.home, self.flags, self.log = home, [str(flag) for flag in flags], log
         self.config = ["--config", str(home / "croupier.toml")]
+        self.env = ENVIRONMENT | (env or {})
         self.port, self.process = 0, None
 
     def launch(self):
         command = [BINARY, "serve", "--init", *self.config, "--listen", f"127.0.0.1:{self.port}", "--log-format=json"]
         with self.log.open("w") as log:
-            self.process = subprocess.Popen([*command, *self.flags], stderr=log, env=ENVIRONMENT)
+            self.process = subprocess.Popen([*command, *self.flags], stderr=log, env=self.env)
         return self
 
     def listening(self):
@@ -40,6 +42,17 @@ class Service:
     def restart(self):
         self.stop()
         self.launch().listening()
+
+    def reload(self):
+        """Sends SIGHUP, and gives the line that the service logs when it is done."""
+
+        def outcomes():
+            lines = [json.loads(line) for line in self.log.read_text().split("\n")[:-1]]
+            return [line for line in lines if line["message"].startswith("reload")]
+
+        before = len(outcomes())
+        self.process.send_signal(signal.SIGHUP)
+        return until(lambda: outcomes()[before:], "the reload")[0]
 
     def peak_mebibytes(self):
         return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[1]) // 1024

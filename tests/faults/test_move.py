@@ -47,8 +47,9 @@ def test_a_move_that_fails_at_its_last_step_is_finished_by_running_it_again(serv
     service, url = serve(), cluster.new_database()
     tables, database = Tables(service.endpoint).play(50), url.rpartition("/")[2]
     service.stop()
-    # A command that finds no log still makes the schema, which the trigger needs.
-    assert "holds no log" in croupier("backup", service.home / "none.db", "--database-url", url, status=2)
+    start = ["serve", "--listen=127.0.0.1:0", *service.config]
+    # A start that finds no log still makes the schema, which the trigger needs.
+    assert "database is empty" in croupier(*start, "--database-url", url, status=2)
     cluster.sql(
         "CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE io_error; END';"
         "CREATE TRIGGER fail BEFORE UPDATE ON head FOR EACH ROW"
@@ -58,7 +59,6 @@ def test_a_move_that_fails_at_its_last_step_is_finished_by_running_it_again(serv
     assert "io_error" in croupier("move", *service.config, "--to-database-url", url, status=2)
     cluster.sql("DROP FUNCTION fail CASCADE", database)
 
-    start = ["serve", "--listen=127.0.0.1:0", *service.config]
     assert "has moved" in croupier(*start, status=2)
     assert "did not finish" in croupier(*start, "--database-url", url, status=2)
     croupier("move", *service.config, "--to-database-url", url)
