@@ -99,7 +99,7 @@ impl Shoe {
     }
 
     /// The shoe whose accessors gave these values, which the caller has kept where nobody else could change them.
-    #[allow(dead_code, reason = "only the service stores shoes")]
+    #[cfg(feature = "cli")]
     pub(crate) fn from_stored(state: State, size: u16, hold: bool, dealt: u16, next_seq: u16) -> Self {
         Self { state, size, hold, dealt, entries: next_seq }
     }
