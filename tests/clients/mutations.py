@@ -119,6 +119,15 @@ def signed(body: str) -> str:
     return f"{body}\n— {ORIGIN} {signature}\n"
 
 
+def signed_log(texts: list[str]):
+    """A receipt's `entries` and `checkpoint`, for a log of just these entries."""
+    root, paths = tree([sha256(b"\0" + as_bytes(text)).digest() for text in texts])
+    return {
+        "entries": [{"index": index, "entry": text, "path": paths[index]} for index, text in enumerate(texts)],
+        "checkpoint": signed(f"{ORIGIN}\n{len(texts)}\n{base64.b64encode(root).decode()}\n"),
+    }
+
+
 def edit_entries(random: Random, receipt) -> None:
     entries = [json.loads(proven["entry"]) for proven in receipt["entries"]]
     number, choice = random.randrange(len(entries)), random.random()
@@ -132,9 +141,7 @@ def edit_entries(random: Random, receipt) -> None:
     texts = [json.dumps(entry) for entry in entries]
     if choice >= 0.85:
         texts[number] = edit_json(random, texts[number])
-    root, paths = tree([sha256(b"\0" + as_bytes(text)).digest() for text in texts])
-    receipt["entries"] = [{"index": index, "entry": text, "path": paths[index]} for index, text in enumerate(texts)]
-    receipt["checkpoint"] = signed(f"{ORIGIN}\n{len(texts)}\n{base64.b64encode(root).decode()}\n")
+    receipt.update(signed_log(texts))
 
 
 def edit_checkpoint(random: Random, receipt) -> None:
