@@ -3,6 +3,8 @@
 pub mod casino;
 mod clocks;
 mod damage;
+mod network;
+mod protocol_2;
 mod reports;
 mod state;
 

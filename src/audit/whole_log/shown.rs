@@ -13,7 +13,7 @@ use super::report::FindingKind as Kind;
 use super::source::Source;
 use super::tracked::{Fault, Tracked};
 use crate::audit::check::{self, Promise};
-use crate::protocol::{Document, Reveal};
+use crate::protocol::{Document, Protocol, Reveal};
 
 pub(super) struct Shown {
     /// What a reveal that agrees with itself says of its shoe.
@@ -80,6 +80,8 @@ impl Shown {
     pub(super) fn fault(&self, tracked: &Tracked) -> Result<Option<Fault>, AuditError> {
         let detail = match &self.promise {
             Ok(shown) => {
+                // Each protocol hashes its commitments under its own tags, so they alone tie a reveal to its shoe.
+                let shown = if tracked.knows_protocol() { shown } else { &shown.clone().under(Protocol::V1) };
                 tracked.promise.broken_by(shown).map(|member| format!("its reveal and the log disagree on `{member}`"))
             }
             Err(Unusable::Malformed(why)) => Some(format!("its reveal does not verify: {why}")),

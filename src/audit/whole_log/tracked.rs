@@ -142,7 +142,8 @@ impl Tracked {
     /// Applies the entry at `index`, and returns its faults. One that does not fit the history changes nothing.
     pub(super) fn advance(&mut self, index: u64, entry: &Entry) -> Result<Vec<Fault>, Fault> {
         let was_live = self.shoe.state().is_live();
-        self.shoe = self.secrecy.advance(self.shoe, entry).map_err(refusal)?;
+        let next = if self.knows_protocol() { self.secrecy.advance(self.shoe, entry) } else { self.shoe.after(entry) };
+        self.shoe = next.map_err(refusal)?;
         self.latest_index = index;
         self.fate.handed_over_whole = !self.shoe.is_held() && self.shoe.dealt() > 0;
 
@@ -193,6 +194,11 @@ impl Tracked {
             self.reveal_due_at = Some(entry.time.plus_seconds(EXPIRY_GRACE_SECONDS));
             self.fate.reveal = Standing::NotDue;
         }
+    }
+
+    /// The first release passed over `protocol` and `encrypt_to`, so a shoe from its state cannot be held to them.
+    pub(super) fn knows_protocol(&self) -> bool {
+        self.origin.is_some()
     }
 
     /// Whether the shoe has expired, and has not been closed since.
