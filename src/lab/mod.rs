@@ -18,7 +18,6 @@ mod battery;
 mod broken;
 mod card;
 pub(crate) mod deals;
-#[allow(dead_code, unused_imports, reason = "the audit command is its caller")]
 pub(crate) mod dealt;
 pub(crate) mod exact;
 pub(crate) mod export;

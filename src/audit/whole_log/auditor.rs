@@ -7,10 +7,12 @@ use std::sync::Mutex;
 use super::error::{AuditError, Stop};
 use super::findings::Findings;
 use super::pass::Pass;
-use super::register::{self, Period, Registered};
+use super::period::Period;
+use super::register::{self, Registered};
 use super::report::{Acknowledgement, Finding, FindingKind, Report};
 use super::source::Source;
 use super::state::State;
+use super::summary::Summary;
 use super::sweep::{Sweep, SweepWatch};
 use crate::log::{LogKey, Timestamp};
 
@@ -21,19 +23,28 @@ pub struct Auditor {
     state: Mutex<Option<State>>,
     /// Whether the last pass was given up.
     stopped: bool,
+    statistics: Option<Period>,
 }
 
 impl Auditor {
     /// An auditor that has seen nothing yet.
     pub fn new(key: LogKey) -> Self {
-        Self { key, state: Mutex::new(None), stopped: false }
+        Self { key, state: Mutex::new(None), stopped: false, statistics: None }
     }
 
     /// The auditor that [`Self::save`] wrote to `path`, or a new one if there is no such file. The file changes only
     /// when it is saved to, and is locked while this auditor has passes that are not saved.
     pub fn resume(key: LogKey, path: &Path) -> Result<Self, AuditError> {
         let state = Mutex::new(State::open(&key, path)?);
-        Ok(Self { key, state, stopped: false })
+        Ok(Self { key, state, stopped: false, statistics: None })
+    }
+
+    /// Tests the shoes that are made in `period` with the lab's battery, from the next pass on, and puts the result in
+    /// each report. A state that has begun to test one period goes on doing so, and cannot test another.
+    #[cfg(feature = "lab")]
+    #[must_use]
+    pub fn with_statistics(self, period: Period) -> Self {
+        Self { statistics: Some(period), ..self }
     }
 
     /// Writes what has been verified. After a pass that failed or met a contradiction it writes nothing, so the file
@@ -77,7 +88,7 @@ impl Auditor {
         self.with_state(|state| {
             let (summary, _) = state.verified(&self.key)?;
             let listed = register::count(state.db()).map_err(|error| state.error(error))?;
-            Ok(summary.dealers.values().map(|tally| tally.shoes).fold(0, u64::saturating_add).saturating_sub(listed))
+            Ok(summary.shoes().saturating_sub(listed))
         })
     }
 
@@ -85,9 +96,8 @@ impl Auditor {
         &self.key
     }
 
-    /// The last one verified.
-    pub(super) fn checkpoint(&self) -> Result<Option<String>, AuditError> {
-        self.with_state(|state| Ok(state.verified(&self.key)?.0.checkpoint))
+    pub(super) fn summary(&self) -> Result<Summary, AuditError> {
+        self.with_state(|state| Ok(state.verified(&self.key)?.0))
     }
 
     pub(super) fn for_each_shoe(
@@ -118,9 +128,10 @@ impl Auditor {
         // Locked first, so that another audit cannot move the state past the checkpoint that this one reads.
         let change = state.change()?;
         let (summary, known) = state.verified(&self.key)?;
-        source.require_copy_reaches(known.size())?;
+        source.copy().iter().try_for_each(|copy| copy.require_reaches(known.size(), summary.reveals_verified()))?;
         let (note, moment) = source.checkpoint()?;
-        let pass = Pass { key: &self.key, source, progress, note: &note, moment, known: &known };
+        let pass =
+            Pass { key: &self.key, source, progress, note: &note, moment, known: &known, statistics: self.statistics };
         let (kind, detail) = match pass.run(state.db(), summary.clone(), watch) {
             Ok((report, sweep)) => return change.keep().map(|()| Look::Verified(report, sweep)),
             Err(Stop::Failed(error)) => return Err(error),

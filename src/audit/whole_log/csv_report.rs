@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::auditor::Auditor;
-use super::register::{Period, Registered};
+use super::period::Period;
+use super::register::Registered;
 use super::report::name_of;
 
 const COLUMNS: [&str; 14] = [

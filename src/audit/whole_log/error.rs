@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::period::Period;
 use super::report::{FindingKind, Report};
 
 /// Why an audit could not be carried out. It is never a verdict on the log.
@@ -35,6 +36,15 @@ pub enum AuditError {
         /// What is unknown.
         why: String,
     },
+    /// Statistics were asked for, and the state keeps them for another period.
+    #[error("the state keeps statistics of the shoes {kept}; to test other shoes, audit without that state")]
+    OtherPeriod {
+        /// The period that it keeps them for.
+        kept: Period,
+    },
+    /// The state keeps statistics, which must see every shoe, and this build has no `lab` feature.
+    #[error("the state keeps statistics, so it needs a build with the `lab` feature")]
+    NeedsLab,
     /// The whole log was read and nothing was found, but the report has [doubts](Report::doubts). The auditor has
     /// moved on, and may be saved.
     #[error("{0}")]

@@ -37,6 +37,8 @@ pub(super) struct Observed {
     pub(super) sweep_excused: bool,
     /// The service put off expired shoes' reveals.
     pub(super) reveals_put_off: bool,
+    /// How many reveals the audit had verified by then.
+    pub(super) reveals_verified: u64,
 }
 
 impl Observed {
@@ -90,14 +92,37 @@ impl Folder {
     }
 
     pub(super) fn observed(&self) -> Result<Observed, AuditError> {
+        let asked_at = self.time()?;
+        let time_alone = Observed {
+            asked_at,
+            service_time: None,
+            sweep_excused: false,
+            reveals_put_off: false,
+            reveals_verified: 0,
+        };
+        Ok(self.recorded()?.unwrap_or(time_alone))
+    }
+
+    fn time(&self) -> Result<Timestamp, AuditError> {
         let time = self.text("time", &self.require("time")?)?;
-        let time = Timestamp::read(&time.trim().into()).map_err(|error| self.error("time", error))?;
-        let time_alone = Observed { asked_at: time, service_time: None, sweep_excused: false, reveals_put_off: false };
-        let Some(bytes) = self.read(OBSERVED)? else { return Ok(time_alone) };
+        Timestamp::read(&time.trim().into()).map_err(|error| self.error("time", error))
+    }
+
+    /// `None` unless this release was the last to save here.
+    fn recorded(&self) -> Result<Option<Observed>, AuditError> {
+        let (Some(bytes), Some(_)) = (self.read(OBSERVED)?, self.read("time")?) else { return Ok(None) };
         let observed: Observed =
             serde_json::from_str(&self.text(OBSERVED, &bytes)?).map_err(|error| self.error(OBSERVED, error))?;
-        // The two differ if the first release has saved here since.
-        Ok(if observed.time() == time { observed } else { time_alone })
+        Ok((observed.time() == self.time()?).then_some(observed))
+    }
+
+    /// A copy that lacked entries could never be audited, and one that lacked reveals would accuse the log of that.
+    pub(super) fn require_reaches(&self, size: u64, reveals_verified: u64) -> Result<(), AuditError> {
+        if self.size()? < size || self.recorded()?.is_some_and(|saved| saved.reveals_verified < reveals_verified) {
+            let why = "the folder lacks entries or reveals that the state has passed; save with a new state file";
+            return Err(self.error("checkpoint", why));
+        }
+        Ok(())
     }
 
     /// Called last, so that the checkpoint never runs ahead of the entries, nor the time ahead of the checkpoint.

@@ -5,7 +5,8 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use super::auditor::Auditor;
-use super::register::{Period, Registered};
+use super::period::Period;
+use super::register::Registered;
 use super::report::{Report, Tally, name_of};
 use super::report_text::{NEEDS_TOKEN, NOT_PROVED};
 use super::tracked::Outcome;
@@ -76,6 +77,9 @@ impl Auditor {
 
         self.write_heading(out, report, period, now)?;
         write_findings(out, report)?;
+        if let Some(statistics) = &report.statistics {
+            writeln!(out, "<h2>Statistics</h2>\n<pre>{}</pre>", Text(statistics.to_string()))?;
+        }
         writeln!(out, "<h2>Shoes {period}</h2>")?;
         let unlisted = self.unlisted_shoes().map_err(io::Error::other)?;
         if unlisted > 0 {
@@ -89,7 +93,7 @@ impl Auditor {
         let expired = "Their time ran out, or a restore from backup ended them. Players do not see such a shoe's \
                        reveal unless its dealer closes it.";
         digest.expired.write(out, "Expired shoes", expired)?;
-        if let Some(note) = self.checkpoint().map_err(io::Error::other)? {
+        if let Some(note) = self.summary().map_err(io::Error::other)?.checkpoint {
             writeln!(out, "<h2>The signed checkpoint that was verified</h2>\n<pre>{}</pre>", Text(note))?;
         }
         writeln!(out, "</body>\n</html>")
@@ -116,11 +120,13 @@ impl Auditor {
             style = include_str!("report.css"),
             headline = report.headline(),
         )?;
+        let last_logged = self.summary().map_err(io::Error::other)?.last_logged;
         let facts = [
             ("Audited at", now.to_string()),
             ("Period", format!("Shoes {period}. The verdict and the findings are of the whole log.")),
             ("Log key", self.key().to_string()),
             ("Entries verified", report.size.to_string()),
+            ("Latest entry", last_logged.map_or("not known".into(), |(time, _)| time.to_string())),
             ("Root", report.root.to_string()),
             ("Program", format!("croupier {}", env!("CARGO_PKG_VERSION"))),
         ];

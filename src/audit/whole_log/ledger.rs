@@ -10,10 +10,12 @@ use super::findings::Findings;
 use super::id::Id;
 use super::register;
 use super::report::FindingKind as Kind;
+use super::sampler::Sampler;
 use super::summary::Summary;
 use super::tracked::{Fate, Fault, Standing, Tracked, refusal};
 use crate::input::quoted;
 use crate::log::{Entry, Terms, Timestamp};
+use crate::protocol::Reveal;
 use crate::shoe::{State, Violation};
 
 /// Most shoes are closed before this many others are touched, and so never reach the `tracked` table.
@@ -23,6 +25,7 @@ const PAGE: u32 = 1024;
 pub(super) struct Ledger<'a> {
     db: &'a Connection,
     pub(super) summary: Summary,
+    pub(super) sampler: Option<Sampler>,
     cache: HashMap<Id, Taken>,
 }
 
@@ -58,8 +61,8 @@ pub(super) enum Awaited {
 }
 
 impl<'a> Ledger<'a> {
-    pub(super) fn new(db: &'a Connection, summary: Summary) -> Self {
-        Self { db, summary, cache: HashMap::new() }
+    pub(super) fn new(db: &'a Connection, summary: Summary, sampler: Option<Sampler>) -> Self {
+        Self { db, summary, sampler, cache: HashMap::new() }
     }
 
     pub(super) fn report(&self, log_index: u64, id: Option<Id>, fault: Fault) -> Result<()> {
@@ -76,6 +79,13 @@ impl<'a> Ledger<'a> {
         shoe.late.take().map_or(Ok(()), |kind| Findings(self.db).withdraw(shoe.id, kind))
     }
 
+    /// Tells the statistical tests what became of an ended shoe, once that is known. `reveal` is its verified one.
+    pub(super) fn sample(&mut self, shoe: &mut Taken, reveal: Option<&Reveal>) -> Result<()> {
+        let Some(sampler) = &mut self.sampler else { return Ok(()) };
+        let failures = sampler.settle(shoe, reveal);
+        failures.into_iter().try_for_each(|detail| self.report(shoe.latest_index, None, (Kind::NotUniform, detail)))
+    }
+
     /// Applies the entry at `index`. One that does not fit is reported and otherwise ignored. If the entry ends its
     /// shoe, that is returned for its reveal to be settled.
     pub(super) fn apply(&mut self, index: u64, id: Id, entry: &Entry) -> Result<Option<Taken>> {
@@ -89,7 +99,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn begin(&mut self, index: u64, id: Id, entry: &Entry, terms: &Terms) -> Result<Vec<Fault>> {
-        let (tracked, fault) = match Tracked::begin(index, entry) {
+        let (mut tracked, fault) = match Tracked::begin(index, entry) {
             Ok(begun) => begun,
             Err(fault) => return Ok(vec![fault]),
         };
@@ -104,6 +114,7 @@ impl<'a> Ledger<'a> {
             faults.push((Kind::ReferenceReused, format!("dealer {dealer} had already used the reference {reference}")));
         }
         faults.extend(fault);
+        tracked.ticket = self.sampler.as_mut().and_then(|sampler| sampler.enrol(entry.time, terms));
         self.put(Taken { id, tracked: Box::new(tracked), counted: None, stored: false })?;
         Ok(faults)
     }

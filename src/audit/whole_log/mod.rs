@@ -14,6 +14,7 @@
 mod clock;
 mod column;
 mod id;
+mod period;
 mod proxy;
 
 mod agent;
@@ -32,6 +33,9 @@ mod source;
 mod summary;
 
 mod chunk;
+#[cfg_attr(not(feature = "lab"), path = "sampler_without_lab.rs")]
+mod sampler;
+
 mod ledger;
 
 mod released;
@@ -53,7 +57,7 @@ pub use auditor::Auditor;
 pub use clock::Clock;
 pub use error::AuditError;
 pub use hand::{Hand, Hands, Step, Wanted, find_hands};
-pub use register::Period;
-pub use report::{Acknowledgement, Doubt, DoubtKind, Finding, FindingKind, Report, Tally};
+pub use period::Period;
+pub use report::{Acknowledgement, Doubt, DoubtKind, Finding, FindingKind, Report, Statistics, Tally};
 pub use server::Server;
 pub use source::Source;

@@ -9,7 +9,9 @@ use super::clock::{LEEWAY_SECONDS, Moment};
 use super::error::{AuditError, Stop};
 use super::folder::Observed;
 use super::ledger::Ledger;
+use super::period::Period;
 use super::report::{Doubt, DoubtKind, FindingKind as Kind, Report};
+use super::sampler::Sampler;
 use super::settle::Settler;
 use super::shown::Reveals;
 use super::source::Source;
@@ -29,6 +31,8 @@ pub(super) struct Pass<'a> {
     pub(super) moment: Moment,
     /// The tree that earlier passes verified.
     pub(super) known: &'a Frontier,
+    /// The shoes whose statistics are asked for.
+    pub(super) statistics: Option<Period>,
 }
 
 impl Pass<'_> {
@@ -40,8 +44,9 @@ impl Pass<'_> {
         watch: &mut SweepWatch,
     ) -> Result<(Report, Sweep), Stop> {
         let head = chunk::open(self.key, self.note)?;
-        let mut ledger = Ledger::new(db, summary);
-        let reveals = Reveals { source: self.source, keep_cards: false };
+        let sampler = Sampler::load(db, self.statistics, &summary)?;
+        let mut ledger = Ledger::new(db, summary, sampler);
+        let reveals = Reveals { source: self.source, keep_cards: ledger.sampler.is_some() };
         let mut settler = Settler::new(reveals, self.moment);
         let tree = match self.extend(&head, &mut ledger, &mut settler, reveals) {
             Err(Stop::Contradiction(Kind::Rewritten, _)) if self.has_forked(&head)? => {
@@ -56,8 +61,16 @@ impl Pass<'_> {
 
         settler.settle_expired(&mut ledger)?;
         let sweep = watch.judge(self.source, &mut ledger, self.moment)?;
-        let doubts = [self.judge_dates(&mut ledger)?, sweep::doubt(&mut ledger, self.moment, sweep)?, settler.doubt()];
+        let asked_for = ledger.sampler.as_ref().filter(|_| self.statistics.is_some());
+        let (statistics, too_few) = asked_for.map(Sampler::report).unzip();
+        let doubts = [
+            self.judge_dates(&mut ledger)?,
+            sweep::doubt(&mut ledger, self.moment, sweep)?,
+            settler.doubt(),
+            too_few.flatten(),
+        ];
 
+        ledger.sampler.iter().try_for_each(|sampler| sampler.store(db))?;
         ledger.flush()?;
         let summary =
             Summary { checkpoint: Some(self.note.to_owned()), frontier: tree.roots().to_vec(), ..ledger.summary };
@@ -68,10 +81,12 @@ impl Pass<'_> {
                 service_time: self.moment.service,
                 sweep_excused: sweep != Sweep::Over,
                 reveals_put_off: settler.any_put_off(),
+                reveals_verified: summary.reveals_verified(),
             };
             copy.finish(self.note, &observed, self.source.has_token())?;
         }
-        Ok((summary.report(db, self.key, &tree, doubts.into_iter().flatten().collect())?, sweep))
+        let report = summary.report(db, self.key, &tree, doubts.into_iter().flatten().collect())?;
+        Ok((Report { statistics, ..report }, sweep))
     }
 
     /// Applies the new entries, and returns the tree under `head`.

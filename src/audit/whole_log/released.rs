@@ -76,7 +76,7 @@ impl StateV1 {
     /// Fills an empty database from a state that [is sound](Self::is_sound).
     pub(super) fn import(self, db: &Connection) -> rusqlite::Result<()> {
         let LedgerV1 { shoes, mut ids, mut references, dealers, mut tallies, findings } = self.ledger;
-        let ledger = Ledger::new(db, Summary::default());
+        let ledger = Ledger::new(db, Summary::default(), None);
         // Sorted, they are appended, which is several times faster.
         ids.sort_unstable();
         references.sort_unstable();
@@ -136,6 +136,7 @@ impl TrackedV1 {
             ended_at: None,
             reveal_due_at,
             late: None,
+            ticket: None,
             origin: None,
         }
     }

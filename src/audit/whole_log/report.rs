@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::id::Id;
+use super::period::Period;
 use crate::log::Timestamp;
 use crate::protocol::Hash;
 
@@ -44,6 +45,8 @@ pub enum FindingKind {
     RevealWrong,
     /// An entry is dated over a day ahead of both the auditor's clock and the service's own.
     FutureEntry,
+    /// The shoes dealt are not as a fair shuffle gives them. This is statistical evidence, not proof.
+    NotUniform,
 }
 
 /// One thing wrong.
@@ -94,6 +97,8 @@ pub enum DoubtKind {
     NotYetEnded,
     /// Expired shoes' reveals are due by the auditor's clock, and the service has put them off.
     RevealPutOff,
+    /// Statistics were asked for, and too few shoes could be tested.
+    StatisticsInconclusive,
 }
 
 /// A reason for giving no verdict. It is looked at afresh on each pass, and is no accusation.
@@ -157,6 +162,25 @@ pub struct Report {
     /// What could not be decided.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub doubts: Vec<Doubt>,
+    /// Present if statistics were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub statistics: Option<Statistics>,
+}
+
+/// What the lab's battery makes of the shoes that were dealt.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// When the tested shoes were made.
+    pub period: Period,
+    /// The shoes that the state had passed when statistics were first asked for, and that are not tested.
+    pub earlier_shoes: u64,
+    /// The `verdict`, and the figures for each dealer and pack.
+    #[serde(flatten)]
+    pub figures: serde_json::Value,
+    /// The same in words that are safe to print.
+    #[serde(skip)]
+    pub text: String,
 }
 
 impl Report {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::report::{Finding, MAX_FINDINGS, Report, Tally, name_of};
+use super::report::{Finding, MAX_FINDINGS, Report, Statistics, Tally, name_of};
 use crate::input::quoted;
 
 const PRINTED_FINDINGS: usize = 20;
@@ -45,6 +45,7 @@ impl fmt::Display for Report {
         for (name, tally) in &self.dealers {
             write_dealer(f, name, tally)?;
         }
+        self.statistics.iter().try_for_each(|statistics| write!(f, "\n{statistics}"))?;
         if self.lacks_reveals() {
             write!(f, "\n{NEEDS_TOKEN}")?;
         }
@@ -62,6 +63,16 @@ impl fmt::Display for Finding {
         self.id.iter().try_for_each(|id| write!(f, ", shoe {id}"))?;
         write!(f, ": {}", self.detail)?;
         self.acknowledged.iter().try_for_each(|by| write!(f, " (acknowledged {}: {})", by.time, quoted(&by.note)))
+    }
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n  This is of the shoes {}", self.text, self.period)?;
+        match self.earlier_shoes {
+            0 => write!(f, "."),
+            count => write!(f, ", but for the {count} that were audited before statistics were first asked for."),
+        }
     }
 }
 

@@ -44,4 +44,4 @@ CREATE TABLE findings (
 CREATE INDEX findings_by_shoe ON findings (id);
 
 -- What the statistical tests carry from pass to pass. At most one row.
-CREATE TABLE statistics (one INTEGER PRIMARY KEY, kept BLOB NOT NULL) STRICT;
+CREATE TABLE statistics (one INTEGER PRIMARY KEY, kept TEXT NOT NULL) STRICT;

@@ -44,6 +44,7 @@ impl<'a> Settler<'a> {
         if !waits && !shoe.fate.reveal.is_final() {
             self.settle(ledger, &mut shoe, listed)?;
         }
+        ledger.sample(&mut shoe, None)?;
         Ok(ledger.put(shoe)?)
     }
 
@@ -61,6 +62,7 @@ impl<'a> Settler<'a> {
             for (_, id) in due {
                 let Some(mut shoe) = ledger.take(id)? else { continue };
                 self.settle(ledger, &mut shoe, listed.remove(&id))?;
+                ledger.sample(&mut shoe, None)?;
                 ledger.put(shoe)?;
             }
             self.save()?;
@@ -88,7 +90,7 @@ impl<'a> Settler<'a> {
             .then_some(Doubt { kind: DoubtKind::RevealPutOff, detail })
     }
 
-    fn settle(&mut self, ledger: &Ledger<'_>, shoe: &mut Taken, listed: Option<Shown>) -> Result<(), Stop> {
+    fn settle(&mut self, ledger: &mut Ledger<'_>, shoe: &mut Taken, listed: Option<Shown>) -> Result<(), Stop> {
         let shown = match listed {
             Some(shown) => shown,
             // It has been reported, and the listing will show when it comes.
@@ -100,7 +102,10 @@ impl<'a> Settler<'a> {
         };
         ledger.withdraw_lateness(shoe)?;
         match shown.fault(shoe)? {
-            None => shoe.fate.reveal = Standing::Verified,
+            None => {
+                shoe.fate.reveal = Standing::Verified;
+                ledger.sample(shoe, shown.reveal.as_deref())?;
+            }
             Some(fault) => {
                 shoe.fate.reveal = Standing::Wrong;
                 ledger.report(shoe.latest_index, Some(shoe.id), fault)?;

@@ -70,15 +70,6 @@ impl Source {
         if let Kind::Server(_, copy) = &self.0 { copy.as_ref() } else { None }
     }
 
-    /// A copy begun part of the way through a log could never be audited.
-    pub(super) fn require_copy_reaches(&self, size: u64) -> Result<(), AuditError> {
-        match self.copy() {
-            Some(copy) if copy.size()? < size => Err(copy
-                .error("checkpoint", "the folder lacks entries that the state has passed; save with a new state file")),
-            _ => Ok(()),
-        }
-    }
-
     /// Whether every reveal that is due to an auditor is due to this reader.
     pub(super) fn has_token(&self) -> bool {
         match &self.0 {

@@ -37,6 +37,16 @@ impl Summary {
         db.execute(sql, [Json(self)]).map(drop)
     }
 
+    /// Of all dealers.
+    pub(super) fn shoes(&self) -> u64 {
+        self.dealers.values().map(|tally| tally.shoes).fold(0, u64::saturating_add)
+    }
+
+    /// Of all dealers.
+    pub(super) fn reveals_verified(&self) -> u64 {
+        self.dealers.values().map(|tally| tally.reveals_verified).fold(0, u64::saturating_add)
+    }
+
     /// The tree under the checkpoint, unless the state is damaged.
     pub(super) fn tree(&self, key: &LogKey) -> Option<Frontier> {
         let head = self.checkpoint.as_deref().map(|note| key.open(note)).transpose().ok()?;
@@ -57,6 +67,7 @@ impl Summary {
             acknowledged_count,
             findings: Findings(db).first()?,
             doubts,
+            statistics: None,
         })
     }
 }

@@ -31,6 +31,8 @@ pub(super) struct Tracked {
     pub(super) reveal_due_at: Option<Timestamp>,
     /// A finding of lateness, which is withdrawn when the entry or reveal comes.
     pub(super) late: Option<Kind>,
+    /// Its place in the statistical tests, until they are told what became of it.
+    pub(super) ticket: Option<u64>,
     /// Absent for a shoe taken over from the first release's state, which did not keep it.
     pub(super) origin: Option<Origin>,
 }
@@ -131,6 +133,7 @@ impl Tracked {
             ended_at: None,
             reveal_due_at: None,
             late: None,
+            ticket: None,
             origin: Some(origin),
         };
         // Otherwise a far expiry would put a reveal off for ever.

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use self::filing::Filing;
 use self::reading::{Reading, with_progress};
 use super::{EXIT_UNREADABLE, print, verdict};
-use crate::audit::whole_log::{AuditError, Auditor, FindingKind, Report};
+use crate::audit::whole_log::{AuditError, Auditor, DoubtKind, FindingKind, Report};
 
 /// How long `--follow` bears with having no verdict. An honest service puts a reveal off for at most an hour.
 const PATIENCE: Duration = Duration::from_secs(75 * 60);
@@ -46,6 +46,9 @@ pub(super) struct Audit {
     /// Why, for the record
     #[arg(long, value_name = "TEXT", requires = "acknowledge")]
     note: Option<String>,
+    /// Test whether the shoes that were dealt are uniform, for each dealer and pack
+    #[arg(long, group = "for_a_period")]
+    statistics: bool,
     #[command(flatten)]
     filing: Filing,
 }
@@ -76,7 +79,10 @@ impl Audit {
         self.filing.check(self.state.as_deref())?;
         let source = self.reading.source(self.save.clone())?;
         let mut auditor = self.auditor()?;
-        let (mut shown, mut decided_at) = (String::new(), Instant::now());
+        if self.statistics {
+            auditor = auditor.with_statistics(self.filing.period());
+        }
+        let (mut shown, mut untroubled_at) = (String::new(), Instant::now());
         loop {
             let (report, decided) = match with_progress(|progress| auditor.catch_up(&source, progress)) {
                 Err(AuditError::Undecided(report)) => (*report, false),
@@ -89,10 +95,11 @@ impl Audit {
             }
             self.state.iter().try_for_each(|path| auditor.save(path))?;
             self.filing.write(&auditor, &report)?;
-            if decided {
-                decided_at = Instant::now();
+            // Shoes enough for statistics may take any time to come.
+            if report.doubts.iter().all(|doubt| doubt.kind == DoubtKind::StatisticsInconclusive) {
+                untroubled_at = Instant::now();
             }
-            if report.accuses() || !self.follow || decided_at.elapsed() > PATIENCE {
+            if report.accuses() || !self.follow || untroubled_at.elapsed() > PATIENCE {
                 return Ok(if decided { verdict(report.ok) } else { ExitCode::from(EXIT_UNREADABLE) });
             }
             std::thread::sleep(Duration::from_secs(self.interval.into()));

@@ -5,7 +5,8 @@ use croupier::protocol::v2::Stack;
 use croupier::protocol::{Dealt, Pack, Reveal, Seed, client_seed_hash, merkle};
 use serde_json::{Value, json};
 
-use super::{Audit, caught, found};
+use super::casino::Casino;
+use super::{Audit, caught, found, on_both_engines};
 use crate::mock_log::{Log, signer};
 
 const ID: &str = "01960000-0000-7000-8000-000000000002";
@@ -38,6 +39,30 @@ fn dealt(log: &mut Log) {
 
 fn show(log: &mut Log, positions: &[u16]) {
     log.log(ID, "shown", json!({"positions": positions}));
+}
+
+on_both_engines! {
+    fn a_real_poker_hand_is_audited_and_read(casino) {
+        let options = json!({
+            "protocol": 2, "hold": true, "reveal": "auditors", "client_seed_hashes": [client_seed_hash("mine").unwrap()],
+        });
+        let [path, never_shuffled] = [(); 2].map(|()| casino.deal(options.clone()));
+        casino.post(&format!("{path}/shuffle"), json!({"client_seeds": ["mine"]}));
+        let draws = json!([{"count": 2, "to": "seat-1", "encrypt_to": KEY}, {"count": 3, "to": "board"}]);
+        casino.post(&format!("{path}/draws"), json!({"draws": draws}));
+        let resume = ["--state", "state", "--save", "copy"];
+        found(casino.audit(&resume), &[]);
+        let proof = casino.post(&format!("{path}/show"), json!({"to": "seat-1"}));
+        [&path, &never_shuffled].iter().for_each(|path| drop(casino.post(&format!("{path}/close"), json!({}))));
+        let (exit, report) = casino.audit(&resume);
+        assert_eq!(report["dealers"]["dealer"]["reveals_verified"], 2);
+        found((exit, report), &[]);
+
+        let (exit, hands) = casino.json("hand", "copy", &["--id", &path["/decks/".len()..]]);
+        let (history, cards) = (&hands["shoes"][0]["history"], json!([proof["cards"][0]["card"], proof["cards"][1]["card"]]));
+        assert_eq!((exit, &history[2]["encrypted"], &history[2]["cards"]), (0, &json!(true), &cards));
+        assert_eq!((&history[4]["event"], &history[4]["cards"]), (&json!("shown"), &cards));
+    }
 }
 
 #[test]

@@ -167,3 +167,35 @@ fn saved_reveals_are_in_log_order_and_each_shoe_is_there_once() {
         log.entries.iter().filter(|entry| entry["seq"] == 0).map(|entry| entry["id"].clone()).collect();
     assert_eq!(saved, committed);
 }
+
+#[test]
+fn a_folder_that_missed_a_reveal_is_not_saved_to() {
+    let audit = Audit::of(|_| {});
+    let id = audit.mock.log().expire(3);
+    let reveal = audit.mock.log().reveals.remove(&id).unwrap();
+    audit.mock.log().refusal = 503;
+    assert_eq!(audit.resume().0, 2);
+    audit.mock.log().reveals.insert(id, reveal);
+    found(audit.at(&audit.mock.url, &["--state", "state.json", "--token", "auditor"]), &[]);
+    assert!(audit.resume().1["detail"].as_str().unwrap().contains("lacks entries or reveals"));
+    assert_eq!(audit.at("copy", &[]).1["findings"], json!([]));
+}
+
+#[test]
+fn statistics_keep_their_period_and_go_on_without_the_flag() {
+    let audit = Audit::of(|_| {});
+    found(audit.resume(), &[]);
+    let since = hours_ago(6).to_string();
+    let ask =
+        |period: &[&str]| audit.at(&audit.mock.url, &[&["--state", "state.json", "--statistics"], period].concat());
+    let (exit, report) = ask(&["--since", &since]);
+    assert_eq!((exit, &report["doubts"][0]["code"]), (2, &json!("statistics_inconclusive")));
+
+    audit.mock.log().play(json!({}));
+    audit.mock.log().play(json!({"time": hours_ago(7)}));
+    let (exit, report) = audit.at(&audit.mock.url, &["--state", "state.json"]);
+    assert_eq!((exit, &report["statistics"]), (0, &Value::Null));
+    let statistics = &ask(&["--since", &since]).1["statistics"];
+    assert_eq!([&statistics["earlier_shoes"], &statistics["groups"][0]["committed"], &statistics["dealt"]], [1, 1, 1]);
+    assert!(ask(&[]).1["detail"].as_str().unwrap().contains(&since));
+}
