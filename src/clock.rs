@@ -58,6 +58,11 @@ impl Clock {
         self.source.wall()
     }
 
+    /// The time since some fixed moment, which no setting changes.
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.source.elapsed()
+    }
+
     /// The time by the slowest setting that the clock has had in the last hour. It knows only the settings that it
     /// has seen, so the sweep calls it every second.
     pub(crate) fn surely_now(&self) -> Timestamp {

@@ -1,11 +1,28 @@
 //! What the workers, the sequencer and the readers have in common.
 
+use std::sync::{Arc, PoisonError, RwLock};
+
 use crate::clock::Clock;
 use crate::entropy::Entropy;
 use crate::keys::Vault;
 
 pub(crate) struct Context {
-    pub(crate) vault: Vault,
+    vault: RwLock<Arc<Vault>>,
     pub(crate) entropy: Entropy,
     pub(crate) clock: Clock,
+}
+
+impl Context {
+    pub(crate) fn new(vault: Vault, entropy: Entropy, clock: Clock) -> Self {
+        Self { vault: RwLock::new(Arc::new(vault)), entropy, clock }
+    }
+
+    /// The keys as they are now. Work that is under way keeps the ones it began with.
+    pub(crate) fn vault(&self) -> Arc<Vault> {
+        self.vault.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn replace_vault(&self, vault: Vault) {
+        *self.vault.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(vault);
+    }
 }

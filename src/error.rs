@@ -46,6 +46,8 @@ pub(crate) enum Error {
     OutsideShoe { last: u16 },
     #[error("`positions` includes {0}, which is undealt or burnt; only dealt and unburnt cards can be proved")]
     NotDealt(u16),
+    #[error("this log has too many dealers to look through; give `client` as well as `reference`")]
+    TooManyDealers,
     #[error("no unburnt card was drawn `to` that name")]
     NothingDealtTo,
     #[error("the shoe has expired, and nobody sees its reveal before {0} unless its owner closes it")]
@@ -56,6 +58,8 @@ pub(crate) enum Error {
     ClockSuspect,
     #[error("only an auditor may see this reveal")]
     AuditorsOnly,
+    #[error("the operator has paused new shoes: {}", quoted(.0))]
+    Paused(String),
     #[error("too many requests are waiting")]
     Overloaded,
     #[error("the request was not finished in time")]
@@ -107,6 +111,8 @@ pub(crate) enum Halt {
     WentBack,
     #[error("this shoe was stored by a newer release; upgrade this process")]
     NewerRecord,
+    #[error("a self-check failed, so this process deals no more: {0}")]
+    SelfCheck(String),
     #[error("cannot start the {name} thread: {why}")]
     NoThread { name: &'static str, why: String },
     #[error("the sequencer has stopped; restart the service")]

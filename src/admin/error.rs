@@ -29,7 +29,7 @@ pub(crate) enum AdminError {
     OriginUsed(String),
     #[error("key {0} seals new seeds; `croupier keys use` another one first")]
     KeyInUse(KeyId),
-    #[error("no service has started with key {0} yet; restart it first")]
+    #[error("no service has started with key {0} yet; restart it, or send it SIGHUP, first")]
     KeyNotStarted(KeyId),
     #[error(transparent)]
     Log(#[from] Error),

@@ -7,7 +7,8 @@ use super::error::AdminError;
 use super::rotation::PAUSE;
 use crate::error::Error;
 use crate::keys::{Keyring, Vault};
-use crate::records::{Meta, Site, stored_head};
+use crate::log::Timestamp;
+use crate::records::{Meta, Significant, Site, stored_head};
 use crate::store::{Connection, Purpose, Store};
 
 /// Few enough that dealing, which waits for the same lock, is held up for milliseconds.
@@ -48,7 +49,14 @@ pub(crate) fn repair(site: &Site) -> Result<Repaired, AdminError> {
     let vault = Vault::new(&Keyring::require(&site.keyring)?);
     let mut connection = site.store.connection(Purpose::Maintenance);
     connection.migrate()?;
-    Ok(repair_all(&mut connection, &vault)?)
+    let repaired = repair_all(&mut connection, &vault)?;
+    if !repaired.mended.is_empty() {
+        let mut tx = connection.write()?;
+        let (mended, left) = (repaired.mended.len(), repaired.left.damage.len());
+        Significant::Repaired { mended, left }.record(&mut tx, &vault, Timestamp::now())?;
+        tx.commit()?;
+    }
+    Ok(repaired)
 }
 
 /// Beside the service: checks take no lock, and repairs take it briefly.

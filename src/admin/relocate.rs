@@ -5,7 +5,8 @@ use super::copy::{Copied, copy, own_keyring, set_status};
 use super::error::AdminError;
 use crate::entropy::Entropy;
 use crate::keys::Vault;
-use crate::records::{Meta, Site, Status, random_name, stored_head};
+use crate::log::Timestamp;
+use crate::records::{Meta, Significant, Site, Status, random_name, stored_head};
 use crate::store::{HeadRow, Purpose, Store};
 
 /// How far an earlier run of the same move got.
@@ -52,6 +53,9 @@ pub(crate) fn relocate(from: &Site, to: &Store) -> Result<Copied, AdminError> {
 
     let mut target = target.write()?;
     let checkpoint = set_status(&mut target, Status::Active)?;
+    if let Some(vault) = &vault {
+        Significant::Moved { size: checkpoint.size }.record(&mut target, vault, Timestamp::now())?;
+    }
     target.commit()?;
     Ok(Copied { checkpoint, findings })
 }

@@ -10,7 +10,7 @@ use crate::entropy::Entropy;
 use crate::error::Error;
 use crate::keys::{Keyring, Vault};
 use crate::log::{Checkpoint, LogKey, Timestamp};
-use crate::records::{Head, Meta, Record, ShoeRows, Site, open_own, stored_head};
+use crate::records::{Head, Meta, Record, ShoeRows, Significant, Site, open_own, stored_head};
 use crate::store::{Purpose, Store, Tx};
 use crate::write::{Batch, Command};
 
@@ -48,12 +48,22 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     let mut head = Head::load(&mut target, &vault, None)?.renamed(&vault, &origin)?;
     target.update_head(head.row())?;
     end_live_shoes(&mut target, &vault, &mut head, now)?;
+    let ended_shoes = (head.size() - old.size) as usize;
+    let event = Significant::Restored {
+        from_origin: old.origin.clone(),
+        from_size: old.size,
+        origin: origin.clone(),
+        ended_shoes,
+        mended: repaired.mended.len(),
+        left: repaired.left.damage.len(),
+    };
+    event.record(&mut target, &vault, now)?;
     // The keyring is what keeps the old database from starting again, so find out now that it can be written.
     keyring.save(&site.keyring)?;
     target.commit()?;
     keyring.remember(&old.origin, &site.keyring)?;
     keyring.remember(&origin, &site.keyring)?;
-    Ok(Restored { key: head.signer().key().clone(), ended_shoes: (head.size() - old.size) as usize, old, repaired })
+    Ok(Restored { key: head.signer().key().clone(), ended_shoes, old, repaired })
 }
 
 /// Every record is opened, because the columns that say which shoes are live are not authenticated. A shoe that cannot

@@ -7,7 +7,8 @@ use super::error::AdminError;
 use crate::entropy::Entropy;
 use crate::error::Error;
 use crate::keys::{KeyId, Keyring, Nonce, Vault};
-use crate::records::{Head, Record, ShoeRows, Site, row_id};
+use crate::log::Timestamp;
+use crate::records::{Head, Record, ShoeRows, Significant, Site, row_id};
 use crate::store::{Changes, Purpose, ShoeRow, StoredShoe};
 
 /// SQLite's waiters poll, so they need a gap to get the lock at all.
@@ -67,6 +68,11 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<Retired, AdminError> 
             head.meta.sealing_keys.retain(|&key| key != id);
             head.meta.retired_keys.push(id);
             tx.update_head(head.row())?;
+            Significant::KeyRetired { key: id.to_string(), resealed: retired.resealed }.record(
+                &mut tx,
+                &vault,
+                Timestamp::now(),
+            )?;
         }
         tx.commit()?;
         std::thread::sleep(PAUSE);

@@ -10,7 +10,7 @@ use crate::keys::{KeyId, Keyring};
 
 /// Rotate the key that seals seeds
 ///
-/// The service reads the keyring at start. Restart every replica after `add` and again after `use`.
+/// The service reads the keyring at start and on SIGHUP. Send that to every replica after `add` and again after `use`.
 #[derive(clap::Subcommand)]
 #[command(after_help = "Example:\n  croupier keys add\n  croupier keys use NEW_ID\n  croupier keys retire OLD_ID")]
 pub(super) enum Keys {
@@ -47,7 +47,7 @@ impl Keys {
             Self::Add(located) => admin::add_key(&located.storage()?.keyring())?.to_string(),
             Self::Use(Named { id, located }) => {
                 admin::use_key(&located.storage()?.keyring(), id)?;
-                format!("Key {id} seals new seeds from the service's next start.")
+                format!("Key {id} seals new seeds from the service's next start or SIGHUP.")
             }
             Self::Retire(Named { id, located }) => {
                 let Retired { resealed, damage } = admin::retire_key(&located.storage()?.existing_site()?, id)?;

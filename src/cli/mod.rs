@@ -10,6 +10,7 @@ mod init;
 mod keys;
 mod lab;
 mod logging;
+mod pause;
 mod relocate;
 mod restore;
 mod serve;
@@ -40,6 +41,8 @@ enum Command {
     Lab(lab::Lab),
     Init(init::Init),
     Token(token::Token),
+    Pause(pause::Pause),
+    Resume(pause::Resume),
     Check(check::Check),
     Backup(backup::Backup),
     Restore(restore::Restore),
@@ -61,6 +64,8 @@ pub fn run() -> ExitCode {
         Command::Lab(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Token(command) => command.run(),
+        Command::Pause(command) => command.run(),
+        Command::Resume(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Backup(command) => command.run(),
         Command::Restore(command) => command.run(),

@@ -53,17 +53,17 @@ impl Dealer {
             options: options.clone(),
             seed_commitment,
             commitment,
-            sealed: context.vault.seal(&secrets, binding, nonce),
+            sealed: context.vault().seal(&secrets, binding, nonce),
         });
 
-        let written = self.queue.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
+        let written = self.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
         let record = &written.record;
         if record.id() == id {
             let view = ShoeView::new(&Unsealed::just_made(record.clone(), secrets, order), &[], record.created_at);
             return Ok(Answer { view, repeat: false });
         }
         // The reference was taken. The seed drawn above is dropped unseen, so a retry is no way to choose among shoes.
-        if record.fixed.options != options || record.secrets(&context.vault)?.pack != secrets.pack {
+        if record.fixed.options != options || record.secrets(&context.vault())?.pack != secrets.pack {
             return Err(Error::ReferenceTaken);
         }
         self.shoe_after(written).await
@@ -100,7 +100,10 @@ impl Dealer {
         // Beforehand, so that no draw is logged which could not then be encrypted.
         let extras = orders.iter().map(|order| self.extras(order)).collect::<Result<Vec<_>, _>>()?;
         let Written { record, draws, repeat } = self.change(owner, id, Change::Draw(orders)).await?;
-        Ok(Answer { view: DrawView::answers(&Unsealed::open(record, &self.context.vault)?, &draws, &extras)?, repeat })
+        Ok(Answer {
+            view: DrawView::answers(&Unsealed::open(record, &self.context.vault())?, &draws, &extras)?,
+            repeat,
+        })
     }
 
     fn extras(&self, order: &DrawOrder) -> Result<Extras, Error> {
@@ -117,16 +120,21 @@ impl Dealer {
         let asker = owner.to_owned();
         let (_, positions) = self.read(Lane::Owners, move |reader| reader.select(&asker, id, &selection)).await?;
         let Written { record, repeat, .. } = self.change(owner, id, Change::Show(positions.clone())).await?;
-        Ok(Answer { view: Unsealed::open(record, &self.context.vault)?.proof(&positions)?, repeat })
+        Ok(Answer { view: Unsealed::open(record, &self.context.vault())?.proof(&positions)?, repeat })
+    }
+
+    async fn submit(&self, command: Command) -> Result<Written, Error> {
+        self.self_checker.health()?;
+        self.queue.submit(command).await
     }
 
     async fn change(&self, owner: &str, id: Uuid, change: Change) -> Result<Written, Error> {
-        self.queue.submit(Command::Change { id, owner: owner.to_owned(), change }).await
+        self.submit(Command::Change { id, owner: owner.to_owned(), change }).await
     }
 
     async fn shoe_after(&self, Written { record, repeat, .. }: Written) -> Result<Answer<ShoeView>, Error> {
         let view = if record.draw_count() == 0 {
-            ShoeView::new(&Unsealed::open(record, &self.context.vault)?, &[], self.now())
+            ShoeView::new(&Unsealed::open(record, &self.context.vault())?, &[], self.now())
         } else {
             self.read(Lane::Owners, move |reader| reader.view(record)).await?
         };

@@ -1,9 +1,10 @@
 //! Starting the service's threads, and what can be asked of them.
 
-use std::convert::Infallible;
 use std::sync::Arc;
-use std::time::Duration;
 
+use tokio::sync::Semaphore;
+
+use super::self_check::SelfChecker;
 use crate::clock::Clock;
 use crate::context::Context;
 use crate::entropy::Entropy;
@@ -15,11 +16,13 @@ use crate::store::Purpose;
 use crate::threads::Threads;
 use crate::write::{Metrics, Queue};
 
-const SWEEP_EVERY: Duration = Duration::from_secs(1);
-
 pub(crate) struct Dealer {
     pub(super) context: Arc<Context>,
+    pub(super) site: Site,
     log_key: LogKey,
+    pub(super) self_checker: Arc<SelfChecker>,
+    /// One at a time, however many are asked for.
+    pub(super) self_check_turn: Semaphore,
     pub(super) queue: Queue,
     lanes: Lanes,
     /// Last, so that the queues above have closed by the time it is dropped.
@@ -31,28 +34,22 @@ impl Dealer {
     /// wait for the sequencer.
     pub(crate) fn start(site: &Site, queue: usize, entropy: Entropy, clock: Clock) -> Result<Self, Error> {
         let mut connection = site.store.connection(Purpose::Writer);
-        let (vault, head) = site.open(&mut connection, &entropy)?;
-        let (log_key, context) = (head.signer().key().clone(), Arc::new(Context { vault, entropy, clock }));
+        let (vault, head) = site.open(&mut connection, &entropy, clock.now())?;
+        let (log_key, context) = (head.signer().key().clone(), Arc::new(Context::new(vault, entropy, clock)));
         let mut threads = Threads::default();
         let queue = Queue::start(context.clone(), connection, head, queue, &mut threads)?;
         let lanes = Lanes::start(&site.store, &context, &queue.confirmer(), &mut threads)?;
-        Ok(Self { context, log_key, queue, lanes, _threads: threads })
-    }
-
-    /// Expires shoes until dropped.
-    pub(crate) async fn keep_house(&self) -> Infallible {
-        loop {
-            tokio::time::sleep(SWEEP_EVERY).await;
-            if let Err(error) = self.sweep().await {
-                tracing::debug!(%error, "the expiry sweep stopped early and will run again");
-            }
-        }
-    }
-
-    pub(crate) async fn sweep(&self) -> Result<(), Error> {
-        // So that the clock knows how it was set before any jump.
-        self.context.clock.surely_now();
-        self.queue.sweep().await
+        let (self_checker, self_check_turn) = (Arc::new(SelfChecker::new(context.clone())), Semaphore::new(1));
+        Ok(Self {
+            context,
+            site: site.clone(),
+            log_key,
+            self_checker,
+            self_check_turn,
+            queue,
+            lanes,
+            _threads: threads,
+        })
     }
 
     pub(crate) fn now(&self) -> Timestamp {
@@ -74,6 +71,7 @@ impl Dealer {
 
     /// Why this process cannot deal, if it cannot.
     pub(crate) fn readiness(&self) -> Result<(), Error> {
+        self.self_checker.health()?;
         self.context.entropy.health()?;
         self.queue.readiness()
     }

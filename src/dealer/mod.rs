@@ -2,6 +2,10 @@
 
 mod dealing;
 mod handle;
+mod self_check;
+mod upkeep;
 
 pub(crate) use self::dealing::Answer;
 pub(crate) use self::handle::Dealer;
+pub(crate) use self::self_check::Setup;
+pub(crate) use crate::records::Occasion;

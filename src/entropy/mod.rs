@@ -56,6 +56,13 @@ impl Entropy {
         self.with_generator(|generator| generator.fill(bytes, Instant::now()))
     }
 
+    /// Repeats the known-answer tests. A failure closes the gate, as any other does.
+    #[cfg(feature = "cli")]
+    pub(crate) fn self_test(&self) -> Result<(), EntropyError> {
+        self_test::run().map_err(|error| self.failure.get_or_init(|| error).clone())?;
+        self.health()
+    }
+
     pub(crate) fn health(&self) -> Result<(), EntropyError> {
         self.failure.get().cloned().map_or(Ok(()), Err)
     }

@@ -1,13 +1,14 @@
-//! Known answers, checked at start on the processor that will deal.
+//! Known answers, checked at start and in every self-check, on the processor that will deal.
 
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::EntropyError;
-use crate::protocol::{Committed, Hash, Pack, Seed};
+use crate::protocol::{Committed, Hash, Pack, Seed, client_seed_hash, v2};
 
 pub(super) fn run() -> Result<(), EntropyError> {
-    let tests: [(_, fn() -> bool); 3] = [("ChaCha20", chacha20), ("SHA-256", sha256), ("the shuffle", shuffle)];
+    let tests: [(_, fn() -> bool); 4] =
+        [("ChaCha20", chacha20), ("SHA-256", sha256), ("the shuffle", shuffle), ("protocol 2", protocol_2)];
     tests.into_iter().find(|(_, passes)| !passes()).map_or(Ok(()), |(name, _)| Err(EntropyError::SelfTest(name)))
 }
 
@@ -34,5 +35,17 @@ fn shuffle() -> bool {
     committed.and_then(|committed| committed.shuffle(&[""; 0])).is_ok_and(|shoe| {
         let known = "c0339c39fb5c540509209850ac897d311e9ea3b2b71e7ac607ddc4d8dcae94d1";
         [shoe.commitment(), shoe.card_tree().commitment()].iter().all(|hash| hash.to_string() == known)
+    })
+}
+
+/// Protocol 2's first vector. Its commitment covers the stack, and the top cards show the players' shuffle.
+fn protocol_2() -> bool {
+    let seed = const_hex::decode("467180672517daa1cd8fb58a784d20997f22d11207484a6d8b910009cddd1128");
+    let (Ok(seed), Ok(hash)) = (seed, client_seed_hash("alice")) else { return false };
+    let pack = Pack::standard();
+    let stack = v2::Stack::new("01940000-0000-7000-8000-200000000001", &pack, &Seed::from_bytes(seed), &[hash]);
+    stack.and_then(|stack| stack.shuffle(&["alice"])).is_ok_and(|shoe| {
+        shoe.commitment().to_string() == "025be6b6762187cd83bc18807173103ba47a4e75f2b4745b28be6036ea1784cf"
+            && shoe.cards().take(5).eq(["Td", "Ah", "6h", "2h", "8d"])
     })
 }

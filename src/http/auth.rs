@@ -16,7 +16,7 @@ use crate::read::{Lane, Viewer};
 pub(crate) enum Role {
     /// Makes shoes and deals from its own
     Dealer,
-    /// Reads every reveal that is due, and the metrics
+    /// Reads every reveal that is due, the events and the metrics
     Auditor,
 }
 
@@ -134,6 +134,19 @@ impl Clients {
 
     pub(super) fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// For each name, as a setting: its tokens' roles, each with a fingerprint that tells nothing of the token.
+    pub(super) fn summary(&self) -> impl Iterator<Item = (String, String)> {
+        self.names.iter().enumerate().filter(|_| !self.is_open()).map(|(place, name)| {
+            let describe = |(hash, caller): &(Hash, Caller)| match *caller {
+                Caller::Client { name, role } if name == place => {
+                    Some(format!("{} {:.8}", role.name(), Hash::of(&[&hash.0]).to_string()))
+                }
+                _ => None,
+            };
+            (format!("clients.{name}"), self.tokens.iter().filter_map(describe).collect::<Vec<_>>().join(", "))
+        })
     }
 
     /// A token that matches nobody is refused even on a public route, so that a typo does not pass for a short list.

@@ -9,6 +9,7 @@ use http_body_util::{BodyExt, LengthLimitError, Limited};
 use serde_json::{Map, Value};
 use uuid::Uuid;
 
+use super::access::Access;
 use super::app::App;
 use super::auth::{Caller, Role};
 use super::declare::{self, Rule, Text};
@@ -20,10 +21,18 @@ use crate::read::Reader;
 const MAX_BODY_BYTES: usize = 256 << 10;
 pub(super) const REFERENCE: Text = Text(1..=128);
 
+/// Who the gate found the caller to be, and among which clients.
+#[derive(Clone)]
+pub(super) struct Identity {
+    pub(super) caller: Caller,
+    pub(super) access: Arc<Access>,
+}
+
 /// One request, past the gate.
 pub(super) struct Call {
     pub(super) app: Arc<App>,
     pub(super) caller: Caller,
+    access: Arc<Access>,
     pub(super) parts: Parts,
 }
 
@@ -34,9 +43,10 @@ impl FromRequest<Arc<App>> for Post {
     type Rejection = std::convert::Infallible;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Self::Rejection> {
-        let (parts, body) = request.into_parts();
-        let caller = parts.extensions.get().copied().unwrap_or(Caller::Anonymous);
-        Ok(Self(Call { app: app.clone(), caller, parts }, body))
+        let (mut parts, body) = request.into_parts();
+        let stranger = || Identity { caller: Caller::Anonymous, access: app.access() };
+        let Identity { caller, access } = parts.extensions.remove().unwrap_or_else(stranger);
+        Ok(Self(Call { app: app.clone(), caller, access, parts }, body))
     }
 }
 
@@ -52,7 +62,7 @@ impl Call {
     /// The calling dealer's name.
     pub(super) fn dealer(&self) -> Result<&str, Problem> {
         self.caller.require(Role::Dealer)?;
-        Ok(&self.app.clients.names()[self.caller.name().unwrap_or_default()])
+        Ok(&self.access.clients.names()[self.caller.name().unwrap_or_default()])
     }
 
     /// The `{id}` of `/decks/{id}/…`.

@@ -10,8 +10,10 @@ use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use tower_service::Service;
 
+use super::access::Access;
 use super::app::App;
 use super::auth::Caller;
+use super::call::Identity;
 use super::connections::Admission;
 use super::problem::{Code, Problem};
 use super::request_id::REQUEST_ID;
@@ -26,16 +28,16 @@ pub(super) struct Gate {
 
 impl Gate {
     pub(super) async fn pass(&self, mut request: Request<Incoming>) -> Response {
-        let (app, started) = (&*self.app, Instant::now());
+        let (app, access, started) = (&*self.app, self.app.access(), Instant::now());
         let id = app.request_ids.of(request.headers());
         let (method, uri) = (request.method().clone(), request.uri().clone());
-        let is_shared = !app.clients.is_open() && is_public(uri.path());
-        let mut response = match self.admit(&method, uri.path(), request.headers()) {
+        let is_shared = !access.clients.is_open() && is_public(uri.path());
+        let mut response = match self.admit(&access, &method, uri.path(), request.headers()) {
             Ok(_) if is_shared && is_preflight(&request) => preflight(),
             Ok(caller) => {
-                request.extensions_mut().insert(caller);
+                request.extensions_mut().insert(Identity { caller, access: access.clone() });
                 let Ok(response) = self.router.clone().call(request.map(Body::new)).await;
-                app.unsent(caller).hold(&method, response).await
+                access.unsent(caller).hold(&method, response).await
             }
             Err(problem) => problem.into_response(),
         };
@@ -66,17 +68,17 @@ impl Gate {
         response
     }
 
-    fn admit(&self, method: &Method, path: &str, headers: &HeaderMap) -> Result<Caller, Problem> {
-        let identified = self.app.clients.identify(headers);
+    fn admit(&self, access: &Access, method: &Method, path: &str, headers: &HeaderMap) -> Result<Caller, Problem> {
+        let identified = access.clients.identify(headers);
         let caller = identified.as_ref().copied().unwrap_or(Caller::Anonymous);
         if caller != Caller::Anonymous {
             self.admission.reserve();
         }
         // A balancer's checks must not fail because strangers behind it used up the allowance.
         if !matches!(path, "/healthz" | "/readyz") {
-            self.app.rates.admit(caller, self.admission.peer, headers)?;
+            access.rates.admit(caller, self.admission.peer, headers)?;
         }
-        self.app.unsent(caller).admit(method)?;
+        access.unsent(caller).admit(method)?;
         identified
     }
 }
@@ -84,7 +86,7 @@ impl Gate {
 fn is_public(path: &str) -> bool {
     match path.strip_prefix("/decks") {
         Some(rest) => rest.ends_with("/reveal") || rest.ends_with("/receipt"),
-        None => path != "/metrics",
+        None => !matches!(path, "/metrics" | "/shoes" | "/events" | "/self-check"),
     }
 }
 

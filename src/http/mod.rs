@@ -17,6 +17,8 @@ mod rate;
 
 mod unsent;
 
+mod access;
+
 mod request_id;
 
 mod metrics;

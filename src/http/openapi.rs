@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 
 use super::problem::Problem;
-use super::routes::{draws, evidence, log, play, proofs, service, shoes};
+use super::routes::{draws, evidence, log, oversight, play, proofs, service, shoes};
 use super::shapes::{ClientSeed, Label};
 
 #[derive(OpenApi)]
@@ -13,6 +13,7 @@ use super::shapes::{ClientSeed, Label};
     paths(
         shoes::create, shoes::list, shoes::show, play::shuffle, draws::one, draws::several, play::close,
         proofs::proof, proofs::show, evidence::reveal, evidence::receipt, evidence::reveals,
+        oversight::shoes, oversight::events, oversight::self_check,
         log::checkpoint, log::key, log::retired, log::tile,
         service::health, service::readiness, service::metrics,
     ),
@@ -20,6 +21,7 @@ use super::shapes::{ClientSeed, Label};
     tags(
         (name = "dealing", description = "For a dealer's token, on its own shoes"),
         (name = "evidence", description = "For anyone; an auditor's token sees more"),
+        (name = "oversight", description = "For an auditor's token"),
         (name = "log", description = "C2SP tlog-tiles"),
         (name = "service", description = "For load balancers and monitoring"),
     ),
@@ -50,7 +52,8 @@ pub(super) fn document(open: bool) -> String {
     for (path, item) in members(&mut api["paths"]) {
         for (method, operation) in members(item) {
             let id = operation["operationId"].as_str().unwrap_or_default().to_owned();
-            let needs_token = path == "/metrics" || operation["tags"][0] == "dealing";
+            let needs_token =
+                path == "/metrics" || operation["tags"][0] == "dealing" || operation["tags"][0] == "oversight";
             operation["security"] =
                 if needs_token && !open { json!([{"token": []}]) } else { json!([{"token": []}, {}]) };
             if matches!(&*id, "create_shoe" | "draw_cards") {
@@ -64,7 +67,7 @@ pub(super) fn document(open: bool) -> String {
                     members(&mut response["content"]).for_each(|(_, content)| content["example"] = example.clone());
                 }
             }
-            if method == "post" {
+            if method == "post" && path.starts_with("/decks") {
                 let replayed = header("`true` when this repeats an earlier request, and nothing changed", "string");
                 responses["200"]["headers"]["Idempotent-Replayed"] = replayed;
             }

@@ -39,6 +39,7 @@ pub(super) enum Code {
     StorageUnavailable,
     Halted,
     ClockSuspect,
+    Paused,
     ShuttingDown,
 }
 
@@ -58,7 +59,7 @@ impl Code {
             RateLimited => StatusCode::TOO_MANY_REQUESTS,
             IntegrityFailure => StatusCode::INTERNAL_SERVER_ERROR,
             Overloaded | Timeout | EntropyFailure | StorageFull | StorageUnavailable | Halted | ClockSuspect
-            | ShuttingDown => StatusCode::SERVICE_UNAVAILABLE,
+            | Paused | ShuttingDown => StatusCode::SERVICE_UNAVAILABLE,
         }
     }
 
@@ -134,10 +135,11 @@ impl From<Error> for Problem {
             Error::WrongSeedCount { .. } | Error::WrongSeed { .. } => Code::ClientSeedsMismatch,
             Error::CannotEncrypt => Code::CannotEncrypt,
             Error::NotShown(_) => Code::NotShown,
-            Error::OutsideShoe { .. } | Error::AnswerTooLarge(_) => Code::InvalidRequest,
+            Error::OutsideShoe { .. } | Error::AnswerTooLarge(_) | Error::TooManyDealers => Code::InvalidRequest,
             Error::NotDealt(_) | Error::NothingDealtTo => Code::NotDealt,
             Error::AuditorsOnly => Code::Forbidden,
             Error::ClockSuspect => Code::ClockSuspect,
+            Error::Paused(_) => Code::Paused,
             Error::Overloaded => Code::Overloaded,
             Error::TimedOut => Code::Timeout,
             Error::Entropy(_) => Code::EntropyFailure,

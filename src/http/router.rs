@@ -14,11 +14,11 @@ use super::openapi;
 use super::page::{self, Page};
 use super::problem::Code;
 use super::reply::bytes;
-use super::routes::{draws, evidence, log, play, proofs, service, shoes};
+use super::routes::{draws, evidence, log, oversight, play, proofs, service, shoes};
 use super::unsent::Shared;
 
 pub(super) fn all(app: &Arc<App>) -> Router {
-    let open = app.clients.is_open();
+    let open = app.is_open();
     let api = openapi::document(open);
     let router = Router::new()
         .route("/decks", post(shoes::create).get(shoes::list))
@@ -32,6 +32,9 @@ pub(super) fn all(app: &Arc<App>) -> Router {
         .route("/decks/{id}/reveal", get(evidence::reveal))
         .route("/decks/{id}/receipt", get(evidence::receipt))
         .route("/reveals", get(evidence::reveals))
+        .route("/shoes", get(oversight::shoes))
+        .route("/events", get(oversight::events))
+        .route("/self-check", post(oversight::self_check))
         .route("/log/checkpoint", get(log::checkpoint))
         .route("/log/key", get(log::key))
         .route("/log/retired", get(log::retired))

@@ -19,6 +19,7 @@ const SMALL_BYTES: usize = 32 << 10;
 pub(super) struct Shared;
 
 /// One caller's bytes: a client name's, or those of everyone without a token.
+#[derive(Clone)]
 pub(super) struct Unsent {
     bytes: Arc<AtomicUsize>,
     limit: usize,

@@ -50,6 +50,7 @@ pub(crate) struct Sealed {
 pub(crate) enum Tagged {
     Record = 1,
     Draw = 2,
+    Event = 3,
 }
 
 pub(crate) struct Vault {
@@ -72,6 +73,11 @@ impl Vault {
 
     pub(crate) fn signer(&self, origin: &str) -> Result<LogSigner, CheckpointError> {
         LogSigner::new(origin, &self.log_secret)
+    }
+
+    /// The first is the current one.
+    pub(crate) fn key_ids(&self) -> impl Iterator<Item = KeyId> {
+        self.ciphers.iter().map(|(id, _)| *id)
     }
 
     pub(crate) fn current_key(&self) -> KeyId {

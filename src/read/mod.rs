@@ -1,19 +1,23 @@
 //! Everything that leaves: an owner's views, the public log and reveals, and the threads that read them.
 
 mod budget;
+mod events;
 mod lanes;
 mod owner;
 mod publish;
 mod reader;
 mod reveal;
 mod reveal_page;
+mod search;
 mod unsealed;
 mod view;
 
+pub(crate) use self::events::EventPage;
 pub(crate) use self::lanes::{Lane, Lanes};
 pub(crate) use self::owner::{Selection, ShoeFilter, ShoePage};
 pub(crate) use self::publish::RetiredLog;
 pub(crate) use self::reader::Reader;
 pub(crate) use self::reveal::Viewer;
+pub(crate) use self::search::{FoundShoes, ShoeSearch};
 pub(crate) use self::unsealed::{Order, Unsealed};
 pub(crate) use self::view::{DrawView, Extras, ShoeView};

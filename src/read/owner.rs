@@ -73,19 +73,19 @@ impl Reader<'_> {
     }
 
     fn owned(&mut self, owner: &str, id: Uuid) -> Result<Durable<Record>, Error> {
-        let record = Record::load(&mut self.tx, &self.context.vault, id)?;
+        let record = Record::load(&mut self.tx, &self.vault, id)?;
         record.require_owner(owner)?;
         self.durable(record)
     }
 
     pub(crate) fn view(&mut self, record: Durable<Record>) -> Result<ShoeView, Error> {
-        let draws = record.draws(&mut self.tx, &self.context.vault)?;
-        Ok(ShoeView::new(&Unsealed::open(record, &self.context.vault)?, &draws, self.now))
+        let draws = record.draws(&mut self.tx, &self.vault)?;
+        Ok(ShoeView::new(&Unsealed::open(record, &self.vault)?, &draws, self.now))
     }
 
     pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<Document, Error> {
         let (record, positions) = self.select(owner, id, selection)?;
-        Unsealed::open(record, &self.context.vault)?.proof(&positions)
+        Unsealed::open(record, &self.vault)?.proof(&positions)
     }
 
     /// The shoe, and the positions that `selection` means in it.
@@ -96,7 +96,7 @@ impl Reader<'_> {
         selection: &Selection,
     ) -> Result<(Durable<Record>, Vec<u16>), Error> {
         let record = self.owned(owner, id)?;
-        let positions = selection.positions(record.shoe, &record.draws(&mut self.tx, &self.context.vault)?)?;
+        let positions = selection.positions(record.shoe, &record.draws(&mut self.tx, &self.vault)?)?;
         Ok((record, positions))
     }
 
@@ -149,7 +149,7 @@ impl Reader<'_> {
         budget: &mut Budget,
     ) -> Result<Option<ShoeView>, Error> {
         budget.read_bytes += row.record.len();
-        let record = Record::open(row, &self.context.vault)?;
+        let record = Record::open(row, &self.vault)?;
         let fits = record.require_owner(owner).is_ok()
             && row.key as u64 >= filter.from
             && filter.state.is_none_or(|state| state == record.state(self.now))

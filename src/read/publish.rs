@@ -28,9 +28,8 @@ impl Reader<'_> {
 
     pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
         let notes = self.head()?.meta.retired.clone();
-        let retired = |note: String| {
-            Ok(RetiredLog { key: open_own(&self.context.vault, &note)?.0.key().to_string(), checkpoint: note })
-        };
+        let retired =
+            |note: String| Ok(RetiredLog { key: open_own(&self.vault, &note)?.0.key().to_string(), checkpoint: note });
         notes.into_iter().map(retired).collect()
     }
 
@@ -65,13 +64,12 @@ impl Reader<'_> {
         let head = self.head()?;
         let mut under = (head.note(), head.checkpoint());
         for note in head.meta.retired.iter().rev() {
-            let (_, checkpoint) = open_own(&self.context.vault, note)?;
+            let (_, checkpoint) = open_own(&self.vault, note)?;
             if record.latest_index < checkpoint.size {
                 under = (note, checkpoint);
             }
         }
-        let mut indexes: Vec<_> =
-            record.draws(&mut self.tx, &self.context.vault)?.iter().map(|draw| draw.log_index).collect();
+        let mut indexes: Vec<_> = record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index).collect();
         indexes.push(record.first_index);
         indexes.extend(&record.milestones);
         indexes.sort_unstable();

@@ -6,6 +6,7 @@ use uuid::Uuid;
 
 use crate::context::Context;
 use crate::error::Error;
+use crate::keys::Vault;
 use crate::log::Timestamp;
 use crate::records::{Durable, Head, Record, Watermark};
 use crate::store::{Connection, Tx};
@@ -26,16 +27,17 @@ impl Session {
     pub(super) fn begin(&mut self) -> Result<Reader<'_>, Error> {
         let Self { connection, context, confirmer, head } = self;
         let floor = confirmer.acknowledged.latest();
-        let mut tx = connection.read()?;
-        let head = head.insert(Arc::new(Head::load(&mut tx, &context.vault, head.as_deref())?)).clone();
+        let (mut tx, vault) = (connection.read()?, context.vault());
+        let head = head.insert(Arc::new(Head::load(&mut tx, &vault, head.as_deref())?)).clone();
         let watermark = confirmer.acknowledged.watermark(&mut tx, &head, &floor)?;
-        Ok(Reader { tx, context, now: context.clock.now(), confirmer, head, watermark })
+        Ok(Reader { tx, context, vault, now: context.clock.now(), confirmer, head, watermark })
     }
 }
 
 pub(crate) struct Reader<'a> {
     pub(super) tx: Tx<'a>,
     pub(super) context: &'a Context,
+    pub(super) vault: Arc<Vault>,
     pub(super) now: Timestamp,
     confirmer: &'a Confirmer,
     head: Arc<Head>,
@@ -53,7 +55,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn record(&mut self, id: Uuid) -> Result<Durable<Record>, Error> {
-        let record = Record::load(&mut self.tx, &self.context.vault, id)?;
+        let record = Record::load(&mut self.tx, &self.vault, id)?;
         self.durable(record)
     }
 

@@ -64,7 +64,7 @@ impl Reader<'_> {
             }
             _ => return Err(Error::Tampered("an ended shoe has no ending entry")),
         }
-        Ok(Unsealed::open(record, &self.context.vault)?.into_reveal())
+        Ok(Unsealed::open(record, &self.vault)?.into_reveal())
     }
 
     fn require_grace_over(&self, expired_at: Timestamp, viewer: Viewer) -> Result<(), Error> {

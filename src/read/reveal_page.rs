@@ -99,7 +99,7 @@ impl Reader<'_> {
     fn list(&mut self, listing: &mut Listing, ending: &Ending, row: Option<&StoredShoe>) -> Result<Reveal, Error> {
         let row = row.ok_or(Error::Tampered("an ended shoe's record is missing"))?;
         listing.budget.read_bytes += row.record.len();
-        let record = self.durable(Record::open_by_id(row, &self.context.vault)?)?;
+        let record = self.durable(Record::open_by_id(row, &self.vault)?)?;
         let latest = if record.latest_index == ending.index {
             listing.prover.prove(&mut self.tx, ending.index, &ending.text)?;
             ending.entry.clone()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::meta::{Meta, Status};
 use super::tiles::{Effort, Tiles, stored_node};
 use crate::error::{Error, Halt};
-use crate::keys::Vault;
+use crate::keys::{Keyring, Vault};
 use crate::log::{Checkpoint, Frontier, LogSigner, TILE_HEIGHT, TILE_WIDTH};
 use crate::protocol::{Hash, merkle};
 use crate::store::{HashRun, HeadRow, Tx};
@@ -71,6 +71,13 @@ impl Head {
         // A match is no accident, but a mismatch may be only a damaged hash.
         Ok(stored_node(tx, height, index)? == Some(last_subtree)
             || self.tiles().node(tx, height, index)? == last_subtree)
+    }
+
+    /// Refuses a copy of the log that is not the one to deal from.
+    pub(crate) fn require_current(&self, keyring: &Keyring) -> Result<(), Halt> {
+        self.meta.require_active()?;
+        let origin = self.signer.key().name();
+        if keyring.has_ended(origin) { Err(Halt::EndedByRestore(origin.into())) } else { Ok(()) }
     }
 
     /// Whether a restore has happened since the entry at `index` was written.

@@ -4,6 +4,7 @@
 mod damage;
 mod draw;
 mod durable;
+mod events;
 mod format_1;
 mod format_2;
 mod head;
@@ -17,6 +18,7 @@ mod tiles;
 pub(crate) use self::damage::{DAMAGE_MET, notice_damage};
 pub(crate) use self::draw::{LoggedDraw, MAX_DRAW_JSON_BYTES, stored_entry};
 pub(crate) use self::durable::{Acknowledged, Durable, Watermark};
+pub(crate) use self::events::{EventRun, Occasion, SelfCheck, Settings, Significant};
 pub(crate) use self::head::{Head, is_cut_short, open_own, stored_head};
 pub(crate) use self::meta::{Meta, Status};
 pub(crate) use self::prover::Prover;

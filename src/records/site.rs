@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use super::events::Significant;
 use super::head::Head;
 use crate::entropy::Entropy;
 use crate::error::{Error, Halt};
 use crate::keys::{KeyError, Keyring, Vault};
+use crate::log::Timestamp;
 use crate::store::{Connection, Store};
 
 /// Where a log and its keys are kept.
@@ -19,7 +21,12 @@ pub(crate) struct Site {
 
 impl Site {
     /// Opens the log, making it and its keyring on a true first start. The write lock orders replicas that start together.
-    pub(crate) fn open(&self, connection: &mut Connection, entropy: &Entropy) -> Result<(Vault, Head), Error> {
+    pub(crate) fn open(
+        &self,
+        connection: &mut Connection,
+        entropy: &Entropy,
+        now: Timestamp,
+    ) -> Result<(Vault, Head), Error> {
         connection.migrate()?;
         let mut tx = connection.write()?;
         let exists = tx.head()?.is_some();
@@ -44,6 +51,7 @@ impl Site {
         if !head.meta.sealing_keys.contains(&vault.current_key()) {
             head.meta.sealing_keys.push(vault.current_key());
             tx.update_head(head.row())?;
+            Significant::KeyActivated { key: vault.current_key().to_string() }.record(&mut tx, &vault, now)?;
         }
         tx.commit()?;
         // A keyring mounted read-only still serves.
@@ -54,13 +62,10 @@ impl Site {
     }
 
     fn require_fit(&self, head: &Head, vault: &Vault, keyring: &Keyring) -> Result<(), Error> {
-        head.meta.require_active()?;
+        head.require_current(keyring)?;
         let origin = head.signer().key().name();
         if let Some(wanted) = self.origin.as_ref().filter(|wanted| *wanted != origin) {
             return Err(Halt::OriginFixed { wanted: wanted.clone(), actual: origin.into() }.into());
-        }
-        if keyring.has_ended(origin) {
-            return Err(Halt::EndedByRestore(origin.into()).into());
         }
         if head.meta.retired_keys.contains(&vault.current_key()) {
             return Err(KeyError::Retired(vault.current_key()).into());

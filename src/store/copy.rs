@@ -1,11 +1,11 @@
 //! Copying a whole log from one store to another, of either engine.
 
+use super::controls::{EVENTS, PAUSES};
 use super::engine::{StoreError, Table, Value, Write};
 use super::queries::misshapen;
 use super::rows::{DRAWS, ENTRIES, HASHES, HEAD, SHOES};
 use super::tx::Tx;
 
-const TABLES: [&Table; 5] = [&ENTRIES, &HASHES, &SHOES, &DRAWS, &HEAD];
 const PAGE_ROWS: usize = 2048;
 
 /// A value that outlives the row it was read from.
@@ -17,12 +17,20 @@ enum Owned {
 impl Tx<'_> {
     /// Copies every row into `target`, which must be empty.
     pub(crate) fn copy_to(&mut self, target: &mut Tx<'_>) -> Result<(), StoreError> {
-        TABLES.into_iter().try_for_each(|table| self.copy_table(table, target))
+        self.tables()?.into_iter().try_for_each(|table| self.copy_table(table, target))
     }
 
     /// Deletes every row, to make way for a copy.
     pub(crate) fn empty(&mut self) -> Result<(), StoreError> {
-        TABLES.into_iter().try_for_each(|table| self.execute(&format!("DELETE FROM {}", table.name), &[[]]))
+        self.tables()?.into_iter().try_for_each(|table| self.execute(&format!("DELETE FROM {}", table.name), &[[]]))
+    }
+
+    fn tables(&mut self) -> Result<Vec<&'static Table>, StoreError> {
+        let mut tables = vec![&ENTRIES, &HASHES, &SHOES, &DRAWS, &HEAD];
+        if self.has_controls()? {
+            tables.extend([&EVENTS, &PAUSES]);
+        }
+        Ok(tables)
     }
 
     fn copy_table(&mut self, table: &'static Table, target: &mut Tx<'_>) -> Result<(), StoreError> {

@@ -77,6 +77,9 @@ pub(crate) trait Engine: Send {
     /// Applies the missing migrations in one transaction under the write lock, and refuses a newer schema.
     fn migrate(&mut self) -> Result<(), StoreError>;
 
+    /// Older than the latest only for a backup, or a database that is being read without being migrated.
+    fn schema_version(&mut self) -> Result<i64, StoreError>;
+
     fn begin(&mut self, access: Access) -> Result<(), StoreError>;
 
     /// Runs `sql`, which need not be a SELECT, once for each set of parameters, in one round trip.

@@ -2,8 +2,9 @@
 
 use super::engine::StoreError;
 
-pub(super) const SQLITE: &[&str] = &[include_str!("migrations/sqlite_1.sql")];
-pub(super) const POSTGRES: &[&str] = &[include_str!("migrations/postgres_1.sql")];
+pub(super) const SQLITE: &[&str] = &[include_str!("migrations/sqlite_1.sql"), include_str!("migrations/sqlite_2.sql")];
+pub(super) const POSTGRES: &[&str] =
+    &[include_str!("migrations/postgres_1.sql"), include_str!("migrations/postgres_2.sql")];
 
 /// The migrations that a database at `version` still needs, each with the version it leads to.
 pub(super) fn pending(

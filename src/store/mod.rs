@@ -1,6 +1,7 @@
 //! Durable state, in SQLite or PostgreSQL. It stores bytes and trusts none of them: `records` authenticates what it reads.
 
 mod connection;
+mod controls;
 mod copy;
 mod engine;
 mod mend;
@@ -12,6 +13,7 @@ mod sqlite;
 mod tx;
 
 pub(crate) use self::connection::{Connection, Store};
+pub(crate) use self::controls::{EventRow, Pause};
 #[cfg(test)]
 pub(crate) use self::engine::{Access, EachRow, Engine, Table, Value, Write};
 pub(crate) use self::engine::{Purpose, StoreError};

@@ -106,6 +106,23 @@ impl Tx<'_> {
         self.shoes("first_index >= $1 ORDER BY first_index LIMIT $2", &[[Value::Int(from), int(limit)]])
     }
 
+    /// Up to `limit` rows in the order of their ids, from `first` on and before `end`.
+    pub(crate) fn shoes_by_id_range(&mut self, first: &[u8], end: &[u8], limit: u64) -> Rows<StoredShoe> {
+        self.shoes("id >= $1 AND id < $2 ORDER BY id LIMIT $3", &[[Value::Bytes(first), Value::Bytes(end), int(limit)]])
+    }
+
+    /// The first owner of any shoe whose name sorts after `name`.
+    pub(crate) fn owner_after(&mut self, name: &[u8]) -> Result<Option<Vec<u8>>, StoreError> {
+        let sql = "SELECT owner FROM shoes WHERE owner > $1 ORDER BY owner LIMIT 1";
+        Ok(self.select(sql, &[[Value::Bytes(name)]], |row| blob(*row.first()?))?.pop())
+    }
+
+    /// How many shoes have no ending entry, counting no further than `limit`.
+    pub(crate) fn count_live_shoes(&mut self, limit: u64) -> Result<i64, StoreError> {
+        let sql = "SELECT count(*) FROM (SELECT 1 FROM shoes WHERE state < 2 LIMIT $1) AS live";
+        Ok(self.select(sql, &[[int(limit)]], one_number)?.pop().unwrap_or_default())
+    }
+
     /// The keys of up to `limit` shoes in each of `states`, from the key `from` on.
     pub(crate) fn keys_by_state(&mut self, owner: &str, states: &[State], from: u64, limit: u64) -> Rows<i64> {
         let sql = "SELECT first_index FROM shoes WHERE owner = $1 AND state = $2 AND first_index >= $3 \
@@ -212,7 +229,7 @@ fn outside(size: u64, limit: u64) -> [[Value<'static>; 3]; 2] {
     [[Value::Int(i64::MIN), Value::Int(-1), int(limit)], [int(size), Value::Int(i64::MAX), int(limit)]]
 }
 
-fn blob(value: Value<'_>) -> Option<Vec<u8>> {
+pub(super) fn blob(value: Value<'_>) -> Option<Vec<u8>> {
     if let Value::Bytes(bytes) = value { Some(bytes.into()) } else { None }
 }
 

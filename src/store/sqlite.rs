@@ -120,6 +120,10 @@ impl Engine for Sqlite {
         self.commit()
     }
 
+    fn schema_version(&mut self) -> Result<i64, StoreError> {
+        self.version()
+    }
+
     fn begin(&mut self, access: Access) -> Result<(), StoreError> {
         self.run(if access == Access::Write { "BEGIN IMMEDIATE" } else { "BEGIN" })
     }

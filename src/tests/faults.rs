@@ -29,6 +29,10 @@ impl Engine for Faulty {
         self.engine.migrate()
     }
 
+    fn schema_version(&mut self) -> Result<i64, StoreError> {
+        self.engine.schema_version()
+    }
+
     fn begin(&mut self, access: Access) -> Result<(), StoreError> {
         self.fault = None;
         self.engine.begin(access)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::loaded::{Loaded, Slot};
+use super::metrics::Endings;
 use crate::error::Error;
 use crate::keys::Vault;
 use crate::log::{Entry, Event, Timestamp};
@@ -16,6 +17,7 @@ pub(crate) struct Batch<'a> {
     pub(super) now: Timestamp,
     pub(super) loaded: Loaded,
     pub(super) changes: Changes<'static>,
+    pub(super) endings: Endings,
 }
 
 impl Batch<'_> {
@@ -29,8 +31,13 @@ impl Batch<'_> {
         let record = &mut self.loaded.slots[slot].record;
         let entry = Entry { id: id_text(record.id()), seq: record.shoe.next_seq(), time: self.now, event };
         let record = Arc::make_mut(record);
+        let was_live = record.shoe.state().is_live();
         record.shoe = record.secrecy.advance(record.shoe, &entry)?;
         record.latest_index = index;
+        if was_live && entry.event.ends_the_shoe() {
+            self.endings.expired += u64::from(record.shoe.state() == State::Expired);
+            self.endings.abandoned += u64::from(record.shoe.dealt() == 0);
+        }
         if entry.event.draw().is_none() {
             record.milestones.push(index);
         }

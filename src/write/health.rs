@@ -1,19 +1,21 @@
-//! How writing is going, for `/readyz` and `/metrics`.
+//! What the sequencer shares with the rest of the process: how writing is going, and the events that wait for it.
 
 use std::sync::{Mutex, PoisonError};
 
 use super::metrics::Metrics;
+use super::pending_events::PendingEvents;
 use crate::error::Error;
 
 pub(super) struct Health {
     pub(super) metrics: Metrics,
+    pub(super) events: PendingEvents,
     /// Why the last batch failed, if it did.
     fault: Mutex<Option<Error>>,
 }
 
 impl Health {
     pub(super) fn new() -> Self {
-        Self { metrics: Metrics::new(), fault: Mutex::new(None) }
+        Self { metrics: Metrics::new(), events: PendingEvents::default(), fault: Mutex::new(None) }
     }
 
     pub(super) fn fault(&self) -> Option<Error> {

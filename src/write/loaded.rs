@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::keys::Vault;
 use crate::records::{LoggedDraw, Record, notice_damage, row_id};
 use crate::shoe::State;
-use crate::store::{StoredShoe, Tx};
+use crate::store::{Pause, StoredShoe, Tx};
 
 pub(super) struct Slot {
     pub(super) record: Arc<Record>,
@@ -39,6 +39,8 @@ pub(super) struct Loaded {
     by_reference: Found<(Vec<u8>, Vec<u8>), usize>,
     /// By the shoe's first index and the draw's reference.
     draws: Found<(u64, Vec<u8>), LoggedDraw>,
+    /// Read only if a shoe is to be made.
+    pauses: Vec<Pause>,
 }
 
 impl Loaded {
@@ -47,6 +49,9 @@ impl Loaded {
         loaded.load_by_id(tx, vault, commands)?;
         loaded.load_by_reference(tx, vault, commands)?;
         loaded.load_draws(tx, vault, commands)?;
+        if commands.iter().any(|command| matches!(command, Command::Create { .. })) {
+            loaded.pauses = tx.pauses()?;
+        }
         Ok(loaded)
     }
 
@@ -127,6 +132,11 @@ impl Loaded {
         if let Some(reference) = &logged.draw.reference {
             self.draws.insert((self.slots[slot].record.first_index, reference.clone().into()), Ok(logged.clone()));
         }
+    }
+
+    pub(super) fn require_unpaused(&self, owner: &str) -> Result<(), Error> {
+        let pause = self.pauses.iter().find(|pause| pause.client.as_ref().is_none_or(|client| client == owner));
+        pause.map_or(Ok(()), |pause| Err(Error::Paused(pause.reason.clone())))
     }
 
     pub(super) fn shoe(&self, id: Uuid) -> Result<usize, Error> {

@@ -9,11 +9,21 @@ use prometheus_client::registry::Registry;
 
 use crate::records::DAMAGE_MET;
 
+/// How one batch's shoes ended.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Endings {
+    pub(super) expired: u64,
+    pub(super) abandoned: u64,
+}
+
 pub(crate) struct Metrics {
     log_size: Gauge,
     batch_entries: Histogram,
     batch_seconds: Histogram,
-    pub(crate) failed_batches: Counter,
+    pub(super) failed_batches: Counter,
+    expired: Counter,
+    abandoned: Counter,
+    pub(super) pauses: Gauge,
 }
 
 impl Metrics {
@@ -23,6 +33,9 @@ impl Metrics {
             batch_entries: Histogram::new(exponential_buckets(1.0, 2.0, 11)),
             batch_seconds: Histogram::new(exponential_buckets(0.000_125, 2.0, 17)),
             failed_batches: Counter::default(),
+            expired: Counter::default(),
+            abandoned: Counter::default(),
+            pauses: Gauge::default(),
         }
     }
 
@@ -35,10 +48,22 @@ impl Metrics {
             self.batch_seconds.clone(),
         );
         registry.register("failed_batches", "Batches whose transaction failed", self.failed_batches.clone());
+        registry.register("expired_shoes", "Shoes whose expiry this process logged", self.expired.clone());
+        registry.register(
+            "abandoned_shoes",
+            "Shoes that this process ended with no card dealt",
+            self.abandoned.clone(),
+        );
+        registry.register("paused", "Pauses in force", self.pauses.clone());
         registry.register("damage_met", "Times that this process met a damaged row", DAMAGE_MET.clone());
     }
 
-    pub(crate) fn committed(&self, log_size: u64, entries: u64, took: Duration) {
+    pub(super) fn ended(&self, endings: Endings) {
+        self.expired.inc_by(endings.expired);
+        self.abandoned.inc_by(endings.abandoned);
+    }
+
+    pub(super) fn committed(&self, log_size: u64, entries: u64, took: Duration) {
         self.log_size.set(log_size as i64);
         if entries > 0 {
             self.batch_entries.observe(entries as f64);

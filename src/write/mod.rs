@@ -8,6 +8,7 @@ mod expiry;
 mod health;
 mod loaded;
 mod metrics;
+mod pending_events;
 mod queue;
 mod rules;
 mod sequencer;

@@ -12,7 +12,8 @@ use super::metrics::Metrics;
 use super::sequencer::{Job, Sequencer, Written};
 use crate::context::Context;
 use crate::error::{Error, Halt};
-use crate::records::{Acknowledged, Head, Watermark};
+use crate::log::Timestamp;
+use crate::records::{Acknowledged, Head, Significant, Watermark};
 use crate::store::Connection;
 use crate::threads::{Threads, wait};
 
@@ -65,6 +66,13 @@ impl Queue {
                 return Ok(());
             }
         }
+    }
+
+    /// The event is written with the next batch that commits.
+    pub(crate) fn record(&self, time: Timestamp, event: Significant) {
+        self.health.events.add(time, event);
+        // Nobody waits for the answer, and a full queue needs no nudge.
+        drop(self.jobs.try_send(Job::Sweep(Sweep { after: None }, oneshot::channel().0)));
     }
 
     pub(crate) fn confirmer(&self) -> Confirmer {

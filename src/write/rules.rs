@@ -5,8 +5,9 @@ use uuid::Uuid;
 use super::batch::Batch;
 use super::command::{Applied, Change, Command};
 use super::loaded::Loaded;
+use super::metrics::Endings;
 use crate::error::Error;
-use crate::keys::Vault;
+use crate::keys::{KeyError, Vault};
 use crate::log::{Entry, Event, Terms, Timestamp};
 use crate::protocol::{Committed, Hash, Protocol, client_seed_hash, v2};
 use crate::records::{Draft, Head, Record, id_text};
@@ -22,12 +23,13 @@ impl<'a> Batch<'a> {
         head: &'a mut Head,
         now: Timestamp,
         commands: Vec<Command>,
-    ) -> Result<Vec<Result<Applied, Error>>, Error> {
+    ) -> Result<(Vec<Result<Applied, Error>>, Endings), Error> {
         let loaded = Loaded::for_commands(tx, vault, &commands)?;
-        let mut batch = Self { vault, head, now, loaded, changes: Changes::default() };
+        let mut batch = Self { vault, head, now, loaded, changes: Changes::default(), endings: Endings::default() };
         let outcomes = commands.into_iter().map(|command| batch.apply(command)).collect();
+        let endings = batch.endings;
         batch.write(tx)?;
-        Ok(outcomes)
+        Ok((outcomes, endings))
     }
 
     fn apply(&mut self, command: Command) -> Result<Applied, Error> {
@@ -73,6 +75,11 @@ impl<'a> Batch<'a> {
             && let Some(slot) = self.loaded.shoe_named(&draft.owner, reference)?
         {
             return Ok(slot);
+        }
+        self.loaded.require_unpaused(&draft.owner)?;
+        // The keyring may have been reloaded, and the old key retired, while the draft waited.
+        if !self.head.meta.sealing_keys.contains(&draft.sealed.key) {
+            return Err(KeyError::Retired(draft.sealed.key).into());
         }
         let options = &draft.options;
         let terms = Terms {

@@ -12,7 +12,7 @@ use super::expiry::Sweep;
 use super::health::Health;
 use crate::context::Context;
 use crate::error::{Error, Halt};
-use crate::keys::KeyError;
+use crate::keys::{KeyError, Vault};
 use crate::log::Frontier;
 use crate::records::{Acknowledged, Durable, Head, LoggedDraw, Record, Watermark, is_cut_short};
 use crate::store::{Connection, ExpiryCursor, Tx};
@@ -104,21 +104,25 @@ impl Sequencer {
 
     fn transact(&mut self, Work { mut commands, sweeps, seen }: Work) -> Result<Done, Error> {
         let (context, started, recovering) = (&*self.context, Instant::now(), self.health.fault().is_some());
-        let mut tx = self.connection.write()?;
+        let (mut tx, vault) = (self.connection.write()?, context.vault());
         // Read every time: another replica may have written, or a commit reported as failed may have gone through.
-        let mut head = Head::load(&mut tx, &context.vault, Some(&self.head))?;
+        let mut head = Head::load(&mut tx, &vault, Some(&self.head))?;
         self.head.clone_from(&head);
-        require_writable(&head, &self.acknowledged, context, &mut tx)?;
+        require_writable(&head, &self.acknowledged, &vault, &mut tx)?;
         if recovering {
             clear_the_way(&mut tx, &head)?;
         }
         let seen = seen.iter().map(|tree| require_kept(&head, tree, &mut tx)).collect();
 
         let (now, asked) = (context.clock.now(), commands.len());
+        if !sweeps.is_empty() {
+            self.health.metrics.pauses.set(tx.pauses()?.len() as i64);
+        }
         let sweeps = sweeps.iter().map(|sweep| sweep.find(&mut tx, now, &mut commands)).collect::<Result<_, _>>()?;
-        let mut outcomes = Batch::run(&mut tx, &context.vault, &mut head, now, commands)?;
+        let (mut outcomes, endings) = Batch::run(&mut tx, &vault, &mut head, now, commands)?;
         outcomes.drain(asked..).for_each(Sweep::note);
 
+        let events = self.health.events.write(&mut tx, &vault)?;
         let appended = head.size() - self.head.size();
         if appended == 0 && recovering {
             // Or a full disk would pass for mended as soon as nobody was dealing.
@@ -128,17 +132,19 @@ impl Sequencer {
         // leaves shoes that nobody was told of, which a retry by reference finds and expiry otherwise ends.
         let watermark = self.acknowledged.commit(tx, &mut head, appended > 0 || recovering)?;
         self.health.metrics.committed(head.size(), appended, started.elapsed());
+        self.health.metrics.ended(endings);
+        self.health.events.committed(events);
         self.head = head;
         Ok(Done { watermark, commands: outcomes, sweeps, seen })
     }
 }
 
-fn require_writable(head: &Head, acknowledged: &Acknowledged, context: &Context, tx: &mut Tx<'_>) -> Result<(), Error> {
+fn require_writable(head: &Head, acknowledged: &Acknowledged, vault: &Vault, tx: &mut Tx<'_>) -> Result<(), Error> {
     head.meta.require_active()?;
     // Only what was acknowledged must still be there. A failover may undo more than that, and nobody was told of it.
     head.require_extends(&acknowledged.latest(), tx)?;
     // For the whole batch, so that a replica which missed a rotation also fails `/readyz`.
-    let key = context.vault.current_key();
+    let key = vault.current_key();
     if head.meta.sealing_keys.contains(&key) { Ok(()) } else { Err(KeyError::Retired(key).into()) }
 }
 

@@ -50,6 +50,8 @@ pub(crate) enum Fault {
     DrawRowWrong,
     #[error("a row of `draws` points at no draw")]
     DrawRowStray,
+    #[error("event {seq} is missing, or is not one that this keyring wrote")]
+    EventDamaged { seq: u64 },
 }
 
 /// How to rebuild what is wrong.

@@ -3,6 +3,7 @@
 pub(super) mod draws;
 pub(super) mod evidence;
 pub(super) mod log;
+pub(super) mod oversight;
 pub(super) mod play;
 pub(super) mod proofs;
 pub(super) mod service;

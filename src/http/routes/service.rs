@@ -47,5 +47,8 @@ pub(in crate::http) async fn metrics(call: Call) -> Reply {
 
 pub(in crate::http) async fn open_metrics(call: Call) -> Reply {
     call.no_query()?;
-    Ok(bytes("application/openmetrics-text; version=1.0.0; charset=utf-8", call.app.metrics.render(&call.app.dealer)))
+    Ok(bytes(
+        "application/openmetrics-text; version=1.0.0; charset=utf-8",
+        call.app.metrics.render(&call.app.dealer).await,
+    ))
 }

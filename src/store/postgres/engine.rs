@@ -74,6 +74,10 @@ impl Engine for Postgres {
         self.commit()
     }
 
+    fn schema_version(&mut self) -> Result<i64, StoreError> {
+        schema::version(&mut self.session)
+    }
+
     fn begin(&mut self, access: Access) -> Result<(), StoreError> {
         self.target.require_current(self.found)?;
         self.access = access;

@@ -11,7 +11,7 @@ const OWNERSHIP: &str = "SELECT to_regclass('schema_versions') IS NOT NULL, \
     AND EXISTS (SELECT FROM pg_attribute WHERE attrelid = to_regclass('head') AND attname = 'frontier')";
 
 /// Zero for an empty database. It refuses another program's tables and a newer schema, and needs no right but SELECT.
-fn version(session: &mut Session) -> Result<i64, StoreError> {
+pub(super) fn version(session: &mut Session) -> Result<i64, StoreError> {
     let row = session.link.run(session.client.query_typed_one(OWNERSHIP, &[]))?;
     let (exists, is_ours): (bool, bool) = (row.try_get(0)?, row.try_get(1)?);
     if !exists {
