@@ -59,7 +59,9 @@ fn main() -> Result<()> {
     let secrets = SEATS.map(|_| Secrets::fresh());
     let hashes = secrets.iter().map(Secrets::seed_hash).collect::<Result<Vec<_>>>()?;
     let reference = format!("holdem/{:032x}", rand::random::<u128>());
-    let terms = json!({"protocol": 2, "hold": true, "reveal": "auditors", "client_seed_hashes": hashes, "reference": reference});
+    let terms = json!({
+        "protocol": 2, "hold": true, "reveal": "auditors", "client_seed_hashes": hashes, "reference": reference,
+    });
     let shoe: Shoe = service.post("/decks", &terms)?;
     let path = format!("/decks/{}", shoe.id);
     println!("shoe {} is stacked under {}", shoe.id, shoe.seed_commitment);
@@ -69,8 +71,11 @@ fn main() -> Result<()> {
     let seeds: Vec<_> = devices.iter().map(Device::seed).collect();
     service.post::<Value>(&format!("{path}/shuffle"), &json!({"client_seeds": seeds}))?;
 
-    let request = |(seat, device): (&str, &Device)| json!({"count": 2, "to": seat, "encrypt_to": device.key(), "reference": seat});
-    let requests: Vec<_> = SEATS.into_iter().zip(&devices).map(request).collect();
+    let request = |device: &Device| {
+        let seat = SEATS[device.seat];
+        json!({"count": 2, "to": seat, "encrypt_to": device.key(), "reference": seat})
+    };
+    let requests: Vec<_> = devices.iter().map(request).collect();
     let holes: Draws<Vec<HoleCards>> = service.post(&format!("{path}/draws"), &json!({"draws": requests}))?;
     for (device, draw) in devices.iter().zip(holes.draws) {
         println!("{} alone sees {}", SEATS[device.seat], device.open_hole_cards(&draw.encrypted)?);

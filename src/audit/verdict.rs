@@ -36,7 +36,7 @@ pub struct ShownDraw {
     pub cards: Vec<String>,
 }
 
-/// The outcome for a document that passed every check. Its sentences are safe to print; its other text is the document's.
+/// The outcome for a document that passed. Its sentences are safe to print; its other text is the document's.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Verdict {

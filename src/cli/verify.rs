@@ -31,7 +31,7 @@ pub(super) struct Verify {
     /// The seed commitment you held before disclosing your seed
     #[arg(long, value_name = "HEX", value_parser = hash)]
     seed_commitment: Option<Hash>,
-    /// Your own seed, exactly as it was sent; with --seed-commitment it can show that the house could not choose the order
+    /// Your own seed, exactly as sent; with --seed-commitment it can show that the house could not choose the order
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     client_seed: Option<String>,
     /// The log's verifier key, as /log/key gives it

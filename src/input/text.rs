@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::{ReadError, ReadErrorKind};
 
-/// Decodes a file that starts with an ASCII character or a byte-order mark: UTF-8, or UTF-16 of either byte order. Every
-/// mark at the start is dropped, since each tool that a file passes through may add its own.
+/// Decodes a file that starts with an ASCII character or a byte-order mark: UTF-8, or UTF-16 of either byte order.
+/// Every mark at the start is dropped, since each tool that a file passes through may add its own.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => Err(not_text("it looks like UTF-32 or binary data")),

@@ -34,7 +34,7 @@ pub struct ProvenCard {
     pub path: Vec<Hash>,
 }
 
-/// The salts of a tree's leaves, wiped on drop. They are held as wide integers because wiping goes an element at a time.
+/// The salts of a tree's leaves, wiped on drop. They are wide integers because wiping goes an element at a time.
 pub(super) struct Salts(Vec<u128>);
 
 impl Salts {

@@ -1,4 +1,4 @@
-//! What people offer as evidence by mistake, and what to give instead. No message repeats the text, which may be a seed.
+//! What people offer as evidence by mistake, and what to give instead. No message repeats it, as it may be a seed.
 
 use crate::input::member::{Members, any_text};
 use crate::input::{ReadError, ReadErrorKind, quoted};

@@ -93,7 +93,7 @@ fn of_card_proof(proof: &CardProof, held: &Held, own: &HeldSeed) -> Result<Verdi
     let anchors = held::anchors(held, own, Some(proof.commitment), proof.seed_commitment)?;
     Kind::HeldCommitment.unless(
         anchors != [Anchor::SeedCommitment],
-        || "you gave the seed commitment, under which anyone can forge a protocol 1 card proof; it needs the `commitment`",
+        || "you gave the seed commitment, under which anyone can forge this card proof; it needs the `commitment`",
     )?;
     require_more_than_a_log_key(held, &anchors)?;
     let own_seed = own_seed::find(own.client_seed.as_deref(), Listed::Seeds(&proof.client_seeds))?;
