@@ -88,6 +88,19 @@ def test_a_draw_that_the_game_server_read_and_encrypted_again_is_caught(croupier
     assert code_of(alice.check_after_last_bet, croupier.receipt(shoe.id), HOLE) == "not_encrypted"
 
 
+def test_a_misnamed_seat_cannot_turn_off_the_check_on_the_key(croupier, shoe, alice):
+    draw = croupier.draw(shoe.id, count=2, to="seat-1", encrypt_to=alice.public_key)
+    alice.open_draw(draw.encrypted, [0, 1])
+    for check in (alice.check_after_last_bet, alice.check_after_hand):
+        with pytest.raises(ValueError, match="no encrypted draw to 'alice'"):
+            check(croupier.receipt(shoe.id), [CalledDraw(2, "seat-1", encrypted=True)])
+
+
+@pytest.mark.parametrize("encrypted", [None, 7, {}, "", "é", "AAAA", "A" * 400])
+def test_whatever_is_sent_for_a_ciphertext_gets_a_code(shoe, alice, encrypted):
+    assert code_of(alice.open_draw, encrypted, [0, 1]) == "undecryptable"
+
+
 def test_a_swapped_key_is_caught(croupier, shoe, alice, log_key):
     draw = croupier.draw(shoe.id, count=2, to="alice", encrypt_to=Player("spy", log_key).public_key)
     assert code_of(alice.open_draw, draw.encrypted, [0, 1]) == "undecryptable"

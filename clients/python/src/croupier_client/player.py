@@ -37,6 +37,7 @@ class Player:
         self._secret = X25519PrivateKey.generate()
         self._disclosure = threading.Lock()
         self._bound: tuple[Hand, Committed] | None = None
+        self._has_opened_a_draw = False
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Player cannot be copied or pickled, since the copy could use its seed again")
@@ -71,7 +72,9 @@ class Player:
 
     def open_draw(self, encrypted: str, positions: Sequence[int]) -> list[str]:
         """Decrypts this player's cards and checks their proof. `positions` must come from the game's rules."""
-        return self._held()[0].open_draw(encrypted, positions)
+        cards = self._held()[0].open_draw(encrypted, positions)
+        self._has_opened_a_draw = True
+        return cards
 
     def check_cards(self, proof: Evidence, positions: Sequence[int]) -> list[str]:
         """The cards in a protocol 2 proof, such as the board's, if it shows exactly `positions` in that order."""
@@ -82,11 +85,13 @@ class Player:
 
         Fetch the receipt now, from Croupier itself. The game must wait for this before it deals or shows any more.
         """
+        self._require_own_draw(called)
         self._held()[0].check_after_last_bet(receipt, called)
 
     def check_after_hand(self, receipt: Evidence, called: Sequence[CalledDraw], showed: Collection[int] = ()) -> None:
         """Checks that the shoe closed with exactly the draws `called` for, and that of this player's cards only the
         positions that the player `showed` were shown."""
+        self._require_own_draw(called)
         self._held()[0].check_after_hand(receipt, called, showed)
 
     def check_reveal(self, reveal: Evidence) -> list[str]:
@@ -102,6 +107,11 @@ class Player:
         same_seeds = client_seed_hashes(verdict.client_seeds) == terms.client_seed_hashes
         require(same_seeds, "client_seeds", "the client seeds are not those that were fixed before yours was disclosed")
         return list(verdict.cards.values())
+
+    def _require_own_draw(self, called: Sequence[CalledDraw]) -> None:
+        # Under a seat name that no draw has, the checks on this player's key and cards would pass with nothing to do.
+        if self._has_opened_a_draw and not any(draw.encrypted and draw.to == self.seat for draw in called):
+            raise ValueError(f"`called` has no encrypted draw to {self.seat!r}, although this player has opened one")
 
     def _held(self) -> tuple[Hand, Committed]:
         if not self._bound:

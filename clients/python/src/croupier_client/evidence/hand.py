@@ -50,9 +50,12 @@ class Hand:
 
     def open_draw(self, encrypted: str, positions: Sequence[int]) -> list[str]:
         require(positions, "undecryptable", "no positions were given, and a draw is encrypted for its first one")
+        # It comes from the game server, which may send any JSON at all.
+        sealed = from_base64(encrypted) if isinstance(encrypted, str) else b""
+        require(sealed, "undecryptable", "this is not base64 text, as the `encrypted` in a draw's own answer is")
         info = f"croupier/draw/{self.id}/{positions[0]}".encode()
         try:
-            proof = HPKE.decrypt(from_base64(encrypted), self.secret, info=info)
+            proof = HPKE.decrypt(sealed, self.secret, info=info)
         except (InvalidTag, ValueError):
             detail = "the draw was altered, or was not encrypted to this key for this shoe and position"
             raise VerificationError("undecryptable", detail) from None
