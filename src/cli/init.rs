@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
 
-use super::storage::private_folder;
+use super::storage::{lock_folder, private_folder};
 use super::{print, token};
 use crate::files::{folder_of, replace};
 use crate::http::Role;
@@ -44,17 +44,16 @@ pub(super) fn write_if_missing(config: &Path) -> anyhow::Result<bool> {
     let folder = folder_of(config);
     private_folder(folder)?;
     // Replicas may start together on one volume.
-    #[cfg(unix)]
-    let _lock = std::fs::File::open(folder).and_then(|folder| folder.lock().map(|()| folder))?;
+    let _lock = lock_folder(folder)?;
     if config.exists() {
         return Ok(false);
     }
     let mut text = EXAMPLE.replace("#data_dir =", "data_dir =").replace("#keyring =", "keyring =");
-    text.truncate(text.find("\n#[[clients]]").unwrap_or(text.len()));
+    text.truncate(text.find("#[[clients]]").unwrap_or(text.len()));
     for role in [Role::Dealer, Role::Auditor] {
-        let (token, entry) = token::mint(role.name(), role)?;
+        let (token, client) = token::mint(role.name(), role)?;
         write(&folder.join(format!("{}.token", role.name())), &format!("{token}\n"))?;
-        text.extend([&entry, "\n"]);
+        text.extend([&token::entry(&client), "\n"]);
     }
     write(config, &text).map(|()| true)
 }

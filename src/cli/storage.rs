@@ -1,5 +1,6 @@
 //! From the storage settings to a database and a keyring.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
@@ -30,6 +31,15 @@ impl Storage {
             }
             (url, None) => Ok(url.clone()),
         }
+    }
+
+    /// The settings that are given, with the database's URL in a form that has no password.
+    pub(super) fn without_secrets(&self) -> anyhow::Result<BTreeMap<String, String>> {
+        let mut settings = self.given();
+        if let Some(url) = self.database_url()? {
+            settings.insert("database_url".into(), PostgresTarget::describe(&url)?);
+        }
+        Ok(settings)
     }
 
     /// The site of a log that may not exist yet, with its folders made.
@@ -78,4 +88,14 @@ pub(super) fn private_folder(path: &Path) -> anyhow::Result<()> {
 /// A new folder, and all that is then synced into it, outlasts a power cut only once its parent is synced.
 fn sync_name(path: &Path) -> std::io::Result<()> {
     if cfg!(unix) { std::fs::File::open(folder_of(path))?.sync_all() } else { Ok(()) }
+}
+
+/// Keeps out the other processes that write a configuration in this folder, where the system can lock one.
+pub(super) fn lock_folder(folder: &Path) -> std::io::Result<Option<std::fs::File>> {
+    if !cfg!(unix) {
+        return Ok(None);
+    }
+    let folder = std::fs::File::open(folder)?;
+    folder.lock()?;
+    Ok(Some(folder))
 }

@@ -2,6 +2,7 @@
 
 import json
 
+from certificates import Certificates
 from program import until
 from reckoning import reckon, verify
 from stack import REPLICATED, SINGLE, Stack
@@ -38,9 +39,11 @@ def test_one_container_grows_to_replicas(measured):
         measured(reckon(endpoint, tables.play()))
 
 
-def test_backup_and_restore_in_the_container():
-    with Stack(SINGLE) as stack:
+def test_tokens_backup_and_restore_in_the_container(tmp_path):
+    with Stack(SINGLE, Certificates(tmp_path / "tls")) as stack:
         endpoint = stack.up()
+        token = stack.follow("tokens.md", "In a container")
+        until(lambda: endpoint.send("GET", "/decks", token=token).status == 200, "the new token to be let in")
         tables, key = Tables(endpoint).play(), endpoint.log_key()
         stack.compose("exec", "-T", "croupier", "croupier", "backup", "/backups/monday.db")
         stack.compose("down")

@@ -18,14 +18,15 @@ def test_rotation_under_load(serve, new_store, measured):
         # More shoes than one of the pages that `retire` works in.
         tables.advance(3000)
         new = keys("add")
-        service.restart()
+        assert service.reload()["message"] == "reloaded"
         assert "seals new seeds" in keys("retire", old, status=2)
         keys("use", new)
-        assert "restart it first" in keys("retire", old, status=2)
-        service.restart()
+        assert "send it SIGHUP, first" in keys("retire", old, status=2)
+        assert service.reload()["message"] == "reloaded"
         tables.advance()
         resealed = int(keys("retire", old).split()[1])
         assert keys("list") == f"{new} seals and opens"
+        assert not tables.retried
         service.restart()
         tables.finish(live)
         tables.advance()

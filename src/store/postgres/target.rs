@@ -68,6 +68,11 @@ impl PostgresTarget {
         })
     }
 
+    /// What a URL says, apart from its password.
+    pub(crate) fn describe(url: &str) -> Result<String, StoreError> {
+        Ok(Options::parse(url)?.without_password())
+    }
+
     /// For a hosted server that reports `fsync = off` because its storage does the syncing.
     pub(crate) fn allowing_fsync_off(self, allow_fsync_off: bool) -> Self {
         Self { allow_fsync_off, ..self }

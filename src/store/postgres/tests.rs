@@ -122,6 +122,12 @@ fn a_refusal_names_the_option_and_never_a_value() {
 }
 
 #[test]
+fn a_description_has_no_password() {
+    let described = PostgresTarget::describe("postgres://me:hunter2@a,b:1/db?sslmode=require&p%61ssword=hunter3");
+    assert_eq!(described.unwrap(), "dbname=db host=a,b port=,1 sslmode=require user=me");
+}
+
+#[test]
 fn the_start_up_race_is_known_by_release() {
     assert!([120_022, 150_012, 170_004].into_iter().all(has_start_up_race));
     assert!(![150_013, 170_005, 180_000].into_iter().any(has_start_up_race));

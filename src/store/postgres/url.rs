@@ -89,6 +89,11 @@ impl Options {
         Ok(u32::try_from(number).ok().filter(|&number| number > 0))
     }
 
+    pub(super) fn without_password(&self) -> String {
+        let shown = self.0.iter().filter(|(name, value)| *name != "password" && !value.is_empty());
+        shown.map(|(name, value)| format!("{name}={}", String::from_utf8_lossy(value))).collect::<Vec<_>>().join(" ")
+    }
+
     pub(super) fn refuse_the_rest(self) -> Result<(), UrlError> {
         self.0.into_keys().next().map_or(Ok(()), |name| Err(UrlError::Unsupported(name)))
     }

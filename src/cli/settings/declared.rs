@@ -1,36 +1,49 @@
-//! Settings in layers: a flag beats its `CROUPIER_*` variable, which beats the file, which beats the default.
+//! Every setting, declared once for the flags, the variables and the file.
 
+use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::num::NonZeroU32;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, anyhow, ensure};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use crate::http::{Client, Limits};
-use crate::input;
+use crate::http::Limits;
+use crate::protocol::Hash;
 
-pub(super) const DEFAULT_LISTEN: SocketAddr =
+pub(in crate::cli) const DEFAULT_LISTEN: SocketAddr =
     SocketAddr::new(std::net::IpAddr::V4(std::net::Ipv4Addr::LOCALHOST), 8052);
 
-/// Declares settings once for the flags, the variables and the file.
 macro_rules! settings {
     ($(#[$meta:meta])* $name:ident { $($(#[$field_meta:meta])* $field:ident: $type:ty,)* }) => {
         #[derive(Default, Deserialize, clap::Args)]
         $(#[$meta])*
-        pub(super) struct $name {
-            $($(#[$field_meta])* #[arg(long)] pub(super) $field: Option<$type>,)*
+        pub(in crate::cli) struct $name {
+            $($(#[$field_meta])* #[arg(long)] pub(in crate::cli) $field: Option<$type>,)*
         }
 
         impl $name {
-            const KEYS: &[&str] = &[$(stringify!($field)),*];
+            pub(super) const KEYS: &[&str] = &[$(stringify!($field)),*];
 
-            fn over(self, lower: Self) -> Self {
+            pub(super) fn over(self, lower: Self) -> Self {
                 Self { $($field: self.$field.or(lower.$field),)* }
+            }
+
+            /// Each setting that is not left to its default, by name.
+            pub(in crate::cli) fn given(&self) -> BTreeMap<String, String> {
+                let all = [$((stringify!($field), self.$field.as_ref().map(as_text)),)*];
+                all.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
             }
         }
     };
+}
+
+fn as_text(value: &impl Serialize) -> String {
+    match serde_json::to_value(value) {
+        Ok(serde_json::Value::String(text)) => text,
+        Ok(other) => other.to_string(),
+        Err(_) => "(not UTF-8)".into(),
+    }
 }
 
 settings! {
@@ -106,110 +119,30 @@ settings! {
         /// How long /readyz fails before a stopping process refuses connections [default: 0]
         #[arg(env = "CROUPIER_DRAIN_SECONDS", value_name = "N")]
         drain_seconds: u32,
+        /// Deal only if the running executable has this SHA-256
+        #[arg(env = "CROUPIER_EXECUTABLE_SHA256", value_name = "HEX")]
+        executable_sha256: Hash,
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum LogFormat {
+pub(in crate::cli) enum LogFormat {
     Text,
     Json,
 }
 
-#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Deserialize, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum LogLevel {
+pub(in crate::cli) enum LogLevel {
     Error,
     Warn,
     Info,
     Debug,
 }
 
-/// The flags of every command that opens the log.
-#[derive(clap::Args)]
-pub(super) struct Located {
-    /// A TOML file with the same settings as the flags, and the [[clients]]
-    #[arg(long, env = "CROUPIER_CONFIG", value_name = "FILE")]
-    pub(super) config: Option<PathBuf>,
-    #[command(flatten)]
-    storage: Storage,
-}
-
-#[derive(Default)]
-pub(super) struct Settings {
-    pub(super) storage: Storage,
-    pub(super) serving: Serving,
-    pub(super) clients: Vec<Client>,
-}
-
-impl Located {
-    pub(super) fn settings(self, serving: Serving) -> anyhow::Result<Settings> {
-        let file =
-            self.config.map(|path| Settings::read(&path).with_context(|| format!("cannot use {}", path.display())));
-        let mut file = file.transpose()?.unwrap_or_default();
-        // These two are one setting, so either one in a higher layer beats both in the file.
-        if self.storage.database_url.is_some() || self.storage.database_url_file.is_some() {
-            (file.storage.database_url, file.storage.database_url_file) = (None, None);
-        }
-        Ok(Settings {
-            storage: self.storage.over(file.storage),
-            serving: serving.over(file.serving),
-            clients: file.clients,
-        })
-    }
-
-    pub(super) fn storage(self) -> anyhow::Result<Storage> {
-        Ok(self.settings(Serving::default())?.storage)
-    }
-}
-
-impl Settings {
-    fn read(path: &Path) -> anyhow::Result<Self> {
-        #[derive(Deserialize)]
-        struct Clients {
-            #[serde(default)]
-            clients: Vec<Client>,
-        }
-        let text = read_small(path)?;
-        for key in parse::<toml::Table>(&text)?.keys().map(String::as_str) {
-            let known = [Storage::KEYS, Serving::KEYS, &["clients"]].concat();
-            ensure!(
-                known.contains(&key),
-                "the setting {} is unknown; there are {}",
-                input::quoted(key),
-                known.join(", ")
-            );
-        }
-        let mut file =
-            Self { storage: parse(&text)?, serving: parse(&text)?, clients: parse::<Clients>(&text)?.clients };
-        let Storage { data_dir, database_url_file, database_ca, keyring, .. } = &mut file.storage;
-        let Serving { tls_cert, tls_key, .. } = &mut file.serving;
-        for relative in [data_dir, database_url_file, database_ca, keyring, tls_cert, tls_key].into_iter().flatten() {
-            *relative = path.with_file_name("").join(&relative);
-        }
-        Ok(file)
-    }
-}
-
-/// The parser's own report quotes the line, which may hold a password.
-fn parse<T: serde::de::DeserializeOwned>(text: &str) -> anyhow::Result<T> {
-    toml::from_str(text).map_err(|error| {
-        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-        anyhow!("line {}: {}", before.matches('\n').count() + 1, error.message())
-    })
-}
-
-/// A file of settings or secrets, however it was saved.
-pub(super) fn read_small(path: &Path) -> anyhow::Result<String> {
-    const MAX_BYTES: u64 = 4 << 20;
-    let mut bytes = Vec::new();
-    std::io::Read::read_to_end(&mut std::io::Read::take(std::fs::File::open(path)?, MAX_BYTES + 1), &mut bytes)?;
-    ensure!(bytes.len() as u64 <= MAX_BYTES, "the file is over {} MiB", MAX_BYTES >> 20);
-    Ok(input::decode(&bytes)?.into_owned())
-}
-
 impl Serving {
-    pub(super) fn limits(&self) -> Limits {
+    pub(in crate::cli) fn limits(&self) -> Limits {
         let seconds = |value: Option<NonZeroU32>, default| Duration::from_secs(value.map_or(default, u32::from).into());
         Limits {
             client_rate: self.client_rate.unwrap_or(200_000),
@@ -222,29 +155,7 @@ impl Serving {
         }
     }
 
-    pub(super) fn queue(&self) -> usize {
+    pub(in crate::cli) fn queue(&self) -> usize {
         self.queue.map_or(1024, u32::from) as usize
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_example_file_shows_every_setting_at_a_value_that_loads() {
-        let example = include_str!("../../config/croupier.toml");
-        let uncommented: String = example
-            .lines()
-            .flat_map(|line| [line.strip_prefix("#").filter(|l| !l.starts_with(' ')).unwrap_or(line), "\n"])
-            .collect();
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, &uncommented).unwrap();
-        let settings = Settings::read(file.path()).unwrap();
-        for key in [Storage::KEYS, Serving::KEYS].concat() {
-            assert!(uncommented.contains(&format!("\n{key} = ")), "{key}");
-        }
-        assert_eq!(format!("{:?}", settings.serving.limits()), format!("{:?}", Serving::default().limits()));
-        assert_eq!(settings.serving.queue(), Serving::default().queue());
     }
 }

@@ -1,0 +1,122 @@
+//! A flag beats its `CROUPIER_*` variable, which beats the file, which beats the default.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, ensure};
+use serde::Deserialize;
+
+use super::declared::{Serving, Storage};
+use crate::http::Client;
+use crate::input;
+
+/// The flags of every command that opens the log.
+#[derive(clap::Args)]
+pub(in crate::cli) struct Located {
+    /// A TOML file with the same settings as the flags, and the [[clients]]
+    #[arg(long, env = "CROUPIER_CONFIG", value_name = "FILE")]
+    pub(in crate::cli) config: Option<PathBuf>,
+    #[command(flatten)]
+    storage: Storage,
+}
+
+#[derive(Default)]
+pub(in crate::cli) struct Settings {
+    pub(in crate::cli) storage: Storage,
+    pub(in crate::cli) serving: Serving,
+    pub(in crate::cli) clients: Vec<Client>,
+}
+
+impl Located {
+    pub(in crate::cli) fn settings(self, serving: Serving) -> anyhow::Result<Settings> {
+        let mut file = self.config.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
+        // These two are one setting, so either one in a higher layer beats both in the file.
+        if self.storage.database_url.is_some() || self.storage.database_url_file.is_some() {
+            (file.storage.database_url, file.storage.database_url_file) = (None, None);
+        }
+        Ok(Settings {
+            storage: self.storage.over(file.storage),
+            serving: serving.over(file.serving),
+            clients: file.clients,
+        })
+    }
+
+    pub(in crate::cli) fn storage(self) -> anyhow::Result<Storage> {
+        Ok(self.settings(Serving::default())?.storage)
+    }
+}
+
+/// The `[[clients]]` of a configuration, which must be well formed in its other settings too.
+pub(in crate::cli) fn read_clients(path: &Path) -> anyhow::Result<Vec<Client>> {
+    Ok(Settings::read(path)?.clients)
+}
+
+impl Settings {
+    fn read(path: &Path) -> anyhow::Result<Self> {
+        Self::from_file(path).with_context(|| format!("cannot use {}", path.display()))
+    }
+
+    fn from_file(path: &Path) -> anyhow::Result<Self> {
+        #[derive(Deserialize)]
+        struct Clients {
+            #[serde(default)]
+            clients: Vec<Client>,
+        }
+        let text = read_small(path)?;
+        for key in parse::<toml::Table>(&text)?.keys().map(String::as_str) {
+            let known = [Storage::KEYS, Serving::KEYS, &["clients"]].concat();
+            ensure!(
+                known.contains(&key),
+                "the setting {} is unknown; there are {}",
+                input::quoted(key),
+                known.join(", ")
+            );
+        }
+        let mut file =
+            Self { storage: parse(&text)?, serving: parse(&text)?, clients: parse::<Clients>(&text)?.clients };
+        let Storage { data_dir, database_url_file, database_ca, keyring, .. } = &mut file.storage;
+        let Serving { tls_cert, tls_key, .. } = &mut file.serving;
+        for relative in [data_dir, database_url_file, database_ca, keyring, tls_cert, tls_key].into_iter().flatten() {
+            *relative = path.with_file_name("").join(&relative);
+        }
+        Ok(file)
+    }
+}
+
+/// The parser's own report quotes the line, which may hold a password.
+fn parse<T: serde::de::DeserializeOwned>(text: &str) -> anyhow::Result<T> {
+    toml::from_str(text).map_err(|error| {
+        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+        anyhow!("line {}: {}", before.matches('\n').count() + 1, error.message())
+    })
+}
+
+/// A file of settings or secrets, however it was saved.
+pub(in crate::cli) fn read_small(path: &Path) -> anyhow::Result<String> {
+    const MAX_BYTES: u64 = 4 << 20;
+    let mut bytes = Vec::new();
+    std::io::Read::read_to_end(&mut std::io::Read::take(std::fs::File::open(path)?, MAX_BYTES + 1), &mut bytes)?;
+    ensure!(bytes.len() as u64 <= MAX_BYTES, "the file is over {} MiB", MAX_BYTES >> 20);
+    Ok(input::decode(&bytes)?.into_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_example_file_shows_every_setting_at_a_value_that_loads() {
+        let example = include_str!("../../../config/croupier.toml");
+        let uncommented: String = example
+            .lines()
+            .flat_map(|line| [line.strip_prefix("#").filter(|l| !l.starts_with(' ')).unwrap_or(line), "\n"])
+            .collect();
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, &uncommented).unwrap();
+        let settings = Settings::read(file.path()).unwrap();
+        for key in [Storage::KEYS, Serving::KEYS].concat() {
+            assert!(uncommented.contains(&format!("\n{key} = ")), "{key}");
+        }
+        assert_eq!(format!("{:?}", settings.serving.limits()), format!("{:?}", Serving::default().limits()));
+        assert_eq!(settings.serving.queue(), Serving::default().queue());
+    }
+}
