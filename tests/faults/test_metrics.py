@@ -1,4 +1,4 @@
-"""The metrics are the ones that the operations page names."""
+"""The metrics are the ones that the monitoring page names."""
 
 import re
 
@@ -17,7 +17,7 @@ def test_metrics(serve):
     assert (metrics["croupier_ready"], metrics["croupier_failed_batches_total"]) == (1, 0)
     names = {re.sub(r"(_bucket|_sum|_count)?(\{.*)?$", "", name) for name in metrics}
     assert names == set(
-        re.findall(r"^\| `(croupier_\w+)", (REPOSITORY / "docs/operations.md").read_text(), re.MULTILINE)
+        re.findall(r"^\| `(croupier_\w+)", (REPOSITORY / "docs/monitoring.md").read_text(), re.MULTILINE)
     )
 
     assert endpoint.status("/metrics") == 401

@@ -1,0 +1,74 @@
+# Prometheus alert rules for one log whose replicas are scraped as the job "croupier". See docs/monitoring.md.
+groups:
+  - name: croupier
+    rules:
+      - alert: CroupierCannotDeal
+        expr: absent(croupier_ready == 1)
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No replica can deal. /readyz gives the cause.
+
+      - alert: CroupierReplicaOut
+        expr: up{job="croupier"} == 0 or croupier_ready == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is down or cannot deal."
+
+      - alert: CroupierWritesFailing
+        expr: increase(croupier_failed_batches_total[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Transactions keep failing on {{ $labels.instance }}."
+
+      - alert: CroupierDamage
+        expr: increase(croupier_damage_met_total[1h]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} met damaged data. Run croupier check."
+
+      - alert: CroupierSelfCheckFailed
+        expr: croupier_self_check_failed == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} failed its self-check. /events says why."
+
+      - alert: CroupierSlowWrites
+        expr: histogram_quantile(0.99, rate(croupier_batch_seconds_bucket[5m])) > 0.5
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "One transaction in a hundred takes over half a second on {{ $labels.instance }}."
+
+      - alert: CroupierPaused
+        expr: max(croupier_paused) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: New shoes have been paused for half an hour.
+
+      - alert: CroupierShoesExpiring
+        expr: sum(increase(croupier_expired_shoes_total[1h])) > 10
+        labels: {severity: warning}
+        annotations:
+          summary: Game servers are leaving shoes to expire, which auditors see.
+
+      - alert: CroupierShoesAbandoned
+        expr: sum(increase(croupier_abandoned_shoes_total[1h])) > 10
+        labels: {severity: warning}
+        annotations:
+          summary: Shoes are ending with no card dealt, which auditors see.
+
+      - alert: CroupierCertificateExpiring
+        expr: (croupier_certificate_expiry_seconds > 0) - time() < 14 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: "The certificate of {{ $labels.instance }} has under two weeks left. Renew it and send SIGHUP."
+
+      - alert: CroupierReloadFailed
+        expr: croupier_reload_failed == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} kept an old token, certificate or keyring. Its log says why."
