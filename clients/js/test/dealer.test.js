@@ -53,6 +53,23 @@ test("listings cross pages, and a crashed server finds its shoes", async () => {
   await assert.rejects(croupier.findShoe(undefined), TypeError);
 });
 
+test("a damaged shoe does not drop out of a recovery unnoticed", async (context) => {
+  const own = await new Service().start();
+  context.after(() => own.remove());
+  const dealer = new Croupier(own.url, own.token);
+  const damaged = await dealer.createShoe({ reference: "damaged" });
+  await own.kill();
+  own.runSql("UPDATE shoes SET record = zeroblob(length(record))");
+  await own.start();
+  const sound = await dealer.createShoe();
+
+  await assert.rejects(dealer.liveShoes(), { code: "integrity_failure" });
+  await assert.rejects(dealer.findShoe("damaged"), { code: "integrity_failure" });
+  const reported = [];
+  const live = await dealer.liveShoes({ onDamaged: (id) => reported.push(id) });
+  assert.deepEqual([reported, live.map(({ id }) => id)], [[damaged.id], [sound.id]]);
+});
+
 test("an answer that is lost is asked for again, and nothing is dealt twice", async (context) => {
   const lossy = await proxy(context, service, async ({ number, forward }) => {
     const answer = await forward();

@@ -35,7 +35,9 @@ test("WebCrypto opens the service's ciphertexts, and finds the cards of the audi
     const cards = await alice.openDraw(drawn[0].encrypted, [0, 1]);
     cards.push(...(await bob.openDraw(drawn[1].encrypted, [2, 3])));
     const flop = alice.checkCards(drawn[3].proof, [5, 6, 7]);
-    await assert.rejects(bob.openDraw(drawn[0].encrypted, [0, 1]), { code: "undecryptable" });
+    for (const encrypted of [drawn[0].encrypted, null, undefined, "?"]) {
+      await assert.rejects(bob.openDraw(encrypted, [0, 1]), { code: "undecryptable" });
+    }
     for (const player of [alice, bob]) player.checkAfterLastBet(await croupier.receipt(id), TO_THE_FLOP);
 
     assert.deepEqual(bob.checkCards(await croupier.show(id, { to: "alice" }), [0, 1]), cards.slice(0, 2));
@@ -67,6 +69,13 @@ for (const [code, cheat] of Object.entries(CHEATS)) {
     assert.throws(() => hand.alice.checkAfterLastBet(receipt, HOLE_CARDS), { name: "VerificationError", code });
   });
 }
+
+test("a seat that the game's draws never name is a mistake, and no pass", async () => {
+  const { id, alice, holes } = await shuffledHand();
+  await croupier.draws(id, [{ ...holes[1], to: "seat-1" }]);
+  const receipt = await croupier.receipt(id);
+  assert.throws(() => alice.checkAfterLastBet(receipt, [{ count: 2, to: "seat-1", encrypted: true }]), /seat alice/);
+});
 
 test("a seed is disclosed for one shoe only, and is never printed", async () => {
   const [player, other] = await Promise.all([1, 2].map(() => Player.create({ seat: "alice", logKey })));

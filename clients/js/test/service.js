@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -42,6 +42,13 @@ export class Service {
 
   async kill() {
     if (this.#process.kill("SIGKILL")) await once(this.#process, "exit");
+  }
+
+  /** Through Python, because Node 20 has no SQLite. */
+  runSql(statement) {
+    const database = readdirSync(this.folder, { recursive: true }).find((name) => name.endsWith("croupier.db"));
+    const script = "import sqlite3, sys; sqlite3.connect(sys.argv[1]).executescript(sys.argv[2])";
+    execFileSync("python3", ["-c", script, join(this.folder, database), statement]);
   }
 
   async remove() {

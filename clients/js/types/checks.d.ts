@@ -95,8 +95,8 @@ export class Player {
   /** The cards of a proof, if it shows exactly `positions` of the shoe that this player's seed shuffled. */
   checkCards(proof: Evidence<CardProof>, positions: number[]): string[];
   /**
-   * After the player's last bet: the log has exactly `draws`, the player's own under the player's key, and nothing was
-   * shown or ended. Fetch the receipt from Croupier itself, and make the game wait for this check.
+   * After the player's last bet of each round: the log has exactly `draws`, the player's own under the player's key,
+   * and nothing was shown or ended. Fetch the receipt from Croupier itself, and make the game wait for this check.
    */
   checkAfterLastBet(receipt: Evidence<Receipt>, draws: CalledDraw[]): void;
   /** After the hand: the shoe closed with exactly `draws`, and of the player's positions only `showed` were shown. */

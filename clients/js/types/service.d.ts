@@ -96,7 +96,12 @@ export interface Draw {
 /** Some dealt cards: those at `positions`, or all that went `to` a seat. */
 export type WhichCards = { positions: number[]; to?: undefined } | { to: string; positions?: undefined };
 
-export interface ShoeFilter {
+export interface DamageOptions {
+  /** Gets the id of each shoe that the service cannot read. Without it, one throws `integrity_failure`. */
+  onDamaged?: (id: string) => void;
+}
+
+export interface ShoeFilter extends DamageOptions {
   state?: ShoeState;
   reference?: string;
   /** The size of each page fetched. */
@@ -122,7 +127,7 @@ export class Croupier {
   shoes(filter?: ShoeFilter): AsyncGenerator<Shoe, void, undefined>;
   findShoe(reference: string): Promise<Shoe | undefined>;
   /** The shoes that are awaiting seeds or open, with their draws: what a game server needs after a crash. */
-  liveShoes(): Promise<Shoe[]>;
+  liveShoes(options?: DamageOptions): Promise<Shoe[]>;
   shuffle(id: string, clientSeeds: string[]): Promise<Shoe>;
   draw(id: string, request?: NewDraw): Promise<Draw>;
   /** 1 to 64 draws that happen together or not at all. Give each a reference, or none of them. */

@@ -39,7 +39,6 @@ export class Player {
 
   /** @type {typeof import("../../types/checks").Player.create} */
   static async create({ seat, logKey, pack = {}, protocol = 2 }) {
-    // With no seat, no draw would count as this player's, and the checks on its key and its cards would all pass.
     if (typeof seat !== "string" || seat === "") throw new TypeError("A player needs a `seat`: the `to` of its draws.");
     if (typeof logKey !== "string") throw new TypeError("A player needs the `logKey`.");
     readLogKey(logKey);
@@ -75,6 +74,17 @@ export class Player {
     return this.#hand;
   }
 
+  /**
+   * Under a misspelt seat no draw would count as this player's, and the checks on its key and its cards would all pass.
+   * @param {import("../../types/checks").CalledDraw[]} draws
+   */
+  #includingOwn(draws) {
+    const { seat } = this.#holdings;
+    const seats = draws.filter(({ encrypted }) => encrypted).map(({ to }) => to);
+    if (seats.length > 0 && !seats.includes(seat)) throw new TypeError(`No encrypted draw goes to the seat ${seat}.`);
+    return draws;
+  }
+
   /** @type {Declared["discloseSeed"]} */
   discloseSeed(receipt, options) {
     const reference = options?.reference;
@@ -108,12 +118,12 @@ export class Player {
 
   /** @type {Declared["checkAfterLastBet"]} */
   checkAfterLastBet(receipt, draws) {
-    checkAfterLastBet(this.#disclosed, receipt, draws);
+    checkAfterLastBet(this.#disclosed, receipt, this.#includingOwn(draws));
   }
 
   /** @type {Declared["checkAfterHand"]} */
   checkAfterHand(receipt, draws, showed = []) {
-    checkAfterHand(this.#disclosed, receipt, draws, showed);
+    checkAfterHand(this.#disclosed, receipt, this.#includingOwn(draws), showed);
   }
 
   /** @type {Declared["checkReveal"]} */

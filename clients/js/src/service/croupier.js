@@ -1,6 +1,7 @@
 // The service's routes. Whatever deals a card goes out under a reference, so a retry cannot deal it twice.
 
 import { randomHex } from "../checks/bytes.js";
+import { Refused } from "../errors.js";
 import { Connection } from "./connection.js";
 
 /** @typedef {import("../../types/service").Croupier} Declared */
@@ -21,6 +22,14 @@ const hasReference = ({ reference }) => reference !== undefined && reference !==
  */
 function withReference(request) {
   return { ...request, reference: hasReference(request) ? String(request.reference) : randomHex() };
+}
+
+/**
+ * A listing that passed over a damaged shoe would drop a table from a recovery without a word.
+ * @param {string} id
+ */
+function refuseDamaged(id) {
+  throw new Refused({ code: "integrity_failure", detail: `The stored shoe ${id} is damaged. Tell the operator.` }, []);
 }
 
 export class Croupier {
@@ -50,11 +59,12 @@ export class Croupier {
    * @param {import("../../types/service").ShoeFilter} filter
    * @returns {ReturnType<Declared["shoes"]>}
    */
-  async *shoes(filter = {}) {
+  async *shoes({ onDamaged = refuseDamaged, ...filter } = {}) {
     let from;
     do {
-      /** @type {{shoes: Shoe[], next?: number}} */
+      /** @type {{shoes: Shoe[], damaged?: string[], next?: number}} */
       const page = await this.#connection.json("decks", { query: { ...filter, from } });
+      for (const id of page.damaged ?? []) onDamaged(id);
       yield* page.shoes;
       from = page.next;
     } while (from !== undefined);
@@ -69,11 +79,11 @@ export class Croupier {
   }
 
   /** @type {Declared["liveShoes"]} */
-  async liveShoes() {
+  async liveShoes(options) {
     const live = new Map();
     // In this order, a shoe shuffled between the two listings is seen twice and not missed.
     for (const state of /** @type {const} */ (["awaiting_seeds", "open"])) {
-      for await (const shoe of this.shoes({ state })) live.set(shoe.id, shoe);
+      for await (const shoe of this.shoes({ ...options, state })) live.set(shoe.id, shoe);
     }
     return [...live.values()];
   }
