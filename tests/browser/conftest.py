@@ -1,4 +1,5 @@
 import hashlib
+import os
 import shutil
 
 import pytest
@@ -6,16 +7,21 @@ from harness import DESKTOP, Verifier, serve, with_pinned_keys
 from playwright.sync_api import sync_playwright
 
 
-@pytest.fixture(scope="session", params=["chromium", "firefox-esr"])
-def browser(request):
+@pytest.fixture(scope="session")
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="session", params=os.environ.get("TEST_BROWSERS", "chromium firefox-esr").split())
+def browser(request, downloads):
     program = shutil.which(request.param)
     assert program, f"these tests need {request.param} on the PATH"
     with sync_playwright() as playwright:
         if request.param == "chromium":
-            yield playwright.chromium.launch(executable_path=program)
+            yield playwright.chromium.launch(executable_path=program, downloads_path=downloads)
         else:
             # This channel speaks WebDriver BiDi, and so drives a Firefox that Playwright has not patched.
-            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program, downloads_path=downloads)
 
 
 @pytest.fixture(scope="session")
@@ -36,12 +42,12 @@ def guarded_service(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser):
+def visit(browser, downloads):
     """Opens a fresh tab. A script error or a breach of the page's policy fails the test."""
     opened = []
 
     def open_tab(url=None, **options):
-        verifier = Verifier(browser.new_page(**{"viewport": DESKTOP, **options}))
+        verifier = Verifier(browser.new_page(**{"viewport": DESKTOP, **options}), downloads)
         opened.append(verifier)
         if url:
             verifier.page.goto(url)
@@ -54,10 +60,10 @@ def visit(browser):
 
 
 @pytest.fixture(scope="session")
-def keyless_tab(browser, service, tmp_path_factory):
+def keyless_tab(browser, downloads, service, tmp_path_factory):
     path = tmp_path_factory.mktemp("page") / "verifier.html"
     path.write_text(with_pinned_keys(service.text("/")), encoding="utf-8")
-    verifier = Verifier(browser.new_page(viewport=DESKTOP))
+    verifier = Verifier(browser.new_page(viewport=DESKTOP), downloads)
     verifier.page.goto(path.as_uri())
     return verifier
 

@@ -44,6 +44,7 @@ def seed_hash(seed):
 class Service:
     def __init__(self, url, token):
         self.url = url
+        self.token = token
         self.headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     def text(self, path, body=None):
@@ -100,8 +101,9 @@ def with_pinned_keys(html, *keys):
 
 
 class Verifier:
-    def __init__(self, page):
+    def __init__(self, page, downloads):
         self.page = page
+        self.downloads = downloads
         self.requests = []
         self.errors = []
         page.on("request", lambda request: self.requests.append(request.url))
@@ -109,7 +111,7 @@ class Verifier:
         page.on("console", self._note_policy_violation)
 
     def _note_policy_violation(self, message):
-        if "Content Security Policy" in message.text:
+        if re.search("Content.Security.Policy", message.text):
             self.errors.append(message.text)
 
     def check(self, document, commitment="", seed="", log_key="", seed_commitment=""):
@@ -128,12 +130,34 @@ class Verifier:
         self.page.click(f"{selector} > summary")
 
     def choose(self, content):
-        with self.page.expect_file_chooser() as chooser:
-            self.page.click("#choose")
         with tempfile.NamedTemporaryFile(suffix=".json") as file:
             Path(file.name).write_bytes(content)
-            chooser.value.set_files(file.name)
+            self.page.set_input_files("#file", file.name)
             return self.outcome()
+
+    def wait_for(self, find, what):
+        deadline = time.monotonic() + 60
+        while not (found := find()):
+            assert time.monotonic() < deadline, f"gave up waiting for {what}"
+            self.page.wait_for_timeout(50)
+        return found
+
+    def expect_violation(self, directive):
+        """Waits for the browser to report a breach of the policy, which then does not fail the test."""
+        self.wait_for(lambda: any(directive in error for error in self.errors), f"a breach of {directive}")
+        self.errors.clear()
+
+    def download(self, button):
+        """The file that a button saves. Playwright misses Firefox's downloads, so this watches their folder."""
+        earlier = set(self.downloads.iterdir())
+        self.page.click(button)
+
+        def whole_file():
+            new = list(set(self.downloads.iterdir()) - earlier)
+            # Until it is whole, a download has another suffix or an empty stand-in.
+            return len(new) == 1 and new[0].suffix in ("", ".html", ".json") and new[0].read_bytes()
+
+        return self.wait_for(whole_file, "a download")
 
     def outcome(self):
         """The verdict's level, and its code if it has one."""

@@ -73,6 +73,17 @@ def test_refuses_with_the_reason(offline, name):
     assert reason in offline.text("#verdict")
 
 
+def test_the_button_opens_the_file_chooser(offline):
+    # Firefox does not tell Playwright of the chooser, so this watches for the click that opens it.
+    press = """() => new Promise(resolve => {
+        const note = event => { event.preventDefault(); resolve(event.target.type); };
+        document.getElementById("file").addEventListener("click", note, { once: true });
+        document.getElementById("choose").click();
+        resolve("nothing");
+    })"""
+    assert offline.page.evaluate(press) == "file"
+
+
 def test_a_dropped_file_is_checked(offline):
     files = offline.page.evaluate_handle(
         "text => { const drag = new DataTransfer(); drag.items.add(new File([text], 'a.json')); return drag; }", TEXT

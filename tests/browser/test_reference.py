@@ -21,7 +21,7 @@ def test_every_operation_and_type_of_the_schema_is_described_with_no_other_reque
         assert all(member in text for member in schema.get("properties", []))
     assert shown == {}
     assert "count" in reference.texts("#draw_cards dt")
-    assert "integer, 1 to 1,024" in reference.text("#draw_cards")
+    assert "integer, 1 to 1,024" in reference.text("#schema-Pack")
     assert not any(leak in reference.text("main") for leak in ["undefined", "[object", "NaN"])
     assert reference.requests == [f"{service.url}/docs"]
 

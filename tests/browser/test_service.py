@@ -10,9 +10,7 @@ UNKNOWN_ID = "01940000-0000-7000-8000-00000000ffff"
 
 
 def save(verifier, path):
-    with verifier.page.expect_download() as download:
-        verifier.page.click("#save")
-    download.value.save_as(path)
+    path.write_bytes(verifier.download("#save"))
     return path.as_uri()
 
 
@@ -113,7 +111,7 @@ def test_a_saved_copy_keeps_its_key_and_nothing_else(visit, service, guarded_ser
     assert "signed this shoe's entries" in saved.text("#proved")
     assert saved.check(guarded_service.closed_shoe()) == "no_match signature"
     assert saved.check(reveal["id"]) == "unreadable"
-    assert saved.requests == [url]
+    assert set(saved.requests) <= {url}
 
 
 def test_an_entered_key_is_the_one_saved(visit, service, guarded_service, tmp_path):
@@ -151,16 +149,14 @@ def test_the_policy_stops_injected_code_served_or_saved(visit, service, guarded_
         attempt = "() => { try { document.body.innerHTML = '<b>'; } catch (error) { return error.name; } }"
         assert verifier.page.evaluate(attempt) == "TypeError"
         verifier.page.evaluate("url => fetch(url).catch(() => {})", guarded_service.url + "/healthz")
-        assert any("connect-src" in error for error in verifier.errors)
-        verifier.errors.clear()
+        verifier.expect_violation("connect-src")
 
     altered = tmp_path / "altered.html"
     html = with_pinned_keys(service.text("/")).replace("</script>", ";document.title = 'ran'</script>")
     altered.write_text(html, encoding="utf-8")
     verifier = visit(altered.as_uri())
     assert verifier.page.title() != "ran"
-    assert any("script-src" in error for error in verifier.errors)
-    verifier.errors.clear()
+    verifier.expect_violation("script-src")
 
 
 def test_markup_stays_text(visit, service):

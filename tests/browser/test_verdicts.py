@@ -124,9 +124,7 @@ def test_a_failure_says_what_to_do_next_and_hands_over_the_evidence(visit, servi
     assert verifier.check(reveal, "0" * 64) == "failed held_commitment"
     assert "from this round" in verifier.texts("#advice li")[0]
     assert "regulator" in verifier.text("#advice")
-    with verifier.page.expect_download() as download:
-        verifier.page.click("text=Save the evidence >> nth=-1")
-    assert json.loads(download.value.path().read_text(encoding="utf-8")) == reveal
+    assert json.loads(verifier.download("#advice + button")) == reveal
 
 
 def test_a_verdict_goes_when_its_input_changes(offline):

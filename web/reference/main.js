@@ -66,12 +66,12 @@ function operationPanel(operation) {
   /** @type {Described[]} */
   const ways = operation.security || [];
   const needsToken = ways.length > 0 && ways.every((way) => Object.keys(way).length > 0);
-  const access = needsToken ? ["Needs ", codeText("Authorization: Bearer TOKEN"), "."] : ["Needs no token."];
+  const access = needsToken ? "Needs `Authorization: Bearer TOKEN`." : "This service needs no token for it.";
   return element("article", { class: "panel", id: operation.operationId }, [
     element("h3", {}, prose(operation.summary)),
     element("p", { class: "route" }, routeWords(operation)),
     ...paragraphs(operation.description),
-    hint(...access),
+    hint(...prose(access)),
     ...parameterParts(operation.parameters),
     ...bodyParts(operation.requestBody),
     subheading("Answers"),

@@ -59,9 +59,10 @@ function claimsFold({ proved, unproved }) {
  */
 function nearSeedPanel(seed, { checkWithSeed }) {
   return panel("Is this the seed you gave?", [
-    element("p", { id: "near-seed" }, [
-      "The shoe has “", literal(seed), "”. Keyboards and apps often make such a difference without showing it. ",
-      "If you are sure that your seed was not sent like this, then it was changed, and it did not protect you.",
+    element("p", { id: "near-seed" }, [literal(seed)]),
+    element("p", { id: "near-seed-advice" }, [
+      "Keyboards and apps often make such a difference without showing it. If you are sure that your seed was not " +
+        "sent like this, then it was changed, and it did not protect you.",
     ]),
     button("Yes, check with this seed", () => checkWithSeed(seed)),
   ]);
