@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
+use crate::ages::EntryAges;
 use crate::clock::Clock;
 use crate::entropy::Entropy;
 use crate::keys::Vault;
@@ -10,11 +11,12 @@ pub(crate) struct Context {
     vault: RwLock<Arc<Vault>>,
     pub(crate) entropy: Entropy,
     pub(crate) clock: Clock,
+    pub(crate) ages: EntryAges,
 }
 
 impl Context {
-    pub(crate) fn new(vault: Vault, entropy: Entropy, clock: Clock) -> Self {
-        Self { vault: RwLock::new(Arc::new(vault)), entropy, clock }
+    pub(crate) fn new(vault: Vault, entropy: Entropy, clock: Clock, log_size: u64) -> Self {
+        Self { vault: RwLock::new(Arc::new(vault)), entropy, ages: EntryAges::new(log_size, &clock), clock }
     }
 
     /// The keys as they are now. Work that is under way keeps the ones it began with.

@@ -22,7 +22,9 @@ pub(crate) enum Error {
     #[error("the shoe was handed over whole; make it with `hold`: true to draw from it")]
     NotHeld,
     #[error("`count` is {count}, and only {remaining} cards remain")]
-    NotEnoughCards { count: u32, remaining: u16 },
+    NotEnoughCards { count: u16, remaining: u16 },
+    #[error("the draws come to {count} cards, and only {remaining} remain")]
+    NotEnoughForAll { count: u32, remaining: u16 },
     #[error("`reference` already names a different request; repeat that request, or use a new reference")]
     ReferenceTaken,
     #[error("some of these references name earlier draws and some do not; repeat all of them, or none")]
@@ -123,7 +125,7 @@ impl From<Violation> for Error {
     fn from(violation: Violation) -> Self {
         match violation {
             Violation::NotHeld => Self::NotHeld,
-            Violation::NotEnoughCards { count, remaining } => Self::NotEnoughCards { count: count.into(), remaining },
+            Violation::NotEnoughCards { count, remaining } => Self::NotEnoughCards { count, remaining },
             _ => Self::Tampered("a shoe's record leads to an entry that its history does not allow"),
         }
     }

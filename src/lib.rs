@@ -46,6 +46,9 @@ mod error;
 mod clock;
 
 #[cfg(feature = "cli")]
+mod ages;
+
+#[cfg(feature = "cli")]
 mod context;
 
 #[cfg(feature = "cli")]

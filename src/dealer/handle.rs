@@ -35,7 +35,8 @@ impl Dealer {
     pub(crate) fn start(site: &Site, queue: usize, entropy: Entropy, clock: Clock) -> Result<Self, Error> {
         let mut connection = site.store.connection(Purpose::Writer);
         let (vault, head) = site.open(&mut connection, &entropy, clock.now())?;
-        let (log_key, context) = (head.signer().key().clone(), Arc::new(Context::new(vault, entropy, clock)));
+        let (log_key, context) =
+            (head.signer().key().clone(), Arc::new(Context::new(vault, entropy, clock, head.size())));
         let mut threads = Threads::default();
         let queue = Queue::start(context.clone(), connection, head, queue, &mut threads)?;
         let lanes = Lanes::start(&site.store, &context, &queue.confirmer(), &mut threads)?;

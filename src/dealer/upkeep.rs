@@ -1,7 +1,6 @@
 //! What a running process does besides dealing: expiring shoes, checking itself, taking new keys, and recording events.
 
 use std::convert::Infallible;
-use std::time::Duration;
 
 use super::handle::Dealer;
 use super::self_check::Setup;
@@ -10,13 +9,12 @@ use crate::keys::Keyring;
 use crate::records::{Occasion, SelfCheck, Significant};
 use crate::store::Purpose;
 
-const SWEEP_EVERY: Duration = Duration::from_secs(1);
-
 impl Dealer {
     /// Runs until dropped.
     pub(crate) async fn keep_house(&self) -> Infallible {
+        let Some(tick) = self.context.clock.tick() else { return std::future::pending().await };
         loop {
-            tokio::time::sleep(SWEEP_EVERY).await;
+            tokio::time::sleep(tick).await;
             if let Err(error) = self.sweep().await {
                 tracing::debug!(%error, "the expiry sweep stopped early and will run again");
             }
@@ -25,8 +23,6 @@ impl Dealer {
 
     /// Does whatever has fallen due.
     pub(crate) async fn sweep(&self) -> Result<(), Error> {
-        // So that the clock knows how it was set before any jump.
-        self.context.clock.surely_now();
         if self.self_checker.is_due() {
             self.self_check(Occasion::Daily).await?;
         }
@@ -71,7 +67,7 @@ impl Dealer {
         if on_file.key_ids().into_iter().eq(self.context.vault().key_ids()) {
             return Ok(());
         }
-        let mut connection = self.site.store.connection(Purpose::Maintenance);
+        let mut connection = self.site.store.connection(Purpose::Writer);
         let (vault, head) = self.site.open(&mut connection, &self.context.entropy, self.now())?;
         if head.signer().key() != self.log_key() {
             return Err(Halt::NotOurs.into());

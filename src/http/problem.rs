@@ -130,7 +130,7 @@ impl From<Error> for Problem {
             Error::NoSuchShoe | Error::NoSuchTile => Code::NotFound,
             Error::WrongState { .. } | Error::InGrace(_) => Code::WrongState,
             Error::NotHeld => Code::NotHeld,
-            Error::NotEnoughCards { .. } => Code::NotEnoughCards,
+            Error::NotEnoughCards { .. } | Error::NotEnoughForAll { .. } => Code::NotEnoughCards,
             Error::ReferenceTaken | Error::PartlyRepeated => Code::ReferenceConflict,
             Error::WrongSeedCount { .. } | Error::WrongSeed { .. } => Code::ClientSeedsMismatch,
             Error::CannotEncrypt => Code::CannotEncrypt,

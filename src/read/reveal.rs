@@ -11,9 +11,6 @@ use crate::protocol::Reveal;
 use crate::records::{Durable, Record, id_text, stored_entry};
 use crate::shoe::EXPIRY_GRACE_SECONDS;
 
-/// An `expired` entry that comes later than this after its shoe's time was not written by an ordinary sweep.
-const LATE_SWEEP_SECONDS: u32 = 60;
-
 /// Whether the caller has the auditor's role.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Viewer {
@@ -60,7 +57,9 @@ impl Reader<'_> {
             Event::Closed { .. } => viewer.require_auditor()?,
             Event::Expired { .. } => {
                 self.require_grace_over(record.expires_at().min(latest.time), viewer)?;
-                self.require_real_hour_since(latest.time)?;
+                if !self.context.ages.is_old(record.latest_index, latest.time, &self.context.clock) {
+                    return Err(Error::ClockSuspect);
+                }
             }
             _ => return Err(Error::Tampered("an ended shoe has no ending entry")),
         }
@@ -70,13 +69,6 @@ impl Reader<'_> {
     fn require_grace_over(&self, expired_at: Timestamp, viewer: Viewer) -> Result<(), Error> {
         let until = expired_at.plus_seconds(EXPIRY_GRACE_SECONDS);
         if self.now < until { Err(Error::InGrace(until)) } else { viewer.require_auditor() }
-    }
-
-    /// A clock that jumps forward expires shoes in mid-hand, and would make their hour seem over as well. So the hour
-    /// must also have passed since the entry was written, by a time that does not jump.
-    fn require_real_hour_since(&self, logged_at: Timestamp) -> Result<(), Error> {
-        let until = logged_at.plus_seconds(EXPIRY_GRACE_SECONDS - LATE_SWEEP_SECONDS);
-        if self.context.clock.surely_now() < until { Err(Error::ClockSuspect) } else { Ok(()) }
     }
 }
 

@@ -2,13 +2,30 @@
 
 use serde_json::{Value, json};
 
-use super::harness::{Service, logged, strings};
+use super::harness::{Service, TestPlayer, logged, strings};
 
 const CALLERS: [Option<&str>; 5] = [None, Some("unknown"), Some("a"), Some("b"), Some("auditor")];
 const STATES: [&str; 5] = ["awaiting_seeds", "open", "just expired", "long expired", "closed"];
 /// Closing comes last, as it ends the state under test.
-const ROUTES: [&str; 7] = ["", "/proof?positions=0", "/receipt", "/reveal", "/draw", "/shuffle", "/close"];
+const ROUTES: [&str; 12] = [
+    "",
+    "/proof?positions=0",
+    "/proof?to=secret",
+    "/receipt",
+    "/reveal",
+    RETRY,
+    "/draw",
+    "/draws",
+    "/show",
+    SHOW_BURNT,
+    "/shuffle",
+    "/close",
+];
+/// The draw at position 2 again, asking for its proof.
+const RETRY: &str = "/draw?";
+const SHOW_BURNT: &str = "/show?";
 
+/// `reveal` is `public`, `auditors`, or `poker` for the second under protocol 2, with position 2 encrypted.
 fn expected(route: &str, token: Option<&str>, state: &str, reveal: &str) -> u16 {
     let denied = if token.is_none() { 401 } else { 403 };
     match (route, token) {
@@ -27,9 +44,11 @@ fn expected(route: &str, token: Option<&str>, state: &str, reveal: &str) -> u16 
         },
         (_, None | Some("auditor")) => denied,
         (_, Some("b")) => 404,
-        ("/draw", _) if state != "open" => 409,
+        (SHOW_BURNT, _) => 409,
+        ("/proof?to=secret", _) if reveal == "poker" => 409,
+        ("/draw" | "/draws", _) if state != "open" => 409,
         ("/shuffle", _) if state != "awaiting_seeds" => 409,
-        ("/proof?positions=0", _) if state == "awaiting_seeds" => 409,
+        ("/proof?positions=0" | "/proof?to=secret" | "/show" | RETRY, _) if state == "awaiting_seeds" => 409,
         _ => 200,
     }
 }
@@ -38,16 +57,28 @@ fn contains(haystack: &[u8], needle: &[u8]) -> bool {
     haystack.windows(needle.len()).any(|window| window == needle)
 }
 
-/// Makes a shoe in `state` whose labels appear nowhere else, with one card drawn and one burnt if it is shuffled.
+fn seats_draw(reveal: &str) -> Value {
+    let key = (reveal == "poker").then(|| TestPlayer::new(1).key());
+    json!({"to": "secret", "reference": "secret", "proof": true, "encrypt_to": key})
+}
+
+/// Makes a shoe in `state` whose labels appear nowhere else, with one card drawn, one burnt and one for a seat if it is shuffled.
 fn shoe_in(service: &Service, state: &str, reveal: &str) -> String {
     let (dealer, mark) = (service.dealer(), rand::random::<u32>());
     let cards: Vec<_> = (10..30).map(|card| format!("card-{mark}-{card}")).collect();
     let awaits = state == "awaiting_seeds";
-    let (path, _) = dealer
-        .deal(json!({"cards": cards, "hold": true, "reveal": reveal, "ttl_seconds": 60, "await_client_seeds": awaits}));
+    let (player, is_poker) = (TestPlayer::new(1), reveal == "poker");
+    let mut terms =
+        if is_poker { player.shoe() } else { json!({"hold": true, "reveal": reveal, "await_client_seeds": awaits}) };
+    (terms["cards"], terms["ttl_seconds"]) = (cards.into(), 60.into());
+    let (path, _) = dealer.deal(terms);
+    if is_poker && !awaits {
+        dealer.post(&format!("{path}/shuffle"), player.seeds()).ok();
+    }
     if !awaits {
         dealer.post(&format!("{path}/draw"), "").ok();
         dealer.post(&format!("{path}/draw"), json!({"burn": true})).ok();
+        dealer.post(&format!("{path}/draw"), seats_draw(reveal)).ok();
     }
     match state {
         "just expired" => service.advance(60),
@@ -80,6 +111,8 @@ fn check(service: &Service, state: &str, reveal: &str) {
         for (route, needs) in [
             ("/decks", &["a", "b"][..]),
             ("/metrics", &["auditor"]),
+            ("/shoes", &["auditor"]),
+            ("/events", &["auditor"]),
             ("/reveals", &[]),
             ("/log/tile/entries/000.p/1", &[]),
         ] {
@@ -109,9 +142,15 @@ fn check(service: &Service, state: &str, reveal: &str) {
             stored = service.database.contents();
         }
         for (token, told) in CALLERS.into_iter().zip(&mut told) {
-            let (caller, target, before) = (service.caller(token), format!("{path}{route}"), service.checkpoint());
+            let (caller, target, before) =
+                (service.caller(token), format!("{path}{}", route.trim_end_matches('?')), service.checkpoint());
             let reply = match route {
+                "/shuffle" if state == "awaiting_seeds" => caller.post(&target, TestPlayer::new(1).seeds()),
                 "/shuffle" => caller.post(&target, json!({"client_seeds": ["x"]})),
+                RETRY => caller.post(&target, seats_draw(reveal)),
+                "/draws" => caller.post(&target, json!({"draws": [{"burn": true}, {"proof": true}]})),
+                "/show" => caller.post(&target, json!({"positions": [0]})),
+                SHOW_BURNT => caller.post(&target, json!({"positions": [2, 1]})),
                 "/draw" | "/close" => caller.post(&target, ""),
                 _ => caller.get(&target),
             };
@@ -132,11 +171,12 @@ fn check(service: &Service, state: &str, reveal: &str) {
 
     let truth = service.finish(&path);
     let (seed, cards) = (truth["seed"].as_str().unwrap(), strings(&truth["cards"]));
-    let dealt = match state {
-        "awaiting_seeds" => &[][..],
-        "open" => &[0, 2],
-        _ => &[0],
+    let mut dealt = match state {
+        "awaiting_seeds" => vec![],
+        "open" => vec![0, 2, 3, 5],
+        _ => vec![0, 2],
     };
+    dealt.retain(|&position| position != 2 || reveal != "poker");
     let places = CALLERS.iter().map(|token| (format!("answers to {token:?}"), *token == Some("a"))).zip(told);
     for ((place, is_owner), bytes) in
         places.chain([(("the database".into(), false), stored), (("the log".into(), false), logged())])
@@ -160,7 +200,7 @@ fn check(service: &Service, state: &str, reveal: &str) {
 on_both_engines! {
     fn nobody_sees_more_than_the_tables_allow(database) {
         let service = Service::start(&database);
-        for (state, reveal) in STATES.into_iter().flat_map(|state| [(state, "public"), (state, "auditors")]) {
+        for (state, reveal) in STATES.into_iter().flat_map(|state| [(state, "public"), (state, "auditors"), (state, "poker")]) {
             check(&service, state, reveal);
         }
         for (token, status) in CALLERS.into_iter().zip([401, 401, 201, 201, 403]) {

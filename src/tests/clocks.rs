@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::harness::{Database, Service};
+use super::harness::{Database, Service, Time};
 
 const HOUR_MILLIS: i64 = 3_600_000;
 
@@ -66,4 +66,16 @@ fn a_small_correction_delays_nothing_and_the_date_header_follows_the_clock() {
     let reply = service.auditor().get(&reveal);
     let date = jiff::fmt::rfc2822::parse(reply.header("date")).unwrap().timestamp();
     assert_eq!((reply.status, date.as_second()), (200, service.now().0 / 1000));
+}
+
+#[test]
+fn a_replica_whose_clock_was_always_fast_does_not_end_the_hour_of_anothers_entry() {
+    let (database, time) = (Database::sqlite(), Time::scripted());
+    let (right, fast) = (Service::start_at(&database, &time).unwrap(), time.elsewhere());
+    fast.jump(2 * HOUR_MILLIS);
+    let fast = Service::start_at(&database, &fast).unwrap();
+    fast.advance(7200);
+    let reveal = hand_in_play(&right);
+    right.advance(60);
+    kept_back_for_a_real_hour(&fast, &reveal);
 }

@@ -1,79 +1,19 @@
 //! A store or an entropy source that fails at the worst moment.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, Mutex};
 
 use serde_json::{Value as Json, json};
 
-use super::harness::{Database, Service, limits, strings};
+use super::harness::{Database, Fault, FaultyDatabase, Service, Time, limits, strings};
 use crate::entropy::Entropy;
-use crate::store::{Access, EachRow, Engine, Store, StoreError, Table, Value, Write};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Fault {
-    CommitLost,
-    CommitStoredButReportedFailed,
-    /// After some of the batch's rows are written.
-    WriteFailsMidway,
-}
-
-/// Strikes the next transaction that writes entries.
-struct Faulty {
-    engine: Box<dyn Engine>,
-    armed: Arc<Mutex<Option<Fault>>>,
-    fault: Option<Fault>,
-}
-
-impl Engine for Faulty {
-    fn migrate(&mut self) -> Result<(), StoreError> {
-        self.engine.migrate()
-    }
-
-    fn schema_version(&mut self) -> Result<i64, StoreError> {
-        self.engine.schema_version()
-    }
-
-    fn begin(&mut self, access: Access) -> Result<(), StoreError> {
-        self.fault = None;
-        self.engine.begin(access)
-    }
-
-    fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError> {
-        self.engine.select(sql, parameters, each)
-    }
-
-    fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
-        match table.name {
-            "entries" => self.fault = self.armed.lock().unwrap().take(),
-            "head" if self.fault == Some(Fault::WriteFailsMidway) => return Err(StoreError::Full("injected".into())),
-            _ => {}
-        }
-        self.engine.write(write, table, values)
-    }
-
-    fn commit(&mut self) -> Result<(), StoreError> {
-        if self.fault != Some(Fault::CommitLost) {
-            self.engine.commit()?;
-        }
-        self.fault.map_or(Ok(()), |_| Err(StoreError::Failed("injected".into())))
-    }
-
-    fn rollback(&mut self) {
-        self.engine.rollback();
-    }
-}
-
-fn survives(mut database: Database, fault: Fault) {
-    let (armed, store) = (Arc::new(Mutex::new(None)), database.site.store.clone());
-    let shared = armed.clone();
-    database.site.store = Store::new(move |purpose| {
-        Ok(Box::new(Faulty { engine: store.engine(purpose)?, armed: shared.clone(), fault: None }))
-    });
-    let mut service = Service::start(&database);
+fn survives(database: Database, fault: Fault) {
+    let store = FaultyDatabase::new(database);
+    let mut service = Service::start(&store.database);
 
     let strike = |service: &Service, path: &str, body: Json| {
         let before = service.checkpoint().size;
-        *armed.lock().unwrap() = Some(fault);
+        store.conditions().armed = Some(fault);
         let code = if fault == Fault::WriteFailsMidway { "storage_full" } else { "storage_unavailable" };
         assert!(!service.dealer().post(path, &body).refused(503, code).contains("injected"));
         let stored = fault == Fault::CommitStoredButReportedFailed;
@@ -112,6 +52,45 @@ on_both_engines! {
 
     fn a_batch_that_fails_midway(database) {
         survives(database, Fault::WriteFailsMidway);
+    }
+
+    fn what_only_the_primary_has_does_not_leave_and_a_failover_resumes_by_itself(database) {
+        let (store, time) = (FaultyDatabase::new(database), Time::scripted());
+        let service = Service::start_at(&store.database, &time).unwrap();
+        let [path, other] = [(); 2].map(|()| service.dealer().deal(json!({"hold": true})).0);
+        let (draw, first) = (format!("{path}/draw"), json!({"reference": "first"}));
+        store.stop_standby();
+        service.dealer().post(&draw, &first).refused(503, "storage_unavailable");
+        assert_eq!(store.direct.sql("SELECT tag FROM draws", &[]).len(), 1);
+
+        let (proof, receipt) = (format!("{path}/proof?positions=0"), format!("{path}/receipt"));
+        let restarted = service.replica();
+        for replica in [&service, &restarted] {
+            for route in [&path, &proof, &receipt, "/decks", "/log/checkpoint", "/log/tile/entries/000.p/3", "/log/tile/0/000.p/3"] {
+                replica.dealer().get(route).refused(503, "storage_unavailable");
+            }
+            replica.dealer().post(&draw, &first).refused(503, "storage_unavailable");
+            replica.anyone().get("/readyz").refused(503, "storage_unavailable");
+        }
+        service.dealer().get(&other).ok();
+
+        store.fail_over();
+        assert_eq!(restarted.dealer().post(&draw, json!({"reference": "second"})).ok()["position"], 0);
+        assert_eq!(service.dealer().post(&draw, &first).ok()["position"], 1);
+    }
+
+    fn a_replica_that_saw_no_failure_does_not_replay_what_only_the_primary_has(database) {
+        let (store, time) = (FaultyDatabase::new(database), Time::scripted());
+        let [service, bystander] = [(); 2].map(|()| Service::start_at(&store.database, &time).unwrap());
+        let draw = format!("{}/draw", service.dealer().deal(json!({"hold": true})).0);
+        store.stop_standby();
+        for replica in [&service, &bystander] {
+            replica.dealer().post(&draw, json!({"reference": "d"})).refused(503, "storage_unavailable");
+        }
+        store.start_standby();
+        let cards = bystander.dealer().post(&draw, json!({"reference": "d"})).ok();
+        store.fail_over();
+        assert_eq!(service.dealer().post(&draw, json!({"reference": "d"})).ok(), cards);
     }
 }
 

@@ -23,13 +23,17 @@ macro_rules! on_both_engines {
 }
 
 mod access;
+mod bounds;
 mod clocks;
 mod concurrency;
+mod controls;
+mod damage;
 mod faults;
 mod harness;
 mod model;
 mod routes;
 mod second_opinion;
+mod simulation;
 mod startup;
 mod tampering;
 mod transfer;

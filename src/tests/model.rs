@@ -7,7 +7,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-use super::harness::{Database, Reply, Service, strings};
+use super::harness::{Database, Reply, Service, TestPlayer, strings};
 
 const SIZE: usize = 24;
 
@@ -22,6 +22,10 @@ struct Shoe {
     /// Each position dealt so far: its card, or `None` if burnt.
     dealt: Vec<Option<String>>,
     draws: HashMap<u8, (Value, Value)>,
+    /// Under protocol 2, for auditors only.
+    poker: bool,
+    /// The positions drawn encrypted and not yet shown.
+    hidden: Vec<usize>,
 }
 
 impl Shoe {
@@ -69,10 +73,21 @@ impl Model {
         let (hold, awaiting, ttl) =
             (self.random.random_bool(0.8), self.random.random_bool(0.4), *[50, 500].choose(&mut self.random).unwrap());
         let mut body = json!({"deck": "euchre", "hold": hold, "await_client_seeds": awaiting, "ttl_seconds": ttl, "reference": name.to_string()});
+        let poker = awaiting && self.random.random_bool(0.7);
+        if poker {
+            let terms = TestPlayer::new(0).shoe();
+            ["protocol", "reveal", "client_seed_hashes"].into_iter().for_each(|name| body[name] = terms[name].clone());
+        }
         let Some((first, index)) = self.references.get(&name).cloned() else {
             let reply = self.post("create", "/decks", &body, 201, true);
-            let mut shoe =
-                Shoe { path: reply.header("location").into(), hold, awaiting, seconds_left: ttl, ..Shoe::default() };
+            let mut shoe = Shoe {
+                path: reply.header("location").into(),
+                hold,
+                awaiting,
+                poker,
+                seconds_left: ttl,
+                ..Shoe::default()
+            };
             shoe.take_cards(&reply.json());
             self.references.insert(name, (body, self.shoes.len()));
             return self.shoes.push(shoe);
@@ -89,15 +104,10 @@ impl Model {
 
     fn shuffle(&mut self, shoe: &mut Shoe) {
         let seed = self.random.random_range(0..2);
-        let fresh = shoe.state() == "awaiting_seeds";
+        let fresh = shoe.state() == "awaiting_seeds" && (!shoe.poker || seed == 0);
         let status = if fresh || shoe.client_seed == Some(seed) { 200 } else { 409 };
-        let reply = self.post(
-            "shuffle",
-            &format!("{}/shuffle", shoe.path),
-            &json!({"client_seeds": [seed.to_string()]}),
-            status,
-            fresh,
-        );
+        let reply =
+            self.post("shuffle", &format!("{}/shuffle", shoe.path), &TestPlayer::new(seed).seeds(), status, fresh);
         if status == 200 {
             (shoe.awaiting, shoe.client_seed) = (false, Some(seed));
             shoe.take_cards(&reply.json());
@@ -127,6 +137,52 @@ impl Model {
         }
     }
 
+    /// Two unnamed draws at once, the second of them encrypted or proved.
+    fn draw_several(&mut self, shoe: &mut Shoe) {
+        let (player, counts) = (TestPlayer::new(7), [(); 2].map(|()| self.random.random_range(1..4)));
+        let key = self.random.random_bool(if shoe.poker { 0.8 } else { 0.2 }).then(|| player.key());
+        let body = json!({"draws": [{"count": counts[0]}, {"count": counts[1], "encrypt_to": key, "proof": true}]});
+        let fits = shoe.dealt.len() + counts[0] + counts[1] <= SIZE;
+        let allowed = shoe.hold && shoe.state() == "open" && fits && (shoe.poker || key.is_none());
+        let answer =
+            self.post("draws", &format!("{}/draws", shoe.path), &body, if allowed { 200 } else { 409 }, allowed).json();
+        if !allowed {
+            return;
+        }
+        self.entries += 1;
+        let (first, second) = (&answer["draws"][0], &answer["draws"][1]);
+        shoe.dealt.extend(strings(&first["cards"]).into_iter().map(Some));
+        assert_eq!((&second["position"], second.get("proof").is_some()), (&json!(shoe.dealt.len()), key.is_none()));
+        if key.is_some() {
+            shoe.hidden.extend(shoe.dealt.len()..shoe.dealt.len() + counts[1]);
+        }
+        let cards = if key.is_some() { player.open(&shoe.path, second) } else { strings(&second["cards"]) };
+        shoe.dealt.extend(cards.into_iter().map(Some));
+    }
+
+    fn show(&mut self, shoe: &mut Shoe) {
+        // Few shoes would get as far as an encrypted draw by chance.
+        if shoe.poker && shoe.hidden.is_empty() {
+            self.shuffle(shoe);
+            self.draw_several(shoe);
+        }
+        let position = shoe.hidden.choose(&mut self.random).copied().unwrap_or(self.random.random_range(0..SIZE));
+        let (card, hidden) = (shoe.dealt.get(position).cloned().flatten(), shoe.hidden.contains(&position));
+        let allowed = card.is_some() && (!hidden || shoe.state() == "open");
+        let (operation, status) = (if hidden { "show" } else { "show a clear card" }, if allowed { 200 } else { 409 });
+        let reply = self.post(
+            operation,
+            &format!("{}/show", shoe.path),
+            &json!({"positions": [position]}),
+            status,
+            allowed && hidden,
+        );
+        if allowed {
+            assert_eq!(reply.json()["cards"][0]["card"].as_str(), card.as_deref());
+            shoe.hidden.retain(|&other| other != position);
+        }
+    }
+
     fn close(&mut self, shoe: &mut Shoe) {
         self.post("close", &format!("{}/close", shoe.path), &json!({}), 200, !shoe.closed);
         shoe.closed = true;
@@ -138,10 +194,14 @@ impl Model {
         assert_eq!((&seen["state"], &seen["remaining"]), (&json!(shoe.state()), &json!(SIZE - shoe.dealt.len())));
         let proof = dealer.get(&format!("{}/proof?positions={position}", shoe.path));
         match shoe.dealt.get(position) {
+            _ if shoe.hidden.contains(&position) => drop(proof.refused(409, "not_shown")),
             Some(Some(card)) => assert_eq!(&self.service.verify(&proof.ok(), &seen["commitment"]).cards[0].card, card),
             _ => drop(proof.refused(409, "not_dealt")),
         }
-        assert_eq!(self.service.anyone().get(&format!("{}/reveal", shoe.path)).status == 200, shoe.closed);
+        assert_eq!(
+            self.service.anyone().get(&format!("{}/reveal", shoe.path)).status == 200,
+            shoe.closed && !shoe.poker
+        );
     }
 
     fn wait(&mut self) {
@@ -165,7 +225,9 @@ impl Model {
                 let mut shoe = std::mem::take(&mut self.shoes[index]);
                 match choice {
                     17..32 => self.shuffle(&mut shoe),
-                    32..80 => self.draw(&mut shoe),
+                    32..62 => self.draw(&mut shoe),
+                    62..73 => self.draw_several(&mut shoe),
+                    73..80 => self.show(&mut shoe),
                     80..84 => self.close(&mut shoe),
                     _ => self.look(&shoe),
                 }
@@ -180,13 +242,14 @@ fn play(database: &Database, seed: u64) {
     let (service, random) = (Service::start(database), StdRng::seed_from_u64(seed));
     let mut model =
         Model { service, random, shoes: Vec::new(), references: HashMap::new(), entries: 0, outcomes: HashMap::new() };
-    (0..300).for_each(|_| model.step());
-    for operation in ["create", "shuffle", "draw", "retry"] {
+    (0..400).for_each(|_| model.step());
+    for operation in ["create", "shuffle", "draw", "retry", "draws"] {
         assert!(
             [200, 409].iter().all(|&status| model.outcomes.contains_key(&(operation, status))),
             "seed {seed} missed a {operation} case"
         );
     }
+    assert!(model.outcomes.contains_key(&("show", 200)), "seed {seed} showed no encrypted card");
     for shoe in &model.shoes {
         let reveal = model.service.finish(&shoe.path);
         assert_eq!(reveal.get("cards").is_none(), shoe.awaiting);

@@ -33,7 +33,7 @@ fn open(service: &Service, note: &str) -> (u64, Hash) {
 }
 
 /// Deals until the log has `size` entries, and returns the last shoe's id.
-fn grow(service: &Service, size: u64) -> String {
+pub fn grow(service: &Service, size: u64) -> String {
     let pack = Pack::new(PackName { deck: Deck::Custom, decks: 2, jokers: 0 }, Some(vec!["x".into()])).unwrap();
     let options = Options {
         protocol: Protocol::V1,

@@ -6,6 +6,7 @@ use super::harness::{Database, Service, strings};
 use crate::admin;
 use crate::keys::Keyring;
 use crate::store::Store;
+use crate::store::Value::Bytes;
 
 /// A closed shoe and a live one with a draw: their paths, and the draw.
 fn some_play(service: &Service) -> (String, String, Value) {
@@ -69,6 +70,33 @@ on_both_engines! {
         let next = new.dealer().post(&format!("{live}/draw"), "").ok();
         assert_eq!(strings(&new.finish(&live)["cards"])[..2], [strings(&draw["cards"]), strings(&next["cards"])].concat());
         new.audit();
+    }
+
+    fn a_move_resumed_after_a_key_was_retired_brings_the_seeds_as_they_are_now(database) {
+        let source = Database::sqlite();
+        let mut service = Service::start(&source);
+        let (closed, live, _) = some_play(&service);
+        let (site, target) = (&source.site, database.with_keyring_of(&source));
+        let old = Keyring::require(&site.keyring).unwrap().key_ids()[0];
+        admin::use_key(&site.keyring, admin::add_key(&site.keyring).unwrap()).unwrap();
+        service.restart();
+        service.stop();
+
+        // What a crash leaves between copying the rows and marking the source.
+        let active = source.sql("SELECT meta FROM head", &[]).remove(0);
+        admin::relocate(site, &target.site.store).unwrap();
+        let incoming = String::from_utf8_lossy(&active).replace(r#""active""#, r#"{"incoming":"x"}"#);
+        source.sql("UPDATE head SET meta = $1", &[Bytes(&active)]);
+        target.sql("UPDATE head SET meta = $1", &[Bytes(incoming.as_bytes())]);
+
+        let file = source.path("before.db");
+        admin::backup(site, &file).unwrap();
+        admin::retire_key(site, old).unwrap();
+        admin::relocate(site, &target.site.store).unwrap();
+        let moved = Service::start(&target);
+        [closed, live].iter().for_each(|path| drop(moved.finish(path)));
+        let refusal = admin::restore(&file, &target.sibling().site, moved.now()).err().unwrap().to_string();
+        assert!(refusal.contains(&format!("sealed with key {old}")) && refusal.contains("older key"), "{refusal}");
     }
 
     fn a_retired_key_is_no_longer_needed_for_anything(database) {

@@ -51,8 +51,13 @@ impl Batch<'_> {
         if !record.secrecy.may_encrypt() && orders.iter().any(|order| order.encrypt_to.is_some()) {
             return Err(Error::CannotEncrypt);
         }
-        let (count, remaining) = (orders.iter().map(|order| u32::from(order.count)).sum(), record.shoe.remaining());
-        if count > u32::from(remaining) { Err(Error::NotEnoughCards { count, remaining }) } else { Ok(()) }
+        let (count, remaining) =
+            (orders.iter().map(|order| u32::from(order.count)).sum::<u32>(), record.shoe.remaining());
+        match orders {
+            _ if count <= u32::from(remaining) => Ok(()),
+            [only] => Err(Error::NotEnoughCards { count: only.count, remaining }),
+            _ => Err(Error::NotEnoughForAll { count, remaining }),
+        }
     }
 
     /// The bound is worked out from no secret, so a refusal says nothing of the cards.

@@ -132,6 +132,7 @@ impl Sequencer {
         // leaves shoes that nobody was told of, which a retry by reference finds and expiry otherwise ends.
         let watermark = self.acknowledged.commit(tx, &mut head, appended > 0 || recovering)?;
         self.health.metrics.committed(head.size(), appended, started.elapsed());
+        context.ages.note(head.size(), &context.clock);
         self.health.metrics.ended(endings);
         self.health.events.committed(events);
         self.head = head;

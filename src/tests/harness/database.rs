@@ -6,6 +6,8 @@ use tempfile::TempDir;
 use crate::records::Site;
 use crate::store::{Access, Engine, PostgresTarget, Purpose, Store, Value};
 
+pub const TABLES: [&str; 5] = ["head", "entries", "hashes", "shoes", "draws"];
+
 /// An empty database and a folder for its keyring, both removed when the last clone is dropped.
 #[derive(Clone)]
 pub struct Database {
@@ -94,9 +96,26 @@ impl Database {
         found
     }
 
+    /// Runs statements behind the service's back, in one transaction.
+    pub fn script(&self, statements: impl Iterator<Item = String>) {
+        let mut connection = self.owned.connection.lock().unwrap();
+        let engine = connection.get_or_insert_with(|| self.site.store.engine(Purpose::Maintenance).unwrap());
+        engine.begin(Access::Write).unwrap();
+        statements.for_each(|sql| engine.select(&sql, &[&[]], &mut |_| Ok(())).unwrap());
+        engine.commit().unwrap();
+    }
+
+    /// Flips one bit of `column` in the row of `table` that meets `condition`. `bit` wraps around the value's length.
+    pub fn flip(&self, table: &str, column: &str, condition: &str, bit: usize) {
+        let mut bytes = self.sql(&format!("SELECT {column} FROM {table} WHERE {condition}"), &[]).remove(0);
+        let place = bit / 8 % bytes.len();
+        bytes[place] ^= 1 << (bit % 8);
+        self.sql(&format!("UPDATE {table} SET {column} = $1 WHERE {condition}"), &[Value::Bytes(&bytes)]);
+    }
+
     pub fn rows(&self) -> Vec<Vec<u8>> {
         let table = |table| self.sql(&format!("SELECT * FROM {table} ORDER BY 1"), &[]);
-        ["head", "entries", "hashes", "shoes", "draws"].into_iter().flat_map(table).collect()
+        TABLES.into_iter().flat_map(table).collect()
     }
 
     /// Every row, and for SQLite every byte of its files too.

@@ -1,10 +1,14 @@
 mod caller;
 mod database;
+mod faulty;
+mod player;
 mod service;
 mod time;
 
 pub use caller::{Caller, Reply};
 pub use database::Database;
+pub use faulty::{Fault, FaultyDatabase};
+pub use player::TestPlayer;
 pub use service::{Service, limits, logged};
 pub use time::Time;
 

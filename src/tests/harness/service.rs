@@ -132,7 +132,7 @@ impl Service {
     }
 
     pub fn now(&self) -> Timestamp {
-        self.time.wall()
+        self.time.now()
     }
 
     pub fn advance_millis(&self, millis: i64) {
@@ -142,8 +142,15 @@ impl Service {
     /// Moves the clock and writes the expiries that brings.
     pub fn advance(&self, seconds: i64) {
         self.advance_millis(seconds * 1000);
-        let running = self.running.as_ref().unwrap();
-        running.runtime.block_on(running.app.dealer.sweep()).unwrap();
+        self.sweep().unwrap();
+    }
+
+    pub fn sweep(&self) -> Result<(), Error> {
+        self.with_dealer(async |dealer| dealer.sweep().await)
+    }
+
+    pub fn app(&self) -> &App {
+        &self.running.as_ref().unwrap().app
     }
 
     /// Runs `work` on the service's runtime, past its HTTP.
@@ -190,7 +197,8 @@ impl Service {
     pub fn report(&self, token: &str) -> Result<Report, AuditError> {
         let mut server = Server::new(&self.url);
         server.token = Some(token.into());
-        Auditor::new(self.key.clone()).catch_up(&Source::server(server, None).unwrap(), &|_, _| {})
+        Auditor::new(self.key.clone())
+            .catch_up(&Source::server(server, None).unwrap().with_clock(Arc::new(self.time.clone())), &|_, _| {})
     }
 
     /// Requires a clean audit.

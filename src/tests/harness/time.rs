@@ -11,16 +11,22 @@ pub struct Time {
     elapsed: Arc<AtomicI64>,
     /// What the wall clock read when no time had elapsed.
     setting: Arc<AtomicI64>,
+    ticks: bool,
 }
 
 impl Time {
     pub fn new() -> Self {
-        Self { elapsed: Arc::default(), setting: Arc::new(Timestamp::now().0.into()) }
+        Self { elapsed: Arc::default(), setting: Arc::new(Timestamp::now().0.into()), ticks: true }
+    }
+
+    /// A time under which a service does nothing unasked, and which starts at the same moment in every run.
+    pub fn scripted() -> Self {
+        Self { elapsed: Arc::default(), setting: Arc::new(1_700_000_000_000.into()), ticks: false }
     }
 
     /// The same time on another machine, whose wall clock can be set apart from this one's.
     pub fn elsewhere(&self) -> Self {
-        Self { elapsed: self.elapsed.clone(), setting: Arc::new(self.setting.load(SeqCst).into()) }
+        Self { setting: Arc::new(self.setting.load(SeqCst).into()), ..self.clone() }
     }
 
     pub fn pass(&self, millis: i64) {
@@ -34,11 +40,24 @@ impl Time {
 }
 
 impl TimeSource for Time {
-    fn wall(&self) -> Timestamp {
+    fn now(&self) -> Timestamp {
         Timestamp(self.setting.load(SeqCst) + self.elapsed.load(SeqCst))
     }
 
     fn elapsed(&self) -> Duration {
         Duration::from_millis(self.elapsed.load(SeqCst) as u64)
     }
+
+    fn tick(&self) -> Option<Duration> {
+        self.ticks.then_some(Duration::from_secs(1))
+    }
+}
+
+/// An auditor's waits take no time.
+impl crate::audit::whole_log::Clock for Time {
+    fn now(&self) -> Timestamp {
+        TimeSource::now(self)
+    }
+
+    fn sleep(&self, _: Duration) {}
 }

@@ -1,5 +1,6 @@
 mod evidence;
 mod log;
 mod play;
+mod poker;
 mod service;
 mod shoes;
