@@ -161,13 +161,18 @@ impl Clients {
             return Err(Code::Unauthorized.because("send one header of the form `Authorization: Bearer TOKEN`"));
         };
         // Every entry is compared, in constant time, whether or not an earlier one matched.
-        let sent = token_hash(token.trim_ascii());
+        let sent = token_hash(without_byte_order_mark(token.trim_ascii()));
         let found = self
             .tokens
             .iter()
             .fold(None, |found, (hash, caller)| if hash.0.ct_eq(&sent.0).into() { Some(*caller) } else { found });
         found.ok_or_else(|| Code::Unauthorized.because("the token in `Authorization` is not one this service knows"))
     }
+}
+
+/// A token read from a file that Notepad saved starts with one.
+fn without_byte_order_mark(token: &[u8]) -> &[u8] {
+    token.strip_prefix("\u{feff}".as_bytes()).unwrap_or(token)
 }
 
 /// Without tokens a web page could otherwise drive the service, directly or by pointing its own name at loopback.

@@ -2,6 +2,7 @@
 
 mod audit;
 mod commands;
+mod controls;
 mod crash;
 mod hand;
 mod mock_log;

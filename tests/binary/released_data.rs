@@ -12,7 +12,7 @@ use crate::process::{Served, run};
 fn release(name: &str) -> (TempDir, Value) {
     let (folder, source) =
         (TempDir::new().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name));
-    for file in source.read_dir().unwrap().map(Result::unwrap) {
+    for file in source.read_dir().unwrap().map(Result::unwrap).filter(|file| file.path().is_file()) {
         std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
     }
     (folder, std::fs::read_to_string(source.join("answers.json")).unwrap().parse().unwrap())
@@ -21,8 +21,9 @@ fn release(name: &str) -> (TempDir, Value) {
 fn check(folder: &Path, served: &Served, answers: &Value) {
     for request in answers["requests"].as_array().unwrap() {
         let (status, again) = served.post(request["path"].as_str().unwrap(), "", &request["body"]).unwrap();
-        let facts =
-            |answer: &Value| ["id", "seed_commitment", "position", "cards"].map(|member| answer[member].clone());
+        let facts = |answer: &Value| {
+            ["id", "seed_commitment", "position", "cards", "encrypt_to"].map(|member| answer[member].clone())
+        };
         assert_eq!((status, facts(&again)), (200, facts(&request["answer"])), "{request}");
     }
     for shoe in answers["shoes"].as_array().unwrap() {
@@ -51,4 +52,30 @@ fn a_format_1_backup_restores() {
     let restored = run(folder.path(), &[&["restore", "backup.db"][..], &site].concat());
     assert_eq!(restored.code, 0, "{}", restored.err);
     check(folder.path(), &Served::start(folder.path(), &site), &answers);
+}
+
+#[test]
+fn every_format_is_found_whole_without_being_changed() {
+    for (name, file) in [("1", None), ("1", Some("backup.db")), ("2", None), ("2", Some("backup.db"))] {
+        let (folder, _) = release(name);
+        let database = || std::fs::read(folder.path().join(file.unwrap_or("croupier.db"))).unwrap();
+        let before = database();
+        let checked = run(folder.path(), &[&["check", "--data-dir", "."], file.as_slice()].concat());
+        assert_eq!((checked.code, database()), (0, before), "{}{}", checked.out, checked.err);
+    }
+}
+
+#[test]
+fn format_2_opens_and_restores_with_its_hidden_cards_pauses_and_events() {
+    for site in [&["--data-dir", "."][..], &["--data-dir", "restored", "--keyring", "keyring"]] {
+        let (folder, answers) = release("2");
+        if site.len() > 2 {
+            assert_eq!(run(folder.path(), &[&["restore", "backup.db"], site].concat()).code, 0);
+        }
+        let served = Served::start(folder.path(), site);
+        assert_eq!(served.post("/decks", "", &json!({})).unwrap().1["code"], "paused");
+        let (then, now) = (answers["events"].as_array().unwrap(), served.json("/events"));
+        assert_eq!(now["events"].as_array().unwrap()[..then.len()], then[..]);
+        check(folder.path(), &served, &answers);
+    }
 }

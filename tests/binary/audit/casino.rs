@@ -34,7 +34,7 @@ pub(crate) use on_both_engines;
 pub struct Casino {
     pub served: Served,
     pub auditor: String,
-    dealer: String,
+    pub dealer: String,
     postgres: Option<Postgres>,
     folder: TempDir,
 }
@@ -86,6 +86,14 @@ impl Casino {
 
     pub fn folder(&self) -> &Path {
         self.folder.path()
+    }
+
+    /// Runs an operator's command on this service's database.
+    pub fn operate(&self, arguments: &[&str]) -> Ran {
+        let url = self.postgres.as_ref().map(Postgres::url);
+        let mut arguments = [arguments, &["--config", "croupier.toml"]].concat();
+        arguments.extend(url.iter().flat_map(|url| ["--database-url", url]));
+        run(self.folder(), &arguments)
     }
 
     /// Edits the database behind the service's back.
