@@ -64,6 +64,24 @@ on_both_engines! {
         assert!(hand("private", &token).out.starts_with("VERIFIED"));
     }
 
+    fn with_a_token_or_an_id_the_rest_of_the_log_is_not_read(casino) {
+        casino.play(json!({}));
+        let path = casino.play(json!({"reference": REFERENCE}));
+        casino.sql("DELETE FROM entries WHERE log_index = 1");
+        let hand = |flags: &[&str]| casino.json("hand", &casino.served.url, flags);
+        found(hand(&["--reference", REFERENCE, "--token", &casino.auditor]), &[]);
+        found(hand(&["--id", &path["/decks/".len()..]]), &[]);
+        found(hand(&["--reference", REFERENCE]), &["truncated"]);
+    }
+
+    fn a_damaged_shoe_is_found_in_the_log(casino) {
+        casino.play(json!({"reference": "r"}));
+        casino.sql(&format!("UPDATE shoes SET record = {}", casino.bytes(b"damaged")));
+        let (exit, report) = casino.json("hand", &casino.served.url, &["--reference", "r", "--token", &casino.auditor]);
+        assert_eq!(report["shoes"][0]["history"][1]["to"], "seat-1", "{report}");
+        found((exit, report), &["reveal_withheld"]);
+    }
+
     fn a_hand_that_was_edited_in_the_database_fails(casino) {
         let path = casino.play(json!({"reference": "r"}));
         let genuine = casino.served.json(&format!("{path}/receipt"))["entries"][1]["entry"].as_str().unwrap().to_owned();

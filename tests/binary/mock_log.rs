@@ -1,7 +1,6 @@
 //! A log server that says whatever a test tells it to, and signs it. It refuses in the service's own words.
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use axum::http::{StatusCode, Uri, header};
@@ -30,6 +29,8 @@ pub struct Log {
     pub unready: bool,
     /// Served in place of the entries at these indexes, under the true entries' root.
     pub garbled: HashMap<usize, String>,
+    /// As the first release does for a page of reveals with a damaged entry.
+    pub pages_fail: bool,
     pub requests: Vec<String>,
 }
 
@@ -134,18 +135,16 @@ impl Log {
     fn answer(&self, uri: &Uri) -> Result<Vec<u8>, u16> {
         let signed = self.checkpoint.as_deref().and_then(|note| Checkpoint::parse_unverified(note).ok());
         let size = signed.map_or(self.entries.len(), |signed| signed.size as usize);
-        // An entry that was signed and is not there is damage, and one that was never signed is not found.
-        let stored = |indexes: Range<usize>| {
-            let status = if indexes.end <= size { 500u16 } else { 404 };
-            self.entries.get(indexes).ok_or(status)
-        };
         if let Some(tile) = uri.path().strip_prefix("/log/tile/").and_then(Tile::parse) {
             if self.tiles_are_html {
                 return Ok("<html>".into());
             }
             let first = tile.index as usize * 256;
+            let end = first + usize::from(tile.width);
+            // An entry that was signed and is not there is damage, and one that was never signed is not found.
+            let stored = self.entries.get(first..end).ok_or(if end <= size { 500u16 } else { 404 })?;
             let text = |(index, entry): (usize, &Value)| self.garbled.get(&index).cloned().unwrap_or(entry.to_string());
-            let texts: Vec<_> = (first..).zip(stored(first..first + usize::from(tile.width))?).map(text).collect();
+            let texts: Vec<_> = (first..).zip(stored).map(text).collect();
             return Ok(join_bundle(&texts).unwrap());
         }
         let text = match uri.path().split('/').collect::<Vec<_>>()[1..] {
@@ -153,10 +152,11 @@ impl Log {
             ["readyz"] if self.unready => return Err(503),
             ["readyz"] => "ready".into(),
             ["decks", id, "reveal"] => self.reveals.get(id).ok_or(self.refusal)?.to_string(),
+            ["reveals"] if self.pages_fail => return Err(500),
             ["reveals"] => {
                 let bounds: Vec<usize> = uri.query().unwrap().split(['=', '&']).flat_map(str::parse).collect();
                 let next = bounds[1].min(bounds[0] + 300);
-                let entries = (bounds[0]..).zip(stored(bounds[0]..next)?);
+                let entries = self.entries.iter().enumerate().take(next).skip(bounds[0]);
                 let endings = entries.filter(|(_, entry)| !self.unlisted && entry.get("dealt").is_some());
                 let listed = |(index, entry): (usize, &Value)| {
                     let reveal = self.reveals.get(entry["id"].as_str().unwrap())?;

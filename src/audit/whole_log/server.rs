@@ -173,8 +173,8 @@ impl Client {
         input::decode(&answer.body).and_then(|text| json::parse(&text)).map_err(|error| self.error(path, error))
     }
 
-    /// Calls `each` on the reveals listed at the entries in `indexes`. A damaged entry fails its whole page. The
-    /// listing then ends, as the entries themselves will show the damage.
+    /// Calls `each` on the reveals listed at the entries in `indexes`. The first release fails a whole page for one
+    /// damaged entry. The listing then ends, as the entries themselves will show the damage.
     pub(super) fn reveals(&self, indexes: Range<u64>, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {
         let mut from = indexes.start;
         while from < indexes.end {

@@ -178,7 +178,8 @@ fn proven_entries(receipt: &[u8], key: &LogKey) -> Option<Vec<Proven>> {
     receipt.entries.iter().map(read).collect()
 }
 
-/// The ids that the auditors' route lists, or `None` if the server has no such route or does not allow it.
+/// The ids that the auditors' route lists, or `None` if the server has no such route, does not allow it, or has damaged
+/// shoes that might be among them.
 fn look_up(client: &Client, reference: &str, dealer: Option<&str>) -> Result<Option<Vec<Id>>, AuditError> {
     let dealer = dealer.map(|name| format!("&client={}", escaped(name))).unwrap_or_default();
     let (mut ids, mut from) = (Vec::new(), String::new());
@@ -186,7 +187,7 @@ fn look_up(client: &Client, reference: &str, dealer: Option<&str>) -> Result<Opt
         let path = format!("/shoes?reference={}{dealer}{from}", escaped(reference));
         let answer = client.get(&path, is_refusal)?;
         let page: Value = serde_json::from_slice(&answer.body).unwrap_or_default();
-        let Some(shoes) = page["shoes"].as_array() else { return Ok(None) };
+        let Some(shoes) = page["shoes"].as_array().filter(|_| page["damaged"].is_null()) else { return Ok(None) };
         ids.extend(shoes.iter().filter_map(|shoe| Id::parse(shoe["id"].as_str()?)));
         ids.truncate(MAX_SHOES);
         from = match &page["next"] {
