@@ -18,6 +18,7 @@ mod battery;
 mod broken;
 mod card;
 pub(crate) mod deals;
+#[cfg_attr(not(feature = "auditor"), allow(dead_code, unused_imports, reason = "the auditor is its only caller"))]
 pub(crate) mod dealt;
 pub(crate) mod exact;
 pub(crate) mod export;
