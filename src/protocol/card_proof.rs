@@ -4,8 +4,9 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::binding::{self, DealError, MAX_FIELD_BYTES};
-use super::card_tree::{self, ProvenCard};
+use super::card_tree::ProvenCard;
 use super::header::{Header, Type, read_client_seeds, read_id, read_label};
+use super::leaves::order_leaf;
 use super::{Hash, MAX_CARDS, Pack, Protocol, Salt, merkle};
 use crate::input::member::{Members, hex, list, whole};
 use crate::input::{ReadError, json};
@@ -49,7 +50,7 @@ impl CardProof {
             return Err(DealError::TooLong);
         }
         let mix = binding::mix(self.seed_commitment, &self.client_seeds)?;
-        let leaf = card_tree::leaf(card.salt, card.position, &card.card);
+        let leaf = order_leaf(card.salt, card.position, &card.card);
         let root = merkle::climb(leaf, card.position.into(), self.size.into(), &card.path);
         Ok(root.map(|root| binding::commitment(&self.id, mix, self.size.into(), root)))
     }

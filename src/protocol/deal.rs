@@ -2,11 +2,11 @@
 
 use zeroize::Zeroizing;
 
-use super::Pack;
-use super::binding::{DealError, commitment, fitting, mix};
-use super::card_tree::{CardTree, Leaves};
+use super::binding::{DealError, fitting, mix};
+use super::card_tree::CardTree;
 use super::hash::{Hash, Tagged};
 use super::seed::{Seed, shuffle_under};
+use super::{Kernel, Pack};
 
 /// A shoe whose seed is fixed and whose order is not yet.
 #[derive(Clone, Copy, Debug)]
@@ -65,27 +65,23 @@ impl<'a> Shuffled<'a> {
         self.order.iter().map(move |&index| labels[usize::from(index)].as_str())
     }
 
-    /// The protocol's `commitment`, by the fastest route this processor has. Verifiers use [`Self::card_tree`], so that
-    /// a fault in the fast route could not vouch for itself.
+    /// The protocol's `commitment`, by [`Kernel::chosen`]. Verifiers use [`Self::card_tree`], so that a fault in that
+    /// kernel could not vouch for itself.
     pub fn commitment(&self) -> Hash {
-        let leaves = self.leaves();
-        #[cfg(target_arch = "x86_64")]
-        if let Some(root) = super::sha_ni::root(&leaves) {
-            return commitment(self.shoe.id, self.mix, self.order.len(), root);
-        }
-        CardTree::new(self.shoe.id, self.mix, leaves).commitment()
+        self.card_tree_by(Kernel::chosen()).commitment()
     }
 
     /// The tree of sealed cards, computed with the `sha2` crate alone.
     pub fn card_tree(&self) -> CardTree<'_> {
-        CardTree::new(self.shoe.id, self.mix, self.leaves())
+        self.card_tree_by(Kernel::SHA2)
+    }
+
+    /// The same tree as [`Self::card_tree`], computed by `kernel`. This is for dealers.
+    pub fn card_tree_by(&self, kernel: Kernel) -> CardTree<'_> {
+        CardTree::new(kernel, self.shoe.id, self.mix, self.salt_key(), self.shoe.pack.deck_labels(), &self.order)
     }
 
     pub(super) fn salt_key(&self) -> Hash {
         Tagged::new("croupier/v1/salt").field(self.mix.0).field(self.shoe.seed.expose()).finish()
-    }
-
-    fn leaves(&self) -> Leaves<'_> {
-        Leaves::new(self.salt_key(), self.shoe.pack.deck_labels(), &self.order)
     }
 }

@@ -21,7 +21,7 @@ pub fn empty_root() -> Hash {
 }
 
 /// A whole tree in memory.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree {
     levels: Vec<Vec<Hash>>,
 }
@@ -29,12 +29,22 @@ pub struct Tree {
 impl Tree {
     /// The tree over these leaf hashes.
     pub fn new(leaves: Vec<Hash>) -> Self {
-        let parents = |level: &Vec<Hash>| {
+        Self::by_levels(leaves, |pairs, parents| parents.extend(pairs.iter().map(|&[left, right]| node(left, right))))
+    }
+
+    /// The tree over these leaf hashes, where `join` appends the [`node`] of each of a level's pairs.
+    pub(super) fn by_levels(leaves: Vec<Hash>, mut join: impl FnMut(&[[Hash; 2]], &mut Vec<Hash>)) -> Self {
+        let mut levels = Vec::with_capacity(longest_path(leaves.len()) + 1);
+        let mut level = leaves;
+        while level.len() > 1 {
             let (pairs, odd) = level.as_chunks();
-            (level.len() > 1)
-                .then(|| pairs.iter().map(|&[left, right]| node(left, right)).chain(odd.to_vec()).collect())
-        };
-        Self { levels: std::iter::successors(Some(leaves), parents).collect() }
+            let mut parents = Vec::with_capacity(pairs.len() + odd.len());
+            join(pairs, &mut parents);
+            parents.extend_from_slice(odd);
+            levels.push(std::mem::replace(&mut level, parents));
+        }
+        levels.push(level);
+        Self { levels }
     }
 
     /// The tree's root.

@@ -22,14 +22,14 @@ mod deal;
 mod document;
 mod hash;
 mod header;
+mod kernel;
+mod leaves;
 pub mod merkle;
 pub(crate) mod mistaken;
 mod pack;
 mod receipt;
 mod reveal;
 mod seed;
-#[cfg(target_arch = "x86_64")]
-mod sha_ni;
 pub mod shuffle;
 #[cfg(test)]
 mod tests;
@@ -38,10 +38,12 @@ mod version;
 
 pub use binding::{DealError, client_seed_hash};
 pub use card_proof::CardProof;
-pub use card_tree::{CardTree, ProvenCard, Salt};
+pub use card_tree::{CardTree, ProvenCard};
 pub use deal::{Committed, Shuffled};
 pub use document::{Document, MAX_DOCUMENT_BYTES};
 pub use hash::Hash;
+pub use kernel::Kernel;
+pub use leaves::Salt;
 pub use pack::{Deck, MAX_CARDS, Pack, PackError, PackName};
 pub use receipt::{ProvenEntry, Receipt};
 pub use reveal::{Dealt, Reveal};

@@ -32,6 +32,7 @@ fn every_step_matches_the_known_answers() {
         assert_eq!((tree.commitment(), shoe.commitment()), (dealt.commitment, dealt.commitment), "{name}");
         for card in &proof.cards {
             assert_eq!(tree.prove(card.position).as_ref(), Some(card), "{name}");
+            assert_eq!(shoe.card_tree_by(Kernel::chosen()).prove(card.position).as_ref(), Some(card), "{name}");
             assert_eq!(proof.commitment_from(card), Ok(Some(dealt.commitment)), "{name}");
         }
         assert_eq!(json!(reveal), vector["reveal"], "{name}");
@@ -91,17 +92,6 @@ fn no_seed_part_drives_more_than_240_bits() {
     (1..MAX_CARDS).for_each(|top| bits[seed::part(top)] += ((top + 1) as f64).log2());
     assert!(bits.iter().all(|&bits| bits > 0.0 && bits <= 240.0), "{bits:?}");
     assert_eq!([2, 54, 55, 312, 416].map(Seed::length_for), [32, 32, 64, 384, 544]);
-}
-
-#[test]
-fn the_fast_commitment_matches_sha2_for_every_size_and_label_length() {
-    for size in 2..=MAX_CARDS {
-        let labels = (0..size).map(|card| format!("{card:032}")[card % 32..].to_owned()).collect();
-        let pack = Pack::new(PackName { deck: Deck::Custom, decks: 1, jokers: 0 }, Some(labels)).unwrap();
-        let seed = Seed::from_bytes(vec![size as u8; Seed::length_for(size)]);
-        let shoe = Committed::new("id", &pack, &seed).unwrap().shuffle(&["a"]).unwrap();
-        assert_eq!(shoe.commitment(), shoe.card_tree().commitment(), "size {size}");
-    }
 }
 
 #[test]

@@ -3,11 +3,12 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::formulas::{self, leaf};
+use super::formulas;
 use crate::input::member::{Members, hex, list, whole};
 use crate::input::{ReadError, json, quoted};
 use crate::protocol::binding::{DealError, client_seed_hash};
 use crate::protocol::header::{Header, Type, read_client_seeds, read_id, read_label};
+use crate::protocol::leaves::stack_leaf;
 use crate::protocol::{Hash, MAX_CARDS, Pack, Protocol, Salt, merkle};
 
 /// The height of the largest tree, which has two leaves for each of 1,024 cards.
@@ -112,7 +113,7 @@ impl CardProof {
         let slot_leaf = (u64::from(slot), proven.slot_salt, &proven.slot_path);
         let index_leaf = (size + u64::from(index), proven.index_salt, &proven.index_path);
         for (place, salt, path) in [slot_leaf, index_leaf] {
-            let root = merkle::climb(leaf(salt, slot, index), place, 2 * size, path).ok_or_else(astray)?;
+            let root = merkle::climb(stack_leaf(salt, slot, index), place, 2 * size, path).ok_or_else(astray)?;
             if formulas::seed_commitment(&self.id, &self.pack, root, hashes)? != self.seed_commitment {
                 return Err(astray());
             }

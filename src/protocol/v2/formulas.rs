@@ -5,12 +5,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use crate::protocol::binding::{DealError, fitting};
 use crate::protocol::hash::{Hash, Tagged};
-use crate::protocol::{Pack, Protocol, Salt, shuffle};
-
-/// Both of a card's leaves say the same thing, that `slot` holds `index`. They differ in salt and place.
-pub(super) fn leaf(salt: Salt, slot: u16, index: u16) -> Hash {
-    Hash::of(&[&[0], &salt.0, &slot.to_be_bytes(), &index.to_be_bytes()])
-}
+use crate::protocol::{Pack, Protocol, shuffle};
 
 pub(super) fn seed_commitment(id: &str, pack: &Pack, root: Hash, hashes: &[Hash]) -> Result<Hash, DealError> {
     require_seed_count(hashes.len())?;

@@ -3,13 +3,13 @@
 use zeroize::Zeroizing;
 
 use super::card_proof::{CardProof, ProvenCard};
-use super::formulas::{self, leaf};
+use super::formulas;
 use crate::protocol::binding::{DealError, client_seed_hash, fitting};
-use crate::protocol::card_tree::Salts;
 use crate::protocol::hash::{Hash, Tagged};
+use crate::protocol::leaves::{Leaves, Salts};
 use crate::protocol::merkle::Tree;
 use crate::protocol::seed::shuffle_under;
-use crate::protocol::{Pack, Seed};
+use crate::protocol::{Kernel, Pack, Seed};
 
 /// A shoe whose face-down stack is fixed and whose order is not yet. Its secrets are wiped on drop, and there is no
 /// `Debug` to print them.
@@ -27,16 +27,22 @@ pub struct Stack<'a> {
 
 impl<'a> Stack<'a> {
     /// Stacks `pack` by `seed` for the shoe `id`, which only the seeds behind these 1 to 32 hashes can shuffle.
+    /// It hashes with the `sha2` crate alone, as a verifier must.
     pub fn new(id: &'a str, pack: &'a Pack, seed: &Seed, client_seed_hashes: &[Hash]) -> Result<Self, DealError> {
-        let (size, indexes) = (pack.size(), stacked(id, pack, seed)?);
-        let salts = Salts::new(salt_key(id, pack, seed), 2 * size);
-        let mut leaves = vec![Hash([0; 32]); 2 * size];
-        for (slot, &index) in (0u16..).zip(indexes.iter()) {
-            for place in [usize::from(slot), size + usize::from(index)] {
-                leaves[place] = leaf(salts.get(place), slot, index);
-            }
-        }
-        let tree = Tree::new(leaves);
+        Self::new_by(Kernel::SHA2, id, pack, seed, client_seed_hashes)
+    }
+
+    /// The same stack as [`Self::new`], with its tree computed by `kernel`. This is for dealers.
+    pub fn new_by(
+        kernel: Kernel,
+        id: &'a str,
+        pack: &'a Pack,
+        seed: &Seed,
+        client_seed_hashes: &[Hash],
+    ) -> Result<Self, DealError> {
+        let indexes = stacked(id, pack, seed)?;
+        let salts = Salts::new(salt_key(id, pack, seed), 2 * pack.size());
+        let tree = kernel.tree(&Leaves::of_stack(&salts, &indexes));
         let seed_commitment = formulas::seed_commitment(id, pack, tree.root(), client_seed_hashes)?;
         Ok(Self { id, pack, client_seed_hashes: client_seed_hashes.to_vec(), indexes, salts, tree, seed_commitment })
     }

@@ -4,9 +4,10 @@ use serde_json::{Value, json};
 
 use super::encryption::LOW_ORDER_KEYS;
 use super::*;
+use crate::protocol::leaves::stack_leaf;
 use crate::protocol::merkle::Tree;
 use crate::protocol::{
-    Committed, DealError, Deck, Document, Hash, Pack, PackName, Protocol, Salt, Seed, client_seed_hash,
+    Committed, DealError, Deck, Document, Hash, Kernel, Pack, PackName, Protocol, Salt, Seed, client_seed_hash,
 };
 
 fn custom(labels: Vec<String>, decks: u16) -> Pack {
@@ -41,6 +42,10 @@ fn every_step_matches_the_known_answers() {
         });
         assert_eq!(steps, vector["steps"], "{name}");
         assert_eq!(stacked.seed_commitment(), reveal.seed_commitment, "{name}");
+        for kernel in Kernel::supported() {
+            let by_kernel = Stack::new_by(kernel, id, pack, seed, reveal.client_seed_hashes()).unwrap();
+            assert_eq!(by_kernel.tree, stacked.tree, "{name} by {}", kernel.name());
+        }
         let shoe = stacked.shuffle(&dealt.client_seeds).unwrap();
         assert_eq!(shoe.commitment(), dealt.commitment, "{name}");
         assert_eq!(shoe.cards().collect::<Vec<_>>(), dealt.cards, "{name}");
@@ -72,7 +77,7 @@ fn a_stack_takes_only_the_seeds_that_it_promised() {
 /// a card's two paths it tries the leaf at the proper place, and every other leaf that says the right thing.
 fn provable(pack: &Pack, says: &[(u16, u16)]) -> Vec<(u16, u16)> {
     let salt = |place: usize| Salt([place as u8; 16]);
-    let leaves = says.iter().enumerate().map(|(place, &(slot, index))| formulas::leaf(salt(place), slot, index));
+    let leaves = says.iter().enumerate().map(|(place, &(slot, index))| stack_leaf(salt(place), slot, index));
     let tree = Tree::new(leaves.collect());
     let seed_commitment =
         formulas::seed_commitment("id", pack, tree.root(), &[client_seed_hash("a").unwrap()]).unwrap();
