@@ -29,7 +29,8 @@ impl Storage {
                     read_small(file).with_context(|| format!("cannot read database_url_file {}", file.display()))?;
                 Ok(Some(url.trim().to_owned()))
             }
-            (url, None) => Ok(url.clone()),
+            // It may have come from a file all the same, as in `--database-url "$(cat url)"`.
+            (url, None) => Ok(url.as_deref().map(|url| url.trim_start_matches('\u{feff}').trim().to_owned())),
         }
     }
 

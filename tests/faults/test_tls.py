@@ -25,6 +25,16 @@ def test_pem_files_with_a_byte_order_mark_are_served(serve, tmp_path, encoding):
     assert replace(service.endpoint, ca=ours.ca).post("/decks").status == 201
 
 
+def test_a_token_file_and_a_url_file_with_a_byte_order_mark_are_read(serve, cluster, tmp_path):
+    (tmp_path / "url").write_text(cluster.new_database() + "\n")
+    url = saved_by_windows(tmp_path / "url")
+    for store in (["--database-url-file", url], ["--database-url", url.read_bytes().decode().rstrip("\n")]):
+        service = serve(*store)
+        # A header's bytes are sent as Latin-1.
+        token = saved_by_windows(service.home / "dealer.token").read_text("latin-1").strip()
+        assert service.endpoint.send("POST", "/decks", token=token).status == 201
+
+
 def test_native_tls(serve, tmp_path):
     ours, other = Certificates(tmp_path / "ours"), Certificates(tmp_path / "other")
     service = serve("--tls-cert", ours.certificate, "--tls-key", ours.key)

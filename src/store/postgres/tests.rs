@@ -47,6 +47,7 @@ fn credentials_and_names_keep_their_characters() {
     let cases = [
         ("postgres://m%40e:p%2F%3A+@localhost/d%20b", "m@e", "p/:+", "d b"),
         ("postgres://me:a:b?c#d@localhost/db", "me", "a:b?c#d", "db"),
+        ("postgres://me:a/b?c@localhost/db", "me", "a/b?c", "db"),
         ("postgres://me:12/34@localhost/db", "me", "12/34", "db"),
         ("postgres://me:sslmode=verify-ca@localhost/db", "me", "sslmode=verify-ca", "db"),
         ("postgres://localhost:1/db?user=me@host&password=a%26b", "me@host", "a&b", "db"),

@@ -100,13 +100,15 @@ impl Options {
 }
 
 /// To libpq, an `@` after the first `/` belongs to the database's name or to an option. Released configurations may
-/// have a bare `/` in a password, so `user:pass/word@host` is read as credentials all the same.
+/// have a bare `/` in a password, so `user:pass/word@host` is read as credentials all the same, and so is
+/// `user:12/34@host`.
 fn split_credentials(rest: &str) -> (&str, &str) {
     let Some((before, after)) = rest.split_once('@') else { return ("", rest) };
-    match before.split_once('/') {
-        Some((authority, path)) if !authority.contains(':') || path.contains('?') => ("", rest),
-        _ => (before, after),
-    }
+    let Some((authority, path)) = before.split_once('/') else { return (before, after) };
+    let is_server = |server| split_port(server).is_ok_and(|(_, port)| port.bytes().all(|byte| byte.is_ascii_digit()));
+    let has_no_password = !authority.contains(':');
+    let is_in_an_option = path.contains('?') && authority.split(',').all(is_server);
+    if has_no_password || is_in_an_option { ("", rest) } else { (before, after) }
 }
 
 fn split_port(server: &str) -> Result<(&str, &str), UrlError> {
