@@ -34,12 +34,12 @@ struct Recording {
     folder: TempDir,
     told: Vec<Told>,
     /// How long the journal was when a retry was given cards from a commit that its process died before syncing.
-    retry_at: u64,
+    retry_at: Option<u64>,
 }
 
 impl Recording {
     fn make() -> Self {
-        let mut recording = Self { folder: TempDir::new().unwrap(), told: Vec::new(), retry_at: 0 };
+        let mut recording = Self { folder: TempDir::new().unwrap(), told: Vec::new(), retry_at: None };
         let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/binary/power_loss/recorder.c");
         let mut compile = Command::new("cc");
         compile.args(["-shared", "-fPIC", "-Wall", source, "-o"]).arg(recording.path("recorder.so"));
@@ -49,14 +49,16 @@ impl Recording {
         (0..ROUNDS).for_each(|round| recording.play(&served, round));
         let order = json!({"reference": "retried"});
         std::fs::write(recording.path("die"), "").unwrap();
-        assert_eq!(served.post("/decks", "", &order), None);
+        let died = served.post("/decks", "", &order).is_none();
         drop(served);
         std::fs::remove_file(recording.path("die")).unwrap();
 
-        let served = recording.serve();
+        let mut served = recording.serve();
         recording.ask(&served, "/decks", order);
-        recording.retry_at = recording.journal_length();
+        recording.retry_at = died.then(|| recording.journal_length());
         recording.play(&served, ROUNDS);
+        served.signal("TERM");
+        assert!(served.child.wait().unwrap().success());
         recording
     }
 
@@ -119,23 +121,21 @@ impl Recording {
         Ok(())
     }
 
+    /// Once the log exists, that happens only when the write-ahead log is folded into it.
+    fn syncs_database(&self, step: Step<'_>) -> bool {
+        matches!(step, Step::SyncFile(inode) if inode == self.path("data/croupier.db").metadata().unwrap().ino())
+    }
+
     /// Where to cut: while the log is made, around each sync of the database itself, on answers, and anywhere.
     fn cuts(&self, steps: &[(u64, Step<'_>)], random: &mut StdRng) -> BTreeSet<u64> {
-        let database = self.path("data/croupier.db").metadata().unwrap().ino();
-        let (first_answer, mut folds) = (self.told[0].at, 0);
-        let mut cuts = BTreeSet::from([first_answer, self.retry_at]);
+        let first_answer = self.told[0].at;
+        let mut cuts: BTreeSet<_> = self.retry_at.into_iter().chain([first_answer]).collect();
         for &[(before, _), (after, step)] in steps.array_windows() {
-            match step {
-                Step::Change(..) => {}
-                _ if after < first_answer => cuts.extend([before, after]),
-                Step::SyncFile(inode) if inode == database => {
-                    folds += 1;
-                    cuts.extend([before, after]);
-                }
-                _ => {}
+            let is_first_start = after < first_answer && !matches!(step, Step::Change(..));
+            if is_first_start || self.syncs_database(step) {
+                cuts.extend([before, after]);
             }
         }
-        assert!(folds > 0, "the write-ahead log was never folded");
         for _ in 0..RANDOM_CUTS / 2 {
             cuts.insert(self.told[random.random_range(..self.told.len())].at);
             cuts.insert(steps[random.random_range(..steps.len())].0);
@@ -158,7 +158,7 @@ fn cards(answer: &Value) -> BTreeSet<&str> {
 fn assert_journal_is_complete(disk: &Disk<'_>, real: &Path) {
     let replayed = TempDir::new().unwrap();
     disk.cut_power(replayed.path(), || true);
-    for name in ["keyring", "croupier.db", "croupier.db-wal"] {
+    for name in ["keyring", "croupier.db"] {
         assert!(
             std::fs::read(replayed.path().join(name)).unwrap() == std::fs::read(real.join(name)).unwrap(),
             "{name}"
@@ -183,6 +183,8 @@ fn nothing_acknowledged_is_lost_or_dealt_again() {
         }
     }
     assert_journal_is_complete(&disk, &recording.path("data"));
+    let while_dealing = recording.told[0].at..recording.retry_at.expect("the first process died in place of a sync");
+    assert!(steps.iter().any(|&(at, step)| while_dealing.contains(&at) && recording.syncs_database(step)));
     println!("{} cuts in {} steps, {} acknowledged requests", cuts.len(), steps.len(), recording.told.len());
 }
 

@@ -27,6 +27,8 @@ def test_fsync_off_is_refused_at_start_and_after_a_reload_unless_allowed(serve, 
 
 def test_fsync_turned_off_during_a_commit_fails_that_commit(serve, primary, standby):
     endpoint = serve("--database-url", primary.new_database()).endpoint
+    # Otherwise the commit that waits could be the record of the start.
+    assert endpoint.post("/decks").status == 201
     standby.stop()
     with ThreadPoolExecutor(1) as pool:
         answer = pool.submit(endpoint.post, "/decks")
