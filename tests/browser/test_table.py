@@ -40,10 +40,10 @@ def shoe_path(table):
     return "/decks/" + table.page.get_attribute("#receipt", "href").rsplit("=", 1)[1]
 
 
-def play_on(table, opening):
-    """Opens each round with this move and calls any bet, until the hand is over."""
+def play_on(table, opening, answer="call"):
+    """Makes these moves whenever they are offered, until the hand is over."""
     while (offered := table.page.text_content("#moves button")) != "deal a hand":
-        table.page.click(f"#moves >> text={opening if offered == 'check' else 'call'}")
+        table.page.click(f"#moves >> text={opening if offered == 'check' else answer}")
 
 
 def test_a_hand_is_played_to_showdown_with_every_card_checked(table, guarded_service):
@@ -59,6 +59,33 @@ def test_a_hand_is_played_to_showdown_with_every_card_checked(table, guarded_ser
     assert hole + table.cards("#bot") + table.cards("#board") == [card["card"] for card in proof["cards"]]
     assert guarded_service.call(shoe)["state"] == "closed"
     assert table.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def play_until_a_fold(table):
+    """The bot bets in four hands of five, so forty hands with no bet would take 10^27 tries."""
+    for _ in range(40):
+        play_on(table, "check", "fold")
+        if table.texts("#bot .back"):
+            return
+        table.page.click("text=deal a hand")
+    pytest.fail("the bot never bet")
+
+
+def test_folded_cards_are_never_shown(table, guarded_service):
+    play_until_a_fold(table)
+    assert table.text("#said") == "You fold. The bot wins the pot."
+    shoe = guarded_service.call(shoe_path(table))
+    assert shoe["state"] == "closed" and all("cards" not in draw for draw in shoe["draws"][:2])
+
+
+def test_a_fold_that_the_server_takes_for_a_call_is_caught(table):
+    ignore_folds = """() => {
+        const honest = fetch;
+        window.fetch = (url, options) => honest(url, { ...options, body: options.body?.replace('"fold"', '"call"') });
+    }"""
+    table.page.evaluate(ignore_folds)
+    play_until_a_fold(table)
+    assert "A check failed" in table.text("#said.alarm")
 
 
 def test_a_board_drawn_early_is_caught(table, guarded_service):

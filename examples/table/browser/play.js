@@ -34,7 +34,10 @@ async function bet(ticket, opening) {
     showPot(table.pot);
     say(table.said);
     if (table.moves.length === 0) return table;
-    table = await askGame("act", { ticket, move: await choose(table.moves) });
+    const move = await choose(table.moves);
+    table = await askGame("act", { ticket, move });
+    // Whether the player's cards may be shown is for the player to say, whatever the server answers.
+    if (move === "fold") return { ...table, said: "You fold.", folded: YOU.seat };
   }
 }
 
@@ -55,7 +58,7 @@ async function playHand(url) {
   const player = await Player.create({ seat: YOU.seat, logKey: await croupier.logKey() });
   const { ticket, id } = await askGame("start", { seedHash: player.seedHash, publicKey: player.publicKey });
   const seed = player.discloseSeed(await croupier.receipt(id));
-  noteCheck("The house committed to a whole deck before it knew your seed.");
+  noteCheck("The house committed to its deck before it knew your seed.");
   offerReceipt(`${url.replace(/\/$/, "")}/#id=${id}`);
 
   /** @type {Table} */
