@@ -58,8 +58,6 @@ class Service:
 
     def closed_shoe(self, client_seeds=None, draws=(), **options):
         """Plays a shoe to its end and returns its reveal."""
-        if options.get("protocol") == 2:
-            options["client_seed_hashes"] = [seed_hash(seed) for seed in client_seeds]
         if client_seeds:
             options["await_client_seeds"] = True
         shoe = "/decks/" + self.call("/decks", {"hold": bool(draws), **options})["id"]

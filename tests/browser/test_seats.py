@@ -4,7 +4,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
-from harness import PHONE
+from harness import PHONE, seed_hash, vectors
 
 SEATS = [f"seat-{number}" for number in range(1, 7)]
 HOLDEM = [{"to": seat, "count": 2} for seat in SEATS] + [
@@ -89,3 +89,21 @@ def test_times_are_in_the_reader_s_zone(visit, service):
     logged = datetime.fromisoformat(verifier.page.get_attribute("#history time >> nth=0", "datetime"))
     local = logged.astimezone(ZoneInfo("Asia/Kathmandu"))
     assert f"{local.hour}:{local:%M:%S}" in verifier.texts("#history time")[0]
+
+
+def test_a_protocol_2_hand_with_encrypted_cards_verifies_by_link(visit, service):
+    key = vectors("encryption")["draws"][0]["public_key"]
+    terms = {"protocol": 2, "hold": True, "reveal": "auditors", "client_seed_hashes": [seed_hash("a"), seed_hash("b")]}
+    shoe = service.call("/decks", terms)
+    path = f"/decks/{shoe['id']}"
+    service.call(f"{path}/shuffle", {"client_seeds": ["a", "b"]})
+    service.call(f"{path}/draw", {"count": 2, "to": "seat-1", "encrypt_to": key})
+    shown = service.call(f"{path}/show", {"to": "seat-1"})
+    service.call(f"{path}/close", {})
+
+    verifier = visit(f"{service.url}/?id={shoe['id']}&seed_commitment={shoe['seed_commitment']}")
+    assert verifier.outcome() == "verified"
+    assert "came in the link" in verifier.text("#verdict")
+    assert verifier.cards("#seats") == [card["card"] for card in shown["cards"]]
+    assert f"encrypted to the key {key}" in verifier.text("#history")
+    assert "Turned face up: position 0, 1" in verifier.text("#history")
