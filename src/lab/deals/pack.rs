@@ -1,6 +1,7 @@
 //! Whether a record is a deal from the file's pack.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
 use super::error::{DealsError, Fault, Problem};
@@ -48,22 +49,27 @@ impl Matcher {
         Ok(Self { spellings: shape.labels.iter().cloned().zip(0..).collect(), shape, reading, spell, trailing: None })
     }
 
-    /// How many cards a deal has: the whole pack, or if `partial`, as many as most of `records` start with.
+    /// How many cards a deal has: the whole pack, or if `partial`, as many as most of `records` hold.
     pub fn dealt(&mut self, records: &[Record], partial: bool) -> Result<usize, Problem> {
-        let (size, mut by_length) = (self.shape.size(), BTreeMap::<_, Vec<_>>::new());
+        let (size, mut alike) = (self.shape.size(), BTreeMap::<_, Vec<_>>::new());
         for record in records {
             let labels = record.labels(self.reading).unwrap_or_default();
-            let cards = labels.iter().take(size).take_while(|label| self.index(label).is_some()).count();
-            by_length.entry(cards).or_default().push(record.place);
+            let Some(start) = labels.iter().position(|label| self.index(label).is_some()) else { continue };
+            let cards = labels[start..].iter().take(size).take_while(|label| self.index(label).is_some()).count();
+            alike.entry((Reverse(start), cards)).or_default().push(record.place);
         }
-        by_length.remove(&0);
-        match by_length.into_iter().max_by_key(|(_, places)| places.len()) {
-            Some((found, _)) if partial => Ok(found),
-            Some((found, places)) if found < size && 2 * places.len() > records.len().max(2) => {
-                Err(Problem::Partial { place: places[0], found, size })
-            }
-            _ => Ok(size),
+        let Some(((Reverse(start), found), places)) = alike.into_iter().max_by_key(|(_, places)| places.len()) else {
+            return Ok(size);
+        };
+        // Fewer could be headings.
+        let is_the_rule = 2 * places.len() > records.len() && places.len() > MAX_HEADINGS;
+        if is_the_rule && start > 0 {
+            return Err(Problem::LeadingColumns(self.reading.skip + start));
         }
+        if is_the_rule && found < size && !partial {
+            return Err(Problem::Partial { place: places[0], found, size });
+        }
+        Ok(if partial { found } else { size })
     }
 
     fn index(&mut self, spelling: &str) -> Option<u16> {

@@ -100,7 +100,7 @@ fn deals_of_another_pack_than_the_one_given_are_not_headings() {
 fn input_without_deals_or_without_end_is_refused() {
     assert!(refusal("").contains("no deals") && refusal("one\ntwo\n").contains("no deals"));
     assert!(refusal("x ".repeat(1025)).contains("2 to 1,024 labels"));
-    assert!(refusal(b"PK\x03\x04").contains("workbook"));
+    assert!(refusal(b"PK\x03\x04").contains("workbook") && refusal(b"PK\x03\x04\x14\0").contains("workbook"));
     let endless = Deals::open(std::io::repeat(b'x'), None).err().unwrap();
     assert_eq!(endless.to_string(), "line 1 is longer than 256 KiB");
 }
@@ -154,6 +154,8 @@ fn part_of_a_pack_is_read_on_request_and_must_be_possible() {
     assert!(refused(&text, None, DealsOptions::default()).contains("pass --partial and name the pack"));
     assert!(refused(&text, Some(&pack), DealsOptions::default()).starts_with("line 1 has 5 cards, as most deals do"));
     assert!(refused(&text, None, partial()).contains("--deck or --cards"));
+    let dated: String = text.lines().map(|hand| format!("1 May {hand}\n")).collect();
+    assert!(refused(&dated, Some(&pack), partial()).ends_with("--skip-columns 2"));
     let expected = "every line must be the same number of cards from the pack, but
   line 31 has \"As\" more often than the pack does
   line 32 has 4 cards, and most deals have 5
