@@ -1,6 +1,7 @@
 """Runs the battery on the service's shuffle from many lab seeds, and checks that it cries wolf no more than it should.
 
 False alarms must be consistent with 1% or fewer, and each test's p-values must be uniform or conservative.
+Other options, such as --decks and --partial, go to `lab report`.
 """
 
 import argparse
@@ -13,17 +14,18 @@ from scipy import stats
 LEVEL = 0.01
 
 
-def calibrate(runs, shuffles, decks):
+def calibrate(options, runs, shuffles):
     alarms, p_values = 0, defaultdict(list)
     for run in range(runs):
         seed = f"calibration-{shuffles}-{run}"
-        report = lab("report", "--no-controls", "--decks", decks, "--shuffles", shuffles, "--seed", seed)
+        report = lab("report", "--no-controls", "--shuffles", shuffles, "--seed", seed, *options)
         assert report["verdict"] != "inconclusive", "take more shuffles"
         alarms += report["verdict"] == "fail"
         for name, test in measured(report).items():
             p_values[name].append(test["p_value"])
 
-    print(f"{runs} runs of {shuffles} shuffles, {report['pack']}: {alarms} false alarms")
+    dealt = report.get("deal", "the whole order")
+    print(f"{runs} runs of {shuffles} shuffles, {report['pack']}, {dealt}: {alarms} false alarms")
     print(f"{'Test':22} {'p<0.01':>7} {'p<0.05':>7} {'KS, too small':>14} {'KS, either way':>15}")
     checks = {}
     for name, values in p_values.items():
@@ -44,5 +46,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=200)
     parser.add_argument("--shuffles", type=int, default=5000)
-    parser.add_argument("--decks", type=int, default=1)
-    calibrate(**vars(parser.parse_args()))
+    sizes, options = parser.parse_known_args()
+    calibrate(options, **vars(sizes))
