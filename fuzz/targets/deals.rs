@@ -1,20 +1,36 @@
-//! Deal files, with the pack learnt from the file and with it given.
+//! Deal files in every format, with the pack learnt from the file and with it given, whole and in part.
 #![no_main]
 
-use croupier::lab::Deals;
+use croupier::lab::{Deals, DealsError, DealsOptions};
 use croupier::protocol::Pack;
 
+fn check_message(error: &DealsError) {
+    assert!(!error.to_string().contains(char::is_control), "a message shows the file's text escaped");
+}
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for pack in [None, Some(&Pack::standard())] {
-        let Ok(deals) = Deals::open(bytes, pack) else { continue };
-        let labels = deals.labels().len();
-        let mut first = None;
-        for mut deal in deals.flatten() {
-            deal.sort_unstable();
-            assert!(pack.is_none_or(|pack| deal.len() == pack.size()));
-            assert_eq!(first.get_or_insert_with(|| deal.clone()), &deal, "every deal orders the same pack");
-            deal.dedup();
-            assert!(deal.into_iter().map(usize::from).eq(0..labels), "a deal holds each label and no other");
+    let standard = Pack::standard();
+    // One reading for each input keeps runs fast, and its length is easy for the fuzzer to change.
+    let (pack, partial, skip_columns) =
+        [(None, false, 0), (None, false, 1), (Some(&standard), false, 0), (Some(&standard), true, 0)][bytes.len() % 4];
+    let mut options = DealsOptions::default();
+    (options.partial, options.skip_columns) = (partial, skip_columns);
+    let deals = match Deals::open_with(bytes, pack, &options) {
+        Ok(deals) => deals,
+        Err(error) => return check_message(&error),
+    };
+    let (labels, mut first) = (deals.labels().len(), None);
+    for mut deal in deals.filter_map(|deal| deal.inspect_err(check_message).ok()) {
+        deal.sort_unstable();
+        let first = first.get_or_insert_with(|| deal.clone());
+        if partial {
+            assert_eq!(deal.len(), first.len(), "every deal has as many cards");
+            assert!(deal.is_sorted_by(|a, b| a < b) && deal.iter().all(|&card| card < 52), "no card is dealt twice");
+            continue;
         }
+        assert!(pack.is_none_or(|pack| deal.len() == pack.size()));
+        assert_eq!(first, &deal, "every deal orders the same pack");
+        deal.dedup();
+        assert!(deal.into_iter().map(usize::from).eq(0..labels), "a deal holds each label and no other");
     }
 });
