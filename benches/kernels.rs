@@ -1,7 +1,8 @@
 //! The dealing kernels beside their peers: `cargo bench --bench kernels`.
 //!
 //! The rivals in a row take turns in short bursts, and each one's fastest burst counts. Other work on the machine can
-//! only slow a burst, so the ratios hold on a busy one.
+//! only slow a burst. Work that never leaves the core's other hardware thread slows every burst, and not every kernel
+//! alike, so take figures on a quiet machine.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
