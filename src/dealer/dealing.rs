@@ -6,7 +6,7 @@ use zeroize::Zeroizing;
 use super::handle::Dealer;
 use crate::error::Error;
 use crate::keys::{Binding, Nonce, Secrets};
-use crate::protocol::{Committed, Document, Hash, Pack, Protocol, v2};
+use crate::protocol::{Committed, Document, Hash, Kernel, Pack, Protocol, v2};
 use crate::read::{DrawView, Extras, Lane, Order, Selection, ShoeView, Unsealed};
 use crate::records::{Draft, Options, id_text};
 use crate::write::{Change, Command, DrawOrder, Written};
@@ -28,7 +28,7 @@ impl Commitments {
     fn of(id: Uuid, Secrets { pack, seed }: &Secrets, options: &Options) -> Result<Self, Error> {
         let id = id_text(id);
         if options.protocol == Protocol::V2 {
-            let stack = v2::Stack::new(&id, pack, seed, &options.client_seed_hashes)?;
+            let stack = v2::Stack::new_by(Kernel::chosen(), &id, pack, seed, &options.client_seed_hashes)?;
             return Ok(Self { seed_commitment: stack.seed_commitment(), shuffled: None });
         }
         let shoe = Committed::new(&id, pack, seed)?;
@@ -118,7 +118,8 @@ impl Dealer {
     pub(crate) async fn show(&self, owner: &str, id: Uuid, selection: Selection) -> Result<Answer<Document>, Error> {
         // A card that has been dealt stays dealt, so this need not hold the log's lock.
         let asker = owner.to_owned();
-        let (_, positions) = self.read(Lane::Owners, move |reader| reader.select(&asker, id, &selection)).await?;
+        let (_, positions) =
+            self.read(Lane::Owners, Some(id), move |reader| reader.select(&asker, id, &selection)).await?;
         let Written { record, repeat, .. } = self.change(owner, id, Change::Show(positions.clone())).await?;
         Ok(Answer { view: Unsealed::open(record, &self.context.vault())?.proof(&positions)?, repeat })
     }
@@ -136,7 +137,7 @@ impl Dealer {
         let view = if record.draw_count() == 0 {
             ShoeView::new(&Unsealed::open(record, &self.context.vault())?, &[], self.now())
         } else {
-            self.read(Lane::Owners, move |reader| reader.view(record)).await?
+            self.read(Lane::Owners, Some(record.id()), move |reader| reader.view(record)).await?
         };
         Ok(Answer { view, repeat })
     }

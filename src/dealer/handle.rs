@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tokio::sync::Semaphore;
+use uuid::Uuid;
 
 use super::self_check::SelfChecker;
 use crate::clock::Clock;
@@ -77,12 +78,13 @@ impl Dealer {
         self.queue.readiness()
     }
 
-    /// Runs `read` on one of `lane`'s threads, against one snapshot.
+    /// Runs `read` on one of `lane`'s threads, against one snapshot. `shoe` is the one that it is about, if any.
     pub(crate) async fn read<T: Send + 'static>(
         &self,
         lane: Lane,
+        shoe: Option<Uuid>,
         read: impl FnOnce(&mut Reader<'_>) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        self.lanes.read(lane, read).await
+        self.lanes.read(lane, shoe, read).await
     }
 }

@@ -139,7 +139,7 @@ impl Call {
         &self,
         read: impl FnOnce(&mut Reader<'_>) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Problem> {
-        self.app.dealer.read(self.caller.lane(), read).await.map_err(|error| match error {
+        self.app.dealer.read(self.caller.lane(), self.shoe_id().ok(), read).await.map_err(|error| match error {
             Error::AuditorsOnly => self.caller.denied(error.to_string()),
             error => error.into(),
         })

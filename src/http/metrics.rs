@@ -68,7 +68,8 @@ impl Metrics {
 
     pub(super) async fn render(&self, dealer: &Dealer) -> String {
         // The other metrics matter most when the database does not answer, so the count then stays as it was.
-        let counted = tokio::time::timeout(COUNT_WAIT, dealer.read(Lane::Clients, |reader| reader.live_shoes())).await;
+        let counted =
+            tokio::time::timeout(COUNT_WAIT, dealer.read(Lane::Clients, None, |reader| reader.live_shoes())).await;
         if let Ok(Ok(count)) = counted {
             self.open_shoes.set(count);
         }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use tokio::sync::oneshot;
+use uuid::Uuid;
 
 use super::reader::{Reader, Session};
 use crate::context::Context;
@@ -41,10 +42,11 @@ impl Lanes {
         Ok(Self([start(Lane::Owners)?, start(Lane::Clients)?, start(Lane::Anonymous)?]))
     }
 
-    /// Runs `read` on one of `lane`'s threads, against one snapshot.
+    /// Runs `read` on one of `lane`'s threads, against one snapshot. Naming the `shoe` that it is about saves round trips.
     pub(crate) async fn read<T: Send + 'static>(
         &self,
         lane: Lane,
+        shoe: Option<Uuid>,
         read: impl FnOnce(&mut Reader<'_>) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         let (reply, answer) = oneshot::channel();
@@ -52,12 +54,18 @@ impl Lanes {
             if reply.is_closed() {
                 return;
             }
-            let outcome = session.begin().and_then(|mut reader| read(&mut reader));
-            if matches!(outcome, Err(Error::Undone | Error::Halted(Halt::WentBack))) {
-                // It may be talking to a server that is no longer the primary.
+            let (outcome, reader) = match session.begin(shoe) {
+                Ok(mut reader) => (read(&mut reader), Some(reader)),
+                Err(error) => (Err(error), None),
+            };
+            // It may be talking to a server that is no longer the primary.
+            let is_astray = matches!(outcome, Err(Error::Undone | Error::Halted(Halt::WentBack)));
+            // The answer need not wait for the snapshot to end.
+            drop(reply.send(outcome));
+            drop(reader);
+            if is_astray {
                 session.connection.forget();
             }
-            drop(reply.send(outcome));
         };
         self.0[lane as usize].try_send(Box::new(job)).map_err(|_| Error::Overloaded)?;
         wait(answer).await

@@ -73,11 +73,16 @@ impl Reader<'_> {
         indexes.push(record.first_index);
         indexes.extend(&record.milestones);
         indexes.sort_unstable();
+        let tiles = head.tiles();
+        self.tx.expect(&|tx| {
+            drop(tx.entries_at(&indexes));
+            tiles.rehearse(tx, &indexes);
+        })?;
         let entries = self.tx.entries_at(&indexes)?;
         if entries.len() != indexes.len() {
             return Err(MISSING_ENTRIES);
         }
-        let mut prover = Prover::new(under.1, head.tiles());
+        let mut prover = Prover::new(under.1, tiles);
         let proven = indexes.into_iter().zip(entries).map(|(index, entry)| {
             let path = prover.prove(&mut self.tx, index, &entry)?;
             Ok(ProvenEntry { index, entry: String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?, path })

@@ -24,10 +24,15 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) fn begin(&mut self) -> Result<Reader<'_>, Error> {
+    /// `shoe` is the one that will be read, if that is known.
+    pub(super) fn begin(&mut self, shoe: Option<Uuid>) -> Result<Reader<'_>, Error> {
         let Self { connection, context, confirmer, head } = self;
         let floor = confirmer.acknowledged.latest();
-        let (mut tx, vault) = (connection.read()?, context.vault());
+        let mut tx = connection.read_expecting(&|tx| {
+            Head::rehearse(tx, [&floor]);
+            shoe.into_iter().for_each(|id| Record::rehearse(tx, id));
+        })?;
+        let vault = context.vault();
         let head = head.insert(Arc::new(Head::load(&mut tx, &vault, head.as_deref())?)).clone();
         let watermark = confirmer.acknowledged.watermark(&mut tx, &head, &floor)?;
         Ok(Reader { tx, context, vault, now: context.clock.now(), confirmer, head, watermark })

@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::keys::{Tagged, Vault};
 use crate::log::{Draw, Entry};
 use crate::protocol::v2::PlayerKey;
-use crate::store::{DrawRow, StoredDraw, Tx};
+use crate::store::{DrawRow, DrawsOf, StoredDraw, Tx};
 
 /// A bound on a draw's JSON without its cards, with a seat and a reference made wholly of characters that JSON escapes.
 pub(crate) const MAX_DRAW_JSON_BYTES: usize = 1500;
@@ -57,9 +57,20 @@ pub(crate) fn stored_entry(bytes: &[u8]) -> Result<(Uuid, Entry), Error> {
 }
 
 impl Record {
+    /// Makes the reads that [`Self::load`] and [`Self::draws`] will.
+    pub(crate) fn rehearse(tx: &mut Tx<'_>, id: Uuid) {
+        drop((tx.shoes_by_id(&[id.into_bytes()]), tx.draws_of(DrawsOf::Id(id.into_bytes()))));
+    }
+
     /// The draws up to this record's latest entry, oldest first.
     pub(crate) fn draws(&self, tx: &mut Tx<'_>, vault: &Vault) -> Result<Vec<LoggedDraw>, Error> {
-        let rows = if self.draw_count() == 0 { Vec::new() } else { tx.draws_of(self.first_index)? };
+        if self.draw_count() == 0 {
+            return Ok(Vec::new());
+        }
+        let mut rows = tx.draws_of(DrawsOf::Id(self.fixed.id))?;
+        if rows.first().is_none_or(|row| row.shoe != self.first_index as i64) {
+            rows = tx.draws_of(DrawsOf::FirstIndex(self.first_index))?;
+        }
         // A row that does not open may have strayed from another shoe. If it is this one's, the count shows it.
         let mut draws: Vec<_> = rows.iter().flat_map(|row| LoggedDraw::open(row, vault)).collect();
         draws.retain(|draw| draw.shoe == self.id() && draw.log_index <= self.latest_index);

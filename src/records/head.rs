@@ -54,6 +54,14 @@ impl Head {
         Ok(Self { meta: Meta::of(&row)?, row, signer, frontier })
     }
 
+    /// Makes the reads that [`Self::load`] will, and [`Self::extends`] for each of `earlier`.
+    pub(crate) fn rehearse<'a>(tx: &mut Tx<'_>, earlier: impl IntoIterator<Item = &'a Frontier>) {
+        drop(tx.head());
+        for (height, index) in earlier.into_iter().filter(|tree| tree.size() > 0).map(place_of_last_subtree) {
+            drop(stored_node(tx, height, index));
+        }
+    }
+
     /// Refuses a head that has lost what `earlier` had, as after a failover to a lagging standby: signing on from it
     /// would fork the log.
     pub(crate) fn require_extends(&self, earlier: &Frontier, tx: &mut Tx<'_>) -> Result<(), Error> {
@@ -66,8 +74,7 @@ impl Head {
             return Ok(self.frontier == *earlier);
         }
         // That subtree ends at `earlier`'s last entry, which a history that went back and grew again does not share.
-        let height = earlier.size().trailing_zeros();
-        let index = (earlier.size() >> height) - 1;
+        let (height, index) = place_of_last_subtree(earlier);
         // A match is no accident, but a mismatch may be only a damaged hash.
         Ok(stored_node(tx, height, index)? == Some(last_subtree)
             || self.tiles().node(tx, height, index)? == last_subtree)
@@ -142,6 +149,12 @@ impl Head {
         self.row.meta = self.meta.to_text();
         &self.row
     }
+}
+
+/// The height and index of the smallest subtree of a tree that is not empty.
+fn place_of_last_subtree(tree: &Frontier) -> (u32, u64) {
+    let height = tree.size().trailing_zeros();
+    (height, (tree.size() >> height) - 1)
 }
 
 /// The head as stored, unverified.

@@ -1,7 +1,7 @@
 //! The log's hashes, each tile checked against the signed tree before it is used. Stored hashes only save work: where
 //! they are damaged, the tile is worked out again from what lies below it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::damage::notice_damage;
@@ -15,6 +15,8 @@ pub(super) const LOST_HASHES: Error =
     Error::Tampered("a tile's hashes are damaged, and so is what they were made from");
 /// Where stored and recomputed hashes differ in no more places than this, every mixture of the two is tried.
 const MAX_MIXED: usize = 6;
+/// Half a MiB of hashes.
+const MAX_AHEAD: usize = 64;
 
 /// How far to go for a tile whose stored hashes are damaged.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,6 +48,21 @@ impl Tiles {
     pub(crate) fn span(&self, level: u8, index: u64) -> Range<u64> {
         let count = self.tree.size().checked_shr(TILE_HEIGHT * u32::from(level)).unwrap_or(0);
         (index * TILE_WIDTH).min(count)..((index + 1) * TILE_WIDTH).min(count)
+    }
+
+    /// Makes the reads that proving the entries at `indexes` will, for as many tiles as it is worth holding at once.
+    pub(crate) fn rehearse(&self, tx: &mut Tx<'_>, indexes: &[u64]) {
+        let mut tiles = BTreeSet::new();
+        for level in 0..7 {
+            let tile_of = |index: u64| (level, index >> (TILE_HEIGHT * (u32::from(level) + 1)));
+            // Every path has a node from the tree's right edge.
+            tiles.extend(indexes.iter().copied().chain([self.tree.size()]).map(tile_of));
+        }
+        let spans = tiles.into_iter().rev().map(|(level, index)| (level, self.span(level, index)));
+        spans
+            .filter(|(_, span)| !span.is_empty())
+            .take(MAX_AHEAD)
+            .for_each(|(level, span)| drop(tx.hashes(level, span)));
     }
 
     pub(crate) fn hashes(&mut self, tx: &mut Tx<'_>, level: u8, index: u64) -> Result<Vec<Hash>, Error> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::engine::{Access, Engine, Purpose, StoreError};
 use super::postgres::{Postgres, PostgresTarget};
+use super::rehearsal::{Reads, rehearse};
 use super::sqlite;
 use super::tx::Tx;
 
@@ -54,17 +55,27 @@ impl Connection {
 
     /// A consistent snapshot.
     pub(crate) fn read(&mut self) -> Result<Tx<'_>, StoreError> {
-        self.begin(Access::Read)
+        self.read_expecting(&|_| {})
+    }
+
+    /// The same, fetching what `reads` will ask for in the round trip that begins it.
+    pub(crate) fn read_expecting(&mut self, reads: Reads<'_>) -> Result<Tx<'_>, StoreError> {
+        self.begin(Access::Read, reads)
     }
 
     /// A transaction holding the log's one write lock, across every process that uses the store.
     pub(crate) fn write(&mut self) -> Result<Tx<'_>, StoreError> {
-        self.begin(Access::Write)
+        self.write_expecting(&|_| {})
     }
 
-    fn begin(&mut self, access: Access) -> Result<Tx<'_>, StoreError> {
+    /// The same, fetching what `reads` will ask for as soon as the lock is held, in the round trip that takes it.
+    pub(crate) fn write_expecting(&mut self, reads: Reads<'_>) -> Result<Tx<'_>, StoreError> {
+        self.begin(Access::Write, reads)
+    }
+
+    fn begin(&mut self, access: Access, reads: Reads<'_>) -> Result<Tx<'_>, StoreError> {
         if let Some(mut idle) = self.engine.take() {
-            match idle.begin(access) {
+            match idle.begin(access, &rehearse(&*idle, reads)) {
                 Ok(()) => return Ok(Tx::new(self.engine.insert(idle).as_mut())),
                 // Another connection would only wait as long again.
                 Err(error @ StoreError::Busy(_)) => return Err(error),
@@ -73,7 +84,7 @@ impl Connection {
             }
         }
         let mut fresh = self.store.engine(self.purpose)?;
-        fresh.begin(access)?;
+        fresh.begin(access, &rehearse(&*fresh, reads))?;
         Ok(Tx::new(self.engine.insert(fresh).as_mut()))
     }
 

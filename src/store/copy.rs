@@ -1,18 +1,12 @@
 //! Copying a whole log from one store to another, of either engine.
 
 use super::controls::{EVENTS, PAUSES};
-use super::engine::{StoreError, Table, Value, Write};
+use super::engine::{Owned, StoreError, Table, Value, Write};
 use super::queries::misshapen;
 use super::rows::{DRAWS, ENTRIES, HASHES, HEAD, SHOES};
 use super::tx::Tx;
 
 const PAGE_ROWS: usize = 2048;
-
-/// A value that outlives the row it was read from.
-enum Owned {
-    Plain(Value<'static>),
-    Bytes(Vec<u8>),
-}
 
 impl Tx<'_> {
     /// Copies every row into `target`, which must be empty.
@@ -42,21 +36,13 @@ impl Tx<'_> {
             self.engine.select(&sql, &[&[Value::Int(from)]], &mut |row| {
                 let Some(&Value::Int(key)) = row.first() else { return Err(misshapen()) };
                 next = key.checked_add(1);
-                page.extend(row.iter().map(|&value| match value {
-                    Value::Null => Owned::Plain(Value::Null),
-                    Value::Int(number) => Owned::Plain(Value::Int(number)),
-                    Value::Bytes(bytes) => Owned::Bytes(bytes.to_vec()),
-                }));
+                page.extend(row.iter().copied().map(Value::to_owned));
                 Ok(())
             })?;
             if page.is_empty() {
                 break;
             }
-            let values = page.iter().map(|value| match value {
-                Owned::Plain(value) => *value,
-                Owned::Bytes(bytes) => Value::Bytes(bytes),
-            });
-            target.engine.write(Write::Insert, table, &values.collect::<Vec<_>>())?;
+            target.engine.write(Write::Insert, table, &Vec::from_iter(page.iter().map(Owned::as_value)))?;
         }
         Ok(())
     }

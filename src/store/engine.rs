@@ -46,6 +46,47 @@ pub(crate) enum Value<'a> {
     Bytes(&'a [u8]),
 }
 
+/// A [`Value`] that outlives what it was read or made from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Owned {
+    Null,
+    Int(i64),
+    Bytes(Vec<u8>),
+}
+
+impl Value<'_> {
+    pub(super) fn to_owned(self) -> Owned {
+        match self {
+            Self::Null => Owned::Null,
+            Self::Int(number) => Owned::Int(number),
+            Self::Bytes(bytes) => Owned::Bytes(bytes.to_vec()),
+        }
+    }
+}
+
+impl Owned {
+    pub(super) fn as_value(&self) -> Value<'_> {
+        match self {
+            Self::Null => Value::Null,
+            Self::Int(number) => Value::Int(*number),
+            Self::Bytes(bytes) => Value::Bytes(bytes),
+        }
+    }
+}
+
+/// A statement with one set of parameters.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Query {
+    pub(super) sql: String,
+    pub(super) parameters: Vec<Owned>,
+}
+
+impl Query {
+    pub(super) fn new(sql: &str, parameters: &[Value<'_>]) -> Self {
+        Self { sql: sql.into(), parameters: parameters.iter().copied().map(Value::to_owned).collect() }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
     Int,
@@ -80,12 +121,25 @@ pub(crate) trait Engine: Send {
     /// Older than the latest only for a backup, or a database that is being read without being migrated.
     fn schema_version(&mut self) -> Result<i64, StoreError>;
 
-    fn begin(&mut self, access: Access) -> Result<(), StoreError>;
+    /// Whether each exchange crosses a network, so that it is worth saying which reads are to come.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
+    /// Begins a transaction, and runs the `expected` reads in the same round trip. Their rows are kept for `select`
+    /// until the transaction writes or ends.
+    fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError>;
+
+    /// Runs more reads that are to come, in one round trip.
+    fn expect(&mut self, _expected: &[Query]) -> Result<(), StoreError> {
+        Ok(())
+    }
 
     /// Runs `sql`, which need not be a SELECT, once for each set of parameters, in one round trip.
     fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError>;
 
-    /// Writes rows, given one after another with a value for each of `table`'s columns.
+    /// Writes rows, given one after another with a value for each of `table`'s columns. They may be sent only with the
+    /// next `select` or `commit`, which then reports any failure.
     fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError>;
 
     /// `Ok` only if what the transaction wrote is as durable as the operator asked. One that wrote nothing proves nothing.

@@ -34,6 +34,30 @@ pub(crate) struct StoredDraw {
     pub(crate) entry: Option<Vec<u8>>,
 }
 
+/// The shoe whose draws are wanted.
+#[derive(Clone, Copy)]
+pub(crate) enum DrawsOf {
+    FirstIndex(u64),
+    /// This can be asked before the shoe's record has been read, but goes by the key of its row, which may be damaged.
+    Id([u8; 16]),
+}
+
+impl DrawsOf {
+    fn condition(&self) -> &'static str {
+        match self {
+            Self::FirstIndex(_) => "d.shoe = $1",
+            Self::Id(_) => "d.shoe = (SELECT first_index FROM shoes WHERE id = $1)",
+        }
+    }
+
+    fn value(&self) -> Value<'_> {
+        match self {
+            Self::FirstIndex(index) => int(*index),
+            Self::Id(id) => Value::Bytes(id),
+        }
+    }
+}
+
 impl DrawRow {
     /// Whether `stored` is this row.
     pub(crate) fn is(&self, stored: &StoredDraw) -> bool {
@@ -158,15 +182,18 @@ impl Tx<'_> {
         })
     }
 
-    /// All the draws of the shoe whose first index is `shoe`, in no order.
-    pub(crate) fn draws_of(&mut self, shoe: u64) -> Rows<StoredDraw> {
-        self.draws("d.shoe = $1", &[[int(shoe)]])
+    /// All the draws of a shoe, in no order.
+    pub(crate) fn draws_of(&mut self, shoe: DrawsOf) -> Rows<StoredDraw> {
+        self.draws(shoe.condition(), &[[shoe.value()]])
     }
 
-    /// By the shoe's first index and the draw's reference.
-    pub(crate) fn draws_by_reference(&mut self, names: &[(u64, &str)]) -> Rows<StoredDraw> {
-        let keys: Vec<_> = names.iter().map(|&(shoe, reference)| [int(shoe), text(Some(reference))]).collect();
-        self.draws("d.shoe = $1 AND d.reference = $2", &keys)
+    pub(crate) fn draws_by_reference(&mut self, names: &[(DrawsOf, &str)]) -> Rows<StoredDraw> {
+        let mut rows = Vec::new();
+        for alike in names.chunk_by(|a, b| a.0.condition() == b.0.condition()) {
+            let keys: Vec<_> = alike.iter().map(|(shoe, reference)| [shoe.value(), text(Some(reference))]).collect();
+            rows.extend(self.draws(&format!("{} AND d.reference = $2", alike[0].0.condition()), &keys)?);
+        }
+        Ok(rows)
     }
 
     pub(crate) fn draws_within(&mut self, indexes: Range<u64>) -> Rows<StoredDraw> {

@@ -7,7 +7,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, ToSql};
 
-use super::engine::{Access, EachRow, Engine, Purpose, StoreError, Table, Value, Write};
+use super::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
 use super::migrations::{SQLITE, pending};
 use super::queries::misshapen;
 
@@ -112,7 +112,7 @@ impl Engine for Sqlite {
         if self.purpose == Purpose::Inspect || pending(SQLITE, self.version()?)?.next().is_none() {
             return Ok(());
         }
-        self.begin(Access::Write)?;
+        self.begin(Access::Write, &[])?;
         for (version, sql) in pending(SQLITE, self.version()?)? {
             let stamp = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version};");
             self.connection.execute_batch(&(stamp + sql))?;
@@ -124,7 +124,7 @@ impl Engine for Sqlite {
         self.version()
     }
 
-    fn begin(&mut self, access: Access) -> Result<(), StoreError> {
+    fn begin(&mut self, access: Access, _expected: &[Query]) -> Result<(), StoreError> {
         self.run(if access == Access::Write { "BEGIN IMMEDIATE" } else { "BEGIN" })
     }
 

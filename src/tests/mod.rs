@@ -31,6 +31,7 @@ mod damage;
 mod faults;
 mod harness;
 mod model;
+mod round_trips;
 mod routes;
 mod second_opinion;
 mod simulation;

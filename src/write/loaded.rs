@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::keys::Vault;
 use crate::records::{LoggedDraw, Record, notice_damage, row_id};
 use crate::shoe::State;
-use crate::store::{Pause, StoredShoe, Tx};
+use crate::store::{DrawsOf, Pause, StoredShoe, Tx};
 
 pub(super) struct Slot {
     pub(super) record: Arc<Record>,
@@ -44,6 +44,16 @@ pub(super) struct Loaded {
 }
 
 impl Loaded {
+    /// Makes the reads that [`Self::for_commands`] will. Only those of draws depend on what the others find.
+    pub(super) fn rehearse(tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) {
+        drop(Self::for_commands(tx, vault, commands));
+        let mut names = Vec::new();
+        for (id, command) in commands.iter().filter_map(|command| Some((command.shoe()?, command))) {
+            names.extend(command.draw_references().map(|reference| (DrawsOf::Id(id.into_bytes()), reference)));
+        }
+        drop(tx.draws_by_reference(&names));
+    }
+
     pub(super) fn for_commands(tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) -> Result<Self, Error> {
         let mut loaded = Self::default();
         loaded.load_by_id(tx, vault, commands)?;
@@ -88,8 +98,11 @@ impl Loaded {
         let (mut names, mut ids) = (Vec::new(), HashMap::new());
         for command in commands {
             let Some(slot) = command.shoe().and_then(|id| self.shoe(id).ok()) else { continue };
-            let record = &self.slots[slot].record;
-            names.extend(command.draw_references().map(|reference| (record.first_index, reference)));
+            let Slot { record, before } = &self.slots[slot];
+            let is_key_sound = before.is_some_and(|before| before.key == record.first_index as i64);
+            let shoe =
+                if is_key_sound { DrawsOf::Id(record.fixed.id) } else { DrawsOf::FirstIndex(record.first_index) };
+            names.extend(command.draw_references().map(|reference| (shoe, reference)));
             ids.insert(record.first_index, record.id());
         }
         for row in tx.draws_by_reference(&names)? {

@@ -10,6 +10,7 @@ use super::batch::Batch;
 use super::command::{Applied, Command};
 use super::expiry::Sweep;
 use super::health::Health;
+use super::loaded::Loaded;
 use crate::context::Context;
 use crate::error::{Error, Halt};
 use crate::keys::{KeyError, Vault};
@@ -104,11 +105,15 @@ impl Sequencer {
 
     fn transact(&mut self, Work { mut commands, sweeps, seen }: Work) -> Result<Done, Error> {
         let (context, started, recovering) = (&*self.context, Instant::now(), self.health.fault().is_some());
-        let (mut tx, vault) = (self.connection.write()?, context.vault());
+        let (vault, durable) = (context.vault(), self.acknowledged.latest());
+        let mut tx = self.connection.write_expecting(&|tx| {
+            Head::rehearse(tx, seen.iter().chain([&durable]));
+            Loaded::rehearse(tx, &vault, &commands);
+        })?;
         // Read every time: another replica may have written, or a commit reported as failed may have gone through.
         let mut head = Head::load(&mut tx, &vault, Some(&self.head))?;
         self.head.clone_from(&head);
-        require_writable(&head, &self.acknowledged, &vault, &mut tx)?;
+        require_writable(&head, &durable, &vault, &mut tx)?;
         if recovering {
             clear_the_way(&mut tx, &head)?;
         }
@@ -140,10 +145,10 @@ impl Sequencer {
     }
 }
 
-fn require_writable(head: &Head, acknowledged: &Acknowledged, vault: &Vault, tx: &mut Tx<'_>) -> Result<(), Error> {
+fn require_writable(head: &Head, durable: &Frontier, vault: &Vault, tx: &mut Tx<'_>) -> Result<(), Error> {
     head.meta.require_active()?;
     // Only what was acknowledged must still be there. A failover may undo more than that, and nobody was told of it.
-    head.require_extends(&acknowledged.latest(), tx)?;
+    head.require_extends(durable, tx)?;
     // For the whole batch, so that a replica which missed a rotation also fails `/readyz`.
     let key = vault.current_key();
     if head.meta.sealing_keys.contains(&key) { Ok(()) } else { Err(KeyError::Retired(key).into()) }

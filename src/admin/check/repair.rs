@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::keys::Vault;
 use crate::log::TILE_WIDTH;
 use crate::records::{Effort, Head, LoggedDraw, Prover, Record, Tiles, open_own, stored_entry, stored_head};
-use crate::store::{Changes, HashRun, HeadRow, ShoeRow, Tx};
+use crate::store::{Changes, DrawsOf, HashRun, HeadRow, ShoeRow, Tx};
 
 /// Whether `damage` was mended. It is left as it is if what it would be rebuilt from is damaged too.
 pub(super) fn mend(tx: &mut Tx<'_>, vault: &Vault, damage: &Damage) -> Result<bool, Error> {
@@ -74,7 +74,7 @@ fn draw(tx: &mut Tx<'_>, vault: &Vault, index: u64) -> Result<bool, Error> {
     let Some(logged) = LoggedDraw::of(index, &stored_entry(&text)?.1) else { return Ok(false) };
     let right = logged.to_row(Record::load(tx, vault, logged.shoe)?.first_index, &text, vault);
 
-    let name = right.reference.as_deref().map(|reference| (right.shoe, reference));
+    let name = right.reference.as_deref().map(|reference| (DrawsOf::FirstIndex(right.shoe), reference));
     for rival in tx.draws_by_reference(name.as_slice())?.iter().filter(|rival| rival.log_index != index as i64) {
         let has_the_name = |other: LoggedDraw| (other.shoe, &other.draw.reference) == (logged.shoe, &right.reference);
         if LoggedDraw::open(rival, vault).is_ok_and(has_the_name) {

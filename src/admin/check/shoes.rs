@@ -9,7 +9,7 @@ use super::tree::Lost;
 use crate::error::Error;
 use crate::keys::{KeyId, Vault};
 use crate::records::{Record, ShoeRows, row_id};
-use crate::store::{StoredShoe, Tx};
+use crate::store::{DrawsOf, StoredShoe, Tx};
 
 /// What the check of the history needs to know of a shoe.
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ impl ShoeCheck<'_> {
         if !self.lost.any_within(record.first_index, record.latest_index) {
             return Ok(());
         }
-        let draws = tx.draws_of(record.first_index)?.into_iter().map(|row| row.log_index as u64);
+        let draws = tx.draws_of(DrawsOf::FirstIndex(record.first_index))?.into_iter().map(|row| row.log_index as u64);
         for index in draws.chain([record.first_index]).chain(record.milestones.iter().copied()) {
             if let Some(place) = self.lost.finding(index) {
                 findings.damage[place].shoe = Some(record.id());

@@ -71,7 +71,11 @@ fn selection(positions: Option<Vec<u16>>, to: Option<String>, examples: &str) ->
 pub(in crate::http) async fn proof(call: Call) -> Reply {
     let (owner, id, ProofQuery { positions, to }) = (call.dealer()?.to_owned(), call.shoe_id()?, call.query()?);
     let selection = selection(positions, to, "?positions=0,1 or ?to=seat-1")?;
-    Ok(call.app.dealer.read(Lane::Owners, move |reader| reader.card_proof(&owner, id, &selection).map(ok)).await?)
+    Ok(call
+        .app
+        .dealer
+        .read(Lane::Owners, Some(id), move |reader| reader.card_proof(&owner, id, &selection).map(ok))
+        .await?)
 }
 
 /// Show encrypted cards

@@ -140,7 +140,7 @@ pub(in crate::http) async fn create(Post(call, body): Post) -> Reply {
 pub(in crate::http) async fn show(call: Call) -> Reply {
     let (owner, id) = (call.dealer()?.to_owned(), call.shoe_id()?);
     call.no_query()?;
-    Ok(call.app.dealer.read(Lane::Owners, move |reader| reader.shoe(&owner, id).map(ok)).await?)
+    Ok(call.app.dealer.read(Lane::Owners, Some(id), move |reader| reader.shoe(&owner, id).map(ok)).await?)
 }
 
 /// List your shoes
@@ -154,5 +154,5 @@ pub(in crate::http) async fn show(call: Call) -> Reply {
 pub(in crate::http) async fn list(call: Call) -> Reply {
     let (owner, ShoeQuery { state, reference, from, limit }) = (call.dealer()?.to_owned(), call.query()?);
     let filter = ShoeFilter { state, reference, from: from.unwrap_or(0), limit: limit.unwrap_or(100) };
-    Ok(call.app.dealer.read(Lane::Owners, move |reader| reader.shoes(&owner, &filter).map(ok)).await?)
+    Ok(call.app.dealer.read(Lane::Owners, None, move |reader| reader.shoes(&owner, &filter).map(ok)).await?)
 }

@@ -5,10 +5,10 @@
 
 use std::time::Duration;
 
-use futures_util::future::try_join;
-use tokio_postgres::SimpleQueryMessage;
+use futures_util::future::{try_join, try_join3};
+use tokio_postgres::{Client, SimpleQueryMessage};
 
-use super::session::Session;
+use super::session::{Link, Session};
 use crate::store::engine::StoreError;
 
 /// An advisory lock queues its waiters fairly and exists before any table does. The number is "CROUPIER" in ASCII.
@@ -28,18 +28,29 @@ const HAZARDS: &str = "SELECT current_setting('transaction_read_only') = 'on', c
 /// How long a new connection leaves a server that has the start-up race to get past it.
 const START_UP_GRACE: Duration = Duration::from_secs(2);
 
-/// Begins a transaction that holds the log's lock.
-pub(super) fn begin(session: &mut Session, allow_fsync_off: bool) -> Result<(), StoreError> {
-    let answers = session.link.run(session.client.simple_query(&format!("{BEGIN}; {HAZARDS}")))?;
-    require_no_hazard(&answers, allow_fsync_off).inspect_err(|_| session.rollback())
+/// Begins a transaction that holds the log's lock, and sends `then` behind it without waiting.
+pub(super) fn begin<T>(
+    client: &Client,
+    link: &mut Link,
+    allow_fsync_off: bool,
+    then: impl Future<Output = Result<T, tokio_postgres::Error>>,
+) -> Result<T, StoreError> {
+    let (answers, then) = link.run(try_join(client.simple_query(&format!("{BEGIN}; {HAZARDS}")), then))?;
+    require_no_hazard(&answers, allow_fsync_off).inspect_err(|_| link.rollback(client))?;
+    Ok(then)
 }
 
-/// After an error the transaction may be visible, and yet be lost in a crash or a failover.
-pub(super) fn commit(session: &mut Session, allow_fsync_off: bool) -> Result<(), StoreError> {
-    // A session takes in a reload between messages, so the second sees one that came during the commit.
-    let pipelined = try_join(session.client.batch_execute(COMMIT), session.client.simple_query(HAZARDS));
-    let ((), answers) = session.link.run(pipelined)?;
-    if session.link.was_warned() {
+/// Sends the commit behind `first`, whose failure on the server makes it fail too. After an error the transaction may
+/// be visible, and yet be lost in a crash or a failover.
+pub(super) fn commit<T>(
+    client: &Client,
+    link: &mut Link,
+    allow_fsync_off: bool,
+    first: impl Future<Output = Result<T, tokio_postgres::Error>>,
+) -> Result<(), StoreError> {
+    // A session takes in a reload between messages, so the last sees one that came during the commit.
+    let (_, (), answers) = link.run(try_join3(first, client.batch_execute(COMMIT), client.simple_query(HAZARDS)))?;
+    if link.was_warned() {
         return Err(StoreError::Failed(
             "PostgreSQL answered a commit with a warning, so it may not have reached the standby".into(),
         ));

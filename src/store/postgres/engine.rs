@@ -1,17 +1,18 @@
-//! The store's reads and writes, in PostgreSQL's terms.
+//! The store's reads and writes, in PostgreSQL's terms. A batch takes two round trips: one for the lock and the reads
+//! that were expected, and one for the writes and the commit.
 
 use std::collections::HashMap;
 use std::time::Duration;
 
-use futures_util::future::try_join_all;
-use tokio_postgres::types::{ToSql, Type};
+use futures_util::future::try_join;
 use tokio_postgres::{Row, Statement};
 
 use super::search::Found;
 use super::session::Session;
+use super::statements::{MAX_WRITES_AT_ONCE, Rows, read_all, values, write_all, write_sql};
 use super::target::PostgresTarget;
 use super::{durability, schema};
-use crate::store::engine::{Access, EachRow, Engine, Kind, Purpose, StoreError, Table, Value, Write};
+use crate::store::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
 
 const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
@@ -34,6 +35,10 @@ pub(in crate::store) struct Postgres {
     purpose: Purpose,
     /// That of the latest transaction.
     access: Access,
+    /// The rows of reads that were expected. They are dropped when the transaction writes.
+    fetched: HashMap<Query, Vec<Row>>,
+    /// Writes that wait to share a round trip with the next read or the commit.
+    unsent: Vec<Rows>,
 }
 
 impl Postgres {
@@ -48,7 +53,16 @@ impl Postgres {
             Purpose::Writer | Purpose::Reader => session.script(SERVICE_SESSION)?,
             _ => session.link.wait = MAINTENANCE_WAIT,
         }
-        Ok(Self { session, statements: HashMap::new(), target: target.clone(), found, purpose, access: Access::Read })
+        Ok(Self {
+            session,
+            statements: HashMap::new(),
+            target: target.clone(),
+            found,
+            purpose,
+            access: Access::Read,
+            fetched: HashMap::new(),
+            unsent: Vec::new(),
+        })
     }
 
     fn prepare(&mut self, sql: &str) -> Result<Statement, StoreError> {
@@ -58,6 +72,20 @@ impl Postgres {
         let statement = self.session.link.run(self.session.client.prepare(sql))?;
         self.statements.insert(sql.to_owned(), statement.clone());
         Ok(statement)
+    }
+
+    fn prepare_all<'q>(
+        &mut self,
+        queries: impl Iterator<Item = &'q Query>,
+    ) -> Result<Vec<(Statement, &'q Query)>, StoreError> {
+        queries.map(|query| Ok((self.prepare(&query.sql)?, query))).collect()
+    }
+
+    /// The rows of each query, as they are after the writes that were waiting.
+    fn fetch<'q>(&mut self, queries: impl Iterator<Item = &'q Query>) -> Result<Vec<Vec<Row>>, StoreError> {
+        let (queries, unsent) = (self.prepare_all(queries)?, std::mem::take(&mut self.unsent));
+        let Session { client, link } = &mut self.session;
+        Ok(link.run(try_join(write_all(client, &unsent), read_all(client, &queries)))?.1)
     }
 }
 
@@ -69,7 +97,7 @@ impl Engine for Postgres {
         if schema::is_current(&mut self.session)? {
             return Ok(());
         }
-        self.begin(Access::Write)?;
+        self.begin(Access::Write, &[])?;
         schema::upgrade(&mut self.session)?;
         self.commit()
     }
@@ -78,89 +106,69 @@ impl Engine for Postgres {
         schema::version(&mut self.session)
     }
 
-    fn begin(&mut self, access: Access) -> Result<(), StoreError> {
+    fn is_remote(&self) -> bool {
+        true
+    }
+
+    fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError> {
         self.target.require_current(self.found)?;
         self.access = access;
-        match access {
-            Access::Read => self.session.script(BEGIN_READ),
-            Access::Write => durability::begin(&mut self.session, self.target.allow_fsync_off),
-        }
+        let queries = self.prepare_all(expected.iter())?;
+        let Session { client, link } = &mut self.session;
+        let reads = read_all(client, &queries);
+        let rows = match access {
+            Access::Read => link.run(try_join(client.batch_execute(BEGIN_READ), reads))?.1,
+            Access::Write => durability::begin(client, link, self.target.allow_fsync_off, reads)?,
+        };
+        self.fetched = expected.iter().cloned().zip(rows).collect();
+        Ok(())
+    }
+
+    fn expect(&mut self, expected: &[Query]) -> Result<(), StoreError> {
+        let rows = self.fetch(expected.iter())?;
+        self.fetched.extend(expected.iter().cloned().zip(rows));
+        Ok(())
     }
 
     fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError> {
-        let statement = self.prepare(sql)?;
-        let parameters: Vec<Vec<_>> = parameters.iter().map(|values| values.iter().map(parameter).collect()).collect();
-        let queries = parameters.iter().map(|values| self.session.client.query(&statement, values));
-        for row in self.session.link.run(try_join_all(queries))?.iter().flatten() {
-            each(&(0..row.len()).map(|index| column(row, index)).collect::<Result<Vec<_>, _>>()?)?;
+        if !sql.starts_with("SELECT") {
+            self.fetched.clear();
+        }
+        let queries: Vec<_> = parameters.iter().map(|parameters| Query::new(sql, parameters)).collect();
+        let missing: Vec<_> = queries.iter().filter(|query| !self.fetched.contains_key(query)).collect();
+        let fresh = self.fetch(missing.into_iter())?;
+        let mut fresh = fresh.iter();
+        for query in &queries {
+            for row in self.fetched.get(query).or_else(|| fresh.next()).into_iter().flatten() {
+                each(&values(row)?)?;
+            }
         }
         Ok(())
     }
 
-    /// One statement for all the rows, with an array for each column.
     fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
-        let width = table.columns.len();
-        let arrays: Vec<_> = (0..width).map(|n| array(table.columns[n].1, values[n..].iter().step_by(width))).collect();
-        let arrays: Vec<_> = arrays.iter().map(AsRef::as_ref).collect();
-        let statement = self.prepare(&write_sql(write, table))?;
-        if self.session.link.run(self.session.client.execute(&statement, &arrays))? != (values.len() / width) as u64 {
-            return Err(StoreError::Failed(format!("a row of {} is missing", table.name)));
+        self.fetched.clear();
+        let rows = Rows::new(self.prepare(&write_sql(write, table))?, table, values);
+        self.unsent.push(rows);
+        // An operator's command writes a whole log, which must not gather in memory.
+        if self.purpose != Purpose::Writer || self.unsent.len() == MAX_WRITES_AT_ONCE {
+            self.session.link.run(write_all(&self.session.client, &std::mem::take(&mut self.unsent)))?;
         }
         Ok(())
     }
 
     fn commit(&mut self) -> Result<(), StoreError> {
+        self.fetched.clear();
+        let (Session { client, link }, unsent) = (&mut self.session, std::mem::take(&mut self.unsent));
         match self.access {
-            Access::Read => self.session.script("COMMIT"),
-            Access::Write => durability::commit(&mut self.session, self.target.allow_fsync_off),
+            Access::Read => link.run(client.batch_execute("COMMIT")),
+            Access::Write => durability::commit(client, link, self.target.allow_fsync_off, write_all(client, &unsent)),
         }
     }
 
     fn rollback(&mut self) {
-        self.session.rollback();
+        self.fetched.clear();
+        self.unsent.clear();
+        self.session.link.rollback(&self.session.client);
     }
-}
-
-fn write_sql(write: Write, table: &Table) -> String {
-    let array = |(n, (_, kind)): (usize, &(&str, Kind))| match kind {
-        Kind::Int => format!("${n}::bigint[]"),
-        Kind::Bytes => format!("${n}::bytea[]"),
-    };
-    let arrays = (1..).zip(table.columns).map(array).collect::<Vec<_>>().join(", ");
-    let (name, columns, key) = (table.name, table.column_list(), table.columns[0].0);
-    match write {
-        Write::Insert => format!("INSERT INTO {name} ({columns}) SELECT * FROM unnest({arrays})"),
-        Write::Update => {
-            let sets: Vec<_> =
-                table.columns[1..].iter().map(|(column, _)| format!("{column} = new.{column}")).collect();
-            let sets = sets.join(", ");
-            format!("UPDATE {name} SET {sets} FROM unnest({arrays}) AS new ({columns}) WHERE {name}.{key} = new.{key}")
-        }
-    }
-}
-
-fn array<'a>(kind: Kind, values: impl Iterator<Item = &'a Value<'a>>) -> Box<dyn ToSql + Sync + 'a> {
-    match kind {
-        Kind::Int => {
-            Box::new(Vec::from_iter(values.map(|v| if let Value::Int(number) = v { Some(*number) } else { None })))
-        }
-        Kind::Bytes => {
-            Box::new(Vec::from_iter(values.map(|v| if let Value::Bytes(bytes) = v { Some(*bytes) } else { None })))
-        }
-    }
-}
-
-fn parameter<'a>(value: &'a Value<'_>) -> &'a (dyn ToSql + Sync) {
-    match value {
-        Value::Null => &None::<&[u8]>,
-        Value::Int(number) => number,
-        Value::Bytes(bytes) => bytes,
-    }
-}
-
-fn column(row: &Row, index: usize) -> Result<Value<'_>, StoreError> {
-    Ok(match *row.columns()[index].type_() {
-        Type::INT8 => row.try_get::<_, Option<i64>>(index)?.map_or(Value::Null, Value::Int),
-        _ => row.try_get::<_, Option<&[u8]>>(index)?.map_or(Value::Null, Value::Bytes),
-    })
 }

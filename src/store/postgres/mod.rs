@@ -9,7 +9,8 @@
 //! | `search` | finds the server to use |
 //! | `durability` | when a commit may be believed |
 //! | `schema` | whose tables these are, and their migrations |
-//! | `engine` | the queries and writes |
+//! | `statements` | queries and writes, ready to send together |
+//! | `engine` | which of them share a round trip |
 
 mod url;
 
@@ -24,6 +25,8 @@ mod search;
 mod durability;
 
 mod schema;
+
+mod statements;
 
 mod engine;
 

@@ -51,11 +51,6 @@ impl Session {
     pub(super) fn script(&mut self, sql: &str) -> Result<(), StoreError> {
         self.link.run(self.client.batch_execute(sql))
     }
-
-    /// If this fails, so does everything after it.
-    pub(super) fn rollback(&mut self) {
-        self.link.lost |= self.script("ROLLBACK").is_err();
-    }
 }
 
 impl Link {
@@ -76,6 +71,11 @@ impl Link {
                 Err(StoreError::Busy(format!("no answer for {} s", started.elapsed().as_secs())))
             }
         }
+    }
+
+    /// If this fails, so does everything after it.
+    pub(super) fn rollback(&mut self, client: &Client) {
+        self.lost |= self.run(client.batch_execute("ROLLBACK")).is_err();
     }
 
     /// Whether the server sent a warning during the last `run`.
@@ -113,6 +113,8 @@ impl From<tokio_postgres::Error> for StoreError {
         let message = server.message().to_owned();
         match *server.code() {
             SqlState::DISK_FULL => Self::Full(message),
+            // How a write says that it changed too few rows.
+            SqlState::DIVISION_BY_ZERO => Self::Failed("a row that was to be changed is missing".into()),
             SqlState::QUERY_CANCELED => Self::Busy(message),
             SqlState::INVALID_PASSWORD | SqlState::INVALID_CATALOG_NAME => {
                 Self::Unusable(format!("PostgreSQL says: {message}"))

@@ -26,6 +26,10 @@ fn admin_url() -> String {
         .expect("set CROUPIER_TEST_DATABASE_URL to a role that may create databases")
 }
 
+fn url_of(name: &str) -> String {
+    format!("{}/{name}", admin_url().rsplit_once('/').unwrap().0)
+}
+
 fn administer(sql: &str) {
     let admin = Store::postgres(PostgresTarget::new(&admin_url(), None).unwrap());
     admin.engine(Purpose::Maintenance).unwrap().select(sql, &[&[]], &mut |_| Ok(())).unwrap();
@@ -49,8 +53,7 @@ impl Database {
     pub fn postgres() -> Self {
         let name = format!("croupier_test_{:x}", rand::random::<u64>());
         administer(&format!("CREATE DATABASE {name}"));
-        let url = format!("{}/{name}", admin_url().rsplit_once('/').unwrap().0);
-        let store = Store::postgres(PostgresTarget::new(&url, None).unwrap());
+        let store = Store::postgres(PostgresTarget::new(&url_of(&name), None).unwrap());
         Self::new(store, Owned { folder: TempDir::new().unwrap(), postgres: Some(name), connection: Mutex::default() })
     }
 
@@ -59,6 +62,11 @@ impl Database {
             site: Site { store, keyring: owned.folder.path().join("keyring"), origin: None },
             owned: Arc::new(owned),
         }
+    }
+
+    /// The URL of a PostgreSQL database.
+    pub fn url(&self) -> String {
+        url_of(self.owned.postgres.as_ref().unwrap())
     }
 
     pub fn is_postgres(&self) -> bool {
@@ -83,7 +91,7 @@ impl Database {
     pub fn sql(&self, sql: &str, parameters: &[Value<'_>]) -> Vec<Vec<u8>> {
         let (mut connection, mut found) = (self.owned.connection.lock().unwrap(), Vec::new());
         let engine = connection.get_or_insert_with(|| self.site.store.engine(Purpose::Maintenance).unwrap());
-        engine.begin(Access::Write).unwrap();
+        engine.begin(Access::Write, &[]).unwrap();
         let mut keep = |row: &[Value<'_>]| {
             found.extend(
                 row.iter()
@@ -100,7 +108,7 @@ impl Database {
     pub fn script(&self, statements: impl Iterator<Item = String>) {
         let mut connection = self.owned.connection.lock().unwrap();
         let engine = connection.get_or_insert_with(|| self.site.store.engine(Purpose::Maintenance).unwrap());
-        engine.begin(Access::Write).unwrap();
+        engine.begin(Access::Write, &[]).unwrap();
         statements.for_each(|sql| engine.select(&sql, &[&[]], &mut |_| Ok(())).unwrap());
         engine.commit().unwrap();
     }

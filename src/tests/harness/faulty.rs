@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::database::{Database, TABLES};
-use crate::store::{Access, EachRow, Engine, Store, StoreError, Table, Value, Write};
+use crate::store::{Access, EachRow, Engine, Query, Store, StoreError, Table, Value, Write};
 
 /// What happens to the next transaction that writes entries.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,9 +105,17 @@ impl Engine for Faulty {
         self.engine.schema_version()
     }
 
-    fn begin(&mut self, access: Access) -> Result<(), StoreError> {
+    fn is_remote(&self) -> bool {
+        self.engine.is_remote()
+    }
+
+    fn expect(&mut self, expected: &[Query]) -> Result<(), StoreError> {
+        self.engine.expect(expected)
+    }
+
+    fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError> {
         (self.fault, self.wrote) = (None, false);
-        self.engine.begin(access)
+        self.engine.begin(access, expected)
     }
 
     fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError> {
