@@ -1,9 +1,13 @@
 //! The service beside a bare handler, under the same load on loopback. Needs Linux and `wrk`.
 //!
-//! `cargo bench --bench service` runs `deal`, `alone` and `mixes`. Name scenarios after `--` to choose: those, and
-//! `postgres` (needs `psql` and CROUPIER_TEST_DATABASE_URL), `audit` and `scale` (minutes, and 10 GB of disk).
+//! `cargo bench --bench service` runs `deal`, `alone`, `mixes`, `references` and `hands`. Name scenarios after `--` to
+//! choose: those, and `postgres` (needs `psql` and CROUPIER_TEST_DATABASE_URL), `audit` and `scale` (minutes, and 10 GB
+//! of disk). `hands` plays the 26-request way on the binary in CROUPIER_BASELINE, if that is set.
 
 mod bare;
+mod compare;
+mod link;
+mod postgres;
 mod scenarios;
 mod server;
 mod wrk;
@@ -16,16 +20,18 @@ fn main() -> anyhow::Result<()> {
     let mut names: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     // `cargo test --all-targets` runs this too, without `--bench`.
     if names.is_empty() && std::env::args().len() > 1 {
-        names = ["deal", "alone", "mixes"].map(String::from).into();
+        names = ["deal", "alone", "mixes", "references", "hands"].map(String::from).into();
     }
     names.iter().try_for_each(|name| match name.as_str() {
         "bare" => bare::serve(),
         "deal" => scenarios::deal(),
         "alone" => scenarios::alone(),
         "mixes" => scenarios::mixes(),
-        "postgres" => scenarios::postgres(),
+        "postgres" => postgres::run(),
+        "references" => scenarios::references(),
+        "hands" => scenarios::hands(),
         "audit" => scenarios::audit(),
         "scale" => scenarios::scale(),
-        _ => anyhow::bail!("the scenarios are deal, alone, mixes, postgres, audit and scale"),
+        _ => anyhow::bail!("the scenarios are deal, alone, mixes, references, hands, postgres, audit and scale"),
     })
 }

@@ -1,39 +1,14 @@
-//! What is measured, and how it is printed.
+//! What is measured on SQLite.
 
 use std::io::{Seek, Write};
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::server::{CROUPIER, Server, peak_mib, scratch};
-use crate::wrk::{Measured, load, median, medians};
-
-const CONNECTIONS: u32 = 128;
-const ROUNDS: usize = 5;
-const SECONDS: u32 = 4;
-
-/// Runs the bare handler and `ours` in turn, prints the medians and their ratios, and returns both.
-fn compare(title: &str, connections: u32, ours: impl Fn() -> Result<Measured>) -> Result<[Measured; 2]> {
-    let server = Server::bare()?;
-    let round = |_| Ok((load(&server, "one_deck", connections, SECONDS)?, ours()?));
-    let (bare, ours): (Vec<_>, Vec<_>) = (0..ROUNDS).map(round).collect::<Result<_>>()?;
-    let mut ratios: Vec<_> = bare.iter().zip(&ours).map(|(bare, ours)| ours.rate / bare.rate).collect();
-    ratios.sort_by(f64::total_cmp);
-    let [bare, ours] = [medians(&bare), medians(&ours)];
-    println!("\n{title}, {connections} connections, medians of {ROUNDS} runs of {SECONDS} s");
-    for (name, run) in [("bare", bare), ("croupier", ours)] {
-        println!("  {name:9}{:8.0}/s   median {:6.3} ms   p99 {:6.2} ms", run.rate, run.median_ms, run.p99_ms);
-    }
-    let (low, high) = (ratios[0], ratios[ROUNDS - 1]);
-    println!(
-        "  ratio    {:8.2} ({low:.2} to {high:.2} by run)   p99 {:.2}",
-        ours.rate / bare.rate,
-        ours.p99_ms / bare.p99_ms
-    );
-    Ok([bare, ours])
-}
+use crate::compare::{CONNECTIONS, SECONDS, against_bare as compare, in_turn};
+use crate::server::{CROUPIER, Server, disk_bytes, peak_mib, scratch};
+use crate::wrk::{Measured, load, median};
 
 fn on_sqlite(title: &str, mode: &str, connections: u32) -> Result<[Measured; 2]> {
     let folder = scratch()?;
@@ -63,43 +38,38 @@ pub fn alone() -> Result<()> {
 }
 
 pub fn mixes() -> Result<()> {
-    let mixes = [
-        ("Eight decks", "eight_decks"),
-        ("One deck, unique random references", "references"),
-        ("Draws from six decks", "draws"),
-    ];
+    let mixes = [("Eight decks", "eight_decks"), ("Draws from six decks", "draws")];
     mixes.into_iter().try_for_each(|(title, mode)| on_sqlite(title, mode, CONNECTIONS).map(drop))
 }
 
-pub fn postgres() -> Result<()> {
-    let admin = std::env::var("CROUPIER_TEST_DATABASE_URL").context("set CROUPIER_TEST_DATABASE_URL")?;
-    let psql = |sql: &str| {
-        ensure!(Command::new("psql").args(["-qc", sql, &admin]).status()?.success(), "{sql} failed");
-        Ok(())
+fn with_and_without_references(title: &str, server: &Server) -> Result<()> {
+    let [without, with] = ["one_deck", "references"].map(|mode| move || load(server, mode, CONNECTIONS, SECONDS));
+    in_turn(title, [("no reference", &without), ("random references", &with)]).map(drop)
+}
+
+pub fn references() -> Result<()> {
+    let folder = scratch()?;
+    with_and_without_references("One deck", &Server::croupier(folder.path(), &[])?)
+}
+
+pub fn hands() -> Result<()> {
+    let baseline = std::env::var("CROUPIER_BASELINE").unwrap_or(CROUPIER.into());
+    let ways = [(&*baseline, "hands_one_by_one"), (CROUPIER, "hands"), (CROUPIER, "encrypted_hands")];
+    let start = |(program, mode)| {
+        let folder = scratch()?;
+        Ok((Server::binary(program, folder.path(), &[])?, mode, folder))
     };
-    for count in [1, 2] {
-        let (folder, name) = (scratch()?, format!("croupier_bench_{:x}", rand::random::<u32>()));
-        psql(&format!("CREATE DATABASE {name}"))?;
-        let url = format!("{}/{name}", admin.rsplit_once('/').context("the URL names no database")?.0);
-        let replicas = (0..count)
-            .map(|_| Server::croupier(folder.path(), &["--database-url", &url]))
-            .collect::<Result<Vec<_>>>()?;
-        let together = || {
-            let runs: Vec<_> = std::thread::scope(|scope| {
-                let threads = Vec::from_iter(
-                    replicas.iter().map(|r| scope.spawn(|| load(r, "one_deck", CONNECTIONS / count, SECONDS))),
-                );
-                threads.into_iter().map(|thread| thread.join().expect("load does not panic")).collect::<Result<_>>()
-            })?;
-            // The rates add up; the latencies are the slower replica's.
-            let mut all = medians(&runs);
-            all.rate = runs.iter().map(|run| run.rate).sum();
-            Ok(all)
-        };
-        let compared = compare(&format!("One deck on PostgreSQL, replicas: {count}"), CONNECTIONS, together);
-        drop(replicas);
-        psql(&format!("DROP DATABASE {name} WITH (FORCE)"))?;
-        compared?;
+    let servers = ways.into_iter().map(start).collect::<Result<Vec<_>>>()?;
+    let [old, clear, encrypted] = [0, 1, 2].map(|way| {
+        let (server, mode, _) = &servers[way];
+        move || load(server, mode, CONNECTIONS, SECONDS)
+    });
+    in_turn("Six-seat hands", [("26 requests", &old), ("8 requests", &clear), ("8, encrypted", &encrypted)])?;
+    for ((server, mode, folder), entries_in_a_hand) in servers.into_iter().zip([15, 15, 16]) {
+        let hands = server.log_size()? / entries_in_a_hand;
+        drop(server);
+        let database = folder.path().join("data/croupier.db").metadata()?.len();
+        println!("  {mode}: {} bytes of database a hand", database / hands);
     }
     Ok(())
 }
@@ -111,10 +81,6 @@ fn fill(server: &Server, mode: &str, entries: u64) -> Result<f64> {
         rates.push(load(server, mode, CONNECTIONS, (left as f64 / rates[0] / 2.0).clamp(1.0, 20.0) as u32)?.rate);
     }
     Ok(median(rates))
-}
-
-fn disk_bytes(folder: &Path) -> Result<u64> {
-    folder.join("data").read_dir()?.map(|file| Ok(file?.metadata()?.len())).sum()
 }
 
 pub fn audit() -> Result<()> {

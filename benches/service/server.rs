@@ -31,9 +31,14 @@ impl Server {
 
     /// The service with tokens and default settings, on whatever `folder` holds.
     pub fn croupier(folder: &Path, flags: &[&str]) -> anyhow::Result<Self> {
+        Self::binary(CROUPIER, folder, flags)
+    }
+
+    /// The same from another build.
+    pub fn binary(program: &str, folder: &Path, flags: &[&str]) -> anyhow::Result<Self> {
         let arguments =
             ["serve", "--init", "--config", "croupier.toml", "--listen", "127.0.0.1:0", "--log-format", "json"];
-        let mut server = Self::spawn(Command::new(CROUPIER).current_dir(folder).args(arguments).args(flags))?;
+        let mut server = Self::spawn(Command::new(program).current_dir(folder).args(arguments).args(flags))?;
         server.token = std::fs::read_to_string(folder.join("dealer.token"))?.trim().to_owned();
         Ok(server)
     }
@@ -68,6 +73,10 @@ impl Drop for Server {
     fn drop(&mut self) {
         drop((self.child.kill(), self.child.wait()));
     }
+}
+
+pub fn disk_bytes(folder: &Path) -> anyhow::Result<u64> {
+    folder.join("data").read_dir()?.map(|file| Ok(file?.metadata()?.len())).sum()
 }
 
 /// The most resident memory that a running process has had.

@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use anyhow::{Context, ensure};
+use croupier::protocol::client_seed_hash;
 
 use crate::server::Server;
 
@@ -29,7 +30,9 @@ pub fn load(server: &Server, mode: &str, connections: u32, seconds: u32) -> anyh
         mode,
         &server.token,
     ]);
-    let output = wrk.arg(rand::random::<u32>().to_string()).output().context("cannot run wrk")?;
+    let hashes = (1..=6).map(|seat| client_seed_hash(&format!("seed-{seat}"))).collect::<Result<Vec<_>, _>>()?;
+    wrk.arg(rand::random::<u32>().to_string()).arg(serde_json::to_string(&hashes)?);
+    let output = wrk.output().context("cannot run wrk")?;
     let text = String::from_utf8_lossy(&output.stdout);
     let measured: Measured =
         serde_json::from_str(text.lines().last().unwrap_or_default()).with_context(|| text.to_string())?;

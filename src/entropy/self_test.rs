@@ -4,7 +4,7 @@ use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::EntropyError;
-use crate::protocol::{Committed, Hash, Pack, Seed, client_seed_hash, v2};
+use crate::protocol::{Committed, Hash, Kernel, Pack, Seed, client_seed_hash, v2};
 
 pub(super) fn run() -> Result<(), EntropyError> {
     let tests: [(_, fn() -> bool); 4] =
@@ -42,10 +42,13 @@ fn shuffle() -> bool {
 fn protocol_2() -> bool {
     let seed = const_hex::decode("467180672517daa1cd8fb58a784d20997f22d11207484a6d8b910009cddd1128");
     let (Ok(seed), Ok(hash)) = (seed, client_seed_hash("alice")) else { return false };
-    let pack = Pack::standard();
-    let stack = v2::Stack::new("01940000-0000-7000-8000-200000000001", &pack, &Seed::from_bytes(seed), &[hash]);
-    stack.and_then(|stack| stack.shuffle(&["alice"])).is_ok_and(|shoe| {
+    let (pack, seed) = (Pack::standard(), Seed::from_bytes(seed));
+    let is_right = |shoe: v2::Shuffled<'_>| {
         shoe.commitment().to_string() == "025be6b6762187cd83bc18807173103ba47a4e75f2b4745b28be6036ea1784cf"
             && shoe.cards().take(5).eq(["Td", "Ah", "6h", "2h", "8d"])
+    };
+    [Kernel::chosen(), Kernel::SHA2].into_iter().all(|kernel| {
+        let stack = v2::Stack::new_by(kernel, "01940000-0000-7000-8000-200000000001", &pack, &seed, &[hash]);
+        stack.and_then(|stack| stack.shuffle(&["alice"])).is_ok_and(is_right)
     })
 }

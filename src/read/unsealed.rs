@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 use crate::error::Error;
 use crate::keys::{Secrets, Vault};
 use crate::protocol::v2::{self, PlayerKey};
-use crate::protocol::{CardProof, CardTree, Committed, Dealt, Document, Pack, Protocol, Reveal};
+use crate::protocol::{CardProof, CardTree, Committed, Dealt, Document, Kernel, Pack, Protocol, Reveal};
 use crate::records::{Durable, Record, id_text};
 
 /// For each position, the card's index among the deck's labels.
@@ -47,7 +47,13 @@ impl Unsealed {
                 )
             }
             Protocol::V2 => {
-                let stack = v2::Stack::new(&id, &secrets.pack, &secrets.seed, &fixed.options.client_seed_hashes)?;
+                let stack = v2::Stack::new_by(
+                    Kernel::chosen(),
+                    &id,
+                    &secrets.pack,
+                    &secrets.seed,
+                    &fixed.options.client_seed_hashes,
+                )?;
                 (
                     stack.seed_commitment(),
                     seeds.map(|seeds| stack.shuffle(seeds)).transpose()?.map(|s| s.order().to_vec()),
@@ -82,10 +88,11 @@ impl Unsealed {
         match record.fixed.options.protocol {
             Protocol::V1 => {
                 let shuffled = Committed::new(&id, pack, seed)?.shuffle(&record.client_seeds)?;
-                prove(&Proofs { record, tree: Tree::V1(shuffled.card_tree()) })
+                prove(&Proofs { record, tree: Tree::V1(shuffled.card_tree_by(Kernel::chosen())) })
             }
             Protocol::V2 => {
-                let stack = v2::Stack::new(&id, pack, seed, &record.fixed.options.client_seed_hashes)?;
+                let stack =
+                    v2::Stack::new_by(Kernel::chosen(), &id, pack, seed, &record.fixed.options.client_seed_hashes)?;
                 prove(&Proofs { record, tree: Tree::V2(stack.shuffle(&record.client_seeds)?) })
             }
         }

@@ -17,6 +17,7 @@ use crate::clock::Clock;
 use crate::dealer::{Dealer, Occasion, Setup};
 use crate::entropy::Entropy;
 use crate::http::{self, App, Clients, Listeners};
+use crate::protocol::Kernel;
 
 /// Run the service
 ///
@@ -77,7 +78,7 @@ impl Serve {
 fn say_where(app: &App, listeners: &Listeners) -> std::io::Result<()> {
     let scheme = if listeners.tls.is_some() { "https" } else { "http" };
     let url = format!("{scheme}://{}", listeners.service.local_addr()?);
-    tracing::info!(%url, log_key = %app.dealer.log_key(), "listening");
+    tracing::info!(%url, log_key = %app.dealer.log_key(), kernel = Kernel::chosen().name(), "listening");
     if app.is_open() {
         tracing::warn!("no tokens are configured, so anyone on this machine may deal; do not put a proxy in front");
     }
