@@ -111,6 +111,11 @@ pub(crate) enum Halt {
          log; take a backup and restore it under a new origin"
     )]
     WentBack,
+    #[error(
+        "the log goes on beyond its head, so an older head has been put back. Signing on would fork the log, and so \
+         would restoring this; restore a backup from before that happened"
+    )]
+    HeadPutBack,
     #[error("this shoe was stored by a newer release; upgrade this process")]
     NewerRecord,
     #[error("a self-check failed, so this process deals no more: {0}")]
@@ -119,6 +124,13 @@ pub(crate) enum Halt {
     NoThread { name: &'static str, why: String },
     #[error("the sequencer has stopped; restart the service")]
     SequencerStopped,
+}
+
+impl Error {
+    /// Whether this, met while reading one shoe, says nothing of the others, so that a list can go on without it.
+    pub(crate) fn is_of_one_shoe(&self) -> bool {
+        matches!(self, Self::Tampered(_) | Self::Key(KeyError::Lacks(_)) | Self::Halted(Halt::NewerRecord))
+    }
 }
 
 impl From<Violation> for Error {

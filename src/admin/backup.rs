@@ -34,7 +34,7 @@ pub(crate) fn backup(site: &Site, file: &Path) -> Result<BackedUp, AdminError> {
         target.commit().map(|()| copied)?
     };
     persist(partial, file, false).map_err(unwritable)?;
-    let moved = matches!(Meta::of(&stored_head(&mut source)?)?.status, Status::Moved(_));
+    let moved = matches!(Meta::of(&stored_head(&mut source)?), Ok(Meta { status: Status::Moved(_), .. }));
     let restored = keyring.is_some_and(|keyring| keyring.has_ended(&copied.checkpoint.origin));
     Ok(BackedUp { copied, has_ended: moved || restored })
 }

@@ -34,8 +34,15 @@ pub(super) fn copy(
 ) -> Result<Copied, AdminError> {
     copy_rows(source, target)?;
     let (checkpoint, findings) = (set_status(target, status)?, survey(target, vault)?);
-    if !findings.damage.is_empty() && findings.damage != survey(source, vault)?.damage {
-        return Err(AdminError::BadCopy);
+    let mut lasting = findings.damage.iter().filter(|damage| damage.mend.is_none()).peekable();
+    if lasting.peek().is_some() {
+        let inherited = survey(source, vault)?.damage;
+        // A damaged index can make the source's rows look otherwise, so there is nothing to compare with.
+        if source.structural_faults()?.is_empty()
+            && !lasting.eq(inherited.iter().filter(|damage| damage.mend.is_none()))
+        {
+            return Err(AdminError::BadCopy);
+        }
     }
     Ok(Copied { checkpoint, findings })
 }
@@ -44,7 +51,10 @@ pub(super) fn set_status(tx: &mut Tx<'_>, status: Status) -> Result<Checkpoint, 
     let row = stored_head(tx)?;
     let checkpoint =
         Checkpoint::parse_unverified(&row.checkpoint).map_err(|_| Error::Tampered("the checkpoint is malformed"))?;
-    tx.update_head(&HeadRow { meta: Meta { status, ..Meta::of(&row)? }.to_text(), ..row })?;
+    // One that cannot be read is left so. That keeps the copy from being served, and a restore makes a new one.
+    if let Ok(meta) = Meta::of(&row) {
+        tx.update_head(&HeadRow { meta: Meta { status, ..meta }.to_text(), ..row })?;
+    }
     Ok(checkpoint)
 }
 

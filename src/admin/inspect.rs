@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::keys::{Keyring, Vault};
 use crate::log::Timestamp;
 use crate::records::{Meta, Significant, Site, stored_head};
-use crate::store::{Connection, Purpose, Store};
+use crate::store::{Connection, Purpose, Store, Tx};
 
 /// Few enough that dealing, which waits for the same lock, is held up for milliseconds.
 const MENDS_AT_ONCE: usize = 32;
@@ -28,14 +28,15 @@ pub(crate) fn check_backup(file: &Path, keyring: &Path) -> Result<Findings, Admi
 fn inspect(connection: &mut Connection, keyring: &Path) -> Result<Findings, AdminError> {
     let (vault, mut tx) = (Keyring::load(keyring)?.as_ref().map(Vault::new), connection.read()?);
     let findings = survey(&mut tx, vault.as_ref())?;
-    if let Some(vault) = &vault
-        && let Ok(meta) = Meta::of(&stored_head(&mut tx)?)
-        && findings.damage.is_empty()
-    {
-        // Whole rows are no use if their seeds cannot be opened.
-        require_keys(vault, &meta)?;
+    if let Some(vault) = &vault {
+        require_keys_unless_damaged(&mut tx, vault, &findings)?;
     }
     Ok(findings)
+}
+
+/// Whole rows are no use if their seeds cannot be opened.
+fn require_keys_unless_damaged(tx: &mut Tx<'_>, vault: &Vault, findings: &Findings) -> Result<(), AdminError> {
+    if findings.damage.is_empty() { require_keys(vault, &Meta::of(&stored_head(tx)?)?) } else { Ok(()) }
 }
 
 pub(super) fn require_keys(vault: &Vault, meta: &Meta) -> Result<(), AdminError> {
@@ -56,6 +57,7 @@ pub(crate) fn repair(site: &Site) -> Result<Repaired, AdminError> {
         Significant::Repaired { mended, left }.record(&mut tx, &vault, Timestamp::now())?;
         tx.commit()?;
     }
+    require_keys_unless_damaged(&mut connection.read()?, &vault, &repaired.left)?;
     Ok(repaired)
 }
 

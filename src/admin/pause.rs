@@ -4,8 +4,8 @@ use super::error::AdminError;
 use crate::error::Error;
 use crate::keys::{Keyring, Vault};
 use crate::log::Timestamp;
-use crate::records::{Head, Significant, Site};
-use crate::store::{Pause, Purpose, Tx};
+use crate::records::{Head, Pause, Significant, Site};
+use crate::store::{Purpose, Tx};
 
 /// What a `pause` or a `resume` found and left.
 pub(crate) struct Pauses {
@@ -17,8 +17,8 @@ pub(crate) struct Pauses {
 /// Pauses `client`, or everyone. Once it returns, no replica makes a shoe for them. A second pause changes the reason.
 pub(crate) fn pause(site: &Site, client: Option<String>, reason: String, now: Timestamp) -> Result<Pauses, AdminError> {
     replace_pause(site, client.as_deref(), |tx, vault, _| {
-        let seq = Significant::Paused { client: client.clone(), reason: reason.clone() }.record(tx, vault, now)?;
-        Ok(tx.add_pause(&Pause { seq, client: client.clone(), reason })?)
+        let seq = Significant::Paused { client: client.clone(), reason }.record(tx, vault, now)?;
+        Ok(tx.add_pause(seq)?)
     })
 }
 
@@ -43,10 +43,11 @@ fn replace_pause(
     let (mut tx, vault) = (connection.write()?, Vault::new(&keyring));
     // Pausing a database that nothing deals from would only seem to work.
     Head::load(&mut tx, &vault, None)?.require_current(&keyring)?;
-    let earlier: Vec<_> = tx.pauses()?.into_iter().filter(|pause| pause.client.as_deref() == client).collect();
-    earlier.iter().try_for_each(|pause| tx.delete_pause(pause))?;
+    let earlier: Vec<_> =
+        Pause::in_force(&mut tx, &vault)?.into_iter().filter(|pause| pause.client.as_deref() == client).collect();
+    earlier.iter().try_for_each(|pause| tx.delete_pause(pause.seq))?;
     then(&mut tx, &vault, !earlier.is_empty())?;
-    let in_force = tx.pauses()?;
+    let in_force = Pause::in_force(&mut tx, &vault)?;
     tx.commit()?;
     Ok(Pauses { was_paused: !earlier.is_empty(), in_force })
 }

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use super::check::{Repaired, repair_all};
+use super::check::{Damage, Fault, Repaired, repair_all};
 use super::copy::copy_rows;
 use super::error::AdminError;
 use super::inspect::require_keys;
 use crate::entropy::Entropy;
-use crate::error::Error;
+use crate::error::{Error, Halt};
 use crate::keys::{Keyring, Vault};
 use crate::log::{Checkpoint, LogKey, Timestamp};
-use crate::records::{Head, Meta, Record, ShoeRows, Significant, Site, open_own, stored_head};
-use crate::store::{Purpose, Store, Tx};
+use crate::records::{Head, Meta, Record, ShoeRows, Significant, Site, is_cut_short, open_own, stored_head};
+use crate::store::{HeadRow, Purpose, Store, Tx};
 use crate::write::{Batch, Command};
 
 pub(crate) struct Restored {
@@ -30,8 +30,10 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     let mut source = Store::sqlite(file.to_owned()).connection(Purpose::OldBackup);
     let mut source = source.read()?;
     let row = stored_head(&mut source)?;
-    let ((_, old), meta) = (open_own(&vault, &row.checkpoint)?, Meta::of(&row)?);
-    require_keys(&vault, &meta)?;
+    let ((_, old), meta) = (open_own(&vault, &row.checkpoint)?, Meta::of(&row).unwrap_or_default());
+    if is_cut_short(&mut source, old.size)? {
+        return Err(Halt::HeadPutBack.into());
+    }
 
     let origin = site.new_origin(&Entropy::new()?)?;
     let is_origin = |note: &String| Checkpoint::parse_unverified(note).is_ok_and(|earlier| earlier.origin == origin);
@@ -43,9 +45,13 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     target.migrate()?;
     let mut target = target.write()?;
     copy_rows(&mut source, &mut target)?;
+    // If it could not be read it starts afresh, and the repair lists the keys again from the records.
+    target.update_head(&HeadRow { meta: meta.to_text(), ..row })?;
     let repaired = repair_all(&mut target, &vault)?;
     target.set_aside_beyond(old.size)?;
+    spoil_untimely_records(&mut target, &repaired.left.damage)?;
     let mut head = Head::load(&mut target, &vault, None)?.renamed(&vault, &origin)?;
+    require_keys(&vault, &head.meta)?;
     target.update_head(head.row())?;
     end_live_shoes(&mut target, &vault, &mut head, now)?;
     let ended_shoes = (head.size() - old.size) as usize;
@@ -64,6 +70,13 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     keyring.remember(&old.origin, &site.keyring)?;
     keyring.remember(&origin, &site.keyring)?;
     Ok(Restored { key: head.signer().key().clone(), ended_shoes, old, repaired })
+}
+
+/// A record from another moment than the log is authentic. Acting on it would sign an entry that its shoe's history does
+/// not allow, which every audit would report for ever.
+fn spoil_untimely_records(tx: &mut Tx<'_>, damage: &[Damage]) -> Result<(), Error> {
+    let untimely = damage.iter().filter(|damage| matches!(damage.fault, Fault::RecordAhead | Fault::RecordPutBack));
+    Ok(untimely.filter_map(|damage| damage.shoe).try_for_each(|id| tx.spoil_record(id.as_bytes()))?)
 }
 
 /// Every record is opened, because the columns that say which shoes are live are not authenticated. A shoe that cannot

@@ -10,7 +10,7 @@ use crate::admin::{self, Pauses};
 use crate::http::Role;
 use crate::input::quoted;
 use crate::log::Timestamp;
-use crate::store;
+use crate::records;
 
 const MAX_REASON_BYTES: usize = 256;
 
@@ -68,7 +68,7 @@ impl Resume {
 }
 
 fn report(pauses: &Pauses) -> anyhow::Result<ExitCode> {
-    for store::Pause { client, reason, .. } in &pauses.in_force {
+    for records::Pause { client, reason, .. } in &pauses.in_force {
         let who = client.as_deref().map_or("all dealers".into(), |name| format!("dealer {}", quoted(name)));
         print(format_args!("New shoes are paused for {who}: {}", quoted(reason)))?;
     }

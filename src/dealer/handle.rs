@@ -23,7 +23,7 @@ pub(crate) struct Dealer {
     log_key: LogKey,
     pub(super) self_checker: Arc<SelfChecker>,
     /// One at a time, however many are asked for.
-    pub(super) self_check_turn: Semaphore,
+    pub(super) self_check_turn: Arc<Semaphore>,
     pub(super) queue: Queue,
     lanes: Lanes,
     /// Last, so that the queues above have closed by the time it is dropped.
@@ -41,7 +41,8 @@ impl Dealer {
         let mut threads = Threads::default();
         let queue = Queue::start(context.clone(), connection, head, queue, &mut threads)?;
         let lanes = Lanes::start(&site.store, &context, &queue.confirmer(), &mut threads)?;
-        let (self_checker, self_check_turn) = (Arc::new(SelfChecker::new(context.clone())), Semaphore::new(1));
+        let (self_checker, self_check_turn) =
+            (Arc::new(SelfChecker::new(context.clone())), Arc::new(Semaphore::new(1)));
         Ok(Self {
             context,
             site: site.clone(),

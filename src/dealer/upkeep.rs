@@ -30,11 +30,16 @@ impl Dealer {
     }
 
     pub(crate) async fn self_check(&self, occasion: Occasion) -> Result<SelfCheck, Error> {
-        let _turn = self.self_check_turn.try_acquire().map_err(|_| Error::Overloaded)?;
-        let checker = self.self_checker.clone();
-        let check = tokio::task::spawn_blocking(move || checker.run(occasion)).await.map_err(|_| Error::TimedOut)?;
-        self.record(Significant::SelfCheck(check.clone()));
-        Ok(check)
+        let turn = self.self_check_turn.clone().try_acquire_owned().map_err(|_| Error::Overloaded)?;
+        let (checker, queue, time) = (self.self_checker.clone(), self.queue.clone(), self.now());
+        // All of it in the task, which goes on if the caller leaves.
+        let task = tokio::task::spawn_blocking(move || {
+            let check = checker.run(occasion);
+            queue.record(time, Significant::SelfCheck(check.clone()));
+            drop(turn);
+            check
+        });
+        task.await.map_err(|_| Error::TimedOut)
     }
 
     /// Checks this process under `setup`, which it has just started with or reloaded, and records that. It blocks.

@@ -48,12 +48,12 @@ impl Unsent {
         Self { bytes: Arc::default(), limit }
     }
 
-    /// A change is refused before it is made, as its answer must not be thrown away afterwards.
+    /// A change is refused before it is made, so that its answer need not be thrown away afterwards.
     pub(super) fn admit(&self, method: &Method) -> Result<(), Problem> {
         if method == Method::POST && self.bytes.load(Relaxed) > self.limit { Err(too_much()) } else { Ok(()) }
     }
 
-    /// Counts a large answer, or replaces it with a refusal if it answers a read and there is no room.
+    /// Counts a large answer, or replaces it with a refusal if there is no room.
     pub(super) async fn hold(&self, method: &Method, response: Response) -> Response {
         let size = response.body().size_hint().lower() as usize;
         if size <= SMALL_BYTES || response.extensions().get::<Shared>().is_some() {
@@ -63,7 +63,8 @@ impl Unsent {
         let Ok(body) = body.collect().await.map(|whole| whole.to_bytes()) else { return too_much().into_response() };
         let before = self.bytes.fetch_add(body.len(), Relaxed);
         let counted = Counted { body, total: self.bytes.clone() };
-        if method != Method::POST && before + size > self.limit {
+        // Changes that were admitted together can overshoot. Far enough, and they too must be asked for again.
+        if before + size > self.limit * if method == Method::POST { 4 } else { 1 } {
             return too_much().into_response();
         }
         Response::from_parts(parts, Body::from(Bytes::from_owner(counted)))
@@ -71,5 +72,7 @@ impl Unsent {
 }
 
 fn too_much() -> Problem {
-    Code::Overloaded.because("too many large answers are waiting to be read; read those, or try again shortly")
+    Code::Overloaded.because(
+        "too many large answers are waiting to be read; read those, and repeat this under the same `reference`",
+    )
 }

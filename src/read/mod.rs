@@ -15,7 +15,7 @@ mod view;
 pub(crate) use self::events::EventPage;
 pub(crate) use self::lanes::{Lane, Lanes};
 pub(crate) use self::owner::{Selection, ShoeFilter, ShoePage};
-pub(crate) use self::publish::RetiredLog;
+pub(crate) use self::publish::{RetiredLog, ServedTile};
 pub(crate) use self::reader::Reader;
 pub(crate) use self::reveal::Viewer;
 pub(crate) use self::search::{FoundShoes, ShoeSearch};

@@ -118,7 +118,7 @@ impl Reader<'_> {
                     return Ok(ShoePage { next: Some(row.key as u64), ..page });
                 }
                 match self.listed_shoe(&row, owner, filter, &mut budget) {
-                    Err(error @ Error::Tampered(_)) => {
+                    Err(error) if error.is_of_one_shoe() => {
                         notice_damage(error);
                         page.damaged.extend(row_id(&row).map(id_text));
                     }

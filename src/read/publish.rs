@@ -7,8 +7,8 @@ use uuid::Uuid;
 use super::reader::Reader;
 use crate::error::Error;
 use crate::log::{TILE_WIDTH, Tile, TileKind, join_bundle};
-use crate::protocol::{ProvenEntry, Receipt};
-use crate::records::{Durable, Prover, Record, id_text, open_own};
+use crate::protocol::{ProvenEntry, Receipt, merkle};
+use crate::records::{Durable, Prover, Record, id_text};
 
 pub(super) const MISSING_ENTRIES: Error = Error::Tampered("the log's entries are not all there");
 
@@ -21,20 +21,28 @@ pub(crate) struct RetiredLog {
     checkpoint: String,
 }
 
+pub(crate) struct ServedTile {
+    pub(crate) bytes: Vec<u8>,
+    /// An altered entry is served as it is, so that an auditor can see it, but no cache may keep it.
+    pub(crate) is_as_signed: bool,
+}
+
 impl Reader<'_> {
     pub(crate) fn checkpoint(&mut self) -> Result<String, Error> {
         Ok(self.head()?.note().to_owned())
     }
 
     pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
-        let notes = self.head()?.meta.retired.clone();
-        let retired =
-            |note: String| Ok(RetiredLog { key: open_own(&self.vault, &note)?.0.key().to_string(), checkpoint: note });
-        notes.into_iter().map(retired).collect()
+        let head = self.head()?;
+        Ok(head
+            .retired()
+            .iter()
+            .map(|old| RetiredLog { key: old.key.to_string(), checkpoint: old.note.clone() })
+            .collect())
     }
 
     /// Any width that the log has reached is served, so every checkpoint ever signed stays checkable.
-    pub(crate) fn tile(&mut self, tile: Tile) -> Result<Vec<u8>, Error> {
+    pub(crate) fn tile(&mut self, tile: Tile) -> Result<ServedTile, Error> {
         let (head, width) = (self.head()?, usize::from(tile.width));
         if Tile::at(tile.kind, tile.index, head.size()).is_none_or(|widest| widest.width < tile.width) {
             return Err(Error::NoSuchTile);
@@ -42,13 +50,21 @@ impl Reader<'_> {
         match tile.kind {
             TileKind::Hashes(level) => {
                 let hashes = head.tiles().hashes(&mut self.tx, level, tile.index)?;
-                Ok(hashes.iter().take(width).flat_map(|hash| hash.0).collect())
+                Ok(ServedTile {
+                    bytes: hashes.iter().take(width).flat_map(|hash| hash.0).collect(),
+                    is_as_signed: true,
+                })
             }
             TileKind::Entries => {
                 let start = tile.index * TILE_WIDTH;
                 let entries = self.tx.entries(start..start + width as u64)?;
                 let entries: Vec<_> = entries.into_iter().map(|(_, entry)| entry).collect();
-                join_bundle(&entries).filter(|_| entries.len() == width).ok_or(MISSING_ENTRIES)
+                let bytes = join_bundle(&entries).filter(|_| entries.len() == width).ok_or(MISSING_ENTRIES)?;
+                let is_as_signed = match head.tiles().hashes(&mut self.tx, 0, tile.index) {
+                    Err(Error::Tampered(_)) => false,
+                    leaves => entries.iter().zip(leaves?).all(|(entry, leaf)| merkle::leaf(entry) == leaf),
+                };
+                Ok(ServedTile { bytes, is_as_signed })
             }
         }
     }
@@ -62,13 +78,9 @@ impl Reader<'_> {
     /// after a restore.
     pub(super) fn receipt_of(&mut self, record: &Durable<Record>) -> Result<Receipt, Error> {
         let head = self.head()?;
-        let mut under = (head.note(), head.checkpoint());
-        for note in head.meta.retired.iter().rev() {
-            let (_, checkpoint) = open_own(&self.vault, note)?;
-            if record.latest_index < checkpoint.size {
-                under = (note, checkpoint);
-            }
-        }
+        let oldest = head.retired().iter().find(|old| record.latest_index < old.checkpoint.size);
+        let (note, checkpoint) =
+            oldest.map_or((head.note(), head.checkpoint()), |old| (&old.note, old.checkpoint.clone()));
         let mut indexes: Vec<_> = record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index).collect();
         indexes.push(record.first_index);
         indexes.extend(&record.milestones);
@@ -82,11 +94,11 @@ impl Reader<'_> {
         if entries.len() != indexes.len() {
             return Err(MISSING_ENTRIES);
         }
-        let mut prover = Prover::new(under.1, tiles);
+        let mut prover = Prover::new(checkpoint, tiles);
         let proven = indexes.into_iter().zip(entries).map(|(index, entry)| {
             let path = prover.prove(&mut self.tx, index, &entry)?;
             Ok(ProvenEntry { index, entry: String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?, path })
         });
-        Ok(Receipt::new(id_text(record.id()), under.0.to_owned(), proven.collect::<Result<_, Error>>()?))
+        Ok(Receipt::new(id_text(record.id()), note.to_owned(), proven.collect::<Result<_, Error>>()?))
     }
 }

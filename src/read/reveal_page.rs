@@ -76,7 +76,7 @@ impl Reader<'_> {
                         Ok(reveal) => listing.reveals.push(ListedReveal { log_index: ending.index, reveal }),
                         Err(Error::InGrace(_) | Error::ClockSuspect | Error::AuditorsOnly) => {}
                         // Failing the page would keep an auditor from all else on it. The auditor reports the gap.
-                        Err(error @ Error::Tampered(_)) => notice_damage(error),
+                        Err(error) if error.is_of_one_shoe() => notice_damage(error),
                         Err(error) => return Err(error),
                     }
                 }

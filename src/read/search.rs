@@ -95,7 +95,7 @@ impl Reader<'_> {
                 }
                 budget.read_bytes += row.record.len();
                 match self.found(&row, search) {
-                    Err(error @ Error::Tampered(_)) => {
+                    Err(error) if error.is_of_one_shoe() => {
                         notice_damage(error);
                         page.damaged.extend(row_id(&row).map(id_text));
                     }

@@ -124,7 +124,7 @@ fn changes(tx: &mut Tx<'_>, vault: &Vault, settings: &Settings) -> Result<Vec<St
 }
 
 /// `None` unless we wrote this event at this place.
-fn open_event(row: &EventRow, vault: &Vault) -> Option<Value> {
+pub(super) fn open_event(row: &EventRow, vault: &Vault) -> Option<Value> {
     let is_ours = vault.has_tag(Tagged::Event, &[&row.seq.to_be_bytes(), &row.event], &row.tag);
     serde_json::from_slice(&row.event).ok().filter(|_| is_ours)
 }

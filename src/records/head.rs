@@ -2,13 +2,21 @@
 
 use std::sync::Arc;
 
+use super::damage::notice_damage;
 use super::meta::{Meta, Status};
 use super::tiles::{Effort, Tiles, stored_node};
 use crate::error::{Error, Halt};
 use crate::keys::{Keyring, Vault};
-use crate::log::{Checkpoint, Frontier, LogSigner, TILE_HEIGHT, TILE_WIDTH};
+use crate::log::{Checkpoint, Frontier, LogKey, LogSigner, TILE_HEIGHT, TILE_WIDTH};
 use crate::protocol::{Hash, merkle};
 use crate::store::{HashRun, HeadRow, Tx};
+
+/// An origin that a restore ended, with its last checkpoint.
+pub(crate) struct RetiredOrigin {
+    pub(crate) key: LogKey,
+    pub(crate) note: String,
+    pub(crate) checkpoint: Checkpoint,
+}
 
 #[derive(Clone)]
 pub(crate) struct Head {
@@ -16,6 +24,8 @@ pub(crate) struct Head {
     signer: Arc<LogSigner>,
     frontier: Frontier,
     pub(crate) meta: Meta,
+    /// Those of `meta.retired` that we did sign.
+    retired: Arc<[RetiredOrigin]>,
 }
 
 impl Head {
@@ -33,7 +43,13 @@ impl Head {
 
     fn signed(vault: &Vault, origin: &str, frontier: Frontier, meta: Meta) -> Result<Self, Error> {
         let signer = vault.signer(origin).map_err(Halt::BadOrigin)?;
-        let mut head = Self { row: HeadRow::default(), signer: Arc::new(signer), frontier, meta };
+        let mut head = Self {
+            row: HeadRow::default(),
+            signer: Arc::new(signer),
+            frontier,
+            retired: open_retired(vault, &meta),
+            meta,
+        };
         head.sign();
         Ok(head)
     }
@@ -51,7 +67,12 @@ impl Head {
         let frontier =
             Frontier::resume(checkpoint.size, row.frontier.clone()).filter(|edge| edge.root() == checkpoint.root);
         let frontier = frontier.ok_or(Error::Tampered("the tree's right edge does not give the signed root"))?;
-        Ok(Self { meta: Meta::of(&row)?, row, signer, frontier })
+        let meta = Meta::of(&row)?;
+        let retired = match known.filter(|known| known.meta.retired == meta.retired) {
+            Some(known) => known.retired.clone(),
+            None => open_retired(vault, &meta),
+        };
+        Ok(Self { row, signer, frontier, meta, retired })
     }
 
     /// Makes the reads that [`Self::load`] will, and [`Self::extends`] for each of `earlier`.
@@ -89,10 +110,12 @@ impl Head {
 
     /// Whether a restore has happened since the entry at `index` was written.
     pub(crate) fn was_restored_since(&self, index: u64) -> bool {
-        self.meta
-            .retired
-            .last()
-            .is_some_and(|note| Checkpoint::parse_unverified(note).is_ok_and(|last| index < last.size))
+        self.retired.last().is_some_and(|last| index < last.checkpoint.size)
+    }
+
+    /// Oldest first.
+    pub(crate) fn retired(&self) -> &[RetiredOrigin] {
+        &self.retired
     }
 
     pub(crate) fn tree(&self) -> &Frontier {
@@ -149,6 +172,15 @@ impl Head {
         self.row.meta = self.meta.to_text();
         &self.row
     }
+}
+
+/// A damaged note costs only its origin's receipts their old key.
+fn open_retired(vault: &Vault, meta: &Meta) -> Arc<[RetiredOrigin]> {
+    let open = |note: &String| {
+        let opened = open_own(vault, note).inspect_err(|_| notice_damage("a retired origin's checkpoint is not ours"));
+        opened.map(|(signer, checkpoint)| RetiredOrigin { key: signer.key().clone(), note: note.clone(), checkpoint })
+    };
+    meta.retired.iter().flat_map(open).collect()
 }
 
 /// The height and index of the smallest subtree of a tree that is not empty.

@@ -21,7 +21,7 @@ const MAX_AHEAD: usize = 64;
 /// How far to go for a tile whose stored hashes are damaged.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
-    /// To the level below, which is at most 256 tiles: for a request.
+    /// To the level below, which is at most 256 tiles, and to a few tiles of entries: for a request.
     Bounded,
     /// To the entries, however many: for an operator's command.
     Whatever,
@@ -112,9 +112,16 @@ impl Tiles {
         if self.effort == Effort::Bounded {
             notice_damage(format_args!("the hashes at level {level} from {} are wrong", span.start));
         }
-        let mut tile = reconcile(&stored, &from_below(tx, level, span.clone(), Effort::Bounded)?, expected);
-        if tile.is_none() && level > 0 && self.effort == Effort::Whatever {
-            tile = reconcile(&stored, &from_below(tx, level, span, Effort::Whatever)?, expected);
+        let mut computed = from_below(tx, level, span.clone())?;
+        let mut tile = reconcile(&stored, &computed, expected);
+        let doubtful = |&place: &usize| computed[place].is_none() || computed[place] != stored[place];
+        let doubtful: Vec<_> = (0..stored.len()).filter(doubtful).collect();
+        let is_cheap = level == 1 && doubtful.len() <= MAX_MIXED;
+        if tile.is_none() && level > 0 && (is_cheap || self.effort == Effort::Whatever) {
+            for place in doubtful {
+                computed[place] = from_entries(tx, level, span.start + place as u64)?;
+            }
+            tile = reconcile(&stored, &computed, expected);
         }
         tile.ok_or(LOST_HASHES)
     }
@@ -147,23 +154,29 @@ fn fitting(hashes: &[Option<Hash>], expected: &[Expected]) -> Option<Tree> {
     tree_of(hashes).filter(|tile| expected.iter().all(|&(height, index, hash)| tile.get(height, index) == Some(hash)))
 }
 
-/// The hashes in `span` at `level`, from the entries or from the level below.
-fn from_below(tx: &mut Tx<'_>, level: u8, span: Range<u64>, effort: Effort) -> Result<Vec<Option<Hash>>, Error> {
-    let Some(below) = level.checked_sub(1) else {
-        let mut leaves = vec![None; (span.end - span.start) as usize];
-        for (index, entry) in tx.entries(span.clone())? {
-            leaves[(index - span.start) as usize] = Some(merkle::leaf(&entry));
-        }
-        return Ok(leaves);
-    };
-    let root = |index: u64| {
-        let children = index * TILE_WIDTH..(index + 1) * TILE_WIDTH;
-        Ok(root_of(&match effort {
-            Effort::Bounded => tx.hashes(below, children)?,
-            Effort::Whatever => from_below(tx, below, children, effort)?,
-        }))
-    };
-    span.map(root).collect()
+/// The indexes, one level down, of the hashes under the one at `index`.
+fn children(index: u64) -> Range<u64> {
+    index * TILE_WIDTH..(index + 1) * TILE_WIDTH
+}
+
+/// The hashes in `span` at `level`, from what is stored one level down: entries, or other hashes.
+fn from_below(tx: &mut Tx<'_>, level: u8, span: Range<u64>) -> Result<Vec<Option<Hash>>, Error> {
+    if let Some(below) = level.checked_sub(1) {
+        return span.map(|index| Ok(root_of(&tx.hashes(below, children(index))?))).collect();
+    }
+    let mut leaves = vec![None; (span.end - span.start) as usize];
+    for (index, entry) in tx.entries(span.clone())? {
+        leaves[(index - span.start) as usize] = Some(merkle::leaf(&entry));
+    }
+    Ok(leaves)
+}
+
+/// The hash at `index` of a level above 0, from the entries alone.
+fn from_entries(tx: &mut Tx<'_>, level: u8, index: u64) -> Result<Option<Hash>, Error> {
+    Ok(root_of(&match level {
+        1 => from_below(tx, 0, children(index))?,
+        _ => children(index).map(|child| from_entries(tx, level - 1, child)).collect::<Result<_, _>>()?,
+    }))
 }
 
 /// The true tile, if each of its hashes is in one of two damaged copies.

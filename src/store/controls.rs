@@ -2,14 +2,13 @@
 
 use super::engine::Kind::{Bytes, Int};
 use super::engine::{StoreError, Table, Value, Write};
-use super::queries::{blob, one_number};
+use super::queries::one_number;
 use super::rows::{int, text};
 use super::tx::Tx;
 
 pub(super) const EVENTS: Table =
     Table { name: "events", columns: &[("seq", Int), ("kind", Bytes), ("event", Bytes), ("tag", Bytes)] };
-pub(super) const PAUSES: Table =
-    Table { name: "pauses", columns: &[("seq", Int), ("client", Bytes), ("reason", Bytes)] };
+pub(super) const PAUSES: Table = Table { name: "pauses", columns: &[("seq", Int)] };
 
 /// There is at most one for each client name, and one for all.
 const MAX_PAUSES: u64 = 65_536;
@@ -18,15 +17,6 @@ pub(crate) struct EventRow {
     pub(crate) seq: u64,
     pub(crate) event: Vec<u8>,
     pub(crate) tag: Vec<u8>,
-}
-
-/// No new shoes for `client`, or for anyone.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Pause {
-    /// That of the event which began it.
-    pub(crate) seq: u64,
-    pub(crate) client: Option<String>,
-    pub(crate) reason: String,
 }
 
 impl Tx<'_> {
@@ -57,26 +47,22 @@ impl Tx<'_> {
         self.engine.write(Write::Insert, &EVENTS, &row)
     }
 
-    /// Oldest first.
-    pub(crate) fn pauses(&mut self) -> Result<Vec<Pause>, StoreError> {
-        self.select("SELECT seq, client, reason FROM pauses ORDER BY seq LIMIT $1", &[[int(MAX_PAUSES)]], |row| {
-            let &[Value::Int(seq), client, Value::Bytes(reason)] = row else { return None };
-            let utf8 = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-            Some(Pause { seq: seq as u64, client: blob(client).as_deref().map(utf8), reason: utf8(reason) })
-        })
+    /// The event of each pause in force, oldest first. One that is missing is empty.
+    pub(crate) fn pause_events(&mut self) -> Result<Vec<EventRow>, StoreError> {
+        let sql =
+            "SELECT p.seq, e.event, e.tag FROM pauses p LEFT JOIN events e ON e.seq = p.seq ORDER BY p.seq LIMIT $1";
+        self.select(sql, &[[int(MAX_PAUSES)]], event_row)
     }
 
-    pub(crate) fn add_pause(&mut self, pause: &Pause) -> Result<(), StoreError> {
-        let row = [int(pause.seq), text(pause.client.as_deref()), text(Some(&pause.reason))];
-        self.engine.write(Write::Insert, &PAUSES, &row)
+    pub(crate) fn add_pause(&mut self, seq: u64) -> Result<(), StoreError> {
+        self.engine.write(Write::Insert, &PAUSES, &[int(seq)])
     }
 
-    pub(crate) fn delete_pause(&mut self, pause: &Pause) -> Result<(), StoreError> {
-        self.execute("DELETE FROM pauses WHERE seq = $1", &[[Value::Int(pause.seq as i64)]])
+    pub(crate) fn delete_pause(&mut self, seq: u64) -> Result<(), StoreError> {
+        self.execute("DELETE FROM pauses WHERE seq = $1", &[[Value::Int(seq as i64)]])
     }
 }
 
-fn event_row(row: &[Value<'_>]) -> Option<EventRow> {
-    let &[Value::Int(seq), Value::Bytes(event), Value::Bytes(tag)] = row else { return None };
-    Some(EventRow { seq: seq as u64, event: event.into(), tag: tag.into() })
+fn event_row(row: &[Value<'_>]) -> EventRow {
+    EventRow { seq: row[0].int() as u64, event: row[1].bytes(), tag: row[2].bytes() }
 }

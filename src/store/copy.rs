@@ -1,8 +1,10 @@
-//! Copying a whole log from one store to another, of either engine.
+//! Copying a whole log from one store to another, of either engine. Damaged rows are copied too, as nearly as the
+//! target's constraints allow.
+
+use std::collections::HashSet;
 
 use super::controls::{EVENTS, PAUSES};
-use super::engine::{Owned, StoreError, Table, Value, Write};
-use super::queries::misshapen;
+use super::engine::{Kind, Owned, StoreError, Table, Value, Write};
 use super::rows::{DRAWS, ENTRIES, HASHES, HEAD, SHOES};
 use super::tx::Tx;
 
@@ -32,18 +34,41 @@ impl Tx<'_> {
         let sql = format!("SELECT {columns} FROM {name} WHERE {key} >= $1 ORDER BY {key} LIMIT {PAGE_ROWS}");
         let mut next = Some(i64::MIN);
         while let Some(from) = next {
-            let mut page = Vec::new();
-            self.engine.select(&sql, &[&[Value::Int(from)]], &mut |row| {
-                let Some(&Value::Int(key)) = row.first() else { return Err(misshapen()) };
-                next = key.checked_add(1);
-                page.extend(row.iter().copied().map(Value::to_owned));
-                Ok(())
-            })?;
-            if page.is_empty() {
-                break;
-            }
-            target.engine.write(Write::Insert, table, &Vec::from_iter(page.iter().map(Owned::as_value)))?;
+            let mut page = self.select(&sql, &[[Value::Int(from)]], |row| typed(table, row))?;
+            let Some(last) = page.last() else { break };
+            next = last[0].as_value().int().checked_add(1).filter(|&next| next > from);
+            target.free_taken_references(table, &mut page)?;
+            target.engine.write(Write::Insert, table, &Vec::from_iter(page.iter().flatten().map(Owned::as_value)))?;
         }
         Ok(())
     }
+
+    /// A damaged index lets a reference be stored twice. The first row keeps it, and a check reports the other.
+    fn free_taken_references(&mut self, table: &Table, page: &mut [Vec<Owned>]) -> Result<(), StoreError> {
+        // A reference is unique within the column before it: a shoe's owner, or a draw's shoe.
+        let Some(reference) = table.columns.iter().position(|(name, _)| *name == "reference") else { return Ok(()) };
+        let (name, scope) = (table.name, reference - 1);
+        let within = table.columns[scope].0;
+        let sql = format!("SELECT {within}, reference FROM {name} WHERE {within} = $1 AND reference = $2");
+        let named = page.iter().filter(|row| row[reference] != Owned::Null);
+        let names: Vec<_> = named.map(|row| [row[scope].as_value(), row[reference].as_value()]).collect();
+        let mut taken =
+            HashSet::<_>::from_iter(self.select(&sql, &names, |row| (row[0].to_owned(), row[1].to_owned()))?);
+        for row in page.iter_mut().filter(|row| row[reference] != Owned::Null) {
+            if !taken.insert((row[scope].clone(), row[reference].clone())) {
+                row[reference] = Owned::Null;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `row` with each value of its column's type. Only a reference may be null.
+fn typed(table: &Table, row: &[Value<'_>]) -> Vec<Owned> {
+    let typed = |(&(name, kind), &value): (&(&str, Kind), &Value<'_>)| match kind {
+        Kind::Int => Owned::Int(value.int()),
+        Kind::Bytes if name == "reference" => value.bytes_or_null().map_or(Owned::Null, Owned::Bytes),
+        Kind::Bytes => Owned::Bytes(value.bytes()),
+    };
+    table.columns.iter().zip(row).map(typed).collect()
 }

@@ -9,6 +9,9 @@ pub(crate) enum StoreError {
     Busy(String),
     #[error("the database failed: {0}")]
     Failed(String),
+    /// The engine found that a table and its indexes disagree, or that a key is taken.
+    #[error("the database is damaged: {0}")]
+    Damaged(String),
     /// This release must not use this database.
     #[error("{0}")]
     Unusable(String),
@@ -55,6 +58,19 @@ pub(crate) enum Owned {
 }
 
 impl Value<'_> {
+    /// Damage can change a value's type. It then reads as one that no check accepts, and fails only its own row.
+    pub(super) fn int(self) -> i64 {
+        if let Self::Int(number) = self { number } else { -1 }
+    }
+
+    pub(super) fn bytes(self) -> Vec<u8> {
+        if let Self::Bytes(bytes) = self { bytes.to_vec() } else { Vec::new() }
+    }
+
+    pub(super) fn bytes_or_null(self) -> Option<Vec<u8>> {
+        (!matches!(self, Self::Null)).then(|| self.bytes())
+    }
+
     pub(super) fn to_owned(self) -> Owned {
         match self {
             Self::Null => Owned::Null,
@@ -151,6 +167,11 @@ pub(crate) trait Engine: Send {
     /// Whether whatever can be read is durable. It is not so where a standby may lack what the primary shows.
     fn shows_only_durable(&self) -> bool {
         false
+    }
+
+    /// What is wrong with the engine's own structures, as far as it can tell. No row's contents are quoted.
+    fn structural_faults(&mut self) -> Result<Vec<String>, StoreError> {
+        Ok(Vec::new())
     }
 
     fn tidy(&mut self) -> Result<(), StoreError> {

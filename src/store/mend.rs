@@ -1,4 +1,4 @@
-//! The writes that only damage calls for. None changes an entry, a record or a checkpoint.
+//! The writes that only damage calls for. None changes an entry or a checkpoint, or makes a record pass its check.
 
 use super::engine::{StoreError, Value};
 use super::rows::{Changes, HashRun, ShoeRow, int, place};
@@ -55,7 +55,21 @@ impl Tx<'_> {
         self.apply(&Changes { hashes: vec![run], ..Changes::default() })
     }
 
+    pub(crate) fn structural_faults(&mut self) -> Result<Vec<String>, StoreError> {
+        self.engine.structural_faults()
+    }
+
+    /// For an engine that has reported [structural faults](Self::structural_faults).
+    pub(crate) fn rebuild_indexes(&mut self) -> Result<(), StoreError> {
+        self.execute("REINDEX", &[[]])
+    }
+
+    /// Makes a record fail its check, by taking off its format byte.
+    pub(crate) fn spoil_record(&mut self, id: &[u8; 16]) -> Result<(), StoreError> {
+        self.execute("UPDATE shoes SET record = substr(record, 2) WHERE id = $1", &[[Value::Bytes(id)]])
+    }
+
     pub(super) fn execute<const N: usize>(&mut self, sql: &str, keys: &[[Value<'_>; N]]) -> Result<(), StoreError> {
-        self.select(sql, keys, |_| Some(())).map(drop)
+        self.select(sql, keys, |_| ()).map(drop)
     }
 }

@@ -14,7 +14,7 @@ mod sqlite;
 mod tx;
 
 pub(crate) use self::connection::{Connection, Store};
-pub(crate) use self::controls::{EventRow, Pause};
+pub(crate) use self::controls::EventRow;
 #[cfg(test)]
 pub(crate) use self::engine::{Access, EachRow, Engine, Query, Table, Value, Write};
 pub(crate) use self::engine::{Purpose, StoreError};

@@ -73,9 +73,8 @@ const DRAWS: &str = "SELECT d.log_index, d.shoe, d.reference, d.tag, e.entry \
 impl Tx<'_> {
     pub(crate) fn head(&mut self) -> Result<Option<HeadRow>, StoreError> {
         let rows = self.select("SELECT checkpoint, frontier, meta FROM head WHERE id = 0", &[[]], |row| {
-            let &[Value::Bytes(checkpoint), Value::Bytes(frontier), Value::Bytes(meta)] = row else { return None };
-            let utf8 = |bytes| String::from_utf8_lossy(bytes).into_owned();
-            Some(HeadRow { checkpoint: utf8(checkpoint), frontier: hashes(frontier).collect(), meta: utf8(meta) })
+            let [checkpoint, frontier, meta] = [0, 1, 2].map(|column| row[column].bytes());
+            HeadRow { checkpoint: lossy(&checkpoint), frontier: hashes(&frontier).collect(), meta: lossy(&meta) }
         });
         Ok(rows?.pop())
     }
@@ -84,12 +83,17 @@ impl Tx<'_> {
     pub(crate) fn entries(&mut self, indexes: Range<u64>) -> Rows<(u64, Vec<u8>)> {
         let sql = "SELECT log_index, entry FROM entries WHERE log_index >= $1 AND log_index < $2 ORDER BY log_index";
         let rows = self.select(sql, &[[int(indexes.start), int(indexes.end)]], keyed_blob)?;
-        Ok(rows.into_iter().map(|(index, entry)| (index as u64, entry)).collect())
+        // A damaged page can give a row whose key is outside the range.
+        Ok(rows
+            .into_iter()
+            .map(|(index, entry)| (index as u64, entry))
+            .filter(|(index, _)| indexes.contains(index))
+            .collect())
     }
 
     pub(crate) fn entries_at(&mut self, indexes: &[u64]) -> Rows<Vec<u8>> {
         let keys: Vec<_> = indexes.iter().map(|&index| [int(index)]).collect();
-        self.select("SELECT log_index, entry FROM entries WHERE log_index = $1", &keys, |row| Some(keyed_blob(row)?.1))
+        self.select("SELECT log_index, entry FROM entries WHERE log_index = $1", &keys, |row| row[1].bytes())
     }
 
     /// Up to `limit` entries whose keys lie outside a log of `size`, each with its key.
@@ -104,7 +108,7 @@ impl Tx<'_> {
         let (start, end) = (place(level, indexes.start), place(level, indexes.end));
         let mut found = vec![None; (end - start) as usize];
         for (place, run) in self.select(sql, &[[Value::Int(start), Value::Int(end)]], keyed_blob)? {
-            let slots = found.iter_mut().skip((place - start) as usize);
+            let slots = found.iter_mut().skip(place.wrapping_sub(start) as usize);
             slots.zip(hashes(&run)).for_each(|(slot, hash)| *slot = Some(hash));
         }
         Ok(found)
@@ -138,7 +142,7 @@ impl Tx<'_> {
     /// The first owner of any shoe whose name sorts after `name`.
     pub(crate) fn owner_after(&mut self, name: &[u8]) -> Result<Option<Vec<u8>>, StoreError> {
         let sql = "SELECT owner FROM shoes WHERE owner > $1 ORDER BY owner LIMIT 1";
-        Ok(self.select(sql, &[[Value::Bytes(name)]], |row| blob(*row.first()?))?.pop())
+        Ok(self.select(sql, &[[Value::Bytes(name)]], |row| row[0].bytes())?.pop())
     }
 
     /// How many shoes have no ending entry, counting no further than `limit`.
@@ -174,11 +178,8 @@ impl Tx<'_> {
         let sql = "SELECT expires_at, first_index, id FROM shoes WHERE state < 2 AND expires_at <= $1 \
                    AND (expires_at, first_index) > ($2, $3) ORDER BY expires_at, first_index LIMIT $4";
         let (at, index) = after.unwrap_or((i64::MIN, 0));
-        self.select(sql, &[[Value::Int(time.0), Value::Int(at), Value::Int(index), int(limit)]], |row| match *row {
-            [Value::Int(at), Value::Int(index), Value::Bytes(id)] => {
-                Some(((at, index), id.try_into().unwrap_or_default()))
-            }
-            _ => None,
+        self.select(sql, &[[Value::Int(time.0), Value::Int(at), Value::Int(index), int(limit)]], |row| {
+            ((row[0].int(), row[1].int()), row[2].bytes().try_into().unwrap_or_default())
         })
     }
 
@@ -206,49 +207,47 @@ impl Tx<'_> {
     }
 
     fn shoes<const N: usize>(&mut self, condition: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredShoe> {
-        use Value::{Bytes, Int};
         if keys.is_empty() {
             return Ok(Vec::new());
         }
-        self.select(&format!("{SHOES} WHERE {condition}"), keys, |row| {
-            let &[Int(key), Bytes(id), Bytes(owner), reference, Int(state), Int(expires_at), Bytes(record)] = row
-            else {
-                return None;
-            };
-            let (id, owner, reference, record) = (id.into(), owner.into(), blob(reference), record.into());
-            Some(StoredShoe { key, id, owner, reference, state, expires_at, record })
+        self.select(&format!("{SHOES} WHERE {condition}"), keys, |row| StoredShoe {
+            key: row[0].int(),
+            id: row[1].bytes(),
+            owner: row[2].bytes(),
+            reference: row[3].bytes_or_null(),
+            state: row[4].int(),
+            expires_at: row[5].int(),
+            record: row[6].bytes(),
         })
     }
 
     fn draws<const N: usize>(&mut self, condition: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredDraw> {
-        if keys.is_empty() {
-            return Ok(Vec::new());
-        }
-        self.select(&format!("{DRAWS} WHERE {condition}"), keys, |row| {
-            let &[Value::Int(log_index), Value::Int(shoe), reference, Value::Bytes(tag), entry] = row else {
-                return None;
-            };
-            Some(StoredDraw { log_index, shoe, reference: blob(reference), tag: tag.into(), entry: blob(entry) })
+        self.select(&format!("{DRAWS} WHERE {condition}"), keys, |row| StoredDraw {
+            log_index: row[0].int(),
+            shoe: row[1].int(),
+            reference: row[2].bytes_or_null(),
+            tag: row[3].bytes(),
+            entry: row[4].bytes_or_null(),
         })
     }
 
+    /// `read` is given a value for each column that `sql` selects.
     pub(super) fn select<T, const N: usize>(
         &mut self,
         sql: &str,
         keys: &[[Value<'_>; N]],
-        read: impl Fn(&[Value<'_>]) -> Option<T>,
+        read: impl Fn(&[Value<'_>]) -> T,
     ) -> Rows<T> {
         let mut rows = Vec::new();
         if !keys.is_empty() {
             let keys: Vec<_> = keys.iter().map(|key| &key[..]).collect();
-            self.engine.select(sql, &keys, &mut |row| read(row).map(|row| rows.push(row)).ok_or_else(misshapen))?;
+            self.engine.select(sql, &keys, &mut |row| {
+                rows.push(read(row));
+                Ok(())
+            })?;
         }
         Ok(rows)
     }
-}
-
-pub(super) fn misshapen() -> StoreError {
-    StoreError::Failed("a row does not have the shape that the schema gives it".into())
 }
 
 /// The keys below 0 and those from `size` on, each as its first, its last and `limit`.
@@ -256,17 +255,16 @@ fn outside(size: u64, limit: u64) -> [[Value<'static>; 3]; 2] {
     [[Value::Int(i64::MIN), Value::Int(-1), int(limit)], [int(size), Value::Int(i64::MAX), int(limit)]]
 }
 
-pub(super) fn blob(value: Value<'_>) -> Option<Vec<u8>> {
-    if let Value::Bytes(bytes) = value { Some(bytes.into()) } else { None }
+pub(super) fn lossy(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
 }
 
-pub(super) fn keyed_blob(row: &[Value<'_>]) -> Option<(i64, Vec<u8>)> {
-    let &[Value::Int(key), bytes] = row else { return None };
-    Some((key, blob(bytes)?))
+fn keyed_blob(row: &[Value<'_>]) -> (i64, Vec<u8>) {
+    (row[0].int(), row[1].bytes())
 }
 
-pub(super) fn one_number(row: &[Value<'_>]) -> Option<i64> {
-    if let &[Value::Int(number)] = row { Some(number) } else { None }
+pub(super) fn one_number(row: &[Value<'_>]) -> i64 {
+    row[0].int()
 }
 
 fn hashes(bytes: &[u8]) -> impl Iterator<Item = Hash> {

@@ -9,7 +9,6 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, ToSql};
 
 use super::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
 use super::migrations::{SQLITE, pending};
-use super::queries::misshapen;
 
 /// "CRPR", which tells our databases from other programs'.
 const APPLICATION_ID: i64 = 0x4352_5052;
@@ -22,11 +21,16 @@ const MAX_WAL_PAGES: i64 = 8192;
 /// How long folding waits for readers, and how long it then leaves them alone, as during a backup.
 const READER_WAIT: Duration = Duration::from_millis(50);
 const READER_RESPITE: Duration = Duration::from_secs(1);
+/// Dealing waits while the indexes are rebuilt, so if that does not help it is not tried again soon.
+const REINDEX_RESPITE: Duration = Duration::from_secs(600);
 
 pub(super) struct Sqlite {
     connection: Connection,
     purpose: Purpose,
     fold_after: Instant,
+    /// A write has found an index that disagrees with its table.
+    indexes_disagree: bool,
+    reindex_after: Instant,
 }
 
 impl Sqlite {
@@ -41,7 +45,13 @@ impl Sqlite {
         // Otherwise a statement with a bound LIMIT is planned again each time it runs.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(64);
-        let sqlite = Self { connection, purpose, fold_after: Instant::now() };
+        let sqlite = Self {
+            connection,
+            purpose,
+            fold_after: Instant::now(),
+            indexes_disagree: false,
+            reindex_after: Instant::now(),
+        };
         // Before any setting is changed, so that a file that is not ours is left as it was.
         pending(SQLITE, sqlite.version()?).map(drop)?;
         // FULL syncs at every commit, and `fullfsync` makes that reach the medium on macOS.
@@ -136,12 +146,12 @@ impl Engine for Sqlite {
             let mut rows = statement.raw_query();
             while let Some(row) = rows.next()? {
                 let column = |index| match row.get_ref(index)? {
-                    ValueRef::Null => Ok(Value::Null),
                     ValueRef::Integer(number) => Ok(Value::Int(number)),
-                    ValueRef::Blob(bytes) => Ok(Value::Bytes(bytes)),
-                    _ => Err(misshapen()),
+                    // One flipped bit turns a blob into text, or an integer into a float.
+                    ValueRef::Blob(bytes) | ValueRef::Text(bytes) => Ok(Value::Bytes(bytes)),
+                    ValueRef::Null | ValueRef::Real(_) => Ok(Value::Null),
                 };
-                each(&(0..width).map(column).collect::<Result<Vec<_>, _>>()?)?;
+                each(&(0..width).map(column).collect::<rusqlite::Result<Vec<_>>>()?)?;
             }
         }
         Ok(())
@@ -159,7 +169,9 @@ impl Engine for Sqlite {
             let mut statement = self.connection.prepare_cached(&write_sql(write, table, rows))?;
             for group in groups {
                 bind(&mut statement, group)?;
-                if statement.raw_execute()? != rows {
+                let changed = statement.raw_execute();
+                self.indexes_disagree |= changed.as_ref().is_err_and(is_index_at_fault);
+                if changed? != rows {
                     return Err(StoreError::Failed(format!("a row of {} is missing", table.name)));
                 }
             }
@@ -181,7 +193,21 @@ impl Engine for Sqlite {
         true
     }
 
+    fn structural_faults(&mut self) -> Result<Vec<String>, StoreError> {
+        let mut statement = self.connection.prepare("PRAGMA integrity_check")?;
+        let faults = statement.query_map([], |row| row.get::<_, String>(0))?.collect::<Result<Vec<_>, _>>()?;
+        Ok(faults.into_iter().filter(|fault| fault != "ok").collect())
+    }
+
     fn tidy(&mut self) -> Result<(), StoreError> {
+        // Every batch that touches the row would fail, and the sweep touches it each second.
+        if std::mem::take(&mut self.indexes_disagree) && Instant::now() >= self.reindex_after {
+            tracing::error!(
+                "an index disagrees with its table, so the indexes are being rebuilt; run `croupier check`"
+            );
+            self.reindex_after = Instant::now() + REINDEX_RESPITE;
+            self.run("REINDEX")?;
+        }
         let (_, pages, folded) = self.checkpoint("PRAGMA wal_checkpoint(NOOP)")?;
         if pages - folded < FOLD_PAGES || Instant::now() < self.fold_after {
             return Ok(());
@@ -197,6 +223,10 @@ impl Engine for Sqlite {
         }
         folded.map(drop)
     }
+}
+
+fn is_index_at_fault(error: &rusqlite::Error) -> bool {
+    error.sqlite_error().is_some_and(|error| error.extended_code.get() == rusqlite::ffi::SQLITE_CORRUPT_INDEX)
 }
 
 fn write_sql(write: Write, table: &Table, rows: usize) -> String {
@@ -233,6 +263,7 @@ impl From<rusqlite::Error> for StoreError {
         match error.sqlite_error_code() {
             Some(ErrorCode::DiskFull) => Self::Full(error.to_string()),
             Some(ErrorCode::DatabaseBusy) => Self::Busy(error.to_string()),
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::ConstraintViolation) => Self::Damaged(error.to_string()),
             Some(ErrorCode::NotADatabase) => Self::Unusable("the file is not a SQLite database".into()),
             _ => Self::Failed(error.to_string()),
         }

@@ -12,13 +12,13 @@ fn start(database: &Database) -> Service {
 }
 
 /// Each finding's code, with its shoe's path if it names one.
-fn named(damage: &[Damage]) -> Vec<(String, String)> {
+pub fn named(damage: &[Damage]) -> Vec<(String, String)> {
     let path = |damage: &Damage| damage.shoe.map_or(String::new(), |id| format!("/decks/{id}"));
     damage.iter().map(|damage| (json!(damage)["code"].as_str().unwrap().into(), path(damage))).collect()
 }
 
 #[track_caller]
-fn check_finds(database: &Database, expected: &[(&str, &str)]) {
+pub fn check_finds(database: &Database, expected: &[(&str, &str)]) {
     let expected: Vec<_> = expected.iter().map(|&(code, path)| (code.into(), path.into())).collect();
     assert_eq!(named(&admin::check(&database.site).unwrap().damage), expected);
 }
@@ -163,6 +163,86 @@ on_both_engines! {
         assert_eq!(truth(), before);
         let service = start(&database);
         paths[3..].iter().for_each(|path| drop(service.finish(path)));
+    }
+
+    fn damage_to_the_heads_lists_is_found_and_does_not_spoil_a_backup(database) {
+        let mut service = start(&database);
+        let (path, _) = service.dealer().deal("");
+        service.finish(&path);
+        service.stop();
+        let edit_meta = |database: &Database, edit: &dyn Fn(&mut Value)| {
+            let mut meta = serde_json::from_slice(&database.sql("SELECT meta FROM head", &[])[0]).unwrap();
+            edit(&mut meta);
+            database.sql("UPDATE head SET meta = $1", &[Bytes(meta.to_string().as_bytes())]);
+        };
+        edit_meta(&database, &|meta| meta["sealing_keys"][0] = (meta["sealing_keys"][0].as_u64().unwrap() ^ 1).into());
+        check_finds(&database, &[("key_list_wrong", ""); 2]);
+        admin::repair(&database.site).unwrap();
+        start(&database).finish(&path);
+
+        database.flip("head", "meta", "id = 0", 0);
+        let (restored, file) = (database.sibling(), database.path("backup.db"));
+        assert_eq!(named(&admin::backup(&database.site, &file).unwrap().copied.findings.damage)[0].0, "status_damaged");
+        admin::restore(&file, &restored.site, service.now()).unwrap();
+        edit_meta(&restored, &|meta| meta["retired"][0] = meta["retired"][0].as_str().unwrap().replace("\n2\n", "\n9\n").into());
+        check_finds(&restored, &[("retired_origin_damaged", "")]);
+        let service = start(&restored);
+        let (fresh, _) = service.dealer().deal(json!({"hold": true}));
+        service.dealer().post(&format!("{fresh}/draw"), "").ok();
+        [path, fresh].iter().for_each(|path| drop(service.finish(path)));
+    }
+
+    fn a_restore_signs_nothing_for_rows_from_another_moment(database) {
+        let mut service = start(&database);
+        let (path, _) = service.dealer().deal(json!({"hold": true}));
+        let early = database.sql("SELECT record, checkpoint, frontier FROM shoes, head", &[]);
+        service.finish(&path);
+        service.stop();
+        database.sql("UPDATE shoes SET record = $1, state = 1", &[Bytes(&early[0])]);
+        let restore = |name: &str, target: &Database| {
+            admin::backup(&database.site, &database.path(name)).unwrap();
+            admin::restore(&database.path(name), &target.site, service.now())
+        };
+        let restored = database.sibling();
+        assert_eq!(restore("record.db", &restored).unwrap().ended_shoes, 0);
+        let after = start(&restored);
+        after.advance(2 * 86_400);
+        after.dealer().post(&format!("{path}/draw"), "").refused(500, "integrity_failure");
+        assert_eq!(after.checkpoint().size, 2);
+
+        database.sql("UPDATE head SET checkpoint = $1, frontier = $2", &[Bytes(&early[1]), Bytes(&early[2])]);
+        assert!(restore("head.db", &database.sibling()).err().unwrap().to_string().contains("put back"));
+    }
+
+    fn a_record_under_a_dropped_key_fails_no_list(database) {
+        let mut service = start(&database);
+        let [bad, good] = [(); 2].map(|()| service.dealer().deal("").0);
+        [&bad, &good].iter().for_each(|path| drop(service.finish(path)));
+        let early = database.sql("SELECT record FROM shoes WHERE first_index = 0", &[]).remove(0);
+        let old = Keyring::require(&database.site.keyring).unwrap().key_ids()[0];
+        admin::use_key(&database.site.keyring, admin::add_key(&database.site.keyring).unwrap()).unwrap();
+        service.restart();
+        admin::retire_key(&database.site, old).unwrap();
+        service.restart();
+        database.sql("UPDATE shoes SET record = $1 WHERE first_index = 0", &[Bytes(&early)]);
+        assert_eq!(service.anyone().get("/reveals").ok()["reveals"][0]["id"], good[7..]);
+        assert_eq!(service.dealer().get("/decks").ok()["damaged"], json!([bad[7..]]));
+        check_finds(&database, &[("key_retired", &bad)]);
+    }
+
+    fn no_cache_may_keep_an_altered_entry_and_no_damage_lifts_a_pause(database) {
+        let service = start(&database);
+        service.dealer().deal("");
+        let caching = || service.anyone().get("/log/tile/entries/000.p/1").header("cache-control").to_owned();
+        assert!(caching().contains("immutable"));
+        database.flip("entries", "entry", "log_index = 0", 50);
+        assert_eq!(caching(), "no-store");
+
+        admin::pause(&database.site, Some("a".into()), "inspection".into(), service.now()).unwrap();
+        database.flip("events", "event", "seq = 1", 88);
+        assert!(service.dealer().post("/decks", "").refused(503, "paused").contains("damaged"));
+        admin::resume(&database.site, None, service.now()).unwrap();
+        service.dealer().deal("");
     }
 
     fn a_live_shoe_that_a_restore_passed_over_never_deals_again(database) {

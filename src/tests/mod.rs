@@ -28,6 +28,7 @@ mod clocks;
 mod concurrency;
 mod controls;
 mod damage;
+mod damaged_file;
 mod faults;
 mod harness;
 mod model;

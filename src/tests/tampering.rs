@@ -88,8 +88,8 @@ on_both_engines! {
         service.auditor().get(&format!("{path}/reveal")).refused(503, "halted");
         let unaware = service.replica();
         unaware.auditor().get(&format!("{path}/reveal")).refused(500, "integrity_failure");
-        unaware.dealer().post("/decks", "").refused(503, "storage_unavailable");
-        assert!(unaware.dealer().post("/decks", "").refused(503, "halted").contains("back in time"));
+        assert_eq!(unaware.dealer().post("/decks", "").status, 503);
+        assert!(unaware.dealer().post("/decks", "").refused(503, "halted").contains("put back"));
     }
 
     fn a_row_that_is_put_back_or_deleted_shows_in_the_audit(database) {

@@ -9,9 +9,9 @@ use uuid::Uuid;
 use super::command::Command;
 use crate::error::Error;
 use crate::keys::Vault;
-use crate::records::{LoggedDraw, Record, notice_damage, row_id};
+use crate::records::{LoggedDraw, Pause, Record, notice_damage, row_id};
 use crate::shoe::State;
-use crate::store::{DrawsOf, Pause, StoredShoe, Tx};
+use crate::store::{DrawsOf, StoredShoe, Tx};
 
 pub(super) struct Slot {
     pub(super) record: Arc<Record>,
@@ -60,7 +60,7 @@ impl Loaded {
         loaded.load_by_reference(tx, vault, commands)?;
         loaded.load_draws(tx, vault, commands)?;
         if commands.iter().any(|command| matches!(command, Command::Create { .. })) {
-            loaded.pauses = tx.pauses()?;
+            loaded.pauses = Pause::in_force(tx, vault)?;
         }
         Ok(loaded)
     }

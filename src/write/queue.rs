@@ -20,7 +20,8 @@ use crate::threads::{Threads, wait};
 /// A reader's thread and snapshot are held meanwhile, so it gives up sooner than a command does.
 const CONFIRM_WAIT: Duration = Duration::from_millis(2500);
 
-/// The sequencer runs until this and every [`Confirmer`] are dropped.
+/// The sequencer runs until every clone of this and every [`Confirmer`] is dropped.
+#[derive(Clone)]
 pub(crate) struct Queue {
     jobs: mpsc::Sender<Job>,
     health: Arc<Health>,

@@ -121,7 +121,7 @@ impl Sequencer {
 
         let (now, asked) = (context.clock.now(), commands.len());
         if !sweeps.is_empty() {
-            self.health.metrics.pauses.set(tx.pauses()?.len() as i64);
+            self.health.metrics.pauses.set(tx.pause_events()?.len() as i64);
         }
         let sweeps = sweeps.iter().map(|sweep| sweep.find(&mut tx, now, &mut commands)).collect::<Result<_, _>>()?;
         let (mut outcomes, endings) = Batch::run(&mut tx, &vault, &mut head, now, commands)?;
@@ -157,7 +157,7 @@ fn require_writable(head: &Head, durable: &Frontier, vault: &Vault, tx: &mut Tx<
 /// The last batch may have failed on a row that damage had put in its way, as every later one would.
 fn clear_the_way(tx: &mut Tx<'_>, head: &Head) -> Result<(), Error> {
     if is_cut_short(tx, head.size())? {
-        return Err(Halt::WentBack.into());
+        return Err(Halt::HeadPutBack.into());
     }
     Ok(tx.set_aside_beyond(head.size())?)
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use uuid::Uuid;
 
+use crate::input::quoted;
 use crate::keys::KeyId;
 use crate::log::Checkpoint;
 
@@ -12,13 +13,22 @@ use crate::log::Checkpoint;
 const MAX_LISTED: usize = 100_000;
 
 /// What is wrong. The names are part of `check --json`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
 #[serde(rename_all = "snake_case", tag = "code")]
 pub(crate) enum Fault {
     #[error("the checkpoint is not one that this keyring signed")]
     CheckpointDamaged,
     #[error("the head's status cannot be read")]
     StatusDamaged,
+    #[error("the checkpoint kept for an origin that a restore ended is not one that this keyring signed")]
+    RetiredOriginDamaged,
+    #[error("the head's list of sealing keys is wrong about key {key}")]
+    KeyListWrong {
+        #[serde(skip)]
+        key: KeyId,
+    },
+    #[error("the database's own check says {}", quoted(.detail))]
+    StructureDamaged { detail: String },
     #[error("the tree's right edge does not give the signed root")]
     EdgeDamaged,
     #[error("the log goes on beyond its head, so an older head has been put back")]
@@ -57,7 +67,12 @@ pub(crate) enum Fault {
 /// How to rebuild what is wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mend {
+    Indexes,
     Edge,
+    KeyList {
+        key: KeyId,
+        is_listed: bool,
+    },
     Tile {
         level: u8,
         index: u64,

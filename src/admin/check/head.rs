@@ -28,8 +28,12 @@ pub(super) fn check(
         findings.add(Fault::CheckpointDamaged.found());
         return Ok(None);
     };
-    if Meta::of(&row).is_err() {
-        findings.add(Fault::StatusDamaged.found());
+    match Meta::of(&row) {
+        Err(_) => findings.add(Fault::StatusDamaged.found()),
+        Ok(meta) if vault.is_some_and(|vault| meta.retired.iter().any(|note| open_own(vault, note).is_err())) => {
+            findings.add(Fault::RetiredOriginDamaged.found());
+        }
+        Ok(_) => {}
     }
     if is_cut_short(tx, checkpoint.size)? {
         findings.add(Fault::HeadPutBack.found());

@@ -4,15 +4,17 @@
 use super::findings::{Damage, Mend};
 use super::head::tree_of_entries;
 use crate::error::Error;
-use crate::keys::Vault;
+use crate::keys::{KeyId, Vault};
 use crate::log::TILE_WIDTH;
-use crate::records::{Effort, Head, LoggedDraw, Prover, Record, Tiles, open_own, stored_entry, stored_head};
-use crate::store::{Changes, DrawsOf, HashRun, HeadRow, ShoeRow, Tx};
+use crate::records::{Effort, Head, LoggedDraw, Meta, Prover, Record, Tiles, open_own, stored_entry, stored_head};
+use crate::store::{Changes, DrawsOf, HashRun, HeadRow, ShoeRow, StoreError, Tx};
 
 /// Whether `damage` was mended. It is left as it is if what it would be rebuilt from is damaged too.
 pub(super) fn mend(tx: &mut Tx<'_>, vault: &Vault, damage: &Damage) -> Result<bool, Error> {
     let mended = match damage.mend {
         None => Ok(false),
+        Some(Mend::Indexes) => indexes(tx),
+        Some(Mend::KeyList { key, is_listed }) => key_list(tx, key, is_listed),
         Some(Mend::Edge) => edge(tx, vault),
         Some(Mend::Tile { level, index }) => tile(tx, vault, level, index),
         Some(Mend::Entry { key, index }) => entry(tx, key, index),
@@ -21,9 +23,25 @@ pub(super) fn mend(tx: &mut Tx<'_>, vault: &Vault, damage: &Damage) -> Result<bo
         Some(Mend::StrayDraw { key }) => stray_draw(tx, vault, key),
     };
     match mended {
-        Err(Error::Tampered(_) | Error::NoSuchShoe) => Ok(false),
+        Err(Error::Tampered(_) | Error::NoSuchShoe | Error::Store(StoreError::Damaged(_))) => Ok(false),
         mended => mended,
     }
+}
+
+fn indexes(tx: &mut Tx<'_>) -> Result<bool, Error> {
+    let before = tx.structural_faults()?.len();
+    tx.rebuild_indexes()?;
+    Ok(tx.structural_faults()?.len() < before)
+}
+
+fn key_list(tx: &mut Tx<'_>, key: KeyId, is_listed: bool) -> Result<bool, Error> {
+    let row = stored_head(tx)?;
+    let mut meta = Meta::of(&row)?;
+    meta.sealing_keys.retain(|&listed| listed != key);
+    // It may have been retired since it was found in use.
+    meta.sealing_keys.extend((is_listed && !meta.retired_keys.contains(&key)).then_some(key));
+    tx.update_head(&HeadRow { meta: meta.to_text(), ..row })?;
+    Ok(true)
 }
 
 fn edge(tx: &mut Tx<'_>, vault: &Vault) -> Result<bool, Error> {

@@ -8,7 +8,7 @@ use super::findings::{Fault, Findings, Mend};
 use super::tree::Lost;
 use crate::error::Error;
 use crate::keys::{KeyId, Vault};
-use crate::records::{Record, ShoeRows, row_id};
+use crate::records::{Meta, Record, ShoeRows, row_id};
 use crate::store::{DrawsOf, StoredShoe, Tx};
 
 /// What the check of the history needs to know of a shoe.
@@ -31,13 +31,15 @@ pub(super) type Irregular = HashMap<Uuid, Option<Extent>>;
 pub(super) struct ShoeCheck<'a> {
     pub(super) vault: &'a Vault,
     pub(super) log_size: u64,
-    pub(super) retired_keys: &'a [KeyId],
+    /// `None` if it cannot be read.
+    pub(super) meta: Option<Meta>,
     pub(super) lost: &'a Lost,
 }
 
 impl ShoeCheck<'_> {
     pub(super) fn run(&self, tx: &mut Tx<'_>, findings: &mut Findings) -> Result<Irregular, Error> {
         let (mut rows, mut irregular, mut count) = (ShoeRows::new(), Irregular::new(), 0);
+        let mut keys_in_use = Vec::new();
         while !rows.is_done() {
             for row in rows.next_page(tx)? {
                 count += 1;
@@ -49,6 +51,9 @@ impl ShoeCheck<'_> {
                 match record {
                     Some(record) => {
                         self.check(&row, &record, findings);
+                        if !keys_in_use.contains(&record.fixed.sealed.key) {
+                            keys_in_use.push(record.fixed.sealed.key);
+                        }
                         self.name_lost_entries(tx, &record, findings)?;
                         if listing && row_id(&row) != Some(record.id()) {
                             irregular.insert(record.id(), Some(Extent::of(&record)));
@@ -63,6 +68,7 @@ impl ShoeCheck<'_> {
             }
         }
         findings.shoes = Some(count);
+        self.check_key_list(&keys_in_use, findings);
         Ok(irregular)
     }
 
@@ -74,8 +80,18 @@ impl ShoeCheck<'_> {
         if record.latest_index >= self.log_size {
             findings.add(Fault::RecordAhead.found().in_shoe(id));
         }
-        if self.retired_keys.contains(&key) {
+        if self.meta.as_ref().is_some_and(|meta| meta.retired_keys.contains(&key)) {
             findings.add(Fault::KeyRetired { key }.found().in_shoe(id));
+        }
+    }
+
+    /// The list is not authenticated, and a start or a restore wants every key on it. The records say which are needed.
+    fn check_key_list(&self, in_use: &[KeyId], findings: &mut Findings) {
+        let Some(Meta { sealing_keys, retired_keys, .. }) = &self.meta else { return };
+        let unlisted = in_use.iter().filter(|key| !sealing_keys.contains(key) && !retired_keys.contains(key));
+        let unknown = sealing_keys.iter().filter(|&&key| !in_use.contains(&key) && self.vault.require(&[key]).is_err());
+        for (&key, is_listed) in unlisted.map(|key| (key, true)).chain(unknown.map(|key| (key, false))) {
+            findings.add(Fault::KeyListWrong { key }.found().mended_by(Mend::KeyList { key, is_listed }));
         }
     }
 

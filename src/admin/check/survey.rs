@@ -1,6 +1,6 @@
 //! The whole check, of one snapshot.
 
-use super::findings::{Fault, Findings};
+use super::findings::{Fault, Findings, Mend};
 use super::history::HistoryCheck;
 use super::shoes::ShoeCheck;
 use super::{head, tree};
@@ -12,11 +12,15 @@ use crate::store::Tx;
 /// Without a keyring only the log can be checked, and not the shoes.
 pub(crate) fn survey(tx: &mut Tx<'_>, vault: Option<&Vault>) -> Result<Findings, Error> {
     let mut findings = Findings::default();
+    let faults = tx.structural_faults()?;
+    if !faults.is_empty() {
+        findings.add(Fault::StructureDamaged { detail: faults.join("; ") }.found().mended_by(Mend::Indexes));
+    }
     let Some(tree) = head::check(tx, vault, &mut findings)? else { return Ok(findings) };
     let lost = tree::check(tx, &tree, &mut findings)?;
     if let Some(vault) = vault {
-        let retired_keys = Meta::of(&stored_head(tx)?).unwrap_or_default().retired_keys;
-        let shoes = ShoeCheck { vault, log_size: tree.size(), retired_keys: &retired_keys, lost: &lost };
+        let meta = Meta::of(&stored_head(tx)?).ok();
+        let shoes = ShoeCheck { vault, log_size: tree.size(), meta, lost: &lost };
         let irregular = shoes.run(tx, &mut findings)?;
         HistoryCheck { vault, lost: &lost, irregular }.run(tx, tree.size(), &mut findings)?;
         check_events(tx, vault, &mut findings)?;

@@ -21,7 +21,7 @@ pub struct Player {
     pub seed_commitment: Hash,
     /// The player's seed: 128 random bits or more, for this hand alone.
     pub client_seed: String,
-    /// The `to` of the player's draws.
+    /// The `to` of the player's draws. If no called draw has it, the checks of a receipt compare no key.
     pub seat: String,
     /// The key that those draws are encrypted to, for this hand alone.
     pub secret: PlayerSecret,

@@ -13,7 +13,7 @@ use crate::http::problem::{Code, Reply};
 use crate::http::reply::{bytes, ok, plain_text};
 use crate::http::shapes::Binary;
 use crate::log::{Tile, TileKind};
-use crate::read::RetiredLog;
+use crate::read::{RetiredLog, ServedTile};
 
 /// Get the latest checkpoint
 #[utoipa::path(
@@ -72,13 +72,15 @@ pub(in crate::http) async fn tile(call: Call) -> Reply {
         tile.ok_or_else(|| Code::NotFound.because("a tile's path is like 0/000, 1/x001/234.p/7 or entries/000"))?;
     let compress = tile.kind == TileKind::Entries && accepts_gzip(&call.parts.headers);
     call.read_public(move |reader| {
-        let body = reader.tile(tile)?;
+        let ServedTile { bytes: body, is_as_signed } = reader.tile(tile)?;
         let compressed = compress.then(|| gzip(&body).ok()).flatten();
         let encoding = compressed.as_ref().map(|_| (header::CONTENT_ENCODING, HeaderValue::from_static("gzip")));
         let mut response = bytes("application/octet-stream", compressed.unwrap_or(body));
         let headers = response.headers_mut();
         headers.extend(encoding);
-        headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("public, max-age=31536000, immutable"));
+        if is_as_signed {
+            headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("public, max-age=31536000, immutable"));
+        }
         headers.insert(header::VARY, HeaderValue::from_static("accept-encoding"));
         Ok(response)
     })

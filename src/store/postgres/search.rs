@@ -78,7 +78,11 @@ impl PostgresTarget {
 /// One error that gives each host's reason.
 fn summary(refusals: Vec<(&Server, StoreError)>) -> StoreError {
     let reason = |(server, error): &(&Server, StoreError)| match error {
-        StoreError::Full(why) | StoreError::Busy(why) | StoreError::Failed(why) | StoreError::Unusable(why) => {
+        StoreError::Damaged(why)
+        | StoreError::Full(why)
+        | StoreError::Busy(why)
+        | StoreError::Failed(why)
+        | StoreError::Unusable(why) => {
             format!("{}: {why}", server.name)
         }
     };

@@ -154,6 +154,10 @@ impl Engine for Faulty {
         self.fault.map_or(Ok(()), |_| injected)
     }
 
+    fn tidy(&mut self) -> Result<(), StoreError> {
+        self.engine.tidy()
+    }
+
     fn rollback(&mut self) {
         self.engine.rollback();
     }
