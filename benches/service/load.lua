@@ -108,14 +108,15 @@ function modes.hands_one_by_one(hashes)
     play_hands(poker_terms(hashes), steps)
 end
 
--- The same hand under protocol 2, in 8 requests. `hole` is what each seat's draw adds.
+-- The same hand under protocol 2, in 7 requests, and one more to show encrypted cards. `hole` is what each seat's
+-- draw adds.
 local function hands_together(hashes, hole)
     local steps, holes = { SHUFFLE }, {}
     local function deal(draws) table.insert(steps, { "/draws", '{"draws":[' .. table.concat(draws, ",") .. "]}" }) end
     for seat = 1, 6 do holes[seat] = draw("seat-" .. seat, 2, hole) end
     deal(holes)
     for _, street in ipairs(STREETS) do deal({ burn(street[1]), draw(street[1], street[2], ',"proof":true') }) end
-    table.insert(steps, { "/show", '{"positions":[0,1,2,3]}' })
+    if hole:find("encrypt_to") then table.insert(steps, { "/show", '{"positions":[0,1,2,3]}' }) end
     table.insert(steps, { "/close", "" })
     play_hands('"protocol":2,' .. poker_terms(hashes), steps)
 end

@@ -64,7 +64,7 @@ pub fn hands() -> Result<()> {
         let (server, mode, _) = &servers[way];
         move || load(server, mode, CONNECTIONS, SECONDS)
     });
-    in_turn("Six-seat hands", [("26 requests", &old), ("8 requests", &clear), ("8, encrypted", &encrypted)])?;
+    in_turn("Six-seat hands", [("26 requests", &old), ("7 requests", &clear), ("8, encrypted", &encrypted)])?;
     for ((server, mode, folder), entries_in_a_hand) in servers.into_iter().zip([15, 15, 16]) {
         let hands = server.log_size()? / entries_in_a_hand;
         drop(server);

@@ -100,10 +100,7 @@ impl Dealer {
         // Beforehand, so that no draw is logged which could not then be encrypted.
         let extras = orders.iter().map(|order| self.extras(order)).collect::<Result<Vec<_>, _>>()?;
         let Written { record, draws, repeat } = self.change(owner, id, Change::Draw(orders)).await?;
-        Ok(Answer {
-            view: DrawView::answers(&Unsealed::open(record, &self.context.vault())?, &draws, &extras)?,
-            repeat,
-        })
+        Ok(Answer { view: DrawView::answers(record, &self.context.vault(), &draws, &extras)?, repeat })
     }
 
     fn extras(&self, order: &DrawOrder) -> Result<Extras, Error> {
@@ -121,7 +118,7 @@ impl Dealer {
         let (_, positions) =
             self.read(Lane::Owners, Some(id), move |reader| reader.select(&asker, id, &selection)).await?;
         let Written { record, repeat, .. } = self.change(owner, id, Change::Show(positions.clone())).await?;
-        Ok(Answer { view: Unsealed::open(record, &self.context.vault())?.proof(&positions)?, repeat })
+        Ok(Answer { view: Unsealed::proof(record, &self.context.vault(), &positions)?, repeat })
     }
 
     async fn submit(&self, command: Command) -> Result<Written, Error> {

@@ -85,7 +85,7 @@ impl Reader<'_> {
 
     pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<Document, Error> {
         let (record, positions) = self.select(owner, id, selection)?;
-        Unsealed::open(record, &self.vault)?.proof(&positions)
+        Unsealed::proof(record, &self.vault, &positions)
     }
 
     /// The shoe, and the positions that `selection` means in it.

@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::error::Error;
 use crate::keys::Vault;
 use crate::log::Timestamp;
-use crate::records::{Durable, Head, Record, Watermark};
+use crate::records::{Durable, Head, Record, Watermark, stored_head};
 use crate::store::{Connection, Tx};
 use crate::write::Confirmer;
 
@@ -33,7 +33,12 @@ impl Session {
             shoe.into_iter().for_each(|id| Record::rehearse(tx, id));
         })?;
         let vault = context.vault();
-        let head = head.insert(Arc::new(Head::load(&mut tx, &vault, head.as_deref())?)).clone();
+        let row = stored_head(&mut tx)?;
+        let verified = match confirmer.acknowledged.stored_as(&row) {
+            Some(ours) => ours,
+            None => Arc::new(Head::verify(row, &vault, head.as_deref())?),
+        };
+        let head = head.insert(verified).clone();
         let watermark = confirmer.acknowledged.watermark(&mut tx, &head, &floor)?;
         Ok(Reader { tx, context, vault, now: context.clock.now(), confirmer, head, watermark })
     }

@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 use crate::error::Error;
 use crate::keys::{Secrets, Vault};
 use crate::protocol::v2::{self, PlayerKey};
-use crate::protocol::{CardProof, CardTree, Committed, Dealt, Document, Kernel, Pack, Protocol, Reveal};
+use crate::protocol::{CardProof, CardTree, Committed, Dealt, Document, Kernel, Pack, Protocol, Reveal, Shuffled};
 use crate::records::{Durable, Record, id_text};
 
 /// For each position, the card's index among the deck's labels.
@@ -31,40 +31,68 @@ pub(super) struct Proofs<'a> {
 
 enum Tree<'a> {
     V1(CardTree<'a>),
+    V2(&'a v2::Shuffled<'a>),
+}
+
+enum Shuffle<'a> {
+    V1(Shuffled<'a>),
     V2(v2::Shuffled<'a>),
+}
+
+impl<'a> Shuffle<'a> {
+    /// Checks the seed against its commitment, and shuffles as the shoe was, if it has been.
+    fn of(record: &Record, id: &'a str, Secrets { pack, seed }: &'a Secrets) -> Result<Option<Self>, Error> {
+        let (fixed, seeds) = (&record.fixed, record.fixed.commitment.map(|_| &record.client_seeds[..]));
+        let (seed_commitment, shuffle) = match fixed.options.protocol {
+            Protocol::V1 => {
+                let shoe = Committed::new(id, pack, seed)?;
+                (shoe.seed_commitment(), seeds.map(|seeds| shoe.shuffle(seeds).map(Self::V1)))
+            }
+            Protocol::V2 => {
+                let stack = v2::Stack::new_by(Kernel::chosen(), id, pack, seed, &fixed.options.client_seed_hashes)?;
+                (stack.seed_commitment(), seeds.map(|seeds| stack.shuffle(seeds).map(Self::V2)))
+            }
+        };
+        if seed_commitment != fixed.seed_commitment {
+            return Err(Error::Tampered("a seed does not give its commitment"));
+        }
+        Ok(shuffle.transpose()?)
+    }
+
+    fn order(&self) -> Order {
+        Zeroizing::new(match self {
+            Self::V1(shuffled) => shuffled.order().to_vec(),
+            Self::V2(shuffled) => shuffled.order().to_vec(),
+        })
+    }
 }
 
 impl Unsealed {
     pub(crate) fn open(record: Durable<Record>, vault: &Vault) -> Result<Self, Error> {
-        let (id, secrets, fixed) = (id_text(record.id()), record.secrets(vault)?, &record.fixed);
-        let seeds = fixed.commitment.map(|_| &record.client_seeds[..]);
-        let (seed_commitment, order) = match fixed.options.protocol {
-            Protocol::V1 => {
-                let shoe = Committed::new(&id, &secrets.pack, &secrets.seed)?;
-                (
-                    shoe.seed_commitment(),
-                    seeds.map(|seeds| shoe.shuffle(seeds)).transpose()?.map(|s| s.order().to_vec()),
-                )
-            }
-            Protocol::V2 => {
-                let stack = v2::Stack::new_by(
-                    Kernel::chosen(),
-                    &id,
-                    &secrets.pack,
-                    &secrets.seed,
-                    &fixed.options.client_seed_hashes,
-                )?;
-                (
-                    stack.seed_commitment(),
-                    seeds.map(|seeds| stack.shuffle(seeds)).transpose()?.map(|s| s.order().to_vec()),
-                )
-            }
-        };
-        let order = order.map(Zeroizing::new);
-        if seed_commitment != fixed.seed_commitment {
-            return Err(Error::Tampered("a seed does not give its commitment"));
-        }
+        let secrets = record.secrets(vault)?;
+        let order = Shuffle::of(&record, &id_text(record.id()), &secrets)?.map(|shuffle| shuffle.order());
         Ok(Self { record, secrets, order })
+    }
+
+    /// Opens a shuffled shoe, builds its tree, and lends both to `prove`.
+    pub(super) fn with_proofs<T>(
+        record: Durable<Record>,
+        vault: &Vault,
+        prove: impl FnOnce(&Self, &Proofs<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let (id, mut shoe) = (id_text(record.id()), Self { secrets: record.secrets(vault)?, record, order: None });
+        let shuffle = Shuffle::of(&shoe.record, &id, &shoe.secrets)?.ok_or(Error::NothingDealtTo)?;
+        shoe.order = Some(shuffle.order());
+        let tree = match &shuffle {
+            Shuffle::V1(shuffled) => Tree::V1(shuffled.card_tree_by(Kernel::chosen())),
+            Shuffle::V2(shuffled) => Tree::V2(shuffled),
+        };
+        prove(&shoe, &Proofs { record: &shoe.record, tree })
+    }
+
+    /// The proof of cards that have been dealt and not burnt.
+    pub(crate) fn proof(record: Durable<Record>, vault: &Vault, positions: &[u16]) -> Result<Document, Error> {
+        Self::with_proofs(record, vault, |_, proofs| proofs.in_the_clear(positions))
     }
 
     /// The shoe that was made from `secrets`, which gave `order`. This spares the busiest route a second shuffle.
@@ -80,26 +108,6 @@ impl Unsealed {
     pub(super) fn cards(&self, positions: Range<u16>) -> Option<&[u16]> {
         let hidden = self.record.secrecy.hidden().iter().any(|position| positions.contains(position));
         self.order.as_ref().filter(|_| !hidden)?.get(positions.start.into()..positions.end.into())
-    }
-
-    /// Builds the tree and lends it to `prove`.
-    pub(super) fn with_proofs<T>(&self, prove: impl FnOnce(&Proofs<'_>) -> Result<T, Error>) -> Result<T, Error> {
-        let (record, id, Secrets { pack, seed }) = (&*self.record, id_text(self.record.id()), &self.secrets);
-        match record.fixed.options.protocol {
-            Protocol::V1 => {
-                let shuffled = Committed::new(&id, pack, seed)?.shuffle(&record.client_seeds)?;
-                prove(&Proofs { record, tree: Tree::V1(shuffled.card_tree_by(Kernel::chosen())) })
-            }
-            Protocol::V2 => {
-                let stack =
-                    v2::Stack::new_by(Kernel::chosen(), &id, pack, seed, &record.fixed.options.client_seed_hashes)?;
-                prove(&Proofs { record, tree: Tree::V2(stack.shuffle(&record.client_seeds)?) })
-            }
-        }
-    }
-
-    pub(crate) fn proof(&self, positions: &[u16]) -> Result<Document, Error> {
-        self.with_proofs(|proofs| proofs.in_the_clear(positions))
     }
 
     pub(super) fn into_reveal(self) -> Reveal {

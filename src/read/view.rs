@@ -9,10 +9,11 @@ use zeroize::Zeroizing;
 
 use super::unsealed::Unsealed;
 use crate::error::Error;
+use crate::keys::Vault;
 use crate::log::{RevealTo, Timestamp};
 use crate::protocol::v2::PlayerKey;
 use crate::protocol::{Document, Hash, Pack, Protocol};
-use crate::records::{LoggedDraw, id_text};
+use crate::records::{Durable, LoggedDraw, Record, id_text};
 use crate::shoe::State;
 
 /// A shoe as its owner sees it.
@@ -189,12 +190,18 @@ impl DrawView {
     }
 
     /// The answers to draws that have just been made or repeated.
-    pub(crate) fn answers(shoe: &Unsealed, draws: &[LoggedDraw], extras: &[Extras]) -> Result<Vec<Self>, Error> {
-        let mut views: Vec<_> = draws.iter().map(|logged| Self::new(shoe, logged)).collect();
+    pub(crate) fn answers(
+        record: Durable<Record>,
+        vault: &Vault,
+        draws: &[LoggedDraw],
+        extras: &[Extras],
+    ) -> Result<Vec<Self>, Error> {
+        let plain = |shoe: &Unsealed| Vec::from_iter(draws.iter().map(|logged| Self::new(shoe, logged)));
         if draws.iter().zip(extras).all(|(logged, extras)| logged.encrypt_to.is_none() && !extras.proof) {
-            return Ok(views);
+            return Ok(plain(&Unsealed::open(record, vault)?));
         }
-        shoe.with_proofs(|proofs| {
+        Unsealed::with_proofs(record, vault, |shoe, proofs| {
+            let mut views = plain(shoe);
             for ((view, logged), extras) in views.iter_mut().zip(draws).zip(extras) {
                 if let Some(key) = &logged.encrypt_to {
                     // Even once they are shown, so that a retry's answer can be passed on like the first.
@@ -204,8 +211,7 @@ impl DrawView {
                     view.proof = Some(proofs.in_the_clear(&Vec::from_iter(logged.positions()))?);
                 }
             }
-            Ok(())
-        })?;
-        Ok(views)
+            Ok(views)
+        })
     }
 }

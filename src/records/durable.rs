@@ -12,7 +12,7 @@ use super::head::Head;
 use super::record::Record;
 use crate::error::Error;
 use crate::log::Frontier;
-use crate::store::Tx;
+use crate::store::{HeadRow, Tx};
 
 /// Enough that a snapshot begun a few batches ago is recognised without a proof.
 const REMEMBERED: usize = 32;
@@ -49,44 +49,49 @@ impl Watermark {
     }
 }
 
-/// The trees that commits have been acknowledged on, oldest first. Each extends the one before.
+/// The heads that commits have been acknowledged on, oldest first. Each extends the one before.
 #[derive(Default)]
-pub(crate) struct Acknowledged(Mutex<VecDeque<Frontier>>);
+pub(crate) struct Acknowledged(Mutex<VecDeque<Arc<Head>>>);
 
 impl Acknowledged {
     /// Commits `tx`, which leaves the log at `head`, so that all of `head` is durable. A transaction that has `written`
     /// nothing would be acknowledged without waiting for anything, so it is made to write unless `head` is known.
     pub(crate) fn commit(&self, mut tx: Tx<'_>, head: &mut Head, written: bool) -> Result<Watermark, Error> {
-        let known = self.trees().back() == Some(head.tree());
+        let known = self.heads().back().is_some_and(|last| last.tree() == head.tree());
         if !written && !known && !tx.shows_only_durable() {
             tx.prove_writable(head.row())?;
         }
         tx.commit()?;
         if !known {
-            let mut trees = self.trees();
-            if trees.len() == REMEMBERED {
-                trees.pop_front();
+            let mut heads = self.heads();
+            if heads.len() == REMEMBERED {
+                heads.pop_front();
             }
-            trees.push_back(head.tree().clone());
+            heads.push_back(Arc::new(head.clone()));
         }
         Ok(Watermark(head.size()))
     }
 
     /// The tree that every transaction begun from now on must find, whole, in the store.
     pub(crate) fn latest(&self) -> Frontier {
-        self.trees().back().cloned().unwrap_or_default()
+        self.heads().back().map(|head| head.tree().clone()).unwrap_or_default()
+    }
+
+    /// The head that is stored as `row`, if it is one of these, which spares a reader checking its signature.
+    pub(crate) fn stored_as(&self, row: &HeadRow) -> Option<Arc<Head>> {
+        self.heads().iter().rev().find(|head| head.is_stored_as(row)).cloned()
     }
 
     /// How much is durable of `head`, read by `tx`. `floor` is what [`Self::latest`] gave before `tx` began.
     pub(crate) fn watermark(&self, tx: &mut Tx<'_>, head: &Head, floor: &Frontier) -> Result<Watermark, Error> {
-        if head.size() >= floor.size() && self.trees().contains(head.tree()) {
+        if head.size() >= floor.size() && self.heads().iter().rev().any(|known| known.tree() == head.tree()) {
             return Ok(Watermark(head.size()));
         }
         head.require_extends(floor, tx)?;
         Ok(Watermark(if tx.shows_only_durable() { head.size() } else { floor.size() }))
     }
 
-    fn trees(&self) -> MutexGuard<'_, VecDeque<Frontier>> {
+    fn heads(&self) -> MutexGuard<'_, VecDeque<Arc<Head>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -56,8 +56,15 @@ impl Head {
 
     /// The stored head, verified. `known` spares the signature check when the row has not changed since.
     pub(crate) fn load(tx: &mut Tx<'_>, vault: &Vault, known: Option<&Self>) -> Result<Self, Error> {
-        let row = stored_head(tx)?;
-        if let Some(known) = known.filter(|known| known.row == row) {
+        Self::verify(stored_head(tx)?, vault, known)
+    }
+
+    pub(super) fn is_stored_as(&self, row: &HeadRow) -> bool {
+        self.row == *row
+    }
+
+    pub(crate) fn verify(row: HeadRow, vault: &Vault, known: Option<&Self>) -> Result<Self, Error> {
+        if let Some(known) = known.filter(|known| known.is_stored_as(&row)) {
             return Ok(known.clone());
         }
         let (signer, checkpoint) = match known {
