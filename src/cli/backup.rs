@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::check::warn_of;
+use super::outcome::{print, verdict};
 use super::settings::Located;
-use super::{print, verdict};
 use crate::admin::{self, BackedUp, Copied};
 
 /// Copy the log and its shoes to one file, while the service runs or not

@@ -7,8 +7,8 @@ use std::process::ExitCode;
 use anyhow::{bail, ensure};
 use serde_json::json;
 
+use super::outcome::{EXIT_UNREADABLE, print, verdict};
 use super::settings::Located;
-use super::{EXIT_UNREADABLE, print, verdict};
 use crate::admin::{self, Damage, Findings, Repaired};
 use crate::input::quoted;
 

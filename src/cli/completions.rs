@@ -16,7 +16,7 @@ impl Completions {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut super::Command::command(), "croupier", &mut script);
-        super::print(String::from_utf8(script)?)?;
+        super::outcome::print(String::from_utf8(script)?)?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::audit::reading::{Reading, with_progress};
-use super::{print, verdict};
+use super::outcome::{print, verdict};
 use crate::audit::whole_log::{Wanted, find_hands};
 use crate::input::quoted;
 

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 use std::time::Duration;
 
-use super::{print, verdict};
+use super::outcome::{print, verdict};
 use crate::input::quoted;
 
 /// Ask a running service whether it is ready, for images that have no curl

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
 
+use super::outcome::print;
 use super::storage::{lock_folder, private_folder};
-use super::{print, token};
+use super::token;
 use crate::files::{folder_of, replace};
 use crate::http::Role;
 

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::check::warn_of;
-use super::print;
+use super::outcome::print;
 use super::settings::Located;
 use crate::admin::{self, Retired};
 use crate::keys::{KeyId, Keyring};

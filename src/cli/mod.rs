@@ -10,6 +10,7 @@ mod init;
 mod keys;
 mod lab;
 mod logging;
+mod outcome;
 mod pause;
 mod relocate;
 mod restore;
@@ -24,10 +25,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// The evidence does not hold.
-const EXIT_REFUTED: u8 = 1;
-/// The command could not do its work, so there is no verdict.
-const EXIT_UNREADABLE: u8 = 2;
+use self::outcome::EXIT_UNREADABLE;
 
 /// Deals cards that anyone can check
 #[derive(Parser)]
@@ -79,17 +77,4 @@ pub fn run() -> ExitCode {
         let _ = writeln!(std::io::stderr(), "error: {error:#}");
         ExitCode::from(EXIT_UNREADABLE)
     })
-}
-
-/// The exit code for a verdict.
-fn verdict(holds: bool) -> ExitCode {
-    if holds { ExitCode::SUCCESS } else { ExitCode::from(EXIT_REFUTED) }
-}
-
-/// Writes to standard output. A reader that has gone away, as `head` does, is no error and must not hide a verdict.
-fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
-    match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
 }

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use anyhow::ensure;
 
-use super::print;
+use super::outcome::print;
 use super::settings::{Located, Serving};
 use crate::admin::{self, Pauses};
 use crate::http::Role;

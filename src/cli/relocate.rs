@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::check::warn_of;
-use super::print;
+use super::outcome::print;
 use super::settings::{Located, Storage};
 use crate::admin::{self, Copied};
 

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::Context;
 use serde_json::json;
 
-use super::{EXIT_UNREADABLE, print, verdict};
+use super::outcome::{EXIT_UNREADABLE, print, verdict};
 use crate::audit::{self, Failure, FailureKind, Held, HeldSeed, ShownDraw, Verdict};
 use crate::input::{ReadError, quoted};
 use crate::log::LogKey;

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use zeroize::Zeroizing;
 
-use super::EntropyError;
+use super::error::EntropyError;
 use crate::protocol::{Hash, Seed};
 
 pub(super) type Source = fn(&mut [u8]) -> Result<(), String>;

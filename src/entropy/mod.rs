@@ -1,85 +1,9 @@
 //! Where seeds come from: one OS-seeded ChaCha20 generator for each thread, with no lock and no fallback.
 
+mod error;
+mod gate;
 mod generator;
 mod self_test;
 
-use std::cell::RefCell;
-use std::sync::OnceLock;
-use std::time::Instant;
-
-use self::generator::{Generator, Source};
-use crate::protocol::Seed;
-
-/// Why no more seeds will be drawn.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum EntropyError {
-    #[error("the operating system's random source failed: {0}")]
-    Source(String),
-    #[error("the operating system's random source is stuck: it repeated itself")]
-    Stuck,
-    #[error("the known-answer self-test of {0} failed")]
-    SelfTest(&'static str),
-}
-
-thread_local! {
-    static GENERATOR: RefCell<Option<Generator>> = const { RefCell::new(None) };
-}
-
-/// The gate to every thread's generator. One failure on any thread closes it until the process restarts, because a
-/// source that has once repeated itself has not earned back trust by then looking random.
-pub(crate) struct Entropy {
-    source: Source,
-    failure: OnceLock<EntropyError>,
-}
-
-impl Entropy {
-    /// Runs the self-tests and tries the source.
-    pub(crate) fn new() -> Result<Self, EntropyError> {
-        self_test::run()?;
-        let entropy = Self { source: operating_system, failure: OnceLock::new() };
-        entropy.fill(&mut [0; 32])?;
-        Ok(entropy)
-    }
-
-    #[cfg(all(test, feature = "cli"))]
-    pub(crate) fn from_source(source: Source) -> Self {
-        Self { source, failure: OnceLock::new() }
-    }
-
-    /// A fresh seed for a shoe of `size` cards.
-    pub(crate) fn seed(&self, size: usize) -> Result<Seed, EntropyError> {
-        self.with_generator(|generator| generator.seed(size, Instant::now()))
-    }
-
-    /// Generator output for ids, nonces and keys.
-    pub(crate) fn fill(&self, bytes: &mut [u8]) -> Result<(), EntropyError> {
-        self.with_generator(|generator| generator.fill(bytes, Instant::now()))
-    }
-
-    /// Repeats the known-answer tests. A failure closes the gate, as any other does.
-    #[cfg(feature = "cli")]
-    pub(crate) fn self_test(&self) -> Result<(), EntropyError> {
-        self_test::run().map_err(|error| self.failure.get_or_init(|| error).clone())?;
-        self.health()
-    }
-
-    pub(crate) fn health(&self) -> Result<(), EntropyError> {
-        self.failure.get().cloned().map_or(Ok(()), Err)
-    }
-
-    fn with_generator<T>(
-        &self,
-        draw: impl FnOnce(&mut Generator) -> Result<T, EntropyError>,
-    ) -> Result<T, EntropyError> {
-        self.health()?;
-        let drawn = GENERATOR.with_borrow_mut(|slot| match slot {
-            Some(generator) => draw(generator),
-            None => draw(slot.insert(Generator::new(self.source, Instant::now())?)),
-        });
-        drawn.map_err(|error| self.failure.get_or_init(|| error).clone())
-    }
-}
-
-fn operating_system(bytes: &mut [u8]) -> Result<(), String> {
-    getrandom::fill(bytes).map_err(|error| error.to_string())
-}
+pub(crate) use self::error::EntropyError;
+pub(crate) use self::gate::Entropy;

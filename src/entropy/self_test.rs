@@ -3,7 +3,7 @@
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use super::EntropyError;
+use super::error::EntropyError;
 use crate::protocol::{Committed, Hash, Kernel, Pack, Seed, client_seed_hash, v2};
 
 pub(super) fn run() -> Result<(), EntropyError> {

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use self::filing::Filing;
 use self::reading::{Reading, with_progress};
-use super::{EXIT_UNREADABLE, print, verdict};
+use super::outcome::{EXIT_UNREADABLE, print, verdict};
 use crate::audit::whole_log::{AuditError, Auditor, DoubtKind, FindingKind, Report};
 
 /// How long `--follow` bears with having no verdict. An honest service puts a reveal off for at most an hour.

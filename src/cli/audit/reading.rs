@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
 use crate::audit::whole_log::{AuditError, Server, Source};
+use crate::cli::outcome::{EXIT_UNREADABLE, print};
 use crate::cli::settings::read_small;
-use crate::cli::{EXIT_UNREADABLE, print};
 use crate::log::LogKey;
 
 #[derive(clap::Args)]

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use anyhow::ensure;
 
 use super::options::labels;
-use crate::cli::{print, verdict};
+use crate::cli::outcome::{print, verdict};
 use crate::input::quoted;
 use crate::lab::algorithm::Algorithm;
 use crate::lab::exact::Experiment;

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::cli::{EXIT_UNREADABLE, print, verdict};
+use crate::cli::outcome::{EXIT_UNREADABLE, print, verdict};
 use crate::input::quoted;
 use crate::lab::Verdict;
 use crate::lab::report::Report;

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::options::PackOptions;
-use crate::cli::print;
+use crate::cli::outcome::print;
 use crate::lab::reach::{bits_needed, list_bits, longest_list, pack_bits};
 use crate::lab::text::{counted, grouped, table};
 use crate::protocol::Seed;

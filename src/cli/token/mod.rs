@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Context, ensure};
 
 use self::clients_file::ClientsFile;
-use super::print;
+use super::outcome::print;
 use super::settings::read_clients;
 use crate::entropy::Entropy;
 use crate::http::{Client, Role, token_hash};

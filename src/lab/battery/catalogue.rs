@@ -1,6 +1,7 @@
 //! The tests, and which of them hold for which kind of data, in the order of the report.
 
-use super::{Built, correlation, duplicates, hands, opening, pairs, patterns, permutation, places, succession, tables};
+use super::measure::Built;
+use super::{correlation, duplicates, hands, opening, pairs, patterns, permutation, places, succession, tables};
 use crate::lab::shape::Shape;
 
 pub(super) struct Entry {

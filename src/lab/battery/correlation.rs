@@ -1,6 +1,7 @@
 //! Correlation within a shuffle, and between one shuffle and the next.
 
-use super::{Batch, Built, MIN_SHUFFLES, TOO_SMALL, Test, chi_square, require};
+use super::batch::Batch;
+use super::measure::{Built, MIN_SHUFFLES, TOO_SMALL, Test, chi_square, require};
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::shape::Shape;
 

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::batch::Batch;
 use super::catalogue::IN_ANY_SEQUENCE;
-use super::{Batch, Built, findings};
+use super::measure::Built;
+use super::run::findings;
 use crate::lab::assessment::Finding;
 use crate::lab::shape::Shape;
 

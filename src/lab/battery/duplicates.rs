@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use statrs::function::factorial::ln_factorial;
 use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
 
-use super::{Batch, Built, Test, require};
+use super::batch::Batch;
+use super::measure::{Built, Test, require};
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::shape::Shape;
 use crate::protocol::Hash;

@@ -1,10 +1,11 @@
 //! The tests for hands and parts of a pack. `tests/lab/hands_against_scipy.py` recomputes their figures.
 
 use super::tests::{in_batches, letters, outcome, pack, permutations};
-use super::*;
 use crate::lab::Verdict;
 use crate::lab::algorithm::Algorithm;
+use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::sampler::{Dealing, Sampler};
+use crate::lab::shape::Shape;
 use crate::protocol::{Deck, Pack, Protocol};
 
 fn sampler(pack: &Pack, cards: usize, hand_sizes: &[usize], algorithm: Option<Algorithm>) -> Sampler {

@@ -2,7 +2,8 @@
 
 use statrs::function::factorial::binomial;
 
-use super::{Built, histogram};
+use super::histogram;
+use super::measure::Built;
 use crate::lab::card::Card;
 use crate::lab::shape::Shape;
 

@@ -1,6 +1,7 @@
 //! Tests that count one small number in each shuffle and compare its frequencies with the exact distribution.
 
-use super::{Batch, Built, MIN_SHUFFLES, TOO_SMALL, Test, chi_square, require};
+use super::batch::Batch;
+use super::measure::{Built, MIN_SHUFFLES, TOO_SMALL, Test, chi_square, require};
 use crate::lab::assessment::{Measure, Outcome};
 
 /// A test is judged near p = 0.0006. With few classes, chi-square needs more than the usual 5 to hold that far out.

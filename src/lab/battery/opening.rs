@@ -1,6 +1,7 @@
 //! The total distribution: every sequence of opening cards, which for a small pack is every whole order.
 
-use super::{Batch, Built, Test, chi_square, require_cells};
+use super::batch::Batch;
+use super::measure::{Built, Test, chi_square, require_cells};
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::shape::Shape;
 

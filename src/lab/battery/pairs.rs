@@ -5,7 +5,8 @@
 //! in a fair deal, so the rest has one variance in every direction, and its squared length is chi-square. Adding up
 //! the pairs that bear the same labels keeps that true.
 
-use super::{Batch, Built, TOO_SMALL, Test, chi_square, require_cells};
+use super::batch::Batch;
+use super::measure::{Built, TOO_SMALL, Test, chi_square, require_cells};
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::heat_map::{Axis, HeatMap};
 use crate::lab::shape::{Shape, hands_of};

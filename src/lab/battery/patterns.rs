@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use statrs::function::factorial::binomial;
 
 use super::hands::{Seats, playing_cards};
-use super::{Built, histogram};
+use super::histogram;
+use super::measure::Built;
 use crate::lab::card::{Card, RANKS, SUITS};
 use crate::lab::shape::Shape;
 

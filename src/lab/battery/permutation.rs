@@ -1,7 +1,8 @@
 //! Tests of one number that a permutation has.
 
 use super::batch::first_numbers;
-use super::{Built, histogram, null};
+use super::measure::Built;
+use super::{histogram, null};
 use crate::lab::shape::Shape;
 use crate::protocol::MAX_CARDS;
 

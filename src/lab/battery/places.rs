@@ -3,7 +3,8 @@
 //! A shuffle fixes the sum of every row and column of such a table. Pearson's statistic × (n - 1) / n is then
 //! chi-square, for any mix of repeated labels and any widths of the columns.
 
-use super::{Batch, Built, Test, chi_square, require_cells};
+use super::batch::Batch;
+use super::measure::{Built, Test, chi_square, require_cells};
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::heat_map::{Axis, HeatMap};
 use crate::lab::shape::Shape;

@@ -1,6 +1,7 @@
 //! Tests of which cards come up in one shuffle after another.
 
-use super::{Built, histogram, null};
+use super::measure::Built;
+use super::{histogram, null};
 use crate::lab::shape::Shape;
 
 /// A collection is given up here, so that a shuffle that never shows some card still yields data.

@@ -1,7 +1,8 @@
 //! Tests of a whole table of counts. The cells of one shuffle depend on each other, so Pearson's statistic is not
 //! chi-square as it stands: each part of a table is scaled by its exact variance, for any mix of repeated labels.
 
-use super::{Batch, Built, MIN_SHUFFLES, TOO_SMALL, Test, chi_square, require, require_cells};
+use super::batch::Batch;
+use super::measure::{Built, MIN_SHUFFLES, TOO_SMALL, Test, chi_square, require, require_cells};
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::heat_map::{Axis, HeatMap};
 use crate::lab::shape::Shape;

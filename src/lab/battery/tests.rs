@@ -6,7 +6,9 @@ use std::convert::Infallible;
 use super::*;
 use crate::lab::Verdict;
 use crate::lab::algorithm::Algorithm;
+use crate::lab::assessment::{Assessment, Outcome};
 use crate::lab::sampler::{Dealing, Sampler};
+use crate::lab::shape::Shape;
 use crate::protocol::{Deck, Pack, PackName, Protocol};
 
 pub(super) fn pack(deck: Deck, decks: u16) -> Pack {

@@ -5,6 +5,8 @@
 
 use crate::lab::assessment::FALSE_ALARM_RATE;
 
+/// The bits of a ticket that number a shoe within its group.
+pub(super) const SHOE_BITS: u32 = 48;
 const ROUND: u64 = 1_000_000;
 /// Where the stages of the first round end. Each look has about a quarter more shoes than the one before.
 #[rustfmt::skip]

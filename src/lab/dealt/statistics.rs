@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::group::Group;
 use super::order::Fate;
+use super::schedule::SHOE_BITS;
 use super::summary::Summary;
 use crate::protocol::PackName;
 
@@ -13,8 +14,6 @@ const VERSION: u8 = 1;
 const MAX_GROUPS: usize = 1024;
 /// The most numbers in all samples together, which is 64 MiB. One sample of one deck takes about 11,000.
 const MAX_COUNTS: usize = 1 << 23;
-/// The bits of a ticket that number a shoe within its group.
-pub(super) const SHOE_BITS: u32 = 48;
 
 /// A shoe's place among the samples: its group, and its number there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,8 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::schedule::Span;
-use super::statistics::SHOE_BITS;
+use super::schedule::{SHOE_BITS, Span};
 use crate::input::quoted;
 use crate::lab::assessment::{Assessment, FALSE_ALARM_RATE, Verdict};
 use crate::lab::text::{counted, grouped, p_value};
