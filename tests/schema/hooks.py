@@ -27,6 +27,8 @@ ACROSS_MEMBERS = (
     "`positions` must lie from",
     "`positions` must be positions in the shoe",
 )
+# JSON Schema cannot bound a time.
+TIME_RANGE = "must be an RFC 3339 time from 1970 to 9998"
 # JSON Schema counts characters. That differs from bytes only beyond ASCII.
 IN_BYTES = re.compile(r"1 to \d+ bytes")
 
@@ -62,4 +64,5 @@ def refused_only_beyond_the_schema(
     detail = response.json()["detail"]
     sent = json.dumps([case.body, case.query, dict(case.headers)], ensure_ascii=False, default=str)
     too_many_bytes = IN_BYTES.search(detail) and not sent.isascii()
-    assert too_many_bytes or any(rule in detail for rule in ACROSS_MEMBERS), f"the schema allows this: {detail}"
+    beyond_the_schema = too_many_bytes or any(rule in detail for rule in (*ACROSS_MEMBERS, TIME_RANGE))
+    assert beyond_the_schema, f"the schema allows this: {detail}"
