@@ -77,7 +77,7 @@ impl Reader<'_> {
     /// Under the oldest origin that has all the shoe's entries, so that the key a player was given keeps working
     /// after a restore.
     pub(super) fn receipt_of(&mut self, record: &Durable<Record>) -> Result<Receipt, Error> {
-        let head = self.head()?;
+        let (head, tiles) = self.head_over(record)?;
         let oldest = head.retired().iter().find(|old| record.latest_index < old.checkpoint.size);
         let (note, checkpoint) =
             oldest.map_or((head.note(), head.checkpoint()), |old| (&old.note, old.checkpoint.clone()));
@@ -85,7 +85,6 @@ impl Reader<'_> {
         indexes.push(record.first_index);
         indexes.extend(&record.milestones);
         indexes.sort_unstable();
-        let tiles = head.tiles();
         self.tx.expect(&|tx| {
             drop(tx.entries_at(&indexes));
             tiles.rehearse(tx, &indexes);

@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::error::Error;
 use crate::keys::Vault;
 use crate::log::Timestamp;
-use crate::records::{Durable, Head, Record, Watermark, stored_head};
+use crate::records::{Durable, Head, Record, Tiles, Watermark, stored_head};
 use crate::store::{Connection, Tx};
 use crate::write::Confirmer;
 
@@ -27,7 +27,8 @@ impl Session {
     /// `shoe` is the one that will be read, if that is known.
     pub(super) fn begin(&mut self, shoe: Option<Uuid>) -> Result<Reader<'_>, Error> {
         let Self { connection, context, confirmer, head } = self;
-        let floor = confirmer.acknowledged.latest();
+        let acknowledged = confirmer.acknowledged.latest();
+        let floor = acknowledged.as_ref().map(|head| head.tree().clone()).unwrap_or_default();
         let mut tx = connection.read_expecting(&|tx| {
             Head::rehearse(tx, [&floor]);
             shoe.into_iter().for_each(|id| Record::rehearse(tx, id));
@@ -40,7 +41,7 @@ impl Session {
         };
         let head = head.insert(verified).clone();
         let watermark = confirmer.acknowledged.watermark(&mut tx, &head, &floor)?;
-        Ok(Reader { tx, context, vault, now: context.clock.now(), confirmer, head, watermark })
+        Ok(Reader { tx, context, vault, now: context.clock.now(), confirmer, head, acknowledged, watermark })
     }
 }
 
@@ -51,6 +52,8 @@ pub(crate) struct Reader<'a> {
     pub(super) now: Timestamp,
     confirmer: &'a Confirmer,
     head: Arc<Head>,
+    /// The last head acknowledged to this process before the snapshot began, which `head` extends.
+    acknowledged: Option<Durable<Head>>,
     watermark: Watermark,
 }
 
@@ -62,6 +65,14 @@ impl Reader<'_> {
             self.watermark = self.confirmer.confirm(&self.head)?;
         }
         self.watermark.head(&self.head).ok_or(Error::Undone)
+    }
+
+    /// Any head that has all of `record`'s entries, with the tiles to prove them by. It needs no commit, so receipts and
+    /// reveals go on while nothing can be written.
+    pub(super) fn head_over(&mut self, record: &Durable<Record>) -> Result<(Durable<Head>, Tiles), Error> {
+        let earlier = || self.acknowledged.clone().filter(|head| record.latest_index < head.size());
+        let head = self.watermark.head(&self.head).or_else(earlier).map_or_else(|| self.head(), Ok)?;
+        Ok((head, self.head.tiles()))
     }
 
     pub(super) fn record(&mut self, id: Uuid) -> Result<Durable<Record>, Error> {

@@ -17,7 +17,7 @@ use crate::store::{HeadRow, Tx};
 /// Enough that a snapshot begun a few batches ago is recognised without a proof.
 const REMEMBERED: usize = 32;
 
-/// A record or a head that no crash or failover can undo. Only a [`Watermark`] makes one, and whatever shows a card, a
+/// A record or a head that no crash or failover can undo. Only this module makes one, and whatever shows a card, a
 /// seed or a checkpoint takes one, so a search for this type finds every place where they can leave.
 pub(crate) struct Durable<T>(Arc<T>);
 
@@ -72,9 +72,9 @@ impl Acknowledged {
         Ok(Watermark(head.size()))
     }
 
-    /// The tree that every transaction begun from now on must find, whole, in the store.
-    pub(crate) fn latest(&self) -> Frontier {
-        self.heads().back().map(|head| head.tree().clone()).unwrap_or_default()
+    /// The head that every transaction begun from now on must find, whole, in the store.
+    pub(crate) fn latest(&self) -> Option<Durable<Head>> {
+        self.heads().back().cloned().map(Durable)
     }
 
     /// The head that is stored as `row`, if it is one of these, which spares a reader checking its signature.
@@ -82,7 +82,7 @@ impl Acknowledged {
         self.heads().iter().rev().find(|head| head.is_stored_as(row)).cloned()
     }
 
-    /// How much is durable of `head`, read by `tx`. `floor` is what [`Self::latest`] gave before `tx` began.
+    /// How much is durable of `head`, read by `tx`. `floor` is the tree of what [`Self::latest`] gave before `tx` began.
     pub(crate) fn watermark(&self, tx: &mut Tx<'_>, head: &Head, floor: &Frontier) -> Result<Watermark, Error> {
         if head.size() >= floor.size() && self.heads().iter().rev().any(|known| known.tree() == head.tree()) {
             return Ok(Watermark(head.size()));

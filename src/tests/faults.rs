@@ -73,6 +73,9 @@ on_both_engines! {
             replica.anyone().get("/readyz").refused(503, "storage_unavailable");
         }
         service.dealer().get(&other).ok();
+        let receipt = service.anyone().get(&format!("{other}/receipt")).ok();
+        service.verify(&receipt, &Json::Null);
+        assert_eq!(service.key.open(receipt["checkpoint"].as_str().unwrap()).unwrap().size, 2);
 
         store.fail_over();
         assert_eq!(restarted.dealer().post(&draw, json!({"reference": "second"})).ok()["position"], 0);

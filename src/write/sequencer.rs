@@ -106,6 +106,7 @@ impl Sequencer {
     fn transact(&mut self, Work { mut commands, sweeps, seen }: Work) -> Result<Done, Error> {
         let (context, started, recovering) = (&*self.context, Instant::now(), self.health.fault().is_some());
         let (vault, durable) = (context.vault(), self.acknowledged.latest());
+        let durable = durable.map(|head| head.tree().clone()).unwrap_or_default();
         let mut tx = self.connection.write_expecting(&|tx| {
             Head::rehearse(tx, seen.iter().chain([&durable]));
             Loaded::rehearse(tx, &vault, &commands);

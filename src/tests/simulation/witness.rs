@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde_json::Value;
 
-use crate::log::{Checkpoint, LogKey};
+use crate::log::Checkpoint;
 use crate::tests::harness::{TestPlayer, strings};
 
 /// What was said of one position.
@@ -22,6 +22,8 @@ pub struct Witness {
     /// The path under each reference of a shoe.
     shoes: HashMap<String, String>,
     pub checkpoints: Vec<Checkpoint>,
+    /// The size last served as the latest.
+    log_size: u64,
 }
 
 impl Witness {
@@ -64,9 +66,8 @@ impl Witness {
         }
     }
 
-    pub fn checkpoint(&mut self, key: &LogKey, note: &str) {
-        let checkpoint = key.open(note).unwrap();
-        assert!(self.checkpoints.last().is_none_or(|last| last.size <= checkpoint.size), "the log shrank");
+    pub fn latest_checkpoint(&mut self, checkpoint: Checkpoint) {
+        assert!(std::mem::replace(&mut self.log_size, checkpoint.size) <= checkpoint.size, "the log shrank");
         self.checkpoints.push(checkpoint);
     }
 }

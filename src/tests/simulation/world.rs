@@ -133,8 +133,10 @@ impl World {
         self.trace.push(format!("look {route} {}", reply.status));
         match (route, reply.status) {
             (_, 503) | ("/reveal", 409) => {}
-            ("checkpoint", 200) => self.witness.checkpoint(&service.key, &reply.text()),
-            ("/receipt", 200) => self.witness.checkpoint(&service.key, reply.json()["checkpoint"].as_str().unwrap()),
+            ("checkpoint", 200) => self.witness.latest_checkpoint(service.key.open(&reply.text()).unwrap()),
+            ("/receipt", 200) => {
+                self.witness.checkpoints.push(service.key.open(reply.json()["checkpoint"].as_str().unwrap()).unwrap());
+            }
             ("list", 200) => reply.json()["shoes"].as_array().unwrap().iter().for_each(|s| drop(self.witness.shoe(s))),
             ("", 200) => {
                 self.witness.shoe(&reply.json());
