@@ -6,6 +6,7 @@ use croupier::protocol::{Committed, Hash, Pack, Seed};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use crate::audit::casino::{Casino, on_both_engines};
 use crate::mock_log::{Log, Mock, hours_ago, signer};
 use crate::process::{Served, run};
 
@@ -190,4 +191,15 @@ fn the_services_own_shoes_pass_and_its_pages_read_as_its_saved_reveals_do() {
     }
     let [paged, saved] = [pages, saved_reveals(folder.path())].map(|deals| lab_test(folder.path(), &deals).1);
     assert_eq!((&paged["shuffles"], &paged["tests"]), (&json!(500), &saved["tests"]));
+}
+
+on_both_engines! {
+    fn shoes_kept_for_auditors_are_judged_with_a_token(casino) {
+        for _ in 0..500 {
+            casino.post(&format!("{}/close", casino.deal(json!({"reveal": "auditors"}))), json!({}));
+        }
+        // As above, fresh shoes fail by chance about once in 30,000 runs.
+        let (code, report) = casino.audit(&["--statistics"]);
+        assert_eq!((code, &report["statistics"]["passed"]), (0, &json!(500)), "{report}");
+    }
 }
