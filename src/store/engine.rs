@@ -103,7 +103,7 @@ impl Query {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Int,
     Bytes,

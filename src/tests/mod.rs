@@ -31,6 +31,7 @@ mod damage;
 mod damaged_file;
 mod faults;
 mod harness;
+mod lookups;
 mod model;
 mod round_trips;
 mod routes;

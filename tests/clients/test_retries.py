@@ -60,6 +60,13 @@ def test_a_draw_without_a_reference_is_retried_under_one_and_deals_once(dealer, 
     assert dealer.draw(shoe.id, count=2).position == 2
 
 
+def test_made_up_references_sort_by_time_and_never_repeat(croupier, shoe):
+    batches = [[draw.reference for draw in croupier.draws(shoe.id, [{}] * 5)] for _ in range(8)]
+    assert len({reference for batch in batches for reference in batch}) == 40
+    times = [reference[:12] for batch in batches for reference in batch]
+    assert times == sorted(times)
+
+
 def test_a_lost_answer_makes_no_second_shoe_or_batch(dealer, relay, croupier):
     relay.faults = [lost]
     shoe = dealer.create_shoe(hold=True)

@@ -92,6 +92,14 @@ test("giving up names the reference that settles the outcome", async (context) =
   assert.equal((await croupier.draw(id, { reference: error.references[0] })).position, 0);
 });
 
+test("made-up references sort by time and never repeat", async () => {
+  const { id } = await croupier.createShoe({ hold: true });
+  const references = (await croupier.draws(id, Array(40).fill({}))).map((draw) => String(draw.reference));
+  assert.equal(new Set(references).size, 40);
+  const times = references.map((reference) => reference.slice(0, 12));
+  assert.deepEqual(times, [...times].sort());
+});
+
 test("a silent service is not waited for without end", async (context) => {
   const silent = await proxy(context, service, () => new Promise(() => {}));
   const impatient = through(silent, { attempts: 2, timeoutMs: 50 });

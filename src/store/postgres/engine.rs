@@ -7,10 +7,11 @@ use std::time::Duration;
 use futures_util::future::try_join;
 use tokio_postgres::{Row, Statement};
 
+use super::reads::{Read, read_all, values};
 use super::search::Found;
 use super::session::Session;
-use super::statements::{MAX_WRITES_AT_ONCE, Rows, read_all, values, write_all, write_sql};
 use super::target::PostgresTarget;
+use super::writes::{MAX_WRITES_AT_ONCE, Rows, write_all, write_sql};
 use super::{durability, schema};
 use crate::store::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
 
@@ -74,18 +75,12 @@ impl Postgres {
         Ok(statement)
     }
 
-    fn prepare_all<'q>(
-        &mut self,
-        queries: impl Iterator<Item = &'q Query>,
-    ) -> Result<Vec<(Statement, &'q Query)>, StoreError> {
-        queries.map(|query| Ok((self.prepare(&query.sql)?, query))).collect()
-    }
-
     /// The rows of each query, as they are after the writes that were waiting.
     fn fetch<'q>(&mut self, queries: impl Iterator<Item = &'q Query>) -> Result<Vec<Vec<Row>>, StoreError> {
-        let (queries, unsent) = (self.prepare_all(queries)?, std::mem::take(&mut self.unsent));
+        let queries = Vec::from_iter(queries);
+        let (reads, unsent) = (Read::all(&queries, |sql| self.prepare(sql))?, std::mem::take(&mut self.unsent));
         let Session { client, link } = &mut self.session;
-        Ok(link.run(try_join(write_all(client, &unsent), read_all(client, &queries)))?.1)
+        Ok(link.run(try_join(write_all(client, &unsent), read_all(client, &reads)))?.1)
     }
 }
 
@@ -113,9 +108,10 @@ impl Engine for Postgres {
     fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError> {
         self.target.require_current(self.found)?;
         self.access = access;
-        let queries = self.prepare_all(expected.iter())?;
+        let queries = Vec::from_iter(expected);
+        let reads = Read::all(&queries, |sql| self.prepare(sql))?;
         let Session { client, link } = &mut self.session;
-        let reads = read_all(client, &queries);
+        let reads = read_all(client, &reads);
         let rows = match access {
             Access::Read => link.run(try_join(client.batch_execute(BEGIN_READ), reads))?.1,
             Access::Write => durability::begin(client, link, self.target.allow_fsync_off, reads)?,

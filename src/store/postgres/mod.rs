@@ -9,7 +9,7 @@
 //! | `search` | finds the server to use |
 //! | `durability` | when a commit may be believed |
 //! | `schema` | whose tables these are, and their migrations |
-//! | `statements` | queries and writes, ready to send together |
+//! | `writes`, `reads` | statements, ready to send together |
 //! | `engine` | which of them share a round trip |
 
 mod url;
@@ -26,7 +26,9 @@ mod durability;
 
 mod schema;
 
-mod statements;
+mod writes;
+
+mod reads;
 
 mod engine;
 

@@ -16,12 +16,15 @@ function shoePath(id) {
 /** @type {(request: {reference?: string | null}) => boolean} */
 const hasReference = ({ reference }) => reference !== undefined && reference !== null;
 
+/** The time comes first, because the service stores references that sort together at less cost. */
+const newReference = () => Date.now().toString(16).padStart(12, "0") + randomHex().slice(0, 32);
+
 /**
  * @template {{reference?: string}} Request
  * @param {Request} request
  */
 function withReference(request) {
-  return { ...request, reference: hasReference(request) ? String(request.reference) : randomHex() };
+  return { ...request, reference: hasReference(request) ? String(request.reference) : newReference() };
 }
 
 /**

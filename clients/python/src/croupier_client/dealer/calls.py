@@ -6,6 +6,7 @@ Every call is safe to send twice. Those that deal always carry a reference, and 
 import json
 import re
 import secrets
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypedDict, TypeVar, Unpack
@@ -151,7 +152,8 @@ def _shoe_page(answer: Json) -> Page[Shoe]:
 def _with_reference(options: Mapping[str, Any]) -> Json:
     # Only None asks for a reference to be made. An empty one is the caller's mistake, which the service names.
     if options.get("reference") is None:
-        return {**options, "reference": secrets.token_hex(16)}
+        # The time comes first, because the service stores references that sort together at less cost.
+        return {**options, "reference": f"{time.time_ns() // 1_000_000:012x}{secrets.token_hex(16)}"}
     return dict(options)
 
 

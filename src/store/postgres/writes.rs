@@ -1,11 +1,11 @@
-//! Statements that are ready to send. Each is sent when first polled, so those joined together share a round trip and
+//! Writes that are ready to send. Each is sent when first polled, so those joined together share a round trip and
 //! run in order.
 
 use futures_util::future::try_join_all;
-use tokio_postgres::types::{ToSql, Type};
-use tokio_postgres::{Client, Error, Row, Statement};
+use tokio_postgres::types::ToSql;
+use tokio_postgres::{Client, Error, Statement};
 
-use crate::store::engine::{Kind, Owned, Query, StoreError, Table, Value, Write};
+use crate::store::engine::{Kind, Table, Value, Write};
 
 /// `try_join_all` polls up to 30 futures strictly in order, and stops at one that fails before it is sent. A commit
 /// sent behind more could overtake them.
@@ -21,7 +21,8 @@ impl Rows {
     /// `statement` is that of [`write_sql`].
     pub(super) fn new(statement: Statement, table: &Table, values: &[Value<'_>]) -> Self {
         let width = table.columns.len();
-        let column = |(place, &(_, kind)): (usize, &(&str, Kind))| array(kind, values[place..].iter().step_by(width));
+        let column =
+            |(place, &(_, kind)): (usize, &(&str, Kind))| array(kind, values[place..].iter().copied().step_by(width));
         Self { statement, columns: table.columns.iter().enumerate().map(column).collect() }
     }
 }
@@ -34,20 +35,9 @@ pub(super) async fn write_all(client: &Client, writes: &[Rows]) -> Result<(), Er
     try_join_all(writes.iter().map(write)).await.map(drop)
 }
 
-pub(super) async fn read_all(client: &Client, queries: &[(Statement, &Query)]) -> Result<Vec<Vec<Row>>, Error> {
-    let read = async |(statement, query): &(Statement, &Query)| {
-        client.query(statement, &Vec::from_iter(query.parameters.iter().map(parameter))).await
-    };
-    try_join_all(queries.iter().map(read)).await
-}
-
 /// The commit is sent before this is answered, so it is the server that must fail it if a row is left out.
 pub(super) fn write_sql(write: Write, table: &Table) -> String {
-    let array = |(n, (_, kind)): (usize, &(&str, Kind))| match kind {
-        Kind::Int => format!("${n}::bigint[]"),
-        Kind::Bytes => format!("${n}::bytea[]"),
-    };
-    let arrays = (1..).zip(table.columns).map(array).collect::<Vec<_>>().join(", ");
+    let arrays = array_parameters(table.columns.iter().map(|&(_, kind)| kind));
     let (name, columns, key) = (table.name, table.column_list(), table.columns[0].0);
     let change = match write {
         Write::Insert => format!("INSERT INTO {name} ({columns}) SELECT * FROM unnest({arrays})"),
@@ -63,29 +53,22 @@ pub(super) fn write_sql(write: Write, table: &Table) -> String {
     )
 }
 
-fn array<'a>(kind: Kind, values: impl Iterator<Item = &'a Value<'a>>) -> Box<dyn ToSql + Send + Sync> {
+/// The parameters `$1`, `$2`, … as arrays of `kinds`.
+pub(super) fn array_parameters(kinds: impl Iterator<Item = Kind>) -> String {
+    let parameter = |(n, kind): (usize, Kind)| match kind {
+        Kind::Int => format!("${n}::bigint[]"),
+        Kind::Bytes => format!("${n}::bytea[]"),
+    };
+    (1..).zip(kinds).map(parameter).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn array<'a>(kind: Kind, values: impl Iterator<Item = Value<'a>>) -> Box<dyn ToSql + Send + Sync> {
     match kind {
         Kind::Int => {
-            Box::new(Vec::from_iter(values.map(|v| if let Value::Int(number) = v { Some(*number) } else { None })))
+            Box::new(Vec::from_iter(values.map(|v| if let Value::Int(number) = v { Some(number) } else { None })))
         }
         Kind::Bytes => Box::new(Vec::from_iter(
             values.map(|v| if let Value::Bytes(bytes) = v { Some(bytes.to_vec()) } else { None }),
         )),
     }
-}
-
-fn parameter(value: &Owned) -> &(dyn ToSql + Sync) {
-    match value {
-        Owned::Null => &None::<&[u8]>,
-        Owned::Int(number) => number,
-        Owned::Bytes(bytes) => bytes,
-    }
-}
-
-pub(super) fn values(row: &Row) -> Result<Vec<Value<'_>>, StoreError> {
-    let value = |index: usize| match *row.columns()[index].type_() {
-        Type::INT8 => Ok(row.try_get::<_, Option<i64>>(index)?.map_or(Value::Null, Value::Int)),
-        _ => Ok(row.try_get::<_, Option<&[u8]>>(index)?.map_or(Value::Null, Value::Bytes)),
-    };
-    (0..row.len()).map(value).collect()
 }
