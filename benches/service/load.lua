@@ -27,6 +27,15 @@ function modes.references()
     request = function() return wrk.format(nil, nil, nil, '{"reference":"' .. random_reference() .. '"}') end
 end
 
+-- As the client packages make them, with a count in place of the time.
+function modes.ascending_references()
+    local count = os.time() * 2 ^ 20
+    request = function()
+        count = count + 1
+        return wrk.format(nil, nil, nil, string.format('{"reference":"%.0f%s"}', count, random_reference()))
+    end
+end
+
 -- Makes a shoe whenever there is none to use, and sends `action` to each so many times, taking the shoes in turn.
 local function on_each_shoe(body, action, times)
     local queue, first, last = {}, 1, 0

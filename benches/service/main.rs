@@ -1,8 +1,8 @@
 //! The service beside a bare handler, under the same load on loopback. Needs Linux and `wrk`.
 //!
 //! `cargo bench --bench service` runs `deal`, `alone`, `mixes`, `references` and `hands`. Name scenarios after `--` to
-//! choose: those, and `postgres` (needs `psql` and CROUPIER_TEST_DATABASE_URL), `audit` and `scale` (minutes, and 10 GB
-//! of disk). `hands` plays the 26-request way on the binary in CROUPIER_BASELINE, if that is set.
+//! choose: those, and `postgres` (needs `psql` and CROUPIER_TEST_DATABASE_URL), `audit` and `scale` (up to an hour, and
+//! 10 GB of disk). `hands` plays the 26-request way on the binary in CROUPIER_BASELINE, if that is set.
 
 mod bare;
 mod compare;

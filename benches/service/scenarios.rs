@@ -43,8 +43,10 @@ pub fn mixes() -> Result<()> {
 }
 
 fn with_and_without_references(title: &str, server: &Server) -> Result<()> {
-    let [without, with] = ["one_deck", "references"].map(|mode| move || load(server, mode, CONNECTIONS, SECONDS));
-    in_turn(title, [("no reference", &without), ("random references", &with)]).map(drop)
+    let [without, random, ascending] =
+        ["one_deck", "references", "ascending_references"].map(|mode| move || load(server, mode, CONNECTIONS, SECONDS));
+    in_turn(title, [("no reference", &without), ("random references", &random), ("ascending ones", &ascending)])
+        .map(drop)
 }
 
 pub fn references() -> Result<()> {
@@ -117,7 +119,7 @@ pub fn scale() -> Result<()> {
     let (folder, mut ratios) = (scratch()?, Vec::new());
     for shoes in [1_000_000, 10_000_000] {
         let server = Server::croupier(folder.path(), &[])?;
-        fill(&server, "one_deck", shoes)?;
+        fill(&server, "references", shoes)?;
         let filling_peak = server.peak_mib();
         drop(server);
         let started = Instant::now();
@@ -128,6 +130,7 @@ pub fn scale() -> Result<()> {
             compare(&format!("One deck, from {} shoes stored", server.log_size()?), CONNECTIONS, || {
                 load(&server, "one_deck", CONNECTIONS, SECONDS)
             })?;
+        with_and_without_references("The same", &server)?;
         let peak = filling_peak.into_iter().chain(server.peak_mib()).fold(0.0, f64::max);
         println!("  start-up after SIGKILL {start_up:.0?}; peak resident memory {peak:.0} MiB");
         ratios.push((ours.rate, ours.rate / bare.rate));

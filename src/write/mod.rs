@@ -12,6 +12,7 @@ mod pending_events;
 mod queue;
 mod rules;
 mod sequencer;
+mod turns;
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::command::{Change, Command, DrawOrder};

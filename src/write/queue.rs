@@ -10,6 +10,7 @@ use super::expiry::Sweep;
 use super::health::Health;
 use super::metrics::Metrics;
 use super::sequencer::{Job, Sequencer, Written};
+use super::turns::Turns;
 use crate::context::Context;
 use crate::error::{Error, Halt};
 use crate::log::Timestamp;
@@ -40,8 +41,14 @@ impl Queue {
         let (health, (jobs, waiting)) = (Arc::new(Health::new()), mpsc::channel(capacity));
         health.metrics.committed(head.size(), 0, Duration::ZERO);
         let acknowledged = Arc::new(Acknowledged::default());
-        let mut sequencer =
-            Sequencer { context, health: health.clone(), acknowledged: acknowledged.clone(), connection, head };
+        let mut sequencer = Sequencer {
+            context,
+            health: health.clone(),
+            acknowledged: acknowledged.clone(),
+            connection,
+            head,
+            turns: Turns::default(),
+        };
         // An empty batch, so that readiness is known, and what is stored confirmed, before the first request.
         sequencer.work_through(std::iter::empty());
         threads.spawn("sequencer", move || sequencer.run(waiting))?;

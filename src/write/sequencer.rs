@@ -1,5 +1,5 @@
-//! The one thread that writes. A batch is whatever queued during the last write, with no timer, so a lone request is
-//! quick and a crowd is cheap.
+//! The one thread that writes. A batch is whatever queued during the last write, so a lone request is quick and a
+//! crowd is cheap.
 
 use std::sync::{Arc, mpsc as blocking};
 use std::time::Instant;
@@ -11,6 +11,7 @@ use super::command::{Applied, Command};
 use super::expiry::Sweep;
 use super::health::Health;
 use super::loaded::Loaded;
+use super::turns::Turns;
 use crate::context::Context;
 use crate::error::{Error, Halt};
 use crate::keys::{KeyError, Vault};
@@ -61,6 +62,7 @@ pub(super) struct Sequencer {
     pub(super) connection: Connection,
     /// The last head that was verified, which spares checking its signature again.
     pub(super) head: Head,
+    pub(super) turns: Turns,
 }
 
 impl Sequencer {
@@ -70,6 +72,9 @@ impl Sequencer {
         while queue.blocking_recv_many(&mut jobs, MAX_BATCH) > 0 {
             self.work_through(jobs.drain(..));
             self.connection.tidy();
+            if queue.len() < MAX_BATCH {
+                std::thread::sleep(self.turns.pause());
+            }
         }
     }
 
@@ -111,8 +116,10 @@ impl Sequencer {
             Head::rehearse(tx, seen.iter().chain([&durable]));
             Loaded::rehearse(tx, &vault, &commands);
         })?;
+        let lock_took = started.elapsed();
         // Read every time: another replica may have written, or a commit reported as failed may have gone through.
         let mut head = Head::load(&mut tx, &vault, Some(&self.head))?;
+        self.turns.note(lock_took, head.size() != self.head.size());
         self.head.clone_from(&head);
         require_writable(&head, &durable, &vault, &mut tx)?;
         if recovering {
