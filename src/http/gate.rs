@@ -17,6 +17,7 @@ use super::call::Identity;
 use super::connections::Admission;
 use super::problem::{Code, Problem};
 use super::request_id::REQUEST_ID;
+use super::unread::Unread;
 use crate::log::Timestamp;
 
 /// One connection's way in.
@@ -27,8 +28,9 @@ pub(super) struct Gate {
 }
 
 impl Gate {
-    pub(super) async fn pass(&self, mut request: Request<Incoming>) -> Response {
+    pub(super) async fn pass(&self, request: Request<Incoming>) -> Response {
         let (app, access, started) = (&*self.app, self.app.access(), Instant::now());
+        let (mut request, unread) = Unread::lend(request);
         let id = app.request_ids.of(request.headers());
         let (method, uri) = (request.method().clone(), request.uri().clone());
         let is_shared = !access.clients.is_open() && is_public(uri.path());
@@ -36,7 +38,7 @@ impl Gate {
             Ok(_) if is_shared && is_preflight(&request) => preflight(),
             Ok(caller) => {
                 request.extensions_mut().insert(Identity { caller, access: access.clone() });
-                let Ok(response) = self.router.clone().call(request.map(Body::new)).await;
+                let Ok(response) = self.router.clone().call(request).await;
                 access.unsent(caller).hold(&method, response).await
             }
             Err(problem) => problem.into_response(),
@@ -55,6 +57,9 @@ impl Gate {
         }
 
         let headers = response.headers_mut();
+        if let Some(unread) = unread {
+            unread.settle(headers, started + app.limits.body_timeout);
+        }
         headers.insert(REQUEST_ID, id);
         headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
         headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
@@ -90,7 +95,7 @@ fn is_public(path: &str) -> bool {
     }
 }
 
-fn is_preflight(request: &Request<Incoming>) -> bool {
+fn is_preflight(request: &Request<Body>) -> bool {
     request.method() == Method::OPTIONS && request.headers().contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
 }
 

@@ -17,6 +17,8 @@ mod rate;
 
 mod unsent;
 
+mod unread;
+
 mod access;
 
 mod request_id;

@@ -124,6 +124,68 @@ fn slow_or_oversized_requests_are_cut_off() {
     assert_eq!(service.checkpoint().size, 0);
 }
 
+/// The head of the next answer, whose body is skipped.
+fn next_head(stream: &mut TcpStream) -> String {
+    let mut head = Vec::new();
+    while !head.ends_with(b"\r\n\r\n") {
+        let mut byte = [0];
+        stream.read_exact(&mut byte).unwrap();
+        head.extend(byte);
+    }
+    let head = String::from_utf8(head).unwrap();
+    let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")).unwrap();
+    stream.read_exact(&mut vec![0; length.parse().unwrap()]).unwrap();
+    head
+}
+
+#[test]
+fn a_body_that_arrives_after_its_answer_costs_the_next_request_nothing() {
+    let service = start(true, limits());
+    let mut stream = connect(&service, "");
+    for (line, token, length, status) in [
+        ("POST /decks", "guess", 2, 401),
+        ("POST /decks", "auditor", 2, 403),
+        ("POST /decks?deck=standard", "a", 2, 400),
+        ("POST /nowhere", "a", 2, 404),
+        ("POST /log/key", "a", 2, 405),
+        ("GET /log/key", "a", 2, 200),
+        ("POST /decks", "a", 4 << 20, 413),
+    ] {
+        write!(stream, "{line} HTTP/1.1\r\nauthorization: Bearer {token}\r\ncontent-length: {length}\r\n\r\n").unwrap();
+        let head = next_head(&mut stream);
+        assert!(head.starts_with(&format!("HTTP/1.1 {status}")) && !head.contains("connection:"), "{line}: {head}");
+        // Time for a service that gives up on the body to hang up.
+        std::thread::sleep(Duration::from_millis(20));
+        stream.write_all(" ".repeat(length).as_bytes()).unwrap();
+    }
+    let chunked = "transfer-encoding: chunked\r\n\r\n2\r\n{}\r\n0\r\n\r\n";
+    write!(stream, "POST /decks HTTP/1.1\r\nauthorization: Bearer a\r\n{chunked}").unwrap();
+    let head = next_head(&mut stream);
+    assert!(head.starts_with("HTTP/1.1 201") && !head.contains("connection:"), "{head}");
+    assert_eq!(service.checkpoint().size, 1);
+}
+
+#[test]
+fn an_answer_says_so_when_its_connection_cannot_be_used_again() {
+    let service = start(true, Limits { body_timeout: Duration::from_secs(2), ..limits() });
+    let cases = [
+        ("guess", "expect: 100-continue\r\ncontent-length: 2\r\n\r\n", 401),
+        ("guess", "transfer-encoding: chunked\r\n\r\n", 401),
+        ("a", "transfer-encoding: chunked\r\n\r\nnonsense\r\n", 400),
+        ("a", "content-length: 16777217\r\n\r\n", 413),
+        ("a", "content-length: 2\r\n\r\n{", 408),
+    ];
+    let streams = cases.map(|(token, rest, _)| {
+        connect(&service, &format!("POST /decks HTTP/1.1\r\nauthorization: Bearer {token}\r\n{rest}"))
+    });
+    for ((_, rest, status), mut stream) in cases.into_iter().zip(streams) {
+        let head = next_head(&mut stream);
+        assert!(head.starts_with(&format!("HTTP/1.1 {status}")), "{rest}: {head}");
+        assert!(head.contains("connection: close\r\n"), "{rest}: {head}");
+        assert_eq!(stream.read(&mut [0]).unwrap(), 0, "{rest}");
+    }
+}
+
 #[test]
 fn at_the_connection_cap_the_oldest_stranger_makes_room() {
     let service = start(true, Limits { connections: 3, ..limits() });
