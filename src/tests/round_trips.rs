@@ -3,13 +3,24 @@
 #[path = "../../benches/service/link.rs"]
 mod link;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 
 use self::link::Link;
 use super::harness::{Database, Service, Time};
 use crate::store::{PostgresTarget, Store};
+
+/// A snapshot ends after its answer, and on a busy machine long after: public reads run at a low priority.
+fn await_idle(database: &Database) {
+    let busy = "SELECT ''::bytea FROM pg_stat_activity WHERE datname = current_database() \
+                AND backend_type = 'client backend' AND pid <> pg_backend_pid() AND state <> 'idle'";
+    let started = Instant::now();
+    while !database.sql(busy, &[]).is_empty() {
+        assert!(started.elapsed() < Duration::from_secs(60), "a transaction was left open");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
 
 #[test]
 #[ignore = "needs PostgreSQL: set CROUPIER_TEST_DATABASE_URL"]
@@ -28,11 +39,10 @@ fn a_change_takes_two_round_trips_and_a_read_no_more_before_its_answer() {
     // The least of several, as each thread's first use of a statement prepares it.
     let fewest = |request: &dyn Fn(usize) -> u16| {
         let count = |attempt| {
-            std::thread::sleep(Duration::from_millis(60));
+            await_idle(&direct);
             let before = link.round_trips();
             assert_eq!(request(attempt) / 100, 2);
-            // The end of a snapshot follows its answer.
-            std::thread::sleep(Duration::from_millis(60));
+            await_idle(&direct);
             link.round_trips() - before
         };
         (0..5).map(count).min().unwrap()
