@@ -87,8 +87,8 @@ def test_a_slow_answer_does_not_replace_a_newer_verdict(visit, service):
     verifier, reveal, waiting = visit(service.url), service.closed_shoe(), []
     verifier.page.route("**/reveal", lambda route: waiting.append(route))
     verifier.page.fill("#document", reveal["id"])
-    with verifier.page.expect_request("**/reveal"):
-        verifier.page.click("#check")
+    verifier.page.click("#check")
+    verifier.wait_for(lambda: waiting, "the request for the reveal")
     assert verifier.check("{}") == "unreadable bad_member"
     with verifier.page.expect_request_finished():
         waiting[0].continue_()
