@@ -13,7 +13,13 @@
 //! The service is run as a program and used over HTTP; its insides are not a Rust API.
 
 // A module imports only those declared above it.
+#[cfg_attr(not(feature = "lab"), allow(dead_code))]
+mod english;
+
 pub mod input;
+
+#[cfg(any(feature = "auditor", feature = "lab"))]
+mod html;
 
 #[cfg(feature = "auditor")]
 mod files;
@@ -34,43 +40,7 @@ mod entropy;
 mod tls;
 
 #[cfg(feature = "cli")]
-mod store;
-
-#[cfg(feature = "cli")]
-mod keys;
-
-#[cfg(feature = "cli")]
-mod error;
-
-#[cfg(feature = "cli")]
-mod clock;
-
-#[cfg(feature = "cli")]
-mod ages;
-
-#[cfg(feature = "cli")]
-mod context;
-
-#[cfg(feature = "cli")]
-mod threads;
-
-#[cfg(feature = "cli")]
-mod records;
-
-#[cfg(feature = "cli")]
-mod write;
-
-#[cfg(feature = "cli")]
-mod read;
-
-#[cfg(feature = "cli")]
-mod dealer;
-
-#[cfg(feature = "cli")]
-mod admin;
-
-#[cfg(feature = "cli")]
-mod http;
+mod service;
 
 #[cfg(feature = "lab")]
 pub mod lab;
@@ -80,6 +50,3 @@ pub mod audit;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-
-#[cfg(all(test, feature = "cli"))]
-mod tests;

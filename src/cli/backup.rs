@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::check::warn_of;
 use super::outcome::{print, verdict};
 use super::settings::Located;
-use crate::admin::{self, BackedUp, Copied};
+use crate::service::admin::{self, BackedUp, Copied};
 
 /// Copy the log and its shoes to one file, while the service runs or not
 ///

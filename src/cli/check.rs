@@ -9,8 +9,8 @@ use serde_json::json;
 
 use super::outcome::{EXIT_UNREADABLE, print, verdict};
 use super::settings::Located;
-use crate::admin::{self, Damage, Findings, Repaired};
 use crate::input::quoted;
+use crate::service::admin::{self, Damage, Findings, Repaired};
 
 /// Other commands name this much damage, and leave the rest to this one.
 const MAX_MENTIONED: usize = 20;

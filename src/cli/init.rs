@@ -9,7 +9,7 @@ use super::outcome::print;
 use super::storage::{lock_folder, private_folder};
 use super::token;
 use crate::files::{folder_of, replace};
-use crate::http::Role;
+use crate::service::http::Role;
 
 const EXAMPLE: &str = include_str!("../../config/croupier.toml");
 

@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use super::check::warn_of;
 use super::outcome::print;
 use super::settings::Located;
-use crate::admin::{self, Retired};
-use crate::keys::{KeyId, Keyring};
+use crate::service::admin::{self, Retired};
+use crate::service::keys::{KeyId, Keyring};
 
 /// Rotate the key that seals seeds
 ///

@@ -6,11 +6,11 @@ use anyhow::ensure;
 
 use super::outcome::print;
 use super::settings::{Located, Serving};
-use crate::admin::{self, Pauses};
-use crate::http::Role;
 use crate::input::quoted;
 use crate::log::Timestamp;
-use crate::records;
+use crate::service::admin::{self, Pauses};
+use crate::service::http::Role;
+use crate::service::records;
 
 const MAX_REASON_BYTES: usize = 256;
 

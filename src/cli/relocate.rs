@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::check::warn_of;
 use super::outcome::print;
 use super::settings::{Located, Storage};
-use crate::admin::{self, Copied};
+use crate::service::admin::{self, Copied};
 
 /// Move the log to another database, keeping its origin and live shoes
 ///

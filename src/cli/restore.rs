@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use super::check::warn_of;
 use super::outcome::print;
 use super::settings::Located;
-use crate::admin::{self, Restored};
 use crate::log::Timestamp;
+use crate::service::admin::{self, Restored};
 
 /// Fill an empty database from a backup, under a new origin
 ///

@@ -7,8 +7,8 @@ use anyhow::{Context, bail, ensure};
 
 use super::settings::{Storage, read_small};
 use crate::files::folder_of;
-use crate::records::Site;
-use crate::store::{PostgresTarget, Store};
+use crate::service::records::Site;
+use crate::service::store::{PostgresTarget, Store};
 
 const DATABASE_FILE: &str = "croupier.db";
 

@@ -5,7 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::heat_map::HeatMap;
-use super::text::{counted, p_value, table};
+use super::text::{p_value, table};
+use crate::english::counted;
 
 /// The chance that a uniform shuffle fails, over all tests together.
 pub(super) const FALSE_ALARM_RATE: f64 = 0.01;

@@ -5,6 +5,7 @@ use std::fmt::{self, Formatter};
 use super::assessment::{Assessment, Finding};
 use super::heat_map::{Axis, HeatMap, REACH, colour};
 use super::report::{Control, Origin, Report};
+use crate::html::Escaped;
 
 const HEAD: &str = concat!(
     "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
@@ -24,10 +25,6 @@ const LIMITS: &str = "The tests are modelled on those that summaries of GLI-19 n
     This report is not a certification. A pass means that no bias showed in this sample: a smaller one may hide in it, \
     and no statistic can show that a shuffle is unpredictable. A uniform shuffle fails up to one run in a hundred.";
 
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
 /// A table whose columns in `numbers` are aligned right. A row comes with whether it is bad news.
 fn table(
     f: &mut Formatter<'_>,
@@ -39,7 +36,7 @@ fn table(
         f.write_str(if alarm { "<tr class=\"alarm\">" } else { "<tr>" })?;
         for (column, cell) in cells.enumerate() {
             let class = if numbers.contains(&column) { " class=\"number\"" } else { "" };
-            write!(f, "<{tag}{class}>{}</{tag}>", escaped(cell))?;
+            write!(f, "<{tag}{class}>{}</{tag}>", Escaped(cell))?;
         }
         writeln!(f, "</tr>")
     };
@@ -57,7 +54,7 @@ fn axis(f: &mut Formatter<'_>, class: &str, edge: &str, axis: &Axis, ticks: usiz
     write!(f, "<div class=\"axis {class}\">{}</div><div class=\"ticks {class}\">", axis.title)?;
     for (at, label) in axis.labels.iter().enumerate().step_by(count.div_ceil(ticks)) {
         let middle = 100.0 * (at as f64 + 0.5) / count as f64;
-        write!(f, "<span style=\"{edge}:{middle:.2}%\">{}</span>", escaped(label))?;
+        write!(f, "<span style=\"{edge}:{middle:.2}%\">{}</span>", Escaped(label))?;
     }
     f.write_str("</div>")
 }
@@ -68,14 +65,14 @@ impl Report {
     }
 
     fn page(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (verdict, summary) = (self.verdict(), escaped(&self.assessment.summary()));
+        let (verdict, summary) = (self.verdict(), Escaped(self.assessment.summary()));
         let controls = self.controls_summary().unwrap_or_default();
         writeln!(
             f,
             "{HEAD}\n<p class=\"verdict {verdict}\"><strong>{verdict}</strong><br>{summary}<br>{controls}</p>"
         )?;
         writeln!(f, "<dl>")?;
-        self.facts().iter().try_for_each(|(name, value)| writeln!(f, "<dt>{name}</dt><dd>{}</dd>", escaped(value)))?;
+        self.facts().iter().try_for_each(|(name, value)| writeln!(f, "<dt>{name}</dt><dd>{}</dd>", Escaped(value)))?;
         writeln!(f, "</dl>\n<h2>Tests</h2>")?;
         let [name, figures @ ..] = Finding::COLUMNS;
         let row = |test: &Finding| {

@@ -5,7 +5,7 @@ use std::f64::consts::LN_2;
 
 use statrs::function::factorial::ln_factorial;
 
-use super::text::counted;
+use crate::english::counted;
 use crate::protocol::Pack;
 
 /// Which labels a pack holds, and how many of each. A shuffle is a list of indices into `labels`.

@@ -1,14 +1,4 @@
-//! Numbers and tables as people read them.
-
-/// 1234567 as "1,234,567".
-pub(crate) fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
-
-/// "1 shuffle", "2,000 shuffles".
-pub(crate) fn counted(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
-}
+//! P-values and tables as people read them.
 
 /// A p-value. Far in the tail the approximations behind it mean only "very small".
 pub(super) fn p_value(p: f64) -> String {

@@ -1,7 +1,6 @@
 //! A dated report to print and file: one page of HTML that loads nothing and runs nothing.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use super::auditor::Auditor;
@@ -10,6 +9,7 @@ use super::register::Registered;
 use super::report::{Report, Tally, name_of};
 use super::report_text::{NEEDS_TOKEN, NOT_PROVED};
 use super::tracked::Outcome;
+use crate::html::Escaped;
 use crate::input::quoted;
 use crate::log::Timestamp;
 
@@ -78,7 +78,7 @@ impl Auditor {
         self.write_heading(out, report, period, now)?;
         write_findings(out, report)?;
         if let Some(statistics) = &report.statistics {
-            writeln!(out, "<h2>Statistics</h2>\n<pre>{}</pre>", Text(statistics.to_string()))?;
+            writeln!(out, "<h2>Statistics</h2>\n<pre>{}</pre>", Escaped(statistics.to_string()))?;
         }
         writeln!(out, "<h2>Shoes {period}</h2>")?;
         let unlisted = self.unlisted_shoes().map_err(io::Error::other)?;
@@ -94,7 +94,7 @@ impl Auditor {
                        reveal unless its dealer closes it.";
         digest.expired.write(out, "Expired shoes", expired)?;
         if let Some(note) = self.summary().map_err(io::Error::other)?.checkpoint {
-            writeln!(out, "<h2>The signed checkpoint that was verified</h2>\n<pre>{}</pre>", Text(note))?;
+            writeln!(out, "<h2>The signed checkpoint that was verified</h2>\n<pre>{}</pre>", Escaped(note))?;
         }
         writeln!(out, "</body>\n</html>")
     }
@@ -116,7 +116,7 @@ impl Auditor {
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
              <title>Audit of {origin}, {now}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
              <h1>Audit of {origin}</h1>\n<p class=\"verdict {class}\"><strong>{headline}</strong> {meaning}</p>\n<dl>",
-            origin = Text(visible(&report.origin)),
+            origin = Escaped(visible(&report.origin)),
             style = include_str!("report.css"),
             headline = report.headline(),
         )?;
@@ -130,7 +130,7 @@ impl Auditor {
             ("Root", report.root.to_string()),
             ("Program", format!("croupier {}", env!("CARGO_PKG_VERSION"))),
         ];
-        facts.iter().try_for_each(|(name, value)| writeln!(out, "<dt>{name}</dt><dd>{}</dd>", Text(value)))?;
+        facts.iter().try_for_each(|(name, value)| writeln!(out, "<dt>{name}</dt><dd>{}</dd>", Escaped(value)))?;
         writeln!(out, "</dl>\n<p>{NOT_PROVED}</p>")?;
         if report.lacks_reveals() { writeln!(out, "<p><strong>{NEEDS_TOKEN}</strong></p>") } else { Ok(()) }
     }
@@ -153,7 +153,7 @@ fn write_findings(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     }
     table(out, ["Finding", "Entry", "Shoe", "Detail", "Acknowledged"], &rows)?;
     for note in report.findings.iter().flat_map(|finding| &finding.checkpoints) {
-        writeln!(out, "<pre>{}</pre>", Text(note))?;
+        writeln!(out, "<pre>{}</pre>", Escaped(note))?;
     }
     if !report.doubts.is_empty() {
         writeln!(out, "<h2>In doubt</h2>")?;
@@ -205,7 +205,7 @@ fn table<const N: usize>(out: &mut dyn Write, columns: [&str; N], rows: &[[Strin
         write!(out, "<tr>")?;
         for cell in row {
             let class = if cell.len() <= UNBROKEN_BYTES { " class=\"whole\"" } else { "" };
-            write!(out, "<td{class}>{}</td>", Text(cell))?;
+            write!(out, "<td{class}>{}</td>", Escaped(cell))?;
         }
         writeln!(out, "</tr>")?;
     }
@@ -216,16 +216,4 @@ fn table<const N: usize>(out: &mut dyn Write, columns: [&str; N], rows: &[[Strin
 fn visible(name: &str) -> String {
     let escaped = quoted(name);
     if escaped == format!("\"{}\"", name.trim()) { name.to_owned() } else { escaped }
-}
-
-/// Text that stays text in HTML.
-struct Text<T>(T);
-
-impl<T: AsRef<str>> Display for Text<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.as_ref().chars().try_for_each(|c| match c {
-            '&' | '<' | '>' | '"' | '\'' => write!(f, "&#{};", u32::from(c)),
-            c => write!(f, "{c}"),
-        })
-    }
 }

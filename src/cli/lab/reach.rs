@@ -4,8 +4,9 @@ use std::process::ExitCode;
 
 use super::options::PackOptions;
 use crate::cli::outcome::print;
+use crate::english::{counted, grouped};
 use crate::lab::reach::{bits_needed, list_bits, longest_list, pack_bits};
-use crate::lab::text::{counted, grouped, table};
+use crate::lab::text::table;
 use crate::protocol::Seed;
 
 const COMMON_SEED_BITS: [u32; 11] = [16, 32, 48, 64, 128, 160, 226, 256, 512, 1024, 19937];

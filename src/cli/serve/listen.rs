@@ -7,8 +7,8 @@ use anyhow::{Context, bail, ensure};
 use tokio::net::{TcpListener, TcpSocket};
 
 use crate::cli::settings::{DEFAULT_LISTEN, Serving};
-use crate::http::tls::Certificate;
-use crate::http::{Clients, Listeners};
+use crate::service::http::tls::Certificate;
+use crate::service::http::{Clients, Listeners};
 
 pub(super) fn certificate(serving: &Serving) -> anyhow::Result<Option<Arc<Certificate>>> {
     match (&serving.tls_cert, &serving.tls_key) {

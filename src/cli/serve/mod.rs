@@ -13,11 +13,11 @@ use self::process::Hangups;
 use self::reload::Reloader;
 use super::settings::{Located, Serving, Settings};
 use super::{init, logging};
-use crate::clock::Clock;
-use crate::dealer::{Dealer, Occasion, Setup};
 use crate::entropy::Entropy;
-use crate::http::{self, App, Clients, Listeners};
 use crate::protocol::Kernel;
+use crate::service::clock::Clock;
+use crate::service::dealer::{Dealer, Occasion, Setup};
+use crate::service::http::{self, App, Clients, Listeners};
 
 /// Run the service
 ///

@@ -7,9 +7,9 @@ use anyhow::{Context, anyhow, ensure};
 
 use super::process::Hangups;
 use crate::cli::settings::read_clients;
-use crate::dealer::{Occasion, Setup};
-use crate::http::tls::Certificate;
-use crate::http::{App, Clients};
+use crate::service::dealer::{Occasion, Setup};
+use crate::service::http::tls::Certificate;
+use crate::service::http::{App, Clients};
 
 pub(super) struct Reloader {
     pub(super) app: Arc<App>,

@@ -6,8 +6,8 @@ use anyhow::{Context, anyhow, ensure};
 use serde::Deserialize;
 
 use super::declared::{Serving, Storage};
-use crate::http::Client;
 use crate::input;
+use crate::service::http::Client;
 
 /// The flags of every command that opens the log.
 #[derive(clap::Args)]

@@ -10,7 +10,7 @@ use toml_edit::{ArrayOfTables, DocumentMut, Table, value};
 use crate::cli::settings::{read_clients, read_small};
 use crate::cli::storage::lock_folder;
 use crate::files::{folder_of, persist};
-use crate::http::Client;
+use crate::service::http::Client;
 
 pub(super) struct ClientsFile {
     path: PathBuf,

@@ -11,8 +11,8 @@ use self::clients_file::ClientsFile;
 use super::outcome::print;
 use super::settings::read_clients;
 use crate::entropy::Entropy;
-use crate::http::{Client, Role, token_hash};
 use crate::input::quoted;
+use crate::service::http::{Client, Role, token_hash};
 
 const WHEN: &str = "The service reads the change on SIGHUP, or at its next start.";
 

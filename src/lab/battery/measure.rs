@@ -3,9 +3,9 @@
 use statrs::function::gamma::checked_gamma_ur;
 
 use super::batch::Batch;
+use crate::english::counted;
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::heat_map::HeatMap;
-use crate::lab::text::counted;
 
 /// Below this no chi-square approximation is trusted, however few its cells.
 pub(super) const MIN_SHUFFLES: u64 = 100;

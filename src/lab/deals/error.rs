@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::lab::text::counted;
+use crate::english::counted;
 
 /// Why deals could not be read. The message names the lines at fault, with anything from the file escaped.
 #[derive(Debug, thiserror::Error)]

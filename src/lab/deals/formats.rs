@@ -8,8 +8,8 @@ use super::json::Json;
 use super::pbn::Pbn;
 use super::record::{Body, Gathered, Record};
 use super::text::Text;
+use crate::english::counted;
 use crate::lab::card::unpacked;
-use crate::lab::text::counted;
 
 /// A file's format is told from this many lines, which is more than two of the largest packs at a card a line.
 const LINES_TO_TELL_BY: usize = 2100;

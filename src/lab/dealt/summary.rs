@@ -5,9 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::schedule::{SHOE_BITS, Span};
+use crate::english::{counted, grouped};
 use crate::input::quoted;
 use crate::lab::assessment::{Assessment, FALSE_ALARM_RATE, Verdict};
-use crate::lab::text::{counted, grouped, p_value};
+use crate::lab::text::p_value;
 use crate::protocol::PackName;
 
 /// Why a sample cannot be judged.

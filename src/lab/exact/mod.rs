@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::algorithm::{Algorithm, Sources};
-use super::text::{counted, grouped, table};
+use super::text::table;
+use crate::english::{counted, grouped};
 
 /// The longest list whose orders are all printed.
 const MAX_ITEMS: usize = 8;

@@ -1,0 +1,90 @@
+//! Checking that each sound entry has the rows that it led to: a record at least as new, and for a draw its own row.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use uuid::Uuid;
+
+use super::findings::{Fault, Findings, Mend};
+use super::shoes::{Extent, Irregular};
+use super::tree::{Lost, MAX_STRAYS};
+use crate::log::TILE_WIDTH;
+use crate::service::error::{Error, Halt};
+use crate::service::keys::Vault;
+use crate::service::records::{LoggedDraw, Record, stored_entry};
+use crate::service::store::Tx;
+
+pub(super) struct HistoryCheck<'a> {
+    pub(super) vault: &'a Vault,
+    pub(super) lost: &'a Lost,
+    pub(super) irregular: Irregular,
+}
+
+impl HistoryCheck<'_> {
+    pub(super) fn run(mut self, tx: &mut Tx<'_>, log_size: u64, findings: &mut Findings) -> Result<(), Error> {
+        for start in (0..log_size).step_by(TILE_WIDTH as usize) {
+            self.check(tx, start..log_size.min(start + TILE_WIDTH), findings)?;
+        }
+        tx.draws_outside(log_size, MAX_STRAYS)?.iter().for_each(|row| stray(row.log_index, findings));
+        Ok(())
+    }
+
+    fn check(&mut self, tx: &mut Tx<'_>, indexes: Range<u64>, findings: &mut Findings) -> Result<(), Error> {
+        let mut draw_rows: HashMap<_, _> =
+            tx.draws_within(indexes.clone())?.into_iter().map(|row| (row.log_index as u64, row)).collect();
+        let mut entries = Vec::new();
+        for (index, text) in
+            tx.entries(indexes.clone())?.into_iter().filter(|(index, _)| !self.lost.may_include(*index))
+        {
+            // It is under the checkpoint, so one that cannot be read was written by a later release.
+            let (id, entry) = stored_entry(&text).map_err(|_| Halt::NewerRecord)?;
+            entries.push((index, id, LoggedDraw::of(index, &entry), text));
+        }
+        let extents = self.extents(tx, entries.iter().map(|&(_, id, ..)| id))?;
+
+        for (index, id, draw, text) in entries {
+            let row = draw.as_ref().and_then(|_| draw_rows.remove(&index));
+            let Some(extent) = self.sound_extent(id, index, extents.get(&id).copied(), findings) else { continue };
+            if draw
+                .is_some_and(|draw| row.is_none_or(|row| !draw.to_row(extent.first_index, &text, self.vault).is(&row)))
+            {
+                findings.add(Fault::DrawRowWrong.found().in_shoe(id).at(index).mended_by(Mend::Draw { index }));
+            }
+        }
+        let strays = indexes.filter(|index| draw_rows.contains_key(index) && !self.lost.may_include(*index));
+        strays.for_each(|index| stray(index as i64, findings));
+        Ok(())
+    }
+
+    fn extents(&self, tx: &mut Tx<'_>, ids: impl Iterator<Item = Uuid>) -> Result<HashMap<Uuid, Extent>, Error> {
+        let mut ids: Vec<_> = ids.map(Uuid::into_bytes).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        let rows = tx.shoes_by_id(&ids)?;
+        let records = rows.iter().flat_map(|row| Record::open_by_id(row, self.vault));
+        Ok(records.map(|record| (record.id(), Extent::of(&record))).collect())
+    }
+
+    /// The extent of a shoe whose record accounts for the entry at `index`. Any other is reported, once.
+    fn sound_extent(&mut self, id: Uuid, index: u64, found: Option<Extent>, findings: &mut Findings) -> Option<Extent> {
+        let extent = match self.irregular.get(&id) {
+            Some(None) => return None,
+            Some(&misfiled) => misfiled,
+            None => found,
+        };
+        let fault = match extent {
+            Some(extent) if index <= extent.latest_index => return Some(extent),
+            Some(_) => Fault::RecordPutBack,
+            None => Fault::RecordMissing,
+        };
+        if !findings.is_full() {
+            self.irregular.insert(id, None);
+        }
+        findings.add(fault.found().in_shoe(id).at(index));
+        None
+    }
+}
+
+fn stray(key: i64, findings: &mut Findings) {
+    findings.add(Fault::DrawRowStray.found().mended_by(Mend::StrayDraw { key }));
+}

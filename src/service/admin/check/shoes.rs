@@ -1,0 +1,111 @@
+//! Checking every shoe's row on its own.
+
+use std::collections::HashMap;
+
+use uuid::Uuid;
+
+use super::findings::{Fault, Findings, Mend};
+use super::tree::Lost;
+use crate::service::error::Error;
+use crate::service::keys::{KeyId, Vault};
+use crate::service::records::{Meta, Record, ShoeRows, row_id};
+use crate::service::store::{DrawsOf, StoredShoe, Tx};
+
+/// What the check of the history needs to know of a shoe.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub(super) first_index: u64,
+    pub(super) latest_index: u64,
+}
+
+impl Extent {
+    pub(super) fn of(record: &Record) -> Self {
+        Self { first_index: record.first_index, latest_index: record.latest_index }
+    }
+}
+
+/// The shoes that looking up their id would not give: with their extent if only the columns are wrong, and without if
+/// they have been reported as beyond use.
+pub(super) type Irregular = HashMap<Uuid, Option<Extent>>;
+
+pub(super) struct ShoeCheck<'a> {
+    pub(super) vault: &'a Vault,
+    pub(super) log_size: u64,
+    /// `None` if it cannot be read.
+    pub(super) meta: Option<Meta>,
+    pub(super) lost: &'a Lost,
+}
+
+impl ShoeCheck<'_> {
+    pub(super) fn run(&self, tx: &mut Tx<'_>, findings: &mut Findings) -> Result<Irregular, Error> {
+        let (mut rows, mut irregular, mut count) = (ShoeRows::new(), Irregular::new(), 0);
+        let mut keys_in_use = Vec::new();
+        while !rows.is_done() {
+            for row in rows.next_page(tx)? {
+                count += 1;
+                let record = match Record::open(&row, self.vault) {
+                    Err(Error::Tampered(_)) => None,
+                    record => Some(record?),
+                };
+                let listing = !findings.is_full();
+                match record {
+                    Some(record) => {
+                        self.check(&row, &record, findings);
+                        if !keys_in_use.contains(&record.fixed.sealed.key) {
+                            keys_in_use.push(record.fixed.sealed.key);
+                        }
+                        self.name_lost_entries(tx, &record, findings)?;
+                        if listing && row_id(&row) != Some(record.id()) {
+                            irregular.insert(record.id(), Some(Extent::of(&record)));
+                        }
+                    }
+                    None => {
+                        findings
+                            .add(Fault::RecordDamaged.found().in_shoe(row_id(&row)).at(u64::try_from(row.key).ok()));
+                        irregular.extend(row_id(&row).filter(|_| listing).map(|id| (id, None)));
+                    }
+                }
+            }
+        }
+        findings.shoes = Some(count);
+        self.check_key_list(&keys_in_use, findings);
+        Ok(irregular)
+    }
+
+    fn check(&self, row: &StoredShoe, record: &Record, findings: &mut Findings) {
+        let (id, key) = (record.id(), record.fixed.sealed.key);
+        if !record.is_filed_as(row) {
+            findings.add(Fault::ColumnsWrong.found().in_shoe(id).mended_by(Mend::Shoe { key: row.key }));
+        }
+        if record.latest_index >= self.log_size {
+            findings.add(Fault::RecordAhead.found().in_shoe(id));
+        }
+        if self.meta.as_ref().is_some_and(|meta| meta.retired_keys.contains(&key)) {
+            findings.add(Fault::KeyRetired { key }.found().in_shoe(id));
+        }
+    }
+
+    /// The list is not authenticated, and a start or a restore wants every key on it. The records say which are needed.
+    fn check_key_list(&self, in_use: &[KeyId], findings: &mut Findings) {
+        let Some(Meta { sealing_keys, retired_keys, .. }) = &self.meta else { return };
+        let unlisted = in_use.iter().filter(|key| !sealing_keys.contains(key) && !retired_keys.contains(key));
+        let unknown = sealing_keys.iter().filter(|&&key| !in_use.contains(&key) && self.vault.require(&[key]).is_err());
+        for (&key, is_listed) in unlisted.map(|key| (key, true)).chain(unknown.map(|key| (key, false))) {
+            findings.add(Fault::KeyListWrong { key }.found().mended_by(Mend::KeyList { key, is_listed }));
+        }
+    }
+
+    /// A damaged entry cannot be trusted to say whose it is, so its shoe's record says.
+    fn name_lost_entries(&self, tx: &mut Tx<'_>, record: &Record, findings: &mut Findings) -> Result<(), Error> {
+        if !self.lost.any_within(record.first_index, record.latest_index) {
+            return Ok(());
+        }
+        let draws = tx.draws_of(DrawsOf::FirstIndex(record.first_index))?.into_iter().map(|row| row.log_index as u64);
+        for index in draws.chain([record.first_index]).chain(record.milestones.iter().copied()) {
+            if let Some(place) = self.lost.finding(index) {
+                findings.damage[place].shoe = Some(record.id());
+            }
+        }
+        Ok(())
+    }
+}

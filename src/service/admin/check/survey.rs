@@ -1,0 +1,39 @@
+//! The whole check, of one snapshot.
+
+use super::findings::{Fault, Findings, Mend};
+use super::history::HistoryCheck;
+use super::shoes::ShoeCheck;
+use super::{head, tree};
+use crate::service::error::Error;
+use crate::service::keys::Vault;
+use crate::service::records::{EventRun, Meta, stored_head};
+use crate::service::store::Tx;
+
+/// Without a keyring only the log can be checked, and not the shoes.
+pub(crate) fn survey(tx: &mut Tx<'_>, vault: Option<&Vault>) -> Result<Findings, Error> {
+    let mut findings = Findings::default();
+    let faults = tx.structural_faults()?;
+    if !faults.is_empty() {
+        findings.add(Fault::StructureDamaged { detail: faults.join("; ") }.found().mended_by(Mend::Indexes));
+    }
+    let Some(tree) = head::check(tx, vault, &mut findings)? else { return Ok(findings) };
+    let lost = tree::check(tx, &tree, &mut findings)?;
+    if let Some(vault) = vault {
+        let meta = Meta::of(&stored_head(tx)?).ok();
+        let shoes = ShoeCheck { vault, log_size: tree.size(), meta, lost: &lost };
+        let irregular = shoes.run(tx, &mut findings)?;
+        HistoryCheck { vault, lost: &lost, irregular }.run(tx, tree.size(), &mut findings)?;
+        check_events(tx, vault, &mut findings)?;
+    }
+    Ok(findings)
+}
+
+fn check_events(tx: &mut Tx<'_>, vault: &Vault, findings: &mut Findings) -> Result<(), Error> {
+    let mut next = tx.has_controls()?.then_some(0);
+    while let Some(from) = next {
+        let run = EventRun::read(tx, vault, from, 256)?;
+        run.damaged.into_iter().for_each(|seq| findings.add(Fault::EventDamaged { seq }.found()));
+        next = Some(run.next).filter(|&next| next > from);
+    }
+    Ok(())
+}

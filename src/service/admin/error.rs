@@ -1,0 +1,44 @@
+//! Why an operator's command was not carried out.
+
+use std::path::PathBuf;
+
+use crate::entropy::EntropyError;
+use crate::input::quoted;
+use crate::service::error::{Error, Halt};
+use crate::service::keys::{KeyError, KeyId};
+use crate::service::store::StoreError;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum AdminError {
+    #[error("cannot write the backup {}: {why}", .file.display())]
+    BackupUnwritable { file: PathBuf, why: std::io::Error },
+    #[error("{} already exists, and a backup never replaces a file; name a new one", .0.display())]
+    BackupExists(PathBuf),
+    #[error("the copy has damage that its source has not, so it was not kept; suspect the target's disk")]
+    BadCopy,
+    #[error(
+        "the seeds are sealed with key {0}, which this keyring lacks. A backup needs the older key, even after that is \
+         retired: use a copy of the keyring from the time of the backup"
+    )]
+    NeedsOlderKey(KeyId),
+    #[error("the target already holds a log, which is never overwritten; use an empty database")]
+    Occupied,
+    #[error("the target holds an unfinished move that is now out of date; empty it first")]
+    StaleMove,
+    #[error("a restored log needs a new name, and {} has been used; set another `origin`", quoted(.0))]
+    OriginUsed(String),
+    #[error("key {0} seals new seeds; `croupier keys use` another one first")]
+    KeyInUse(KeyId),
+    #[error("no service has started with key {0} yet; restart it, or send it SIGHUP, first")]
+    KeyNotStarted(KeyId),
+    #[error(transparent)]
+    Log(#[from] Error),
+    #[error(transparent)]
+    Halted(#[from] Halt),
+    #[error(transparent)]
+    Key(#[from] KeyError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Entropy(#[from] EntropyError),
+}

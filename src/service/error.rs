@@ -1,0 +1,150 @@
+//! Why the service did not do what was asked.
+
+use std::path::PathBuf;
+
+use crate::entropy::EntropyError;
+use crate::input::quoted;
+use crate::log::{CheckpointError, Timestamp};
+use crate::protocol::{DealError, Hash};
+use crate::service::keys::KeyError;
+use crate::service::store::StoreError;
+use crate::shoe::{State, Violation};
+
+/// No variant holds a seed or a card.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("there is no such shoe")]
+    NoSuchShoe,
+    #[error("the log has no such tile yet; /log/checkpoint gives its size")]
+    NoSuchTile,
+    #[error("the shoe's `state` is {}, and {needs}", .state.name())]
+    WrongState { state: State, needs: &'static str },
+    #[error("the shoe was handed over whole; make it with `hold`: true to draw from it")]
+    NotHeld,
+    #[error("`count` is {count}, and only {remaining} cards remain")]
+    NotEnoughCards { count: u16, remaining: u16 },
+    #[error("the draws come to {count} cards, and only {remaining} remain")]
+    NotEnoughForAll { count: u32, remaining: u16 },
+    #[error("`reference` already names a different request; repeat that request, or use a new reference")]
+    ReferenceTaken,
+    #[error("some of these references name earlier draws and some do not; repeat all of them, or none")]
+    PartlyRepeated,
+    #[error("`encrypt_to` needs a shoe made with `protocol`: 2 and `reveal`: auditors")]
+    CannotEncrypt,
+    #[error("the answer could have {0} bytes, and the most is 4 MiB; ask for fewer proofs at once")]
+    AnswerTooLarge(usize),
+    #[error("the card at position {0} was drawn with `encrypt_to`, so only /show gives its proof, and logs that")]
+    NotShown(u16),
+    #[error(
+        "`client_seeds` has {given} seeds, and the shoe has {promised} `client_seed_hashes`; send one for each, in order"
+    )]
+    WrongSeedCount { given: usize, promised: usize },
+    #[error(
+        "`client_seeds[{index}]` does not match `client_seed_hashes[{index}]`{}. Its tagged hash, H(\"client\", seed), is {hash}",
+        if *.plain { ", which is its plain SHA-256" } else { "" }
+    )]
+    WrongSeed { index: usize, hash: Hash, plain: bool },
+    #[error("`positions` must lie from 0 to {last}")]
+    OutsideShoe { last: u16 },
+    #[error("`positions` includes {0}, which is undealt or burnt; only dealt and unburnt cards can be proved")]
+    NotDealt(u16),
+    #[error("this log has too many dealers to look through; give `client` as well as `reference`")]
+    TooManyDealers,
+    #[error("no unburnt card was drawn `to` that name")]
+    NothingDealtTo,
+    #[error("the shoe has expired, and nobody sees its reveal before {0} unless its owner closes it")]
+    InGrace(Timestamp),
+    #[error(
+        "the shoe has expired, but the service cannot yet be sure that a whole hour has passed since; ask again later"
+    )]
+    ClockSuspect,
+    #[error("only an auditor may see this reveal")]
+    AuditorsOnly,
+    #[error("the operator has paused new shoes: {}", quoted(.0))]
+    Paused(String),
+    #[error("too many requests are waiting")]
+    Overloaded,
+    #[error("the request was not finished in time")]
+    TimedOut,
+    #[error("what was read has been undone by a failover; ask again")]
+    Undone,
+    #[error(transparent)]
+    Entropy(#[from] EntropyError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Key(#[from] KeyError),
+    #[error(transparent)]
+    Halted(#[from] Halt),
+    /// Stored data is not what we wrote.
+    #[error("stored data failed its integrity check: {0}")]
+    Tampered(&'static str),
+}
+
+/// Why a log must not be written to, which only its operator can mend.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Halt {
+    #[error("the database holds no log")]
+    NoLog,
+    #[error("this database is a backup, and serving it would fork the log; use `croupier restore`")]
+    IsBackup,
+    #[error("the move into this database did not finish; run `croupier move` again")]
+    MoveUnfinished,
+    #[error("this log has moved to another database; point the service there")]
+    Moved,
+    #[error("the log {} was ended by a restore; point the service at the restored database", quoted(.0))]
+    EndedByRestore(String),
+    #[error("the log's head was not signed by this keyring: it is another log's keyring, or the head was edited")]
+    NotOurs,
+    #[error(
+        "the keyring {} belongs to the log {}, but the database is empty. Point the service at that log's database or \
+         restore a backup; for a new log, use a new keyring",
+        .keyring.display(), quoted(.origin)
+    )]
+    DatabaseLost { keyring: PathBuf, origin: String },
+    #[error("`origin` is set to {}, but this log was made as {} and keeps that name", quoted(.wanted), quoted(.actual))]
+    OriginFixed { wanted: String, actual: String },
+    #[error(transparent)]
+    BadOrigin(CheckpointError),
+    #[error(
+        "the database has gone back in time: it lacks entries that were signed. Signing on would fork the \
+         log; take a backup and restore it under a new origin"
+    )]
+    WentBack,
+    #[error(
+        "the log goes on beyond its head, so an older head has been put back. Signing on would fork the log, and so \
+         would restoring this; restore a backup from before that happened"
+    )]
+    HeadPutBack,
+    #[error("this shoe was stored by a newer release; upgrade this process")]
+    NewerRecord,
+    #[error("a self-check failed, so this process deals no more: {0}")]
+    SelfCheck(String),
+    #[error("cannot start the {name} thread: {why}")]
+    NoThread { name: &'static str, why: String },
+    #[error("the sequencer has stopped; restart the service")]
+    SequencerStopped,
+}
+
+impl Error {
+    /// Whether this, met while reading one shoe, says nothing of the others, so that a list can go on without it.
+    pub(crate) fn is_of_one_shoe(&self) -> bool {
+        matches!(self, Self::Tampered(_) | Self::Key(KeyError::Lacks(_)) | Self::Halted(Halt::NewerRecord))
+    }
+}
+
+impl From<Violation> for Error {
+    fn from(violation: Violation) -> Self {
+        match violation {
+            Violation::NotHeld => Self::NotHeld,
+            Violation::NotEnoughCards { count, remaining } => Self::NotEnoughCards { count, remaining },
+            _ => Self::Tampered("a shoe's record leads to an entry that its history does not allow"),
+        }
+    }
+}
+
+impl From<DealError> for Error {
+    fn from(_: DealError) -> Self {
+        Self::Tampered("a shoe's seed does not fit its pack")
+    }
+}

@@ -1,0 +1,122 @@
+//! Drawing cards, one draw at a time or several.
+
+use std::collections::HashSet;
+
+use serde::Serialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use crate::input::ReadError;
+use crate::protocol::v2::PlayerKey;
+use crate::service::dealer::Answer;
+use crate::service::http::call::{Post, REFERENCE};
+use crate::service::http::declare::{Flag, List, Request, Text, Whole, named};
+use crate::service::http::problem::{Problem, Reply, invalid};
+use crate::service::http::reply::answer;
+use crate::service::http::shapes::{IdempotencyKey, ShoeId};
+use crate::service::read::DrawView;
+use crate::service::write::DrawOrder;
+
+pub(super) const SEAT: Text = Text(1..=64);
+
+request! {
+    /// A request for cards. Every member is optional, and `null` means absent.
+    NewDraw {
+        /// How many cards; 1 if absent.
+        optional count: u16 = Whole(1..=u16::MAX),
+        /// A seat or pile, up to 64 bytes. It is published: no personal data.
+        optional to: String = SEAT,
+        /// Discard the cards unseen.
+        optional burn: bool = Flag,
+        /// Your name for the draw within this shoe, up to 128 bytes. It makes a retry safe, and is published.
+        optional reference: String = REFERENCE,
+        /// Answer with the card proof too. Not with `burn`.
+        optional proof: bool = Flag,
+        /// A player's X25519 public key, fresh for the hand. The cards and their proof are then encrypted to it. Not with
+        /// `burn`, and only in a shoe with `protocol` 2 and `reveal` auditors.
+        optional encrypt_to: PlayerKey = named::<PlayerKey, _>(usable_key),
+    }
+}
+
+request! {
+    /// Draws that happen together, or not at all.
+    NewDraws {
+        /// Either each has a `reference` of its own, or none has one.
+        required draws: Vec<DrawOrder> = List(1..=64, named::<NewDraw, _>(NewDraw::order)),
+    }
+}
+
+/// The draws, in the order asked for.
+#[derive(Serialize, ToSchema)]
+struct Draws {
+    draws: Vec<DrawView>,
+}
+
+fn usable_key(value: &Value) -> Result<PlayerKey, ReadError> {
+    let unusable =
+        || ReadError::bad("cannot be encrypted to: it is a low-order point, and not any secret's public key");
+    Some(PlayerKey::read(value)?).filter(PlayerKey::is_usable).ok_or_else(unusable)
+}
+
+impl NewDraw {
+    fn order(body: &Value) -> Result<DrawOrder, ReadError> {
+        let Self { count, to, burn, reference, proof, encrypt_to } = Self::read(body)?;
+        let (count, burn, proof) = (count.unwrap_or(1), burn.unwrap_or(false), proof.unwrap_or(false));
+        if burn && (proof || encrypt_to.is_some()) {
+            return Err(ReadError::bad("goes with neither `proof` nor `encrypt_to`, as nobody sees a burnt card")
+                .within("burn"));
+        }
+        Ok(DrawOrder { count, burn, to, reference, encrypt_to, proof })
+    }
+}
+
+impl NewDraws {
+    /// Otherwise a retry could repeat some of the draws and deal the others again.
+    fn require_all_named_or_none(&self) -> Result<(), Problem> {
+        let references: HashSet<_> = self.draws.iter().filter_map(|draw| draw.reference.as_deref()).collect();
+        if references.is_empty() || references.len() == self.draws.len() {
+            return Ok(());
+        }
+        Err(invalid("either each of `draws` must have a `reference`, all different, or none may have one"))
+    }
+}
+
+/// Draw from a held shoe
+///
+/// The draw is on disk and in the log before its cards leave. Asking for more cards than remain deals none.
+#[utoipa::path(
+    post, path = "/decks/{id}/draw", operation_id = "draw_cards", tag = "dealing", params(ShoeId, IdempotencyKey),
+    request_body(content = NewDraw, examples(
+        ("hole cards" = (value = json!({"count": 2, "to": "seat-1", "reference": "hole-1"}))),
+        ("burn" = (value = json!({"burn": true}))),
+    )),
+    responses((status = 200, description = "The draw", body = DrawView)),
+)]
+pub(in crate::service::http) async fn one(Post(call, body): Post) -> Reply {
+    let (owner, id) = (call.dealer()?, call.shoe_id()?);
+    let mut order = NewDraw::order(&call.json(body).await?)?;
+    order.reference = call.reference(order.reference)?;
+    let Answer { view: draws, repeat } = call.app.dealer.draw(owner, id, vec![order]).await?;
+    Ok(answer(&Answer { view: draws.first(), repeat }))
+}
+
+/// Make several draws
+///
+/// They happen together, with no other draw between them, or not at all. All are new, or all are repeats.
+#[utoipa::path(
+    post, path = "/decks/{id}/draws", operation_id = "draw_several", tag = "dealing", params(ShoeId),
+    request_body(content = NewDraws, example = json!({"draws": [
+        {"burn": true, "reference": "burn-1"}, {"count": 3, "to": "board", "proof": true, "reference": "flop"},
+    ]})),
+    responses((status = 200, description = "The draws", body = Draws)),
+)]
+pub(in crate::service::http) async fn several(Post(call, body): Post) -> Reply {
+    let (owner, id) = (call.dealer()?, call.shoe_id()?);
+    let asked = NewDraws::read(&call.json(body).await?)?;
+    if call.reference(None)?.is_some() {
+        return Err(invalid("`Idempotency-Key` cannot name several draws; give each a `reference`"));
+    }
+    asked.require_all_named_or_none()?;
+    let Answer { view: draws, repeat } = call.app.dealer.draw(owner, id, asked.draws).await?;
+    Ok(answer(&Answer { view: Draws { draws }, repeat }))
+}

@@ -1,0 +1,103 @@
+//! The log, as C2SP `tlog-tiles`.
+
+use std::io::Write;
+
+use axum::http::{HeaderMap, HeaderValue, header};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::log::{Tile, TileKind};
+use crate::service::http::call::Call;
+use crate::service::http::problem::{Code, Reply};
+use crate::service::http::reply::{bytes, ok, plain_text};
+use crate::service::http::shapes::Binary;
+use crate::service::read::{RetiredLog, ServedTile};
+
+/// Get the latest checkpoint
+#[utoipa::path(
+    get, path = "/log/checkpoint", operation_id = "get_checkpoint", tag = "log",
+    responses((status = 200, description = "A signed note", body = String, content_type = "text/plain")),
+)]
+pub(in crate::service::http) async fn checkpoint(call: Call) -> Reply {
+    call.no_query()?;
+    call.read_public(|reader| reader.checkpoint().map(plain_text)).await
+}
+
+/// Get the log's verifier key
+///
+/// Fetch it once and keep it, or get it from the operator: a key fetched beside each checkpoint proves nothing.
+#[utoipa::path(
+    get, path = "/log/key", operation_id = "get_log_key", tag = "log",
+    responses((status = 200, description = "name+id+key", body = String, content_type = "text/plain")),
+)]
+pub(in crate::service::http) async fn key(call: Call) -> Reply {
+    call.no_query()?;
+    Ok(plain_text(format!("{}\n", call.app.dealer.log_key())))
+}
+
+#[derive(Serialize, ToSchema)]
+struct RetiredLogs {
+    retired: Vec<RetiredLog>,
+}
+
+/// List earlier origins
+///
+/// A restore from backup ends an origin. Shoes that ended before it keep their receipts under its key.
+#[utoipa::path(
+    get, path = "/log/retired", operation_id = "list_retired_logs", tag = "log",
+    responses((status = 200, description = "Oldest first", body = RetiredLogs)),
+)]
+pub(in crate::service::http) async fn retired(call: Call) -> Reply {
+    call.no_query()?;
+    call.read_public(|reader| Ok(ok(RetiredLogs { retired: reader.retired_logs()? }))).await
+}
+
+/// Get a tile or an entry bundle
+#[utoipa::path(
+    get, path = "/log/tile/{level}/{index}", operation_id = "get_tile", tag = "log",
+    params(
+        ("level" = String, Path, pattern = "^([0-9]|[1-5][0-9]|6[0-3]|entries)$", example = "entries", description = "A tile level, or `entries`"),
+        ("index" = String, Path, pattern = r"^(x[0-9]{3}/)*[0-9]{3}(\.p/[0-9]{1,3})?$", example = "000.p/1", description = "As C2SP spells it, slashes and all: `000`, `x001/234.p/7`"),
+    ),
+    responses((status = 200, description = "Never changes", body = inline(Binary), content_type = "application/octet-stream")),
+)]
+pub(in crate::service::http) async fn tile(call: Call) -> Reply {
+    call.no_query()?;
+    // Generated clients escape the slashes in a path parameter.
+    let path = call.parts.uri.path().replace("%2F", "/");
+    let tile = path.strip_prefix("/log/tile/").and_then(Tile::parse);
+    let tile =
+        tile.ok_or_else(|| Code::NotFound.because("a tile's path is like 0/000, 1/x001/234.p/7 or entries/000"))?;
+    let compress = tile.kind == TileKind::Entries && accepts_gzip(&call.parts.headers);
+    call.read_public(move |reader| {
+        let ServedTile { bytes: body, is_as_signed } = reader.tile(tile)?;
+        let compressed = compress.then(|| gzip(&body).ok()).flatten();
+        let encoding = compressed.as_ref().map(|_| (header::CONTENT_ENCODING, HeaderValue::from_static("gzip")));
+        let mut response = bytes("application/octet-stream", compressed.unwrap_or(body));
+        let headers = response.headers_mut();
+        headers.extend(encoding);
+        if is_as_signed {
+            headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("public, max-age=31536000, immutable"));
+        }
+        headers.insert(header::VARY, HeaderValue::from_static("accept-encoding"));
+        Ok(response)
+    })
+    .await
+}
+
+fn accepts_gzip(headers: &HeaderMap) -> bool {
+    let codings =
+        headers.get_all(header::ACCEPT_ENCODING).iter().flat_map(|value| value.to_str()).flat_map(|v| v.split(','));
+    codings.map(|coding| coding.split_once(';').unwrap_or((coding, ""))).any(|(name, weight)| {
+        name.trim().eq_ignore_ascii_case("gzip")
+            && weight.trim().strip_prefix("q=").is_none_or(|q| q.parse() != Ok(0.0))
+    })
+}
+
+fn gzip(body: &[u8]) -> std::io::Result<Vec<u8>> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(body)?;
+    encoder.finish()
+}

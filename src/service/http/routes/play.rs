@@ -1,0 +1,45 @@
+//! Starting and ending play: shuffle and close.
+
+use super::shoes::MAX_CLIENT_SEEDS;
+use crate::input::member::{Members, text};
+use crate::service::http::call::Post;
+use crate::service::http::declare::{List, Request, named};
+use crate::service::http::problem::Reply;
+use crate::service::http::reply::answer;
+use crate::service::http::shapes::{ClientSeed, ShoeId};
+use crate::service::read::ShoeView;
+
+request! {
+    /// The players' seeds.
+    ClientSeeds {
+        /// Each 1 to 256 bytes, in the order of `client_seed_hashes` if the shoe has those.
+        required client_seeds: Vec<String> = List(1..=MAX_CLIENT_SEEDS, named::<ClientSeed, _>(text(1..=256))),
+    }
+}
+
+/// Mix in the players' seeds
+///
+/// Fixes the order of a shoe that is awaiting seeds, exactly once. The same seeds again get the same answer.
+#[utoipa::path(
+    post, path = "/decks/{id}/shuffle", operation_id = "shuffle_shoe", tag = "dealing", params(ShoeId),
+    request_body(content = ClientSeeds, example = json!({"client_seeds": ["9f2c41d07be3a655"]})),
+    responses((status = 200, description = "The shoe", body = ShoeView)),
+)]
+pub(in crate::service::http) async fn shuffle(Post(call, body): Post) -> Reply {
+    let (owner, id, body) = (call.dealer()?, call.shoe_id()?, call.json(body).await?);
+    let seeds = ClientSeeds::read(&body)?;
+    Ok(answer(&call.app.dealer.shuffle(owner, id, seeds.client_seeds).await?))
+}
+
+/// Close a shoe
+///
+/// This releases the reveal, so close only when play is over. Closing twice is harmless.
+#[utoipa::path(
+    post, path = "/decks/{id}/close", operation_id = "close_shoe", tag = "dealing", params(ShoeId),
+    responses((status = 200, description = "The shoe", body = ShoeView)),
+)]
+pub(in crate::service::http) async fn close(Post(call, body): Post) -> Reply {
+    let (owner, id) = (call.dealer()?, call.shoe_id()?);
+    Members::of(&call.json(body).await?)?.only(&[])?;
+    Ok(answer(&call.app.dealer.close(owner, id).await?))
+}

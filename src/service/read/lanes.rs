@@ -1,0 +1,106 @@
+//! Threads that read, each with a connection of its own.
+
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+
+use tokio::sync::oneshot;
+use uuid::Uuid;
+
+use super::reader::{Reader, Session};
+use crate::service::context::Context;
+use crate::service::error::{Error, Halt};
+use crate::service::store::{Purpose, Store};
+use crate::service::threads::{Threads, wait};
+use crate::service::write::Confirmer;
+
+const THREADS: usize = 2;
+const QUEUE: usize = 256;
+
+/// Each lane has its own threads and queue, so that a flood in one leaves the others alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lane {
+    /// Dealers reading their own shoes.
+    Owners,
+    /// Public routes, with a token.
+    Clients,
+    /// Public routes, without one.
+    Anonymous,
+}
+
+type Job = Box<dyn FnOnce(&mut Session) + Send>;
+
+/// The readers run until this is dropped.
+pub(crate) struct Lanes([mpsc::SyncSender<Job>; 3]);
+
+impl Lanes {
+    pub(crate) fn start(
+        store: &Store,
+        context: &Arc<Context>,
+        confirmer: &Confirmer,
+        threads: &mut Threads,
+    ) -> Result<Self, Error> {
+        let mut start = |lane| start_lane(lane, store, context, confirmer, threads);
+        Ok(Self([start(Lane::Owners)?, start(Lane::Clients)?, start(Lane::Anonymous)?]))
+    }
+
+    /// Runs `read` on one of `lane`'s threads, against one snapshot. Naming the `shoe` that it is about saves round trips.
+    pub(crate) async fn read<T: Send + 'static>(
+        &self,
+        lane: Lane,
+        shoe: Option<Uuid>,
+        read: impl FnOnce(&mut Reader<'_>) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let (reply, answer) = oneshot::channel();
+        let job = move |session: &mut Session| {
+            if reply.is_closed() {
+                return;
+            }
+            let (outcome, reader) = match session.begin(shoe) {
+                Ok(mut reader) => (read(&mut reader), Some(reader)),
+                Err(error) => (Err(error), None),
+            };
+            // It may be talking to a server that is no longer the primary.
+            let is_astray = matches!(outcome, Err(Error::Undone | Error::Halted(Halt::WentBack)));
+            // The answer need not wait for the snapshot to end.
+            drop(reply.send(outcome));
+            drop(reader);
+            if is_astray {
+                session.connection.forget();
+            }
+        };
+        self.0[lane as usize].try_send(Box::new(job)).map_err(|_| Error::Overloaded)?;
+        wait(answer).await
+    }
+}
+
+fn start_lane(
+    lane: Lane,
+    store: &Store,
+    context: &Arc<Context>,
+    confirmer: &Confirmer,
+    threads: &mut Threads,
+) -> Result<mpsc::SyncSender<Job>, Error> {
+    let (sender, queue) = mpsc::sync_channel::<Job>(QUEUE);
+    let queue = Arc::new(Mutex::new(queue));
+    for _ in 0..THREADS {
+        let (connection, queue) = (store.connection(Purpose::Reader), queue.clone());
+        let mut session = Session { connection, context: context.clone(), confirmer: confirmer.clone(), head: None };
+        threads.spawn("reader", move || {
+            if lane != Lane::Owners {
+                yield_to_dealing();
+            }
+            let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv();
+            while let Ok(job) = next() {
+                job(&mut session);
+            }
+        })?;
+    }
+    Ok(sender)
+}
+
+/// Lowers this thread's priority. Only Linux keeps one for each thread.
+fn yield_to_dealing() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::nice(10) {
+        tracing::debug!(%error, "public reads run at normal priority");
+    }
+}

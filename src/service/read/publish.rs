@@ -1,0 +1,103 @@
+//! The log as anyone reads it: checkpoint, tiles and receipts.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::reader::Reader;
+use crate::log::{TILE_WIDTH, Tile, TileKind, join_bundle};
+use crate::protocol::{ProvenEntry, Receipt, merkle};
+use crate::service::error::Error;
+use crate::service::records::{Durable, Prover, Record, id_text};
+
+pub(super) const MISSING_ENTRIES: Error = Error::Tampered("the log's entries are not all there");
+
+/// An origin that a restore ended. Its entries are the start of the present log.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct RetiredLog {
+    /// Its verifier key.
+    key: String,
+    /// Its last checkpoint in the backup.
+    checkpoint: String,
+}
+
+pub(crate) struct ServedTile {
+    pub(crate) bytes: Vec<u8>,
+    /// An altered entry is served as it is, so that an auditor can see it, but no cache may keep it.
+    pub(crate) is_as_signed: bool,
+}
+
+impl Reader<'_> {
+    pub(crate) fn checkpoint(&mut self) -> Result<String, Error> {
+        Ok(self.head()?.note().to_owned())
+    }
+
+    pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
+        let head = self.head()?;
+        Ok(head
+            .retired()
+            .iter()
+            .map(|old| RetiredLog { key: old.key.to_string(), checkpoint: old.note.clone() })
+            .collect())
+    }
+
+    /// Any width that the log has reached is served, so every checkpoint ever signed stays checkable.
+    pub(crate) fn tile(&mut self, tile: Tile) -> Result<ServedTile, Error> {
+        let (head, width) = (self.head()?, usize::from(tile.width));
+        if Tile::at(tile.kind, tile.index, head.size()).is_none_or(|widest| widest.width < tile.width) {
+            return Err(Error::NoSuchTile);
+        }
+        match tile.kind {
+            TileKind::Hashes(level) => {
+                let hashes = head.tiles().hashes(&mut self.tx, level, tile.index)?;
+                Ok(ServedTile {
+                    bytes: hashes.iter().take(width).flat_map(|hash| hash.0).collect(),
+                    is_as_signed: true,
+                })
+            }
+            TileKind::Entries => {
+                let start = tile.index * TILE_WIDTH;
+                let entries = self.tx.entries(start..start + width as u64)?;
+                let entries: Vec<_> = entries.into_iter().map(|(_, entry)| entry).collect();
+                let bytes = join_bundle(&entries).filter(|_| entries.len() == width).ok_or(MISSING_ENTRIES)?;
+                let is_as_signed = match head.tiles().hashes(&mut self.tx, 0, tile.index) {
+                    Err(Error::Tampered(_)) => false,
+                    leaves => entries.iter().zip(leaves?).all(|(entry, leaf)| merkle::leaf(entry) == leaf),
+                };
+                Ok(ServedTile { bytes, is_as_signed })
+            }
+        }
+    }
+
+    pub(crate) fn receipt(&mut self, id: Uuid) -> Result<Receipt, Error> {
+        let record = self.record(id)?;
+        self.receipt_of(&record)
+    }
+
+    /// Under the oldest origin that has all the shoe's entries, so that the key a player was given keeps working
+    /// after a restore.
+    pub(super) fn receipt_of(&mut self, record: &Durable<Record>) -> Result<Receipt, Error> {
+        let (head, tiles) = self.head_over(record)?;
+        let oldest = head.retired().iter().find(|old| record.latest_index < old.checkpoint.size);
+        let (note, checkpoint) =
+            oldest.map_or((head.note(), head.checkpoint()), |old| (&old.note, old.checkpoint.clone()));
+        let mut indexes: Vec<_> = record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index).collect();
+        indexes.push(record.first_index);
+        indexes.extend(&record.milestones);
+        indexes.sort_unstable();
+        self.tx.expect(&|tx| {
+            drop(tx.entries_at(&indexes));
+            tiles.rehearse(tx, &indexes);
+        })?;
+        let entries = self.tx.entries_at(&indexes)?;
+        if entries.len() != indexes.len() {
+            return Err(MISSING_ENTRIES);
+        }
+        let mut prover = Prover::new(checkpoint, tiles);
+        let proven = indexes.into_iter().zip(entries).map(|(index, entry)| {
+            let path = prover.prove(&mut self.tx, index, &entry)?;
+            Ok(ProvenEntry { index, entry: String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?, path })
+        });
+        Ok(Receipt::new(id_text(record.id()), note.to_owned(), proven.collect::<Result<_, Error>>()?))
+    }
+}

@@ -1,0 +1,217 @@
+//! What an owner is shown. Every card in an answer is picked out here, from positions that the log says were dealt.
+
+use std::ops::Range;
+
+use serde::{Serialize, Serializer};
+use utoipa::ToSchema;
+use utoipa::openapi::Ref;
+use zeroize::Zeroizing;
+
+use super::unsealed::Unsealed;
+use crate::log::{RevealTo, Timestamp};
+use crate::protocol::v2::PlayerKey;
+use crate::protocol::{Document, Hash, Pack, Protocol};
+use crate::service::error::Error;
+use crate::service::keys::Vault;
+use crate::service::records::{Durable, LoggedDraw, Record, id_text};
+use crate::shoe::State;
+
+/// A shoe as its owner sees it.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Shoe)]
+pub(crate) struct ShoeView {
+    /// A UUIDv7.
+    #[schema(format = "uuid")]
+    pub(crate) id: String,
+    state: State,
+    /// Present only if it is not 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false, minimum = 2, maximum = 2)]
+    protocol: Option<u8>,
+    pack: Pack,
+    /// The number of cards.
+    size: u16,
+    /// Cards drawn or burnt; all of them once a shoe that is not held is shuffled.
+    dealt: u16,
+    remaining: u16,
+    seed_commitment: Hash,
+    /// Present once shuffled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    commitment: Option<Hash>,
+    created_at: Timestamp,
+    expires_at: Timestamp,
+    /// The index of the shoe's latest entry in the log.
+    log_index: u64,
+    hold: bool,
+    await_client_seeds: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    client_seed_hashes: Vec<Hash>,
+    /// The seeds that `shuffle` took.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    client_seeds: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    reference: Option<String>,
+    reveal: RevealTo,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    cut_card: Option<u16>,
+    ttl_seconds: u32,
+    /// The whole order, once a shoe that is not held is shuffled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<String>>, nullable = false)]
+    cards: Option<Cards>,
+    /// Every draw from a held shoe, oldest first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    draws: Option<Vec<DrawView>>,
+}
+
+/// Cards drawn from a held shoe.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Draw)]
+pub(crate) struct DrawView {
+    /// The position of the first card.
+    position: u16,
+    count: u16,
+    /// Absent when burnt or encrypted. In a shoe's `draws`, encrypted cards appear once all of the draw's are shown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<String>>, nullable = false)]
+    cards: Option<Cards>,
+    burn: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    to: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    reference: Option<String>,
+    /// The player's key, if the draw is encrypted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    encrypt_to: Option<PlayerKey>,
+    /// The card proof, encrypted to `encrypt_to`, in base64. Not in a shoe's `draws`: repeat the draw to get it again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    encrypted: Option<String>,
+    /// The card proof, if the request asked for it and the draw is not encrypted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(schema_with = card_proof_schema)]
+    proof: Option<Document>,
+    /// The cards left just after this draw.
+    remaining: u16,
+    /// Whether more than `cut_card` cards had been dealt just after this draw.
+    cut_card_reached: bool,
+    /// The index of the draw's entry in the log.
+    log_index: u64,
+}
+
+/// A card proof of either protocol, which the HTTP layer describes.
+fn card_proof_schema() -> Ref {
+    Ref::from_schema_name("AnyCardProof")
+}
+
+/// Labels by their index in the pack, to spare a string for each card.
+struct Cards {
+    pack: Pack,
+    indexes: Vec<u16>,
+}
+
+impl Cards {
+    fn of(shoe: &Unsealed, positions: Range<u16>) -> Option<Self> {
+        shoe.cards(positions).map(|indexes| Self { pack: shoe.pack().clone(), indexes: indexes.to_vec() })
+    }
+}
+
+impl Serialize for Cards {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let labels = self.pack.deck_labels();
+        serializer.collect_seq(self.indexes.iter().map(|&index| &labels[usize::from(index)]))
+    }
+}
+
+impl ShoeView {
+    pub(crate) fn new(shoe: &Unsealed, draws: &[LoggedDraw], now: Timestamp) -> Self {
+        let record = &shoe.record;
+        let options = record.fixed.options.clone();
+        Self {
+            id: id_text(record.id()),
+            state: record.state(now),
+            protocol: Some(options.protocol.number()).filter(|_| options.protocol != Protocol::V1),
+            pack: shoe.pack().clone(),
+            size: record.shoe.size(),
+            dealt: record.shoe.dealt(),
+            remaining: record.shoe.remaining(),
+            seed_commitment: record.fixed.seed_commitment,
+            commitment: record.fixed.commitment,
+            created_at: record.created_at,
+            expires_at: record.expires_at(),
+            log_index: record.latest_index,
+            hold: options.hold,
+            await_client_seeds: options.await_client_seeds,
+            client_seed_hashes: options.client_seed_hashes,
+            client_seeds: record.client_seeds.clone(),
+            reference: options.reference,
+            reveal: options.reveal,
+            cut_card: options.cut_card,
+            ttl_seconds: options.ttl_seconds,
+            cards: (!options.hold).then(|| Cards::of(shoe, 0..record.shoe.size())).flatten(),
+            draws: options.hold.then(|| draws.iter().map(|draw| DrawView::new(shoe, draw)).collect()),
+        }
+    }
+}
+
+/// What goes with a draw in the answer to the request that made or repeated it.
+pub(crate) struct Extras {
+    pub(crate) proof: bool,
+    /// For the ephemeral key, if the draw is encrypted.
+    pub(crate) randomness: Zeroizing<[u8; 32]>,
+}
+
+impl DrawView {
+    fn new(shoe: &Unsealed, logged: &LoggedDraw) -> Self {
+        let (record, draw, positions) = (&shoe.record, logged.draw.clone(), logged.positions());
+        Self {
+            position: draw.position,
+            count: draw.count,
+            cards: Cards::of(shoe, positions.clone()).filter(|_| !draw.burn),
+            burn: draw.burn,
+            to: draw.to,
+            reference: draw.reference,
+            encrypt_to: logged.encrypt_to,
+            encrypted: None,
+            proof: None,
+            remaining: record.shoe.size() - positions.end,
+            cut_card_reached: record.fixed.options.cut_card.is_some_and(|cut| positions.end > cut),
+            log_index: logged.log_index,
+        }
+    }
+
+    /// The answers to draws that have just been made or repeated.
+    pub(crate) fn answers(
+        record: Durable<Record>,
+        vault: &Vault,
+        draws: &[LoggedDraw],
+        extras: &[Extras],
+    ) -> Result<Vec<Self>, Error> {
+        let plain = |shoe: &Unsealed| Vec::from_iter(draws.iter().map(|logged| Self::new(shoe, logged)));
+        if draws.iter().zip(extras).all(|(logged, extras)| logged.encrypt_to.is_none() && !extras.proof) {
+            return Ok(plain(&Unsealed::open(record, vault)?));
+        }
+        Unsealed::with_proofs(record, vault, |shoe, proofs| {
+            let mut views = plain(shoe);
+            for ((view, logged), extras) in views.iter_mut().zip(draws).zip(extras) {
+                if let Some(key) = &logged.encrypt_to {
+                    // Even once they are shown, so that a retry's answer can be passed on like the first.
+                    view.cards = None;
+                    view.encrypted = Some(proofs.encrypted(logged.positions(), key, &extras.randomness)?);
+                } else if extras.proof && !logged.draw.burn {
+                    view.proof = Some(proofs.in_the_clear(&Vec::from_iter(logged.positions()))?);
+                }
+            }
+            Ok(views)
+        })
+    }
+}

@@ -1,0 +1,97 @@
+//! The rule for all that leaves: no card, checkpoint or replay leaves a process until a commit at or after it has been
+//! cleanly acknowledged to that process.
+//!
+//! Being able to read a row proves less. PostgreSQL shows a commit that its standby never got once the wait for that
+//! standby is cancelled or the primary restarts, and a promotion then undoes it.
+
+use std::collections::VecDeque;
+use std::ops::Deref;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::head::Head;
+use super::record::Record;
+use crate::log::Frontier;
+use crate::service::error::Error;
+use crate::service::store::{HeadRow, Tx};
+
+/// Enough that a snapshot begun a few batches ago is recognised without a proof.
+const REMEMBERED: usize = 32;
+
+/// A record or a head that no crash or failover can undo. Only this module makes one, and whatever shows a card, a
+/// seed or a checkpoint takes one, so a search for this type finds every place where they can leave.
+pub(crate) struct Durable<T>(Arc<T>);
+
+impl<T> Clone for Durable<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Deref for Durable<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+/// How many entries are durable, of the history that one transaction sees.
+#[derive(Clone, Copy)]
+pub(crate) struct Watermark(u64);
+
+impl Watermark {
+    pub(crate) fn record(self, record: &Arc<Record>) -> Option<Durable<Record>> {
+        (record.latest_index < self.0).then(|| Durable(record.clone()))
+    }
+
+    pub(crate) fn head(self, head: &Arc<Head>) -> Option<Durable<Head>> {
+        (head.size() <= self.0).then(|| Durable(head.clone()))
+    }
+}
+
+/// The heads that commits have been acknowledged on, oldest first. Each extends the one before.
+#[derive(Default)]
+pub(crate) struct Acknowledged(Mutex<VecDeque<Arc<Head>>>);
+
+impl Acknowledged {
+    /// Commits `tx`, which leaves the log at `head`, so that all of `head` is durable. A transaction that has `written`
+    /// nothing would be acknowledged without waiting for anything, so it is made to write unless `head` is known.
+    pub(crate) fn commit(&self, mut tx: Tx<'_>, head: &mut Head, written: bool) -> Result<Watermark, Error> {
+        let known = self.heads().back().is_some_and(|last| last.tree() == head.tree());
+        if !written && !known && !tx.shows_only_durable() {
+            tx.prove_writable(head.row())?;
+        }
+        tx.commit()?;
+        if !known {
+            let mut heads = self.heads();
+            if heads.len() == REMEMBERED {
+                heads.pop_front();
+            }
+            heads.push_back(Arc::new(head.clone()));
+        }
+        Ok(Watermark(head.size()))
+    }
+
+    /// The head that every transaction begun from now on must find, whole, in the store.
+    pub(crate) fn latest(&self) -> Option<Durable<Head>> {
+        self.heads().back().cloned().map(Durable)
+    }
+
+    /// The head that is stored as `row`, if it is one of these, which spares a reader checking its signature.
+    pub(crate) fn stored_as(&self, row: &HeadRow) -> Option<Arc<Head>> {
+        self.heads().iter().rev().find(|head| head.is_stored_as(row)).cloned()
+    }
+
+    /// How much is durable of `head`, read by `tx`. `floor` is the tree of what [`Self::latest`] gave before `tx` began.
+    pub(crate) fn watermark(&self, tx: &mut Tx<'_>, head: &Head, floor: &Frontier) -> Result<Watermark, Error> {
+        if head.size() >= floor.size() && self.heads().iter().rev().any(|known| known.tree() == head.tree()) {
+            return Ok(Watermark(head.size()));
+        }
+        head.require_extends(floor, tx)?;
+        Ok(Watermark(if tx.shows_only_durable() { head.size() } else { floor.size() }))
+    }
+
+    fn heads(&self) -> MutexGuard<'_, VecDeque<Arc<Head>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

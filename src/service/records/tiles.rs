@@ -1,0 +1,198 @@
+//! The log's hashes, each tile checked against the signed tree before it is used. Stored hashes only save work: where
+//! they are damaged, the tile is worked out again from what lies below it.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+
+use super::damage::notice_damage;
+use crate::log::{Frontier, TILE_HEIGHT, TILE_WIDTH};
+use crate::protocol::Hash;
+use crate::protocol::merkle::{self, Tree};
+use crate::service::error::Error;
+use crate::service::store::Tx;
+
+pub(super) const LOST_HASHES: Error =
+    Error::Tampered("a tile's hashes are damaged, and so is what they were made from");
+/// Where stored and recomputed hashes differ in no more places than this, every mixture of the two is tried.
+const MAX_MIXED: usize = 6;
+/// Half a MiB of hashes.
+const MAX_AHEAD: usize = 64;
+
+/// How far to go for a tile whose stored hashes are damaged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// To the level below, which is at most 256 tiles, and to a few tiles of entries: for a request.
+    Bounded,
+    /// To the entries, however many: for an operator's command.
+    Whatever,
+}
+
+pub(crate) struct Tiles {
+    tree: Frontier,
+    effort: Effort,
+    /// By level and by whether it is full, the last tile read and its index. Reads go from left to right, so no more
+    /// is worth keeping.
+    kept: HashMap<(u8, bool), (u64, Tree)>,
+}
+
+/// A node that a tile must have: its height and index within the tile, and its hash.
+type Expected = (usize, usize, Hash);
+
+impl Tiles {
+    /// The tiles of a tree that we signed.
+    pub(crate) fn new(tree: Frontier, effort: Effort) -> Self {
+        Self { tree, effort, kept: HashMap::new() }
+    }
+
+    /// The indexes, at its level, of the hashes that a tile has so far.
+    pub(crate) fn span(&self, level: u8, index: u64) -> Range<u64> {
+        let count = self.tree.size().checked_shr(TILE_HEIGHT * u32::from(level)).unwrap_or(0);
+        (index * TILE_WIDTH).min(count)..((index + 1) * TILE_WIDTH).min(count)
+    }
+
+    /// Makes the reads that proving the entries at `indexes` will, for as many tiles as it is worth holding at once.
+    pub(crate) fn rehearse(&self, tx: &mut Tx<'_>, indexes: &[u64]) {
+        let mut tiles = BTreeSet::new();
+        for level in 0..7 {
+            let tile_of = |index: u64| (level, index >> (TILE_HEIGHT * (u32::from(level) + 1)));
+            // Every path has a node from the tree's right edge.
+            tiles.extend(indexes.iter().copied().chain([self.tree.size()]).map(tile_of));
+        }
+        let spans = tiles.into_iter().rev().map(|(level, index)| (level, self.span(level, index)));
+        spans
+            .filter(|(_, span)| !span.is_empty())
+            .take(MAX_AHEAD)
+            .for_each(|(level, span)| drop(tx.hashes(level, span)));
+    }
+
+    pub(crate) fn hashes(&mut self, tx: &mut Tx<'_>, level: u8, index: u64) -> Result<Vec<Hash>, Error> {
+        let tile = self.tile(tx, level, index)?;
+        Ok((0..).map_while(|place| tile.get(0, place)).collect())
+    }
+
+    /// The hash of the complete node `index` places from the left at `height`.
+    pub(super) fn node(&mut self, tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Hash, Error> {
+        let (level, tile, within) = locate(height, index);
+        self.tile(tx, level, tile)?.get(within.0, within.1).ok_or(LOST_HASHES)
+    }
+
+    fn tile(&mut self, tx: &mut Tx<'_>, level: u8, index: u64) -> Result<&Tree, Error> {
+        let span = self.span(level, index);
+        let slot = (level, span.end - span.start == TILE_WIDTH);
+        if self.kept.get(&slot).is_none_or(|(kept, _)| *kept != index) {
+            let expected = match slot {
+                (_, true) => {
+                    vec![(TILE_HEIGHT as usize, 0, self.node(tx, TILE_HEIGHT * (u32::from(level) + 1), index)?)]
+                }
+                (_, false) if span.is_empty() => return Err(LOST_HASHES),
+                (_, false) => self.right_edge(level),
+            };
+            let tile = self.read(tx, level, span, &expected)?;
+            self.kept.insert(slot, (index, tile));
+        }
+        Ok(&self.kept[&slot].1)
+    }
+
+    /// The signed tree's subtrees that make up the partial tile of `level`.
+    fn right_edge(&self, level: u8) -> Vec<Expected> {
+        let size = self.tree.size();
+        let heights = (0..u64::BITS).rev().filter(|height| (size >> height) & 1 == 1);
+        let in_tile = |(height, &root): (u32, &Hash)| {
+            let (its_level, _, within) = locate(height, (size >> height) - 1);
+            (its_level == level).then_some((within.0, within.1, root))
+        };
+        heights.zip(self.tree.roots()).filter_map(in_tile).collect()
+    }
+
+    fn read(&self, tx: &mut Tx<'_>, level: u8, span: Range<u64>, expected: &[Expected]) -> Result<Tree, Error> {
+        let stored = tx.hashes(level, span.clone())?;
+        if let Some(tile) = fitting(&stored, expected) {
+            return Ok(tile);
+        }
+        if self.effort == Effort::Bounded {
+            notice_damage(format_args!("the hashes at level {level} from {} are wrong", span.start));
+        }
+        let mut computed = from_below(tx, level, span.clone())?;
+        let mut tile = reconcile(&stored, &computed, expected);
+        let doubtful = |&place: &usize| computed[place].is_none() || computed[place] != stored[place];
+        let doubtful: Vec<_> = (0..stored.len()).filter(doubtful).collect();
+        let is_cheap = level == 1 && doubtful.len() <= MAX_MIXED;
+        if tile.is_none() && level > 0 && (is_cheap || self.effort == Effort::Whatever) {
+            for place in doubtful {
+                computed[place] = from_entries(tx, level, span.start + place as u64)?;
+            }
+            tile = reconcile(&stored, &computed, expected);
+        }
+        tile.ok_or(LOST_HASHES)
+    }
+}
+
+/// A complete node as the stored hashes give it, unchecked.
+pub(super) fn stored_node(tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Option<Hash>, Error> {
+    let (level, tile, (within, place)) = locate(height, index);
+    let (first, end) = (place << within, (place + 1) << within);
+    let start = tile * TILE_WIDTH;
+    Ok(root_of(&tx.hashes(level, start..start + end as u64)?[first..]))
+}
+
+/// The level and index of the tile that holds a node, and the node's height and index within it.
+fn locate(height: u32, index: u64) -> (u8, u64, (usize, usize)) {
+    let within = height % TILE_HEIGHT;
+    let per_tile = TILE_WIDTH >> within;
+    ((height / TILE_HEIGHT) as u8, index / per_tile, (within as usize, (index % per_tile) as usize))
+}
+
+fn tree_of(hashes: &[Option<Hash>]) -> Option<Tree> {
+    hashes.iter().copied().collect::<Option<_>>().map(Tree::new)
+}
+
+fn root_of(hashes: &[Option<Hash>]) -> Option<Hash> {
+    tree_of(hashes).map(|tree| tree.root())
+}
+
+fn fitting(hashes: &[Option<Hash>], expected: &[Expected]) -> Option<Tree> {
+    tree_of(hashes).filter(|tile| expected.iter().all(|&(height, index, hash)| tile.get(height, index) == Some(hash)))
+}
+
+/// The indexes, one level down, of the hashes under the one at `index`.
+fn children(index: u64) -> Range<u64> {
+    index * TILE_WIDTH..(index + 1) * TILE_WIDTH
+}
+
+/// The hashes in `span` at `level`, from what is stored one level down: entries, or other hashes.
+fn from_below(tx: &mut Tx<'_>, level: u8, span: Range<u64>) -> Result<Vec<Option<Hash>>, Error> {
+    if let Some(below) = level.checked_sub(1) {
+        return span.map(|index| Ok(root_of(&tx.hashes(below, children(index))?))).collect();
+    }
+    let mut leaves = vec![None; (span.end - span.start) as usize];
+    for (index, entry) in tx.entries(span.clone())? {
+        leaves[(index - span.start) as usize] = Some(merkle::leaf(&entry));
+    }
+    Ok(leaves)
+}
+
+/// The hash at `index` of a level above 0, from the entries alone.
+fn from_entries(tx: &mut Tx<'_>, level: u8, index: u64) -> Result<Option<Hash>, Error> {
+    Ok(root_of(&match level {
+        1 => from_below(tx, 0, children(index))?,
+        _ => children(index).map(|child| from_entries(tx, level - 1, child)).collect::<Result<_, _>>()?,
+    }))
+}
+
+/// The true tile, if each of its hashes is in one of two damaged copies.
+fn reconcile(stored: &[Option<Hash>], computed: &[Option<Hash>], expected: &[Expected]) -> Option<Tree> {
+    let preferring = |first: &[Option<Hash>], second: &[Option<Hash>]| -> Vec<_> {
+        first.iter().zip(second).map(|(first, second)| first.or(*second)).collect()
+    };
+    let (computed, stored) = (preferring(computed, stored), preferring(stored, computed));
+    let disputed: Vec<_> = (0..stored.len()).filter(|&place| stored[place] != computed[place]).collect();
+    if disputed.len() > MAX_MIXED {
+        return fitting(&computed, expected).or_else(|| fitting(&stored, expected));
+    }
+    (0..1u32 << disputed.len()).find_map(|choice| {
+        let mut mixture = computed.clone();
+        let from_stored = disputed.iter().enumerate().filter(|(bit, _)| (choice >> bit) & 1 == 1);
+        from_stored.for_each(|(_, &place)| mixture[place] = stored[place]);
+        fitting(&mixture, expected)
+    })
+}

@@ -1,0 +1,170 @@
+//! The store's reads and writes, in PostgreSQL's terms. A batch takes two round trips: one for the lock and the reads
+//! that were expected, and one for the writes and the commit.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use futures_util::future::try_join;
+use tokio_postgres::{Row, Statement};
+
+use super::reads::{Read, read_all, values};
+use super::search::Found;
+use super::session::Session;
+use super::target::PostgresTarget;
+use super::writes::{MAX_WRITES_AT_ONCE, Rows, write_all, write_sql};
+use super::{durability, schema};
+use crate::service::store::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
+
+const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+
+/// A process cut off while it holds the lock cannot give it back, so the server must notice, even in mid-statement.
+const EVERY_SESSION: &str =
+    "SET tcp_keepalives_idle = 1; SET tcp_keepalives_interval = 1; SET tcp_keepalives_count = 2";
+/// The timeouts also cover a replica that is frozen, whose kernel still answers. Every query has an index, and a plan
+/// cached while a table was still small must not go on scanning it.
+const SERVICE_SESSION: &str = "SET idle_in_transaction_session_timeout = '3s'; SET statement_timeout = '8s';
+    SET tcp_user_timeout = 3000; SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off;
+    SET enable_mergejoin = off; SET jit = off";
+const SERVICE_WAIT: Duration = Duration::from_secs(10);
+const MAINTENANCE_WAIT: Duration = Duration::from_secs(600);
+
+pub(in crate::service::store) struct Postgres {
+    session: Session,
+    statements: HashMap<String, Statement>,
+    target: PostgresTarget,
+    found: Found,
+    purpose: Purpose,
+    /// That of the latest transaction.
+    access: Access,
+    /// The rows of reads that were expected. They are dropped when the transaction writes.
+    fetched: HashMap<Query, Vec<Row>>,
+    /// Writes that wait to share a round trip with the next read or the commit.
+    unsent: Vec<Rows>,
+}
+
+impl Postgres {
+    pub(in crate::service::store) fn connect(target: &PostgresTarget, purpose: Purpose) -> Result<Self, StoreError> {
+        let (mut session, found) = target.find(purpose)?;
+        session.link.wait = SERVICE_WAIT;
+        session.script(EVERY_SESSION)?;
+        if matches!(purpose, Purpose::Writer | Purpose::Maintenance) {
+            durability::outwait_start_up(&mut session)?;
+        }
+        match purpose {
+            Purpose::Writer | Purpose::Reader => session.script(SERVICE_SESSION)?,
+            _ => session.link.wait = MAINTENANCE_WAIT,
+        }
+        Ok(Self {
+            session,
+            statements: HashMap::new(),
+            target: target.clone(),
+            found,
+            purpose,
+            access: Access::Read,
+            fetched: HashMap::new(),
+            unsent: Vec::new(),
+        })
+    }
+
+    fn prepare(&mut self, sql: &str) -> Result<Statement, StoreError> {
+        if let Some(statement) = self.statements.get(sql) {
+            return Ok(statement.clone());
+        }
+        let statement = self.session.link.run(self.session.client.prepare(sql))?;
+        self.statements.insert(sql.to_owned(), statement.clone());
+        Ok(statement)
+    }
+
+    /// The rows of each query, as they are after the writes that were waiting.
+    fn fetch<'q>(&mut self, queries: impl Iterator<Item = &'q Query>) -> Result<Vec<Vec<Row>>, StoreError> {
+        let queries = Vec::from_iter(queries);
+        let (reads, unsent) = (Read::all(&queries, |sql| self.prepare(sql))?, std::mem::take(&mut self.unsent));
+        let Session { client, link } = &mut self.session;
+        Ok(link.run(try_join(write_all(client, &unsent), read_all(client, &reads)))?.1)
+    }
+}
+
+impl Engine for Postgres {
+    fn migrate(&mut self) -> Result<(), StoreError> {
+        if self.purpose == Purpose::Inspect {
+            return schema::require_readable(&mut self.session);
+        }
+        if schema::is_current(&mut self.session)? {
+            return Ok(());
+        }
+        self.begin(Access::Write, &[])?;
+        schema::upgrade(&mut self.session)?;
+        self.commit()
+    }
+
+    fn schema_version(&mut self) -> Result<i64, StoreError> {
+        schema::version(&mut self.session)
+    }
+
+    fn is_remote(&self) -> bool {
+        true
+    }
+
+    fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError> {
+        self.target.require_current(self.found)?;
+        self.access = access;
+        let queries = Vec::from_iter(expected);
+        let reads = Read::all(&queries, |sql| self.prepare(sql))?;
+        let Session { client, link } = &mut self.session;
+        let reads = read_all(client, &reads);
+        let rows = match access {
+            Access::Read => link.run(try_join(client.batch_execute(BEGIN_READ), reads))?.1,
+            Access::Write => durability::begin(client, link, self.target.allow_fsync_off, reads)?,
+        };
+        self.fetched = expected.iter().cloned().zip(rows).collect();
+        Ok(())
+    }
+
+    fn expect(&mut self, expected: &[Query]) -> Result<(), StoreError> {
+        let rows = self.fetch(expected.iter())?;
+        self.fetched.extend(expected.iter().cloned().zip(rows));
+        Ok(())
+    }
+
+    fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError> {
+        if !sql.starts_with("SELECT") {
+            self.fetched.clear();
+        }
+        let queries: Vec<_> = parameters.iter().map(|parameters| Query::new(sql, parameters)).collect();
+        let missing: Vec<_> = queries.iter().filter(|query| !self.fetched.contains_key(query)).collect();
+        let fresh = self.fetch(missing.into_iter())?;
+        let mut fresh = fresh.iter();
+        for query in &queries {
+            for row in self.fetched.get(query).or_else(|| fresh.next()).into_iter().flatten() {
+                each(&values(row)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
+        self.fetched.clear();
+        let rows = Rows::new(self.prepare(&write_sql(write, table))?, table, values);
+        self.unsent.push(rows);
+        // An operator's command writes a whole log, which must not gather in memory.
+        if self.purpose != Purpose::Writer || self.unsent.len() == MAX_WRITES_AT_ONCE {
+            self.session.link.run(write_all(&self.session.client, &std::mem::take(&mut self.unsent)))?;
+        }
+        Ok(())
+    }
+
+    fn commit(&mut self) -> Result<(), StoreError> {
+        self.fetched.clear();
+        let (Session { client, link }, unsent) = (&mut self.session, std::mem::take(&mut self.unsent));
+        match self.access {
+            Access::Read => link.run(client.batch_execute("COMMIT")),
+            Access::Write => durability::commit(client, link, self.target.allow_fsync_off, write_all(client, &unsent)),
+        }
+    }
+
+    fn rollback(&mut self) {
+        self.fetched.clear();
+        self.unsent.clear();
+        self.session.link.rollback(&self.session.client);
+    }
+}

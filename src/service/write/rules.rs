@@ -1,0 +1,178 @@
+//! What each command does to its shoe, and when it is refused or counts as a repeat.
+
+use uuid::Uuid;
+
+use super::batch::Batch;
+use super::command::{Applied, Change, Command};
+use super::loaded::Loaded;
+use super::metrics::Endings;
+use crate::log::{Entry, Event, Terms, Timestamp};
+use crate::protocol::{Committed, Hash, Protocol, client_seed_hash, v2};
+use crate::service::error::Error;
+use crate::service::keys::{KeyError, Vault};
+use crate::service::records::{Draft, Head, Record, id_text};
+use crate::service::store::{Changes, Tx};
+use crate::shoe::{Secrecy, Shoe, State};
+
+impl<'a> Batch<'a> {
+    /// Applies `commands` and writes the result into `tx`, leaving `head` advanced and signed. A refused command changes
+    /// nothing and does not disturb the others.
+    pub(crate) fn run(
+        tx: &mut Tx<'_>,
+        vault: &'a Vault,
+        head: &'a mut Head,
+        now: Timestamp,
+        commands: Vec<Command>,
+    ) -> Result<(Vec<Result<Applied, Error>>, Endings), Error> {
+        let loaded = Loaded::for_commands(tx, vault, &commands)?;
+        let mut batch = Self { vault, head, now, loaded, changes: Changes::default(), endings: Endings::default() };
+        let outcomes = commands.into_iter().map(|command| batch.apply(command)).collect();
+        let endings = batch.endings;
+        batch.write(tx)?;
+        Ok((outcomes, endings))
+    }
+
+    fn apply(&mut self, command: Command) -> Result<Applied, Error> {
+        let (next_index, mut draws) = (self.next_index(), Vec::new());
+        let slot = match command {
+            Command::Create { draft, size } => self.create(*draft, size)?,
+            Command::Expire { id, restored } => {
+                let slot = self.loaded.shoe(id)?;
+                self.expire(slot, restored)?;
+                slot
+            }
+            Command::Change { id, owner, change } => {
+                let slot = self.owned(id, &owner)?;
+                match change {
+                    Change::Shuffle(client_seeds) => self.shuffle(slot, client_seeds)?,
+                    Change::Draw(orders) => draws = self.draw(slot, orders)?,
+                    Change::Show(positions) => self.show(slot, positions)?,
+                    Change::Close => self.close(slot)?,
+                }
+                slot
+            }
+        };
+        Ok(Applied { record: self.record(slot).clone(), draws, repeat: self.next_index() == next_index })
+    }
+
+    /// The shoe that `owner` asks to change.
+    fn owned(&mut self, id: Uuid, owner: &str) -> Result<usize, Error> {
+        let slot = self.loaded.shoe(id)?;
+        let record = self.record(slot);
+        record.require_owner(owner)?;
+        // Checked now so that no draw is logged whose cards this process could not then hand over.
+        self.vault.require(&[record.fixed.sealed.key])?;
+        // A restore passes over a shoe that it cannot read. Mended later, that must not come back to life.
+        if self.head.was_restored_since(record.first_index) {
+            self.expire(slot, true)?;
+        }
+        Ok(slot)
+    }
+
+    /// Under a reference that is taken this gives the earlier shoe, which the caller compares with what it asked for.
+    fn create(&mut self, draft: Draft, size: u16) -> Result<usize, Error> {
+        if let Some(reference) = &draft.options.reference
+            && let Some(slot) = self.loaded.shoe_named(&draft.owner, reference)?
+        {
+            return Ok(slot);
+        }
+        self.loaded.require_unpaused(&draft.owner)?;
+        // The keyring may have been reloaded, and the old key retired, while the draft waited.
+        if !self.head.meta.sealing_keys.contains(&draft.sealed.key) {
+            return Err(KeyError::Retired(draft.sealed.key).into());
+        }
+        let options = &draft.options;
+        let terms = Terms {
+            client: draft.owner.clone(),
+            reference: options.reference.clone(),
+            pack: draft.pack,
+            size,
+            hold: options.hold,
+            reveal: options.reveal,
+            cut_card: options.cut_card,
+            expires_at: self.now.plus_seconds(options.ttl_seconds),
+            seed_commitment: draft.seed_commitment,
+            commitment: draft.commitment,
+            client_seed_hashes: options.client_seed_hashes.clone(),
+        };
+        let event = Event::committed(terms, options.protocol);
+        let entry = Entry { id: id_text(draft.id()), seq: 0, time: self.now, event };
+        let (shoe, index) = (Shoe::begin(&entry)?, self.next_index());
+        self.changes.entries.push((index, entry.to_text()));
+        let (client_seeds, milestones) = (Vec::new(), Vec::new());
+        let record = Record {
+            fixed: draft,
+            created_at: self.now,
+            shoe,
+            secrecy: Secrecy::begin(&entry),
+            client_seeds,
+            first_index: index,
+            latest_index: index,
+            milestones,
+        };
+        Ok(self.loaded.add_new(record))
+    }
+
+    fn shuffle(&mut self, slot: usize, client_seeds: Vec<String>) -> Result<(), Error> {
+        let record = self.record(slot);
+        if !client_seeds.is_empty() && record.client_seeds == client_seeds {
+            return Ok(());
+        }
+        self.require(slot, State::AwaitingSeeds, "only a shoe that is awaiting_seeds can be shuffled, and only once")?;
+        require_promised(&client_seeds, &record.fixed.options.client_seed_hashes)?;
+        let commitment = match record.fixed.options.protocol {
+            Protocol::V1 => {
+                let (id, secrets) = (id_text(record.id()), record.secrets(self.vault)?);
+                Committed::new(&id, &secrets.pack, &secrets.seed)?.shuffle(&client_seeds)?.commitment()
+            }
+            Protocol::V2 => v2::commitment(record.fixed.seed_commitment, &client_seeds)?,
+        };
+        let record = self.log(slot, Event::Shuffled { commitment })?;
+        (record.fixed.commitment, record.client_seeds) = (Some(commitment), client_seeds);
+        Ok(())
+    }
+
+    /// Cards that were never encrypted, or have been shown, need no entry.
+    fn show(&mut self, slot: usize, mut positions: Vec<u16>) -> Result<(), Error> {
+        positions.retain(|&position| self.record(slot).secrecy.is_hidden(position));
+        if positions.is_empty() {
+            return Ok(());
+        }
+        self.require(slot, State::Open, "encrypted cards can be shown only while it is open")?;
+        positions.sort_unstable();
+        positions.dedup();
+        self.log(slot, Event::Shown { positions }).map(drop)
+    }
+
+    fn close(&mut self, slot: usize) -> Result<(), Error> {
+        // So that the log says the shoe ran out of time, whichever of the sweep and the owner came first.
+        self.expire(slot, false)?;
+        let shoe = self.record(slot).shoe;
+        if shoe.state() != State::Closed {
+            self.log(slot, Event::Closed { dealt: shoe.dealt() })?;
+        }
+        Ok(())
+    }
+
+    fn expire(&mut self, slot: usize, restored: bool) -> Result<(), Error> {
+        let record = self.record(slot);
+        if record.is_overdue(self.now) || (restored && record.shoe.state().is_live()) {
+            self.log(slot, Event::Expired { dealt: record.shoe.dealt(), restored })?;
+        }
+        Ok(())
+    }
+}
+
+/// A shoe that was promised no hashes takes any seeds.
+fn require_promised(seeds: &[String], promised: &[Hash]) -> Result<(), Error> {
+    if !promised.is_empty() && seeds.len() != promised.len() {
+        return Err(Error::WrongSeedCount { given: seeds.len(), promised: promised.len() });
+    }
+    for (index, (seed, &promised)) in seeds.iter().zip(promised).enumerate() {
+        let hash = client_seed_hash(seed)?;
+        if hash != promised {
+            return Err(Error::WrongSeed { index, hash, plain: Hash::of(&[seed.as_bytes()]) == promised });
+        }
+    }
+    Ok(())
+}
