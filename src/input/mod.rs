@@ -6,4 +6,4 @@ pub(crate) mod member;
 mod text;
 
 pub use error::{ReadError, ReadErrorKind};
-pub use text::{decode, quoted};
+pub use text::{decode, pasted, quoted};

@@ -29,6 +29,11 @@ fn not_text(why: &str) -> ReadError {
     ReadError::new(ReadErrorKind::NotJson, format!("the input is not text we can read: {why}; save it as UTF-8"))
 }
 
+/// A value that someone has pasted, without the spaces, line ends and byte-order marks that came along at its ends.
+pub fn pasted(text: &str) -> &str {
+    text.trim_matches(|character: char| character.is_whitespace() || character == '\u{feff}')
+}
+
 /// Untrusted text in quotes for a terminal or a log: control and invisible characters escaped, and cut at 256
 /// characters, which no valid label, reference or client seed exceeds.
 pub fn quoted(text: &str) -> String {

@@ -27,6 +27,11 @@ const CARDS: u16 = MAX_CARDS as u16;
 impl Entry {
     /// The exact text that is hashed and served.
     pub fn to_text(&self) -> String {
+        self.to_text_with_play(None)
+    }
+
+    /// The text of a `drawn`, `shown` or `closed` entry that carries the hash of the play so far.
+    pub fn to_text_with_play(&self, play: Option<Hash>) -> String {
         #[derive(Serialize)]
         struct Line<'a> {
             v: u8,
@@ -36,9 +41,11 @@ impl Entry {
             time: Timestamp,
             #[serde(flatten)]
             members: &'a Event,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            play: Option<Hash>,
         }
         let Self { id, seq, time, event } = self;
-        let line = Line { v: 1, event: event.name(), id, seq: *seq, time: *time, members: event };
+        let line = Line { v: 1, event: event.name(), id, seq: *seq, time: *time, members: event, play };
         let mut text = Vec::with_capacity(512);
         serde_json::to_writer(&mut text, &line).expect("an entry has only text keys and infallible members");
         String::from_utf8(text).expect("JSON is UTF-8")
@@ -48,15 +55,27 @@ impl Entry {
     /// only a later release knows is [`Unsupported`](crate::input::ReadErrorKind::Unsupported), which accuses nobody;
     /// any other error means that the entry is malformed.
     pub fn parse(line: &str) -> Result<Self, ReadError> {
+        Ok(Self::parse_with_play(line)?.0)
+    }
+
+    /// As [`Self::parse`], with the `play` of a `drawn`, `shown` or `closed` entry. A malformed one reads as absent.
+    pub fn parse_with_play(line: &str) -> Result<(Self, Option<Hash>), ReadError> {
         let value = json::parse(line)?;
         let members = Members::of(&value)?;
         members.required("v", read_version)?;
-        Ok(Self {
+        let entry = Self {
             id: members.required("id", name)?,
             seq: members.required("seq", whole(0..=u16::MAX))?,
             time: members.required("time", Timestamp::read)?,
             event: read_event(members)?,
-        })
+        };
+        let play = match entry.event {
+            Event::Drawn(_) | Event::DrawnEncrypted { .. } | Event::Shown { .. } | Event::Closed { .. } => {
+                members.optional("play", Hash::read).unwrap_or(None)
+            }
+            _ => None,
+        };
+        Ok((entry, play))
     }
 }
 

@@ -25,6 +25,11 @@ pub(crate) enum Error {
     NotEnoughCards { count: u16, remaining: u16 },
     #[error("the draws come to {count} cards, and only {remaining} remain")]
     NotEnoughForAll { count: u32, remaining: u16 },
+    #[error(
+        "`position` is {expected}, but this draw starts at {actual}, so nothing was dealt. If the game's count is \
+         right, stop using the shoe and tell the operator"
+    )]
+    WrongPosition { expected: u16, actual: u32 },
     #[error("`reference` already names a different request; repeat that request, or use a new reference")]
     ReferenceTaken,
     #[error("some of these references name earlier draws and some do not; repeat all of them, or none")]

@@ -86,8 +86,8 @@ impl Dealer {
         self.shoe_after(self.change(owner, id, Change::Shuffle(client_seeds)).await?).await
     }
 
-    pub(crate) async fn close(&self, owner: &str, id: Uuid) -> Result<Answer<ShoeView>, Error> {
-        self.shoe_after(self.change(owner, id, Change::Close).await?).await
+    pub(crate) async fn close(&self, owner: &str, id: Uuid, play: Option<Hash>) -> Result<Answer<ShoeView>, Error> {
+        self.shoe_after(self.change(owner, id, Change::Close { play }).await?).await
     }
 
     /// Makes all of the draws or none, and answers one for each.
@@ -112,12 +112,19 @@ impl Dealer {
     }
 
     /// Logs that the encrypted cards among `selection` are shown, and only then proves them.
-    pub(crate) async fn show(&self, owner: &str, id: Uuid, selection: Selection) -> Result<Answer<Document>, Error> {
+    pub(crate) async fn show(
+        &self,
+        owner: &str,
+        id: Uuid,
+        selection: Selection,
+        play: Option<Hash>,
+    ) -> Result<Answer<Document>, Error> {
         // A card that has been dealt stays dealt, so this need not hold the log's lock.
         let asker = owner.to_owned();
         let (_, positions) =
             self.read(Lane::Owners, Some(id), move |reader| reader.select(&asker, id, &selection)).await?;
-        let Written { record, repeat, .. } = self.change(owner, id, Change::Show(positions.clone())).await?;
+        let Written { record, repeat, .. } =
+            self.change(owner, id, Change::Show { positions: positions.clone(), play }).await?;
         Ok(Answer { view: Unsealed::proof(record, &self.context.vault(), &positions)?, repeat })
     }
 

@@ -56,7 +56,7 @@ pub(super) fn document(open: bool) -> String {
                 path == "/metrics" || operation["tags"][0] == "dealing" || operation["tags"][0] == "oversight";
             operation["security"] =
                 if needs_token && !open { json!([{"token": []}]) } else { json!([{"token": []}, {}]) };
-            if matches!(&*id, "create_shoe" | "draw_cards") {
+            if matches!(&*id, "create_shoe" | "draw_cards" | "close_shoe") {
                 // `Option` in the attribute would say that the body may be `null`, not that it may be empty.
                 operation["requestBody"]["required"] = false.into();
             }

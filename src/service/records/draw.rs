@@ -4,6 +4,7 @@ use uuid::Uuid;
 
 use super::record::Record;
 use crate::log::{Draw, Entry};
+use crate::protocol::Hash;
 use crate::protocol::v2::PlayerKey;
 use crate::service::error::Error;
 use crate::service::keys::{Tagged, Vault};
@@ -19,6 +20,7 @@ pub(crate) struct LoggedDraw {
     pub(crate) log_index: u64,
     pub(crate) draw: Draw,
     pub(crate) encrypt_to: Option<PlayerKey>,
+    pub(crate) play: Option<Hash>,
 }
 
 impl LoggedDraw {
@@ -31,18 +33,23 @@ impl LoggedDraw {
         let log_index = row.log_index as u64;
         if let Some(entry) = &row.entry
             && vault.has_tag(Tagged::Draw, &[&log_index.to_be_bytes(), entry], &row.tag)
-            && let Ok((_, entry)) = stored_entry(entry)
-            && let Some(logged) = Self::of(log_index, &entry)
+            && let Some(logged) = Self::of(log_index, entry)
         {
             return Ok(logged);
         }
         Err(Error::Tampered("a draw is not one we wrote"))
     }
 
-    /// The draw that `entry` records, if it records one.
-    pub(crate) fn of(log_index: u64, entry: &Entry) -> Option<Self> {
-        let (draw, encrypt_to) = (entry.event.draw()?.clone(), entry.event.encrypt_to());
-        Some(Self { shoe: entry.id.parse().ok()?, log_index, draw, encrypt_to })
+    /// The draw that the entry with this text records, if it records one.
+    pub(crate) fn of(log_index: u64, text: &[u8]) -> Option<Self> {
+        let (entry, play) = Entry::parse_with_play(std::str::from_utf8(text).ok()?).ok()?;
+        Some(Self {
+            shoe: entry.id.parse().ok()?,
+            log_index,
+            draw: entry.event.draw()?.clone(),
+            encrypt_to: entry.event.encrypt_to(),
+            play,
+        })
     }
 
     pub(crate) fn positions(&self) -> std::ops::Range<u16> {

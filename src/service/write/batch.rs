@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::loaded::{Loaded, Slot};
 use super::metrics::Endings;
 use crate::log::{Entry, Event, Timestamp};
+use crate::protocol::Hash;
 use crate::service::error::Error;
 use crate::service::keys::Vault;
 use crate::service::records::{Head, Record, id_text};
@@ -26,7 +27,7 @@ impl Batch<'_> {
     }
 
     /// The one way a stored shoe changes: through the state machine, with an entry.
-    pub(super) fn log(&mut self, slot: usize, event: Event) -> Result<&mut Record, Error> {
+    pub(super) fn log(&mut self, slot: usize, event: Event, play: Option<Hash>) -> Result<&mut Record, Error> {
         let index = self.next_index();
         let record = &mut self.loaded.slots[slot].record;
         let entry = Entry { id: id_text(record.id()), seq: record.shoe.next_seq(), time: self.now, event };
@@ -41,7 +42,7 @@ impl Batch<'_> {
         if entry.event.draw().is_none() {
             record.milestones.push(index);
         }
-        self.changes.entries.push((index, entry.to_text()));
+        self.changes.entries.push((index, entry.to_text_with_play(play)));
         Ok(record)
     }
 

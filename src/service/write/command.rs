@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
+use crate::protocol::Hash;
 use crate::protocol::v2::PlayerKey;
 use crate::service::records::{Draft, LoggedDraw, Record};
 
@@ -15,6 +16,10 @@ pub(crate) struct DrawOrder {
     pub(crate) to: Option<String>,
     pub(crate) reference: Option<String>,
     pub(crate) encrypt_to: Option<PlayerKey>,
+    /// The game's hash of the play so far, which the entry keeps.
+    pub(crate) play: Option<Hash>,
+    /// Where the game expects the draw to start.
+    pub(crate) position: Option<u16>,
     /// Whether to answer with the card proof too. It is no part of the draw, so a retry may differ in it.
     pub(crate) proof: bool,
 }
@@ -41,8 +46,13 @@ pub(crate) enum Change {
     /// All of them or none. Either each has a reference of its own, or none has one.
     Draw(Vec<DrawOrder>),
     /// These positions, which have been dealt, are about to be proved.
-    Show(Vec<u16>),
-    Close,
+    Show {
+        positions: Vec<u16>,
+        play: Option<Hash>,
+    },
+    Close {
+        play: Option<Hash>,
+    },
 }
 
 impl Command {

@@ -13,6 +13,24 @@ const MAX_ANSWER_BYTES: usize = 4 << 20;
 /// A label of 32 bytes that JSON escapes, in quotes and with its comma.
 const MAX_LABEL_JSON_BYTES: usize = 67;
 
+impl DrawOrder {
+    fn is_same_draw_as(&self, logged: &LoggedDraw) -> bool {
+        self.count == logged.draw.count
+            && self.burn == logged.draw.burn
+            && self.to == logged.draw.to
+            && self.encrypt_to == logged.encrypt_to
+            && self.play == logged.play
+    }
+
+    /// A game that counts its cards notices here if the shoe has gone back, or if someone else has drawn from it.
+    fn require_start_at(&self, actual: u32) -> Result<(), Error> {
+        match self.position {
+            Some(expected) if u32::from(expected) != actual => Err(Error::WrongPosition { expected, actual }),
+            _ => Ok(()),
+        }
+    }
+}
+
 impl Batch<'_> {
     pub(super) fn draw(&mut self, slot: usize, orders: Vec<DrawOrder>) -> Result<Vec<LoggedDraw>, Error> {
         let earlier = self.repeated(slot, &orders)?;
@@ -33,10 +51,10 @@ impl Batch<'_> {
         for order in orders {
             let Some(reference) = &order.reference else { continue };
             let Some(logged) = self.loaded.draw_named(slot, reference)? else { continue };
-            let Draw { count, burn, to, .. } = &logged.draw;
-            if (*count, *burn, to, logged.encrypt_to) != (order.count, order.burn, &order.to, order.encrypt_to) {
+            if !order.is_same_draw_as(&logged) {
                 return Err(Error::ReferenceTaken);
             }
+            order.require_start_at(logged.draw.position.into())?;
             earlier.push(logged);
         }
         if earlier.is_empty() || earlier.len() == orders.len() { Ok(earlier) } else { Err(Error::PartlyRepeated) }
@@ -51,8 +69,12 @@ impl Batch<'_> {
         if !record.secrecy.may_encrypt() && orders.iter().any(|order| order.encrypt_to.is_some()) {
             return Err(Error::CannotEncrypt);
         }
-        let (count, remaining) =
-            (orders.iter().map(|order| u32::from(order.count)).sum::<u32>(), record.shoe.remaining());
+        let mut count = 0;
+        for order in orders {
+            order.require_start_at(u32::from(record.shoe.dealt()) + count)?;
+            count += u32::from(order.count);
+        }
+        let remaining = record.shoe.remaining();
         match orders {
             _ if count <= u32::from(remaining) => Ok(()),
             [only] => Err(Error::NotEnoughCards { count: only.count, remaining }),
@@ -82,11 +104,13 @@ impl Batch<'_> {
     }
 
     fn log_draw(&mut self, slot: usize, order: DrawOrder) -> Result<LoggedDraw, Error> {
-        let DrawOrder { count, burn, to, reference, encrypt_to, .. } = order;
+        let DrawOrder { count, burn, to, reference, encrypt_to, play, .. } = order;
         let draw = Draw { position: self.record(slot).shoe.dealt(), count, burn, to, reference };
-        let record = self.log(slot, Event::drawn(draw.clone(), encrypt_to))?;
-        let (first_index, logged) =
-            (record.first_index, LoggedDraw { shoe: record.id(), log_index: record.latest_index, draw, encrypt_to });
+        let record = self.log(slot, Event::drawn(draw.clone(), encrypt_to), play)?;
+        let (first_index, logged) = (
+            record.first_index,
+            LoggedDraw { shoe: record.id(), log_index: record.latest_index, draw, encrypt_to, play },
+        );
         let entry = self.changes.entries.last().map_or("", |(_, entry)| entry);
         self.changes.draws.push(logged.to_row(first_index, entry.as_bytes(), self.vault));
         self.loaded.add_draw(slot, &logged);

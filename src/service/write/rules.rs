@@ -46,8 +46,8 @@ impl<'a> Batch<'a> {
                 match change {
                     Change::Shuffle(client_seeds) => self.shuffle(slot, client_seeds)?,
                     Change::Draw(orders) => draws = self.draw(slot, orders)?,
-                    Change::Show(positions) => self.show(slot, positions)?,
-                    Change::Close => self.close(slot)?,
+                    Change::Show { positions, play } => self.show(slot, positions, play)?,
+                    Change::Close { play } => self.close(slot, play)?,
                 }
                 slot
             }
@@ -127,13 +127,13 @@ impl<'a> Batch<'a> {
             }
             Protocol::V2 => v2::commitment(record.fixed.seed_commitment, &client_seeds)?,
         };
-        let record = self.log(slot, Event::Shuffled { commitment })?;
+        let record = self.log(slot, Event::Shuffled { commitment }, None)?;
         (record.fixed.commitment, record.client_seeds) = (Some(commitment), client_seeds);
         Ok(())
     }
 
     /// Cards that were never encrypted, or have been shown, need no entry.
-    fn show(&mut self, slot: usize, mut positions: Vec<u16>) -> Result<(), Error> {
+    fn show(&mut self, slot: usize, mut positions: Vec<u16>, play: Option<Hash>) -> Result<(), Error> {
         positions.retain(|&position| self.record(slot).secrecy.is_hidden(position));
         if positions.is_empty() {
             return Ok(());
@@ -141,15 +141,15 @@ impl<'a> Batch<'a> {
         self.require(slot, State::Open, "encrypted cards can be shown only while it is open")?;
         positions.sort_unstable();
         positions.dedup();
-        self.log(slot, Event::Shown { positions }).map(drop)
+        self.log(slot, Event::Shown { positions }, play).map(drop)
     }
 
-    fn close(&mut self, slot: usize) -> Result<(), Error> {
+    fn close(&mut self, slot: usize, play: Option<Hash>) -> Result<(), Error> {
         // So that the log says the shoe ran out of time, whichever of the sweep and the owner came first.
         self.expire(slot, false)?;
         let shoe = self.record(slot).shoe;
         if shoe.state() != State::Closed {
-            self.log(slot, Event::Closed { dealt: shoe.dealt() })?;
+            self.log(slot, Event::Closed { dealt: shoe.dealt() }, play)?;
         }
         Ok(())
     }
@@ -157,7 +157,7 @@ impl<'a> Batch<'a> {
     fn expire(&mut self, slot: usize, restored: bool) -> Result<(), Error> {
         let record = self.record(slot);
         if record.is_overdue(self.now) || (restored && record.shoe.state().is_live()) {
-            self.log(slot, Event::Expired { dealt: record.shoe.dealt(), restored })?;
+            self.log(slot, Event::Expired { dealt: record.shoe.dealt(), restored }, None)?;
         }
         Ok(())
     }

@@ -37,8 +37,8 @@ impl HistoryCheck<'_> {
             tx.entries(indexes.clone())?.into_iter().filter(|(index, _)| !self.lost.may_include(*index))
         {
             // It is under the checkpoint, so one that cannot be read was written by a later release.
-            let (id, entry) = stored_entry(&text).map_err(|_| Halt::NewerRecord)?;
-            entries.push((index, id, LoggedDraw::of(index, &entry), text));
+            let (id, _) = stored_entry(&text).map_err(|_| Halt::NewerRecord)?;
+            entries.push((index, id, LoggedDraw::of(index, &text), text));
         }
         let extents = self.extents(tx, entries.iter().map(|&(_, id, ..)| id))?;
 

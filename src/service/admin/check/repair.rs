@@ -6,9 +6,7 @@ use super::head::tree_of_entries;
 use crate::log::TILE_WIDTH;
 use crate::service::error::Error;
 use crate::service::keys::{KeyId, Vault};
-use crate::service::records::{
-    Effort, Head, LoggedDraw, Meta, Prover, Record, Tiles, open_own, stored_entry, stored_head,
-};
+use crate::service::records::{Effort, Head, LoggedDraw, Meta, Prover, Record, Tiles, open_own, stored_head};
 use crate::service::store::{Changes, DrawsOf, HashRun, HeadRow, ShoeRow, StoreError, Tx};
 
 /// Whether `damage` was mended. It is left as it is if what it would be rebuilt from is damaged too.
@@ -91,7 +89,7 @@ fn draw(tx: &mut Tx<'_>, vault: &Vault, index: u64) -> Result<bool, Error> {
     let head = Head::load(tx, vault, None)?;
     let Some(text) = tx.entries_at(&[index])?.pop() else { return Ok(false) };
     Prover::new(head.checkpoint(), head.tiles()).prove(tx, index, &text)?;
-    let Some(logged) = LoggedDraw::of(index, &stored_entry(&text)?.1) else { return Ok(false) };
+    let Some(logged) = LoggedDraw::of(index, &text) else { return Ok(false) };
     let right = logged.to_row(Record::load(tx, vault, logged.shoe)?.first_index, &text, vault);
 
     let name = right.reference.as_deref().map(|reference| (DrawsOf::FirstIndex(right.shoe), reference));

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 
 use crate::input::ReadError;
 use crate::protocol::v2::PlayerKey;
+use crate::protocol::{Hash, MAX_CARDS};
 use crate::service::dealer::Answer;
 use crate::service::http::call::{Post, REFERENCE};
 use crate::service::http::declare::{Flag, List, Request, Text, Whole, named};
@@ -35,6 +36,11 @@ request! {
         /// A player's X25519 public key, fresh for the hand. The cards and their proof are then encrypted to it. Not with
         /// `burn`, and only in a shoe with `protocol` 2 and `reveal` auditors.
         optional encrypt_to: PlayerKey = named::<PlayerKey, _>(usable_key),
+        /// The hash of the play so far. The log entry keeps it.
+        optional play: Hash = named::<Hash, _>(Hash::read),
+        /// Where you expect the draw to start: the number of cards dealt before it. If it would start elsewhere, nothing
+        /// is dealt and the answer is `wrong_position`.
+        optional position: u16 = Whole(0..=MAX_CARDS as u16),
     }
 }
 
@@ -60,13 +66,13 @@ fn usable_key(value: &Value) -> Result<PlayerKey, ReadError> {
 
 impl NewDraw {
     fn order(body: &Value) -> Result<DrawOrder, ReadError> {
-        let Self { count, to, burn, reference, proof, encrypt_to } = Self::read(body)?;
+        let Self { count, to, burn, reference, proof, encrypt_to, play, position } = Self::read(body)?;
         let (count, burn, proof) = (count.unwrap_or(1), burn.unwrap_or(false), proof.unwrap_or(false));
         if burn && (proof || encrypt_to.is_some()) {
             return Err(ReadError::bad("goes with neither `proof` nor `encrypt_to`, as nobody sees a burnt card")
                 .within("burn"));
         }
-        Ok(DrawOrder { count, burn, to, reference, encrypt_to, proof })
+        Ok(DrawOrder { count, burn, to, reference, encrypt_to, play, position, proof })
     }
 }
 

@@ -1,7 +1,8 @@
 //! Starting and ending play: shuffle and close.
 
 use super::shoes::MAX_CLIENT_SEEDS;
-use crate::input::member::{Members, text};
+use crate::input::member::text;
+use crate::protocol::Hash;
 use crate::service::http::call::Post;
 use crate::service::http::declare::{List, Request, named};
 use crate::service::http::problem::Reply;
@@ -14,6 +15,14 @@ request! {
     ClientSeeds {
         /// Each 1 to 256 bytes, in the order of `client_seed_hashes` if the shoe has those.
         required client_seeds: Vec<String> = List(1..=MAX_CLIENT_SEEDS, named::<ClientSeed, _>(text(1..=256))),
+    }
+}
+
+request! {
+    /// How a shoe is closed. The body may be left out.
+    Closing {
+        /// The hash of the whole play, up to the payout. Leave it out to call the hand off.
+        optional play: Hash = named::<Hash, _>(Hash::read),
     }
 }
 
@@ -36,10 +45,11 @@ pub(in crate::service::http) async fn shuffle(Post(call, body): Post) -> Reply {
 /// This releases the reveal, so close only when play is over. Closing twice is harmless.
 #[utoipa::path(
     post, path = "/decks/{id}/close", operation_id = "close_shoe", tag = "dealing", params(ShoeId),
+    request_body(content = Closing, example = json!({})),
     responses((status = 200, description = "The shoe", body = ShoeView)),
 )]
 pub(in crate::service::http) async fn close(Post(call, body): Post) -> Reply {
     let (owner, id) = (call.dealer()?, call.shoe_id()?);
-    Members::of(&call.json(body).await?)?.only(&[])?;
-    Ok(answer(&call.app.dealer.close(owner, id).await?))
+    let Closing { play } = Closing::read(&call.json(body).await?)?;
+    Ok(answer(&call.app.dealer.close(owner, id, play).await?))
 }

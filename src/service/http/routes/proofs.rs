@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 use super::draws::SEAT;
 use crate::input::ReadError;
 use crate::input::member::any_text;
-use crate::protocol::MAX_CARDS;
+use crate::protocol::{Hash, MAX_CARDS};
 use crate::service::http::call::{Call, Post};
-use crate::service::http::declare::{List, Request, Rule, Whole};
+use crate::service::http::declare::{List, Request, Rule, Whole, named};
 use crate::service::http::problem::{Problem, Reply, invalid};
 use crate::service::http::reply::{answer, ok};
 use crate::service::http::shapes::{AnyCardProof, ShoeId};
@@ -31,6 +31,8 @@ request! {
         optional positions: Vec<u16> = List(1..=MAX_CARDS, Whole(0..=MAX_CARDS as u16 - 1)),
         /// All unburnt cards drawn to this seat.
         optional to: String = SEAT,
+        /// The hash of the play so far. The log entry keeps it.
+        optional play: Hash = named::<Hash, _>(Hash::read),
     }
 }
 
@@ -88,7 +90,7 @@ pub(in crate::service::http) async fn proof(call: Call) -> Reply {
 )]
 pub(in crate::service::http) async fn show(Post(call, body): Post) -> Reply {
     let (owner, id) = (call.dealer()?, call.shoe_id()?);
-    let CardsToShow { positions, to } = CardsToShow::read(&call.json(body).await?)?;
+    let CardsToShow { positions, to, play } = CardsToShow::read(&call.json(body).await?)?;
     let selection = selection(positions, to, r#"{"positions": [0, 1]} or {"to": "seat-1"}"#)?;
-    Ok(answer(&call.app.dealer.show(owner, id, selection).await?))
+    Ok(answer(&call.app.dealer.show(owner, id, selection, play).await?))
 }

@@ -1,4 +1,5 @@
 mod evidence;
+mod hash_of_play;
 mod log;
 mod play;
 mod poker;
