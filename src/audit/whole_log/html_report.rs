@@ -9,14 +9,12 @@ use super::register::Registered;
 use super::report::{Report, Tally, name_of};
 use super::report_text::{NEEDS_TOKEN, NOT_PROVED};
 use super::tracked::Outcome;
-use crate::html::Escaped;
+use crate::html::{Escaped, Row, Table};
 use crate::input::quoted;
 use crate::log::Timestamp;
 
 /// About a hundred printed pages.
 const MAX_LISTED: usize = 2500;
-/// A cell this short, such as a time or an id, is not broken across lines.
-const UNBROKEN_BYTES: usize = 36;
 
 /// What the page says of a period's shoes.
 #[derive(Default)]
@@ -55,7 +53,7 @@ impl Listing {
         if self.count > self.rows.len() as u64 {
             writeln!(out, "<p>These are the first {MAX_LISTED}. <code>--csv</code> lists them all.</p>")?;
         }
-        table(out, Self::COLUMNS, &self.rows)
+        table(out, Self::COLUMNS, &[0, 1, 4, 5], &self.rows)
     }
 }
 
@@ -151,7 +149,7 @@ fn write_findings(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             finding.acknowledged.as_ref().map_or("no".into(), |by| format!("{}: {}", by.time, visible(&by.note))),
         ]);
     }
-    table(out, ["Finding", "Entry", "Shoe", "Detail", "Acknowledged"], &rows)?;
+    table(out, ["Finding", "Entry", "Shoe", "Detail", "Acknowledged"], &[0, 1, 2], &rows)?;
     for note in report.findings.iter().flat_map(|finding| &finding.checkpoints) {
         writeln!(out, "<pre>{}</pre>", Escaped(note))?;
     }
@@ -159,7 +157,7 @@ fn write_findings(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         writeln!(out, "<h2>In doubt</h2>")?;
     }
     let doubts: Vec<_> = report.doubts.iter().map(|doubt| [name_of(doubt.kind), doubt.detail.clone()]).collect();
-    table(out, ["Doubt", "Detail"], &doubts)
+    table(out, ["Doubt", "Detail"], &[0], &doubts)
 }
 
 fn write_dealers(out: &mut dyn Write, dealers: &BTreeMap<String, Tally>) -> io::Result<()> {
@@ -192,24 +190,17 @@ fn write_dealers(out: &mut dyn Write, dealers: &BTreeMap<String, Tally>) -> io::
         "Not allowed to see",
         "Not yet due",
     ];
-    table(out, columns, &dealers.iter().map(row).collect::<Vec<_>>())
+    table(out, columns, &[], &dealers.iter().map(row).collect::<Vec<_>>())
 }
 
-/// Writes nothing if there are no rows.
-fn table<const N: usize>(out: &mut dyn Write, columns: [&str; N], rows: &[[String; N]]) -> io::Result<()> {
-    if rows.is_empty() {
-        return Ok(());
-    }
-    writeln!(out, "<table>\n<thead><tr><th>{}</th></tr></thead>\n<tbody>", columns.join("</th><th>"))?;
-    for row in rows {
-        write!(out, "<tr>")?;
-        for cell in row {
-            let class = if cell.len() <= UNBROKEN_BYTES { " class=\"whole\"" } else { "" };
-            write!(out, "<td{class}>{}</td>", Escaped(cell))?;
-        }
-        writeln!(out, "</tr>")?;
-    }
-    writeln!(out, "</tbody>\n</table>")
+fn table<const N: usize>(
+    out: &mut dyn Write,
+    headings: [&str; N],
+    unbroken: &[usize],
+    rows: &[[String; N]],
+) -> io::Result<()> {
+    let rows = rows.iter().cloned().map(Row::of).collect();
+    write!(out, "{}", Table { headings: &headings, unbroken, rows, ..Table::default() })
 }
 
 /// A name as it is, or quoted and escaped if paper would not show all of it.
