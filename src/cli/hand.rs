@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::audit::reading::{Reading, with_progress};
+use super::audit::source_options::{SourceOptions, with_progress};
 use super::outcome::{print, verdict};
 use crate::audit::whole_log::{Wanted, find_hands};
 use crate::input::quoted;
@@ -16,7 +16,7 @@ use crate::input::quoted;
     croupier hand copy --id \"$SHOE\" --log-key \"$LOG_KEY\"")]
 pub(super) struct Hand {
     #[command(flatten)]
-    reading: Reading,
+    source: SourceOptions,
     /// The dealer's name for the round
     #[arg(long, value_name = "REF", required_unless_present = "id", allow_hyphen_values = true)]
     reference: Option<String>,
@@ -30,7 +30,7 @@ pub(super) struct Hand {
 
 impl Hand {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        self.reading.conclude(self.show())
+        self.source.conclude(self.show())
     }
 
     fn show(&self) -> anyhow::Result<ExitCode> {
@@ -42,12 +42,12 @@ impl Hand {
                 (Wanted::Reference { reference, client: self.client.clone() }, named)
             }
         };
-        let source = self.reading.source(None)?;
-        let hands = with_progress(|progress| find_hands(&source, &self.reading.log_key, &wanted, progress))?;
+        let source = self.source.source(None)?;
+        let hands = with_progress(|progress| find_hands(&source, &self.source.log_key, &wanted, progress))?;
         if hands.ok && hands.shoes.is_empty() {
-            return self.reading.no_verdict("not_found", format!("no shoe was found with {named}"));
+            return self.source.no_verdict("not_found", format!("no shoe was found with {named}"));
         }
-        print(if self.reading.json { serde_json::to_string(&hands)? } else { hands.to_string() })?;
+        print(if self.source.json { serde_json::to_string(&hands)? } else { hands.to_string() })?;
         Ok(verdict(hands.ok))
     }
 }

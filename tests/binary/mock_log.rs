@@ -29,7 +29,7 @@ pub struct Log {
     pub unready: bool,
     /// Served in place of the entries at these indexes, under the true entries' root.
     pub garbled: HashMap<usize, String>,
-    /// As the first release does for a page of reveals with a damaged entry.
+    /// As a service of format 1 does for a page of reveals with a damaged entry.
     pub pages_fail: bool,
     pub requests: Vec<String>,
 }

@@ -4,23 +4,20 @@ use std::io;
 use std::path::Path;
 use std::sync::Mutex;
 
-use super::error::{AuditError, Stop};
-use super::findings::Findings;
-use super::pass::Pass;
+use super::error::{Abort, AuditError};
+use super::judging::{ExpiryWatch, Grace, Pass};
 use super::period::Period;
-use super::register::{self, Registered};
-use super::report::{Acknowledgement, Finding, FindingKind, Report};
-use super::source::Source;
-use super::state::State;
-use super::summary::Summary;
-use super::sweep::{Sweep, SweepWatch};
+use super::reading::Source;
+use super::report::{Acknowledgement, Fault, Finding, FindingKind, Report};
+use super::state::register::{self, Registered};
+use super::state::{Database, Findings, Summary};
 use crate::log::{LogKey, Timestamp};
 
 /// Follows one log. What it must remember is kept on disk, so its memory does not grow with the log.
 pub struct Auditor {
     key: LogKey,
     /// Made at first use, as that can fail.
-    state: Mutex<Option<State>>,
+    state: Mutex<Option<Database>>,
     /// Whether the last pass was given up.
     stopped: bool,
     statistics: Option<Period>,
@@ -35,7 +32,7 @@ impl Auditor {
     /// The auditor that [`Self::save`] wrote to `path`, or a new one if there is no such file. The file changes only
     /// when it is saved to, and is locked while this auditor has passes that are not saved.
     pub fn resume(key: LogKey, path: &Path) -> Result<Self, AuditError> {
-        let state = Mutex::new(State::open(&key, path)?);
+        let state = Mutex::new(Database::open(&key, path)?);
         Ok(Self { key, state, stopped: false, statistics: None })
     }
 
@@ -58,11 +55,11 @@ impl Auditor {
     /// A report is a verdict, one way or the other. After an error the auditor may be asked again.
     pub fn catch_up(&mut self, source: &Source, progress: &dyn Fn(u64, u64)) -> Result<Report, AuditError> {
         self.stopped = true;
-        let mut watch = SweepWatch::default();
+        let mut watch = ExpiryWatch::default();
         loop {
             match self.with_state(|state| self.look(state, source, progress, &mut watch))? {
                 Look::Contradicted(report) => return Ok(report),
-                Look::Verified(_, Sweep::Awaited(wait)) => source.clock().sleep(wait),
+                Look::Verified(_, Grace::Awaited(wait)) => source.clock().sleep(wait),
                 Look::Verified(report, _) => {
                     self.stopped = false;
                     let is_verdict = report.ok || report.accuses();
@@ -83,7 +80,7 @@ impl Auditor {
         })
     }
 
-    /// How many shoes the reports cannot list, because the first release audited them and kept no details.
+    /// How many shoes the reports cannot list, because they come from a state of format 1, which kept no details.
     pub fn unlisted_shoes(&self) -> Result<u64, AuditError> {
         self.with_state(|state| {
             let (summary, _) = state.verified(&self.key)?;
@@ -105,48 +102,49 @@ impl Auditor {
         period: Period,
         each: impl FnMut(Registered) -> io::Result<()>,
     ) -> io::Result<()> {
-        let read = |state: &mut State| register::for_each(state.db(), period, each).map_err(|error| state.error(error));
+        let read =
+            |state: &mut Database| register::for_each(state.db(), period, each).map_err(|error| state.error(error));
         self.with_state(read).map_err(io::Error::other)?
     }
 
-    fn with_state<T>(&self, work: impl FnOnce(&mut State) -> Result<T, AuditError>) -> Result<T, AuditError> {
+    fn with_state<T>(&self, work: impl FnOnce(&mut Database) -> Result<T, AuditError>) -> Result<T, AuditError> {
         let mut slot = self.state.lock().map_err(|_| AuditError::Interrupted)?;
         let state = match &mut *slot {
             Some(state) => state,
-            empty => empty.insert(State::new(&self.key)?),
+            empty => empty.insert(Database::new(&self.key)?),
         };
         work(state)
     }
 
     fn look(
         &self,
-        state: &State,
+        state: &Database,
         source: &Source,
         progress: &dyn Fn(u64, u64),
-        watch: &mut SweepWatch,
+        watch: &mut ExpiryWatch,
     ) -> Result<Look, AuditError> {
         // Locked first, so that another audit cannot move the state past the checkpoint that this one reads.
         let change = state.change()?;
         let (summary, known) = state.verified(&self.key)?;
         source.copy().iter().try_for_each(|copy| copy.require_reaches(known.size(), summary.reveals_verified()))?;
-        let (note, moment) = source.checkpoint()?;
+        let (note, times) = source.checkpoint()?;
         let pass =
-            Pass { key: &self.key, source, progress, note: &note, moment, known: &known, statistics: self.statistics };
+            Pass { key: &self.key, source, progress, note: &note, times, known: &known, statistics: self.statistics };
         let (kind, detail) = match pass.run(state.db(), summary.clone(), watch) {
-            Ok((report, sweep)) => return change.keep().map(|()| Look::Verified(report, sweep)),
-            Err(Stop::Failed(error)) => return Err(error),
-            Err(Stop::State(error)) => return Err(state.error(error)),
-            Err(Stop::Contradiction(kind, detail)) => (kind, detail),
+            Ok((report, grace)) => return change.keep().map(|()| Look::Verified(report, grace)),
+            Err(Abort::Failed(error)) => return Err(error),
+            Err(Abort::State(error)) => return Err(state.error(error)),
+            Err(Abort::Contradiction(kind, detail)) => (kind, detail),
         };
         drop(change);
         let mut report = summary.report(state.db(), &self.key, &known, Vec::new()).map_err(|e| state.error(e))?;
         let checkpoints = summary.checkpoint.into_iter().chain([note]).collect();
-        report.findings.insert(0, Finding { checkpoints, ..Finding::new(None, None, (kind, detail)) });
+        report.findings.insert(0, Finding { checkpoints, ..Finding::new(None, None, Fault { kind, detail }) });
         Ok(Look::Contradicted(Report { ok: false, finding_count: report.finding_count + 1, ..report }))
     }
 }
 
 enum Look {
-    Verified(Report, Sweep),
+    Verified(Report, Grace),
     Contradicted(Report),
 }

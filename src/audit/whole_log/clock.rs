@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::log::Timestamp;
 
-/// Allowed for the two clocks' difference and for the service's sweep, before anything counts as late or early.
+/// Nothing counts as late or early by less than this, since clocks differ and the service takes time to end a shoe.
 pub(super) const LEEWAY_SECONDS: u32 = 300;
 
 /// Where an audit takes the time from, and how it waits.
@@ -32,10 +32,10 @@ pub(super) fn backoff(earlier_waits: u32) -> Duration {
     Duration::from_millis(250 << earlier_waits.min(6))
 }
 
-/// When a checkpoint was current. Either clock may be wrong, and the service may lie about its own, so it takes both
-/// to accuse and the auditor's alone to doubt.
+/// When a checkpoint was read, by the auditor's clock and by the service's. Either may be wrong, and the service may
+/// lie about its own. So a finding of lateness needs both clocks, and the auditor's alone gives only a doubt.
 #[derive(Clone, Copy)]
-pub(super) struct Moment {
+pub(crate) struct ReadTimes {
     /// By the auditor's clock, a time at which the log had no later checkpoint.
     pub(super) asked_at: Timestamp,
     /// By the auditor's clock, a time after all the checkpoint's entries were written.
@@ -44,10 +44,11 @@ pub(super) struct Moment {
     pub(super) service: Option<Timestamp>,
 }
 
-impl Moment {
+impl ReadTimes {
     /// The earlier of the two clocks. If the server gave no time, all that is known of its clock is `last_logged`.
     pub(super) fn by_both_clocks(self, last_logged: Option<Timestamp>) -> Timestamp {
-        self.asked_at.min(self.service.or(last_logged).unwrap_or(Timestamp(i64::MIN)))
+        let by_service = self.service.or(last_logged).unwrap_or(Timestamp(i64::MIN));
+        self.asked_at.min(by_service)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The ways in which an audit ends without a verdict, and a pass without its end.
+//! Why an audit can end without a verdict, and why a pass can stop early.
 
 use std::path::{Path, PathBuf};
 
@@ -59,7 +59,7 @@ impl AuditError {
 
 /// Why reading the log was given up. Nothing that was read is kept. `S` is how the reader's state can fail.
 #[derive(Debug)]
-pub(super) enum Stop<S = rusqlite::Error> {
+pub(super) enum Abort<S = rusqlite::Error> {
     /// The log contradicts what it signed.
     Contradiction(FindingKind, String),
     Failed(AuditError),
@@ -67,13 +67,13 @@ pub(super) enum Stop<S = rusqlite::Error> {
     State(S),
 }
 
-impl<S> From<AuditError> for Stop<S> {
+impl<S> From<AuditError> for Abort<S> {
     fn from(error: AuditError) -> Self {
         Self::Failed(error)
     }
 }
 
-impl From<rusqlite::Error> for Stop {
+impl From<rusqlite::Error> for Abort {
     fn from(error: rusqlite::Error) -> Self {
         Self::State(error)
     }

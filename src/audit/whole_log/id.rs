@@ -10,7 +10,7 @@ use crate::protocol::Hash;
 /// A shoe's UUID, or a digest of a reference.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-pub(super) struct Id([u8; 16]);
+pub(crate) struct Id([u8; 16]);
 
 impl Id {
     /// Only the lower-case hyphenated spelling, so that one shoe cannot go by two names.

@@ -1,5 +1,8 @@
 //! Auditing a whole log: its signature, its root, every shoe's history and every reveal that may be read.
 //!
+//! An [`Auditor`] works in passes. Each pass reads the entries that are new (`reading`), judges them and their reveals
+//! (`judging`), and remembers what the next pass will need (`state`). Its [`Report`] is put into words by `reports`.
+//!
 //! ```no_run
 //! use croupier::audit::whole_log::{Auditor, Server, Source};
 //!
@@ -12,52 +15,28 @@
 
 // A module imports only those declared above it.
 mod clock;
-mod column;
 mod id;
 mod period;
-mod proxy;
 
-mod agent;
 mod report;
 
 mod error;
-mod report_text;
-mod tracked;
 
-mod findings;
-mod folder;
-mod register;
-mod server;
+mod reading;
 
-mod source;
-mod summary;
-
-mod chunk;
-#[cfg_attr(not(feature = "lab"), path = "sampler_without_lab.rs")]
-mod sampler;
-
-mod ledger;
-
-mod released;
-mod shown;
-mod sweep;
-
-mod settle;
 mod state;
 
-mod hand;
-mod pass;
+mod judging;
 
 mod auditor;
+mod hand;
 
-mod csv_report;
-mod html_report;
+mod reports;
 
 pub use auditor::Auditor;
 pub use clock::Clock;
 pub use error::AuditError;
 pub use hand::{Hand, Hands, Step, Wanted, find_hands};
 pub use period::Period;
+pub use reading::{Server, Source};
 pub use report::{Acknowledgement, Doubt, DoubtKind, Finding, FindingKind, Report, Statistics, Tally};
-pub use server::Server;
-pub use source::Source;

@@ -9,7 +9,7 @@ use super::period::Period;
 use crate::log::Timestamp;
 use crate::protocol::Hash;
 
-/// A log that is wrong throughout must not exhaust the auditor's memory.
+/// The most findings that a report lists, so that a log which is wrong throughout cannot exhaust memory.
 pub(super) const MAX_FINDINGS: usize = 1000;
 
 /// The ways a log can be dishonest.
@@ -70,8 +70,21 @@ pub struct Finding {
     pub acknowledged: Option<Acknowledgement>,
 }
 
+/// What is wrong with an entry or a reveal. With its place in the log it becomes a [`Finding`].
+#[derive(Debug)]
+pub(super) struct Fault {
+    pub(super) kind: FindingKind,
+    pub(super) detail: String,
+}
+
+impl Fault {
+    pub(super) fn new(kind: FindingKind, detail: impl Into<String>) -> Self {
+        Self { kind, detail: detail.into() }
+    }
+}
+
 impl Finding {
-    pub(super) fn new(log_index: Option<u64>, id: Option<Id>, (kind, detail): (FindingKind, String)) -> Self {
+    pub(super) fn new(log_index: Option<u64>, id: Option<Id>, Fault { kind, detail }: Fault) -> Self {
         Self { kind, log_index, id: id.map(String::from), detail, checkpoints: Vec::new(), acknowledged: None }
     }
 }
@@ -130,11 +143,11 @@ pub struct Tally {
     pub abandoned: u64,
     /// Given to the game server whole, so the log cannot say how they were used.
     pub handed_over_whole: u64,
-    /// Reveals checked against the log.
+    /// RevealReader checked against the log.
     pub reveals_verified: u64,
-    /// Reveals that this auditor was not allowed to see.
+    /// RevealReader that this auditor was not allowed to see.
     pub reveals_not_allowed: u64,
-    /// Reveals of shoes that expired within the last hour, or that the service has put off.
+    /// RevealReader of shoes that expired within the last hour, or that the service has put off.
     pub reveals_not_due: u64,
 }
 

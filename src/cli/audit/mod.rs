@@ -1,7 +1,7 @@
 //! `croupier audit`.
 
-mod filing;
-pub(super) mod reading;
+mod report_options;
+pub(super) mod source_options;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use anyhow::ensure;
 use serde_json::{Value, json};
 
-use self::filing::Filing;
-use self::reading::{Reading, with_progress};
+use self::report_options::ReportOptions;
+use self::source_options::{SourceOptions, with_progress};
 use super::outcome::{EXIT_UNREADABLE, print, verdict};
 use crate::audit::whole_log::{AuditError, Auditor, DoubtKind, FindingKind, Report};
 
@@ -27,7 +27,7 @@ const PATIENCE: Duration = Duration::from_secs(75 * 60);
     croupier audit copy --log-key \"$LOG_KEY\" --html november.html --since 2026-11-01 --until 2026-12-01")]
 pub(super) struct Audit {
     #[command(flatten)]
-    reading: Reading,
+    source: SourceOptions,
     /// Resume from this file and update it. It is what shows a log that was truncated or forked since
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
@@ -41,8 +41,8 @@ pub(super) struct Audit {
     #[arg(long, value_name = "SECONDS", default_value_t = 5, requires = "follow", value_parser = clap::value_parser!(u32).range(1..))]
     interval: u32,
     /// Let a finding in the state stay in every report and fail none: reveal_withheld:42, or all of a code so far
-    #[arg(long, value_name = "CODE[:ENTRY]", requires_all = ["state", "note"], value_parser = Known::parse)]
-    acknowledge: Vec<Known>,
+    #[arg(long, value_name = "CODE[:ENTRY]", requires_all = ["state", "note"], value_parser = FindingSelector::parse)]
+    acknowledge: Vec<FindingSelector>,
     /// Why, for the record
     #[arg(long, value_name = "TEXT", requires = "acknowledge")]
     note: Option<String>,
@@ -50,18 +50,18 @@ pub(super) struct Audit {
     #[arg(long, group = "for_a_period")]
     statistics: bool,
     #[command(flatten)]
-    filing: Filing,
+    reports: ReportOptions,
 }
 
 /// Findings to acknowledge.
 #[derive(Clone)]
-struct Known {
+struct FindingSelector {
     text: String,
     kind: FindingKind,
     log_index: Option<u64>,
 }
 
-impl Known {
+impl FindingSelector {
     fn parse(text: &str) -> Result<Self, &'static str> {
         let (code, entry) = text.split_once(':').map_or((text, None), |(code, entry)| (code, Some(entry)));
         let kind = serde_json::from_value(code.into()).map_err(|_| "give a finding's code, as the report prints it")?;
@@ -72,15 +72,15 @@ impl Known {
 
 impl Audit {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        self.reading.conclude(self.audit())
+        self.source.conclude(self.audit())
     }
 
     fn audit(&self) -> anyhow::Result<ExitCode> {
-        self.filing.check(self.state.as_deref())?;
-        let source = self.reading.source(self.save.clone())?;
+        self.reports.check(self.state.as_deref())?;
+        let source = self.source.source(self.save.clone())?;
         let mut auditor = self.auditor()?;
         if self.statistics {
-            auditor = auditor.with_statistics(self.filing.period());
+            auditor = auditor.with_statistics(self.reports.period());
         }
         let (mut shown, mut untroubled_at) = (String::new(), Instant::now());
         loop {
@@ -88,13 +88,13 @@ impl Audit {
                 Err(AuditError::Undecided(report)) => (*report, false),
                 report => (report?, true),
             };
-            let text = if self.reading.json { as_json(&report, decided)? } else { report.to_string() };
+            let text = if self.source.json { as_json(&report, decided)? } else { report.to_string() };
             if text != shown {
                 print(&text)?;
                 shown = text;
             }
             self.state.iter().try_for_each(|path| auditor.save(path))?;
-            self.filing.write(&auditor, &report)?;
+            self.reports.write(&auditor, &report)?;
             // Shoes enough for statistics may take any time to come.
             if report.doubts.iter().all(|doubt| doubt.kind == DoubtKind::StatisticsInconclusive) {
                 untroubled_at = Instant::now();
@@ -107,11 +107,11 @@ impl Audit {
     }
 
     fn auditor(&self) -> anyhow::Result<Auditor> {
-        let key = self.reading.log_key.clone();
+        let key = self.source.log_key.clone();
         let Some(path) = &self.state else { return Ok(Auditor::new(key)) };
         let mut auditor = Auditor::resume(key, path)?;
         if let Some(note) = &self.note {
-            for Known { text, kind, log_index } in &self.acknowledge {
+            for FindingSelector { text, kind, log_index } in &self.acknowledge {
                 let count = auditor.acknowledge(*kind, *log_index, note)?;
                 ensure!(count > 0, "{} holds no finding {text} to acknowledge", path.display());
             }

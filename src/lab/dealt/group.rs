@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::order::{self, Fate};
+use super::order::{self, Observation};
 use super::schedule::Span;
 use super::summary::{Gap, Look, Standing};
 use crate::lab::assessment::{Assessment, Verdict};
@@ -19,7 +19,7 @@ pub(super) struct Group {
     pub standing: Standing,
     /// By the number of their first shoe.
     stages: BTreeMap<u64, Stage>,
-    /// Absent if the pack is too large, and in a stored group until `revive`.
+    /// Absent if the pack is too large, and in a stored group until `prepare`.
     #[serde(skip)]
     counter: Option<Counter>,
 }
@@ -41,7 +41,8 @@ struct Stage {
 
 impl Stage {
     fn spoil(&mut self, gap: Gap) {
-        (self.counts, self.gap) = (None, self.gap.or(Some(gap)));
+        self.counts = None;
+        self.gap.get_or_insert(gap);
     }
 
     fn take_in(&mut self, earlier: Self) {
@@ -67,7 +68,7 @@ impl Group {
     }
 
     /// Makes a stored group ready for use, and says whether it is sound.
-    pub fn revive(&mut self) -> bool {
+    pub fn prepare(&mut self) -> bool {
         self.counter = counter(self.standing.pack, self.standing.size);
         let is_sound = |(&start, stage): (&u64, &Stage)| {
             let fits = |counts| self.counter.as_ref().is_some_and(|counter| counter.fits(counts, stage.counted));
@@ -81,7 +82,7 @@ impl Group {
     }
 
     /// How many numbers its samples hold.
-    pub fn load(&self) -> usize {
+    pub fn numbers_held(&self) -> usize {
         self.stages.values().filter_map(|stage| stage.counts.as_ref()).map(Counts::len).sum()
     }
 
@@ -99,12 +100,12 @@ impl Group {
     }
 
     /// Takes in the shoe with this `number`, and makes the looks that waited for it. Gives those that newly fail.
-    pub fn settle(&mut self, group: usize, number: u64, fate: Fate) -> Vec<Look> {
+    pub fn settle(&mut self, group: usize, number: u64, observation: Observation) -> Vec<Look> {
         if number >= self.standing.committed {
             return Vec::new();
         }
         let mut span = Span::around(number);
-        self.count(span, fate);
+        self.count(span, observation);
         let mut failures = Vec::new();
         while let Some(mut stage) = self.take_if_complete(span) {
             failures.extend(self.look(&mut stage, span.false_alarm_rate(group)));
@@ -114,31 +115,40 @@ impl Group {
             span = Span::around(span.end);
             match self.stages.get_mut(&span.start) {
                 Some(next) => next.take_in(stage),
-                None => drop(self.stages.insert(span.start, Stage { settled: 0, ..stage })),
+                None => {
+                    self.stages.insert(span.start, Stage { settled: 0, ..stage });
+                }
             }
         }
         failures
     }
 
-    fn count(&mut self, span: Span, fate: Fate) {
-        let (Some(stage), standing) = (self.stages.get_mut(&span.start), &mut self.standing) else { return };
+    fn count(&mut self, span: Span, observation: Observation) {
+        let Some(stage) = self.stages.get_mut(&span.start) else { return };
+        let standing = &mut self.standing;
         stage.settled += 1;
-        let order = match fate {
-            Fate::NotDealt => return standing.not_dealt += 1,
-            Fate::Private => return standing.private += 1,
-            Fate::Unseen => None,
-            Fate::Dealt { pack, cards, commitment } => {
-                let is_ours = (pack.name(), pack.size()) == (standing.pack, standing.size.into());
+        let order = match observation {
+            Observation::NotDealt => {
+                standing.not_dealt += 1;
+                return;
+            }
+            Observation::Private => {
+                standing.private += 1;
+                return;
+            }
+            Observation::Unseen => None,
+            Observation::Dealt { pack, cards, commitment } => {
+                let is_ours = pack.name() == standing.pack && pack.size() == usize::from(standing.size);
                 order::indices(pack, cards, commitment).filter(|_| is_ours)
             }
         };
-        let Some((labels, luck)) = order else {
+        let Some((labels, random)) = order else {
             standing.unseen += 1;
             return stage.spoil(Gap::Unseen);
         };
         standing.seen += 1;
         if let (Some(counter), Some(counts)) = (&mut self.counter, &mut stage.counts) {
-            counter.count(counts, labels, luck);
+            counter.count(counts, labels, random);
             stage.counted += 1;
         }
     }

@@ -17,6 +17,6 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use order::Fate;
+pub(crate) use order::Observation;
 pub(crate) use statistics::{Statistics, Ticket};
 pub(crate) use summary::Summary;

@@ -11,7 +11,7 @@ use crate::shuffles::{below, durstenfeld};
 
 /// What an auditor learnt of a shoe once it had ended.
 #[derive(Clone, Copy)]
-pub(crate) enum Fate<'a> {
+pub(crate) enum Observation<'a> {
     /// It was played, and this is its verified reveal.
     Dealt { pack: &'a Pack, cards: &'a [String], commitment: Hash },
     /// Nobody was shown a card of it, so an honest house ended it blind. Leaving these out shows up a house that makes
@@ -44,12 +44,14 @@ pub(super) fn indices(pack: &Pack, cards: &[String], commitment: Hash) -> Option
     }
     // A custom deck may list a label twice. Which of its numbers a card gets is then left to chance, which the shoe's
     // commitment supplies so that every auditor counts alike.
-    let mut luck = ChaCha8Rng::from_seed(commitment.0);
+    let mut random = ChaCha8Rng::from_seed(commitment.0);
     let mut whole: Vec<u16> = (0..deck.len() as u16).cycle().take(pack.size()).collect();
-    durstenfeld(&mut whole, |bound| below(bound as u32, || luck.next_u32()) as usize);
+    durstenfeld(&mut whole, |bound| below(bound as u32, || random.next_u32()) as usize);
     let mut unused = HashMap::<_, Vec<_>>::new();
-    whole.into_iter().for_each(|index| unused.entry(deck[usize::from(index)]).or_default().push(index));
+    for index in whole {
+        unused.entry(deck[usize::from(index)]).or_default().push(index);
+    }
 
     let indices: Vec<_> = cards.iter().map(|card| unused.get_mut(card)?.pop()).collect::<Option<_>>()?;
-    (indices.len() == pack.size()).then(|| (indices, luck.next_u64()))
+    (indices.len() == pack.size()).then(|| (indices, random.next_u64()))
 }

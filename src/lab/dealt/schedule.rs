@@ -34,7 +34,8 @@ fn ends(round: u64) -> &'static [u64] {
 impl Span {
     /// The stage that has shoe `number`.
     pub fn around(number: u64) -> Self {
-        let (round, ends) = (number / ROUND, ends(number / ROUND));
+        let round = number / ROUND;
+        let ends = ends(round);
         let stage = ends.partition_point(|&end| end <= number % ROUND);
         let start = stage.checked_sub(1).map_or(0, |before| ends[before]);
         Self { start: round * ROUND + start, end: round * ROUND + ends[stage] }

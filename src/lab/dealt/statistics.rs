@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::group::Group;
-use super::order::Fate;
+use super::order::Observation;
 use super::schedule::SHOE_BITS;
 use super::summary::Summary;
 use crate::protocol::PackName;
@@ -18,6 +18,20 @@ const MAX_COUNTS: usize = 1 << 23;
 /// A shoe's place among the samples: its group, and its number there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Ticket(pub u64);
+
+impl Ticket {
+    fn new(group: usize, shoe: u64) -> Self {
+        Self((group as u64) << SHOE_BITS | shoe)
+    }
+
+    fn group(self) -> usize {
+        (self.0 >> SHOE_BITS) as usize
+    }
+
+    fn shoe(self) -> u64 {
+        self.0 % (1 << SHOE_BITS)
+    }
+}
 
 /// The state of `audit --statistics`. It holds nothing for each shoe.
 #[derive(Serialize, Deserialize)]
@@ -54,7 +68,7 @@ impl TryFrom<Stored> for Statistics {
         if v != VERSION {
             return Err(StoredError::Version(v));
         }
-        if groups.len() > MAX_GROUPS || ungrouped >> SHOE_BITS > 0 || !groups.iter_mut().all(Group::revive) {
+        if groups.len() > MAX_GROUPS || ungrouped >> SHOE_BITS > 0 || !groups.iter_mut().all(Group::prepare) {
             return Err(StoredError::Unsound);
         }
         let keys = groups.iter().map(|group| (group.standing.dealer.clone(), group.standing.pack, group.standing.size));
@@ -75,27 +89,28 @@ impl Statistics {
         let number = self.numbers.get(&key).copied().unwrap_or(self.groups.len());
         if number == MAX_GROUPS {
             self.ungrouped += 1;
-            return Ticket((number as u64) << SHOE_BITS);
+            return Ticket::new(number, 0);
         }
         if number == self.groups.len() {
             self.numbers.insert(key, number);
             self.groups.push(Group::new(dealer, pack, size));
         }
         if let Some(span) = self.groups[number].stage_to_open() {
-            let room = MAX_COUNTS.saturating_sub(self.groups.iter().map(Group::load).sum());
+            let room = MAX_COUNTS.saturating_sub(self.groups.iter().map(Group::numbers_held).sum());
             self.groups[number].open(span, room);
         }
         let committed = &mut self.groups[number].standing.committed;
+        let ticket = Ticket::new(number, *committed);
         *committed += 1;
-        Ticket((number as u64) << SHOE_BITS | (*committed - 1))
+        ticket
     }
 
     /// Takes in what became of a shoe. Call it once for each ticket, in any order. If that makes a group fail for the
     /// first time, this gives a sentence to say so.
-    pub(crate) fn settle(&mut self, ticket: Ticket, fate: Fate) -> Vec<String> {
-        let (number, shoe) = ((ticket.0 >> SHOE_BITS) as usize, ticket.0 % (1 << SHOE_BITS));
+    pub(crate) fn settle(&mut self, ticket: Ticket, observation: Observation) -> Vec<String> {
+        let number = ticket.group();
         let Some(group) = self.groups.get_mut(number) else { return Vec::new() };
-        let failures = group.settle(number, shoe, fate);
+        let failures = group.settle(number, ticket.shoe(), observation);
         failures.iter().map(|look| format!("{}: {look}", group.standing.name())).collect()
     }
 

@@ -51,8 +51,10 @@ impl Look {
 
 impl fmt::Display for Look {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (shoes, test) = (counted(self.shoes, "shoe"), quoted(&self.test));
-        let [p, threshold] = [self.p_value, self.threshold].map(|p| p_value(p.into()));
+        let shoes = counted(self.shoes, "shoe");
+        let test = quoted(&self.test);
+        let p = p_value(self.p_value.into());
+        let threshold = p_value(self.threshold.into());
         match (self.failed, self.complete) {
             (true, _) => write!(f, "statistical evidence of bias in {shoes}")?,
             (false, true) => write!(f, "no bias found in {shoes}")?,
@@ -84,8 +86,19 @@ pub(super) struct Standing {
 
 impl Standing {
     pub fn new(dealer: &str, pack: PackName, size: u16) -> Self {
-        let (committed, seen, unseen, private, not_dealt, passed, look, gap) = Default::default();
-        Self { dealer: dealer.into(), pack, size, committed, seen, unseen, private, not_dealt, passed, look, gap }
+        Self {
+            dealer: dealer.into(),
+            pack,
+            size,
+            committed: 0,
+            seen: 0,
+            unseen: 0,
+            private: 0,
+            not_dealt: 0,
+            passed: 0,
+            look: None,
+            gap: None,
+        }
     }
 
     pub fn is_sound(&self) -> bool {
@@ -178,7 +191,8 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (passed, dealt) = (grouped(self.passed), counted(self.dealt, "dealt shoe"));
+        let passed = grouped(self.passed);
+        let dealt = counted(self.dealt, "dealt shoe");
         write!(f, "Statistics: {}. ", self.verdict)?;
         match self.verdict {
             Verdict::Pass => write!(

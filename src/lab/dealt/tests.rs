@@ -19,8 +19,8 @@ impl Shoe {
         statistics.enrol(dealer, self.pack.name(), self.pack.size() as u16)
     }
 
-    fn dealt(&self) -> Fate<'_> {
-        Fate::Dealt { pack: &self.pack, cards: &self.cards, commitment: Hash::of(&[&self.number.to_be_bytes()]) }
+    fn dealt(&self) -> Observation<'_> {
+        Observation::Dealt { pack: &self.pack, cards: &self.cards, commitment: Hash::of(&[&self.number.to_be_bytes()]) }
     }
 
     fn starts_with_an_ace(&self) -> bool {
@@ -114,24 +114,24 @@ fn the_order_in_which_shoes_end_changes_nothing_and_nor_does_resuming() {
     assert_eq!(json!(statistics), json!(played(shoes.into_iter())));
 }
 
-/// Shoes with an ace on top meet with `fate`, and the others are dealt.
-fn with_aces(fate: Fate) -> Statistics {
+/// Shoes with an ace on top meet with `observation`, and the others are dealt.
+fn with_aces(observation: Observation) -> Statistics {
     let mut statistics = Statistics::default();
     for shoe in fair(&euchre(1), 6).take(800) {
         let ticket = shoe.enrol(&mut statistics, "a");
-        statistics.settle(ticket, if shoe.starts_with_an_ace() { fate } else { shoe.dealt() });
+        statistics.settle(ticket, if shoe.starts_with_an_ace() { observation } else { shoe.dealt() });
     }
     statistics
 }
 
 #[test]
 fn reveals_that_are_missing_because_of_their_cards_accuse_nobody() {
-    says(&with_aces(Fate::Unseen), Verdict::Inconclusive, "need an auditor's token");
+    says(&with_aces(Observation::Unseen), Verdict::Inconclusive, "need an auditor's token");
 }
 
 #[test]
 fn shoes_that_are_thrown_away_because_of_their_cards_fail() {
-    says(&with_aces(Fate::NotDealt), Verdict::Fail, "never dealt from");
+    says(&with_aces(Observation::NotDealt), Verdict::Fail, "never dealt from");
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn hiding_one_reveal_does_not_keep_an_earlier_pass() {
     let mut statistics = played(fair(&euchre(1), 7).take(639));
     says(&statistics, Verdict::Pass, "500 of 639");
     let ticket = statistics.enrol("a", euchre(1).name(), 24);
-    statistics.settle(ticket, Fate::Unseen);
+    statistics.settle(ticket, Observation::Unseen);
     says(&statistics, Verdict::Inconclusive, "1 with no reveal seen");
 }
 
@@ -150,9 +150,9 @@ fn a_new_round_starts_clean_and_keeps_nothing_of_the_last() {
     for number in 0..1_250_000 {
         let ticket = statistics.enrol("a", pack.name(), 4);
         match number {
-            0 => statistics.settle(ticket, Fate::Unseen),
+            0 => statistics.settle(ticket, Observation::Unseen),
             1_000_000..1_000_500 => statistics.settle(ticket, shoes.next().unwrap().dealt()),
-            _ => statistics.settle(ticket, Fate::NotDealt),
+            _ => statistics.settle(ticket, Observation::NotDealt),
         };
     }
     says(&statistics, Verdict::Fail, "bias in 500 shoes");
@@ -178,7 +178,7 @@ fn memory_is_bounded_whatever_the_log_holds() {
             _ => 3,
         };
         let tickets: Vec<_> = (0..250).map(|_| statistics.enrol(&dealer.to_string(), name, size)).collect();
-        tickets.into_iter().for_each(|ticket| drop(statistics.settle(ticket, Fate::NotDealt)));
+        tickets.into_iter().for_each(|ticket| drop(statistics.settle(ticket, Observation::NotDealt)));
     }
     for words in ["too many different labels", "too many samples were open", "1,500 shoes of further dealers"] {
         says(&statistics, Verdict::Inconclusive, words);

@@ -102,7 +102,7 @@ fn a_reveal_must_be_of_the_logged_protocol() {
 }
 
 #[test]
-fn a_shoe_that_the_first_release_took_for_protocol_1_is_not_accused() {
+fn a_shoe_that_a_format_1_state_took_for_protocol_1_is_not_accused() {
     let audit = Audit::of(|log| {
         log.entries.clear();
         dealt(log);

@@ -5,12 +5,12 @@ use std::convert::Infallible;
 use serde_json::Value;
 
 use super::history::{Hands, Replay};
-use crate::audit::whole_log::chunk::{self, Reader, Unusable};
-use crate::audit::whole_log::error::{AuditError, Stop};
+use crate::audit::whole_log::error::{Abort, AuditError};
 use crate::audit::whole_log::id::Id;
-use crate::audit::whole_log::report::{Finding, FindingKind as Kind};
-use crate::audit::whole_log::server::{Answer, Client};
-use crate::audit::whole_log::source::{self, Source};
+use crate::audit::whole_log::reading::{
+    Answer, Client, EntryReader, Place, Source, Unusable, open_checkpoint, parse_entry, require_root,
+};
+use crate::audit::whole_log::report::{Fault, Finding, FindingKind};
 use crate::audit::{Held, verify};
 use crate::log::{Entry, Frontier, LogKey};
 use crate::protocol::{Document, ProvenEntry};
@@ -91,7 +91,10 @@ impl Search<'_> {
         match Replay::begin(index, id, entry) {
             Ok(mut replay) => {
                 if self.replays.iter().any(|earlier| earlier.tracked.dealer == replay.tracked.dealer) {
-                    replay.report(index, (Kind::ReferenceReused, "its dealer had already used this reference".into()));
+                    replay.report(
+                        index,
+                        Fault::new(FindingKind::ReferenceReused, "its dealer had already used this reference"),
+                    );
                 }
                 self.replays.push(replay);
             }
@@ -107,12 +110,12 @@ impl Search<'_> {
         progress: &dyn Fn(u64, u64),
     ) -> Result<Option<Finding>, AuditError> {
         let (note, _) = source.checkpoint()?;
-        let mut read = || -> Result<(), Stop<Infallible>> {
-            let head = chunk::open(key, &note)?;
-            let reader = Reader { source, known: &Frontier::default(), size: head.size, save: false };
+        let mut read = || -> Result<(), Abort<Infallible>> {
+            let head = open_checkpoint(key, &note)?;
+            let reader = EntryReader { source, known: &Frontier::default(), size: head.size, save: false };
             let (mut tree, mut upgrade) = (Frontier::default(), None);
             reader.in_order(
-                |indexes| reader.chunk(indexes, chunk::parse),
+                |indexes| reader.chunk(indexes, parse_entry),
                 |chunk| {
                     for (leaf, entry) in chunk.entries {
                         let log_index = tree.size();
@@ -130,15 +133,15 @@ impl Search<'_> {
                     Ok(())
                 },
             )?;
-            chunk::require_root(&tree, &head)?;
-            upgrade.map_or(Ok(()), |error| Err(Stop::Failed(error)))
+            require_root(&tree, &head)?;
+            upgrade.map_or(Ok(()), |error| Err(Abort::Failed(error)))
         };
         match read() {
             Ok(()) => Ok(None),
-            Err(Stop::Contradiction(kind, detail)) => {
-                Ok(Some(Finding { checkpoints: vec![note], ..Finding::new(None, None, (kind, detail)) }))
+            Err(Abort::Contradiction(kind, detail)) => {
+                Ok(Some(Finding { checkpoints: vec![note], ..Finding::new(None, None, Fault { kind, detail }) }))
             }
-            Err(Stop::Failed(error)) => Err(error),
+            Err(Abort::Failed(error)) => Err(error),
         }
     }
 }
@@ -146,7 +149,7 @@ impl Search<'_> {
 /// The wanted shoes' entries with their indexes, or `None` if the server cannot prove them this way. That may be no
 /// fault of its own: after a restore, an older shoe's receipt is under the older key.
 fn by_receipts(source: &Source, key: &LogKey, wanted: &Wanted) -> Result<Option<Vec<Proven>>, AuditError> {
-    let source::Kind::Server(client, _) = &source.0 else { return Ok(None) };
+    let Place::Server(client, _) = &source.place else { return Ok(None) };
     let ids = match wanted {
         Wanted::Id(id) => Some(Id::parse(&id.to_ascii_lowercase()).into_iter().collect()),
         Wanted::Reference { reference, client: dealer } => look_up(client, reference, dealer.as_deref())?,
@@ -172,7 +175,7 @@ fn proven_entries(receipt: &[u8], key: &LogKey) -> Option<Vec<Proven>> {
     verify(&document, &Held { commitment: None, log_key: Some(key.clone()) }).ok()?;
     let Document::Receipt(receipt) = document else { return None };
     let read = |proven: &ProvenEntry| {
-        let (id, entry) = chunk::parse(proven.entry.as_bytes()).ok()?;
+        let (id, entry) = parse_entry(proven.entry.as_bytes()).ok()?;
         Some((proven.index, id, entry))
     };
     receipt.entries.iter().map(read).collect()

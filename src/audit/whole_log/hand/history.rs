@@ -6,11 +6,10 @@ use serde::Serialize;
 
 use crate::audit::whole_log::error::AuditError;
 use crate::audit::whole_log::id::Id;
-use crate::audit::whole_log::report::Finding;
-use crate::audit::whole_log::settle::withheld;
-use crate::audit::whole_log::shown::{Reveals, Shown};
-use crate::audit::whole_log::source::{Refusal, Source};
-use crate::audit::whole_log::tracked::{Fault, Tracked};
+use crate::audit::whole_log::judging::{fault_in_reveal, withheld};
+use crate::audit::whole_log::reading::{Refusal, RevealReader, ServedReveal, Source};
+use crate::audit::whole_log::report::{Fault, Finding};
+use crate::audit::whole_log::state::Tracked;
 use crate::log::{Entry, Event, Timestamp};
 use crate::shoe::State;
 
@@ -145,8 +144,8 @@ impl Replay {
                 Err(refusal) => Some(self.explain(refusal, source)),
             }
         };
-        let Tracked { dealer, origin, secrecy, shoe, .. } = self.tracked;
-        let (reference, pack) = origin.map(|origin| (origin.reference, origin.pack)).unwrap_or_default();
+        let Tracked { dealer, creation, secrecy, shoe, .. } = self.tracked;
+        let (reference, pack) = creation.map(|creation| (creation.reference, creation.pack)).unwrap_or_default();
         let hand = Hand {
             id: self.id.to_string(),
             client: dealer,
@@ -160,21 +159,21 @@ impl Replay {
         Ok((hand, self.findings))
     }
 
-    fn fetch_reveal(&self, source: &Source) -> Result<Result<Shown, Refusal>, AuditError> {
-        let (reveals, id) = (Reveals { source, keep_cards: true }, self.id);
+    fn fetch_reveal(&self, source: &Source) -> Result<Result<ServedReveal, Refusal>, AuditError> {
+        let (reveals, id) = (RevealReader { source, keep_cards: true }, self.id);
         // A folder has the reveal under one of the entries that end the shoe.
         for &index in &self.endings {
             if let Some(shown) = reveals.listed(index..index.saturating_add(1), &HashSet::from([id]))?.remove(&id) {
                 return Ok(Ok(shown));
             }
         }
-        let answer = source.ask(id, self.tracked.is_expired())?;
-        Ok(answer.map(|reveal| reveals.given(reveal, id, self.tracked.latest_index)))
+        let answer = source.reveal_of(id, self.tracked.is_expired())?;
+        Ok(answer.map(|reveal| reveals.check_unlisted(reveal, id, self.tracked.latest_index)))
     }
 
     /// Puts the cards in the history, or says why not.
-    fn show(&mut self, shown: Shown) -> Result<Option<&'static str>, AuditError> {
-        if let Some(fault) = shown.fault(&self.tracked)? {
+    fn show(&mut self, shown: ServedReveal) -> Result<Option<&'static str>, AuditError> {
+        if let Some(fault) = fault_in_reveal(&shown, &self.tracked)? {
             self.report(self.tracked.latest_index, fault);
             return Ok(Some("its reveal is wrong"));
         }

@@ -11,7 +11,7 @@ use crate::log::Timestamp;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("for_a_period").multiple(true))]
-pub(super) struct Filing {
+pub(super) struct ReportOptions {
     /// Write a dated report to print
     #[arg(long, value_name = "FILE", group = "for_a_period", conflicts_with = "follow")]
     html: Option<PathBuf>,
@@ -32,7 +32,7 @@ fn instant(text: &str) -> Result<Timestamp, &'static str> {
     Ok(Timestamp(time.as_millisecond()))
 }
 
-impl Filing {
+impl ReportOptions {
     pub(super) fn period(&self) -> Period {
         Period { since: self.since, until: self.until }
     }

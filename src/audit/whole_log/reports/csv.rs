@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::auditor::Auditor;
-use super::period::Period;
-use super::register::Registered;
-use super::report::name_of;
+use crate::audit::whole_log::auditor::Auditor;
+use crate::audit::whole_log::period::Period;
+use crate::audit::whole_log::report::name_of;
+use crate::audit::whole_log::state::register::Registered;
 
 const COLUMNS: [&str; 14] = [
     "log_index",
@@ -61,19 +61,19 @@ fn cells(shoe: &Registered) -> [String; COLUMNS.len()] {
     let yes_or_no = |yes| if yes { "yes" } else { "no" }.to_owned();
     let findings: Vec<_> = shoe.findings.iter().map(name_of).collect();
     [
-        shoe.origin.log_index.to_string(),
+        shoe.creation.log_index.to_string(),
         shoe.id.to_string(),
         as_text(&shoe.dealer).into(),
-        shoe.origin.reference.as_deref().map(as_text).unwrap_or_default().into(),
-        shoe.origin.pack.clone(),
+        shoe.creation.reference.as_deref().map(as_text).unwrap_or_default().into(),
+        shoe.creation.pack.clone(),
         shoe.protocol.to_string(),
-        shoe.origin.created_at.to_string(),
+        shoe.creation.created_at.to_string(),
         shoe.ended_at.map(|time| time.to_string()).unwrap_or_default(),
-        name_of(shoe.fate.outcome),
+        name_of(shoe.status.outcome),
         shoe.dealt.to_string(),
-        yes_or_no(shoe.fate.abandoned),
-        yes_or_no(shoe.fate.handed_over_whole),
-        name_of(shoe.fate.reveal),
+        yes_or_no(shoe.status.abandoned),
+        yes_or_no(shoe.status.handed_over_whole),
+        name_of(shoe.status.reveal),
         findings.join(" "),
     ]
 }

@@ -1,4 +1,4 @@
-//! Reading a log over HTTP, patiently and within bounds.
+//! Reading a log over HTTP, with retries and with a bound on every answer.
 
 use std::io::Read;
 use std::ops::Range;
@@ -8,15 +8,15 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::agent;
-use super::clock::{Clock, SystemClock, backoff};
-use super::error::AuditError;
+use crate::audit::whole_log::clock::{Clock, SystemClock, backoff};
+use crate::audit::whole_log::error::AuditError;
 use crate::input::member::{Members, whole};
 use crate::input::{self, ReadError, json, quoted};
 use crate::log::Timestamp;
 
 /// A bundle of 256 entries of the greatest length is just under this.
 const MAX_BODY_BYTES: u64 = 17 << 20;
-/// Being told to slow down is no fault, so it is borne for longer.
+/// A 429 is no failure, so it is retried this many times, a second apart, whatever `retries` is.
 const RATE_LIMITED_TRIES: u32 = 60;
 
 /// How to reach a service. Proxies and trusted certificates are taken from the environment, as curl takes them.
@@ -41,26 +41,26 @@ impl Server {
 }
 
 /// What a server said to one request.
-pub(super) struct Answer {
-    pub(super) status: u16,
-    pub(super) body: Vec<u8>,
+pub(crate) struct Answer {
+    pub(crate) status: u16,
+    pub(crate) body: Vec<u8>,
     /// By the auditor's clock, when the try that got this answer began.
-    pub(super) asked_at: Timestamp,
+    pub(crate) asked_at: Timestamp,
     /// The `Date` header.
-    pub(super) date: Option<Timestamp>,
+    pub(crate) date: Option<Timestamp>,
 }
 
 impl Answer {
-    pub(super) fn is_ok(&self) -> bool {
+    pub(crate) fn is_ok(&self) -> bool {
         self.status == 200
     }
 
-    /// The service's own word that its stored data is damaged, which unlike other server errors does not pass.
-    pub(super) fn is_damage(&self) -> bool {
+    /// Whether the service says that its stored data is damaged. Unlike other server errors, that is not worth a retry.
+    pub(crate) fn is_damage(&self) -> bool {
         self.is_problem(500, "integrity_failure")
     }
 
-    pub(super) fn is_problem(&self, status: u16, code: &str) -> bool {
+    pub(crate) fn is_problem(&self, status: u16, code: &str) -> bool {
         self.status == status && self.problem()["code"] == code
     }
 
@@ -76,14 +76,14 @@ impl Answer {
     }
 }
 
-pub(super) struct Client {
+pub(crate) struct Client {
     server: Server,
     agent: ureq::Agent,
-    pub(super) clock: Arc<dyn Clock>,
+    pub(crate) clock: Arc<dyn Clock>,
 }
 
 impl Client {
-    pub(super) fn new(mut server: Server) -> Result<Self, AuditError> {
+    pub(crate) fn new(mut server: Server) -> Result<Self, AuditError> {
         server.url = server.url.trim_end_matches('/').to_owned();
         // A token is often read from a file, with whatever an editor put around it.
         server.token = server.token.map(|token| token.trim_start_matches('\u{feff}').trim().to_owned());
@@ -93,17 +93,17 @@ impl Client {
         }
     }
 
-    pub(super) fn error(&self, path: &str, why: impl ToString) -> AuditError {
+    pub(crate) fn error(&self, path: &str, why: impl ToString) -> AuditError {
         AuditError::Server { url: format!("{}{path}", self.server.url), why: why.to_string() }
     }
 
-    pub(super) fn has_token(&self) -> bool {
+    pub(crate) fn has_token(&self) -> bool {
         self.server.token.is_some()
     }
 
     /// Fails if the server says that the token lacks the auditor's role, for then a refused reveal is no fault of the
     /// log's. A server that says so falsely gains no clean report.
-    pub(super) fn require_auditor(&self) -> Result<(), AuditError> {
+    pub(crate) fn require_auditor(&self) -> Result<(), AuditError> {
         if self.has_token() && self.get_once("/metrics").is_ok_and(|answer| answer.is_problem(403, "forbidden")) {
             return Err(self.error("", "the token is not an auditor's; use one that is, or none"));
         }
@@ -111,36 +111,37 @@ impl Client {
     }
 
     /// Whether the service says that it cannot write to its log.
-    pub(super) fn is_unready(&self) -> Result<bool, AuditError> {
-        let answer = self.get_patiently("/readyz", |answer| matches!(answer.status, 401..=404 | 503))?;
+    pub(crate) fn is_unready(&self) -> Result<bool, AuditError> {
+        let answer = self.get_with_retries("/readyz", |answer| matches!(answer.status, 401..=404 | 503))?;
         Ok(answer.status == 503)
     }
 
     /// A 200, or a refusal that `is_final` accepts. A refusal may become an accusation, so it counts only if it is
     /// repeated just after the log has shown that it is there.
-    pub(super) fn get(&self, path: &str, is_final: impl Fn(&Answer) -> bool) -> Result<Answer, AuditError> {
-        let answer = self.get_patiently(path, &is_final)?;
+    pub(crate) fn get(&self, path: &str, is_final: impl Fn(&Answer) -> bool) -> Result<Answer, AuditError> {
+        let answer = self.get_with_retries(path, &is_final)?;
         if answer.is_ok() {
             return Ok(answer);
         }
         self.require("/log/checkpoint")?;
-        self.get_patiently(path, &is_final)
+        self.get_with_retries(path, &is_final)
     }
 
-    pub(super) fn require(&self, path: &str) -> Result<Answer, AuditError> {
-        self.get_patiently(path, |_| false)
+    pub(crate) fn require(&self, path: &str) -> Result<Answer, AuditError> {
+        self.get_with_retries(path, |_| false)
     }
 
-    fn get_patiently(&self, path: &str, is_final: impl Fn(&Answer) -> bool) -> Result<Answer, AuditError> {
-        let (mut failures, mut slowed) = (0, 0);
+    fn get_with_retries(&self, path: &str, is_final: impl Fn(&Answer) -> bool) -> Result<Answer, AuditError> {
+        let mut failures = 0;
+        let mut rate_limited = 0;
         loop {
             let why = match self.get_once(path) {
                 Ok(answer) if answer.body.len() as u64 > MAX_BODY_BYTES => {
                     return Err(self.error(path, "the answer is larger than any that a log gives"));
                 }
                 Ok(answer) if answer.is_ok() || is_final(&answer) => return Ok(answer),
-                Ok(answer) if answer.status == 429 && slowed < RATE_LIMITED_TRIES => {
-                    slowed += 1;
+                Ok(answer) if answer.status == 429 && rate_limited < RATE_LIMITED_TRIES => {
+                    rate_limited += 1;
                     self.clock.sleep(Duration::from_secs(1));
                     continue;
                 }
@@ -162,20 +163,21 @@ impl Client {
             request = request.header("authorization", format!("Bearer {token}"));
         }
         let asked_at = self.clock.now();
-        let (mut response, mut body) = (request.call()?, Vec::new());
-        // Bounded after decompression.
+        let mut response = request.call()?;
+        let mut body = Vec::new();
+        // The limit applies after decompression.
         response.body_mut().as_reader().take(MAX_BODY_BYTES + 1).read_to_end(&mut body)?;
         let date = response.headers().get("date").and_then(|date| http_date(date.as_bytes()));
         Ok(Answer { status: response.status().as_u16(), body, asked_at, date })
     }
 
-    pub(super) fn json(&self, path: &str, answer: &Answer) -> Result<Value, AuditError> {
+    pub(crate) fn json(&self, path: &str, answer: &Answer) -> Result<Value, AuditError> {
         input::decode(&answer.body).and_then(|text| json::parse(&text)).map_err(|error| self.error(path, error))
     }
 
-    /// Calls `each` on the reveals listed at the entries in `indexes`. The first release fails a whole page for one
-    /// damaged entry. The listing then ends, as the entries themselves will show the damage.
-    pub(super) fn reveals(&self, indexes: Range<u64>, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {
+    /// Calls `each` on the reveals listed at the entries in `indexes`. A service of format 1 fails a whole page for
+    /// one damaged entry. The listing then ends, as the entries themselves will show the damage.
+    pub(crate) fn reveals(&self, indexes: Range<u64>, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {
         let mut from = indexes.start;
         while from < indexes.end {
             let path = format!("/reveals?from={from}&to={}&limit=1000", indexes.end);

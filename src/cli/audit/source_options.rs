@@ -13,7 +13,7 @@ use crate::cli::settings::read_small;
 use crate::log::LogKey;
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Reading {
+pub(in crate::cli) struct SourceOptions {
     /// The service's URL, or a folder made by `audit --save`
     url: String,
     /// The log's verifier key
@@ -33,7 +33,7 @@ pub(in crate::cli) struct Reading {
     pub(in crate::cli) json: bool,
 }
 
-impl Reading {
+impl SourceOptions {
     pub(in crate::cli) fn source(&self, save: Option<PathBuf>) -> anyhow::Result<Source> {
         if !self.url.starts_with("http://") && !self.url.starts_with("https://") {
             let folder = PathBuf::from(&self.url);

@@ -2,24 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use super::clock::{Moment, late_before};
-use super::error::{AuditError, Stop};
-use super::folder::SavedReveal;
-use super::ledger::{Awaited, Ledger, Taken};
-use super::report::{Doubt, DoubtKind, FindingKind as Kind};
-use super::shown::{Reveals, Shown};
-use super::source::{CHUNK_ENTRIES, Refusal};
-use super::tracked::{Fault, Standing};
+use crate::audit::whole_log::clock::{ReadTimes, late_before};
+use crate::audit::whole_log::error::{Abort, AuditError};
+use crate::audit::whole_log::reading::{CHUNK_ENTRIES, Refusal, RevealReader, SavedReveal, ServedReveal, Unusable};
+use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind};
+use crate::audit::whole_log::state::{Awaited, CheckedOut, Ledger, RevealStatus, Tracked};
+use crate::protocol::Protocol;
 
 /// Once this many have been refused, the rest that the listing leaves out are not asked for one by one.
 const MAX_REFUSED_ASKS: u32 = 100;
 
-/// One pass's dealings with the server over reveals.
-pub(super) struct Settler<'a> {
-    reveals: Reveals<'a>,
-    moment: Moment,
+/// Settles the reveals of one pass.
+pub(crate) struct RevealJudge<'a> {
+    reveals: RevealReader<'a>,
+    times: ReadTimes,
     /// Whether the server has refused this pass, which has no token, a reveal that is for auditors only.
-    barred: bool,
+    needs_token: bool,
     withheld: u32,
     /// How many expired shoes must wait for a later pass, though the auditor's clock says that they are due.
     put_off: u64,
@@ -27,21 +25,21 @@ pub(super) struct Settler<'a> {
     unsaved: BTreeMap<u64, Vec<SavedReveal>>,
 }
 
-impl<'a> Settler<'a> {
-    pub(super) fn new(reveals: Reveals<'a>, moment: Moment) -> Self {
-        Self { reveals, moment, barred: false, withheld: 0, put_off: 0, unsaved: BTreeMap::new() }
+impl<'a> RevealJudge<'a> {
+    pub(crate) fn new(reveals: RevealReader<'a>, times: ReadTimes) -> Self {
+        Self { reveals, times, needs_token: false, withheld: 0, put_off: 0, unsaved: BTreeMap::new() }
     }
 
     /// Deals with a shoe just after an entry that ends it. `listed` is its reveal if the listing had one.
-    pub(super) fn ended(
+    pub(crate) fn ended(
         &mut self,
         ledger: &mut Ledger<'_>,
-        mut shoe: Taken,
-        listed: Option<Shown>,
-    ) -> Result<(), Stop> {
+        mut shoe: CheckedOut,
+        listed: Option<ServedReveal>,
+    ) -> Result<(), Abort> {
         // An expired shoe that is not listed waits for the end of the pass, as a later entry may close it.
         let waits = shoe.is_expired() && listed.is_none();
-        if !waits && !shoe.fate.reveal.is_final() {
+        if !waits && !shoe.status.reveal.is_final() {
             self.settle(ledger, &mut shoe, listed)?;
         }
         ledger.sample(&mut shoe, None)?;
@@ -49,15 +47,15 @@ impl<'a> Settler<'a> {
     }
 
     /// Deals with the expired shoes whose hour is up by the auditor's clock.
-    pub(super) fn settle_expired(&mut self, ledger: &mut Ledger<'_>) -> Result<(), Stop> {
+    pub(crate) fn settle_expired(&mut self, ledger: &mut Ledger<'_>) -> Result<(), Abort> {
         let mut from = 0;
         loop {
-            let mut due = ledger.overdue(Awaited::Reveal, late_before(self.moment.asked_at), from)?;
+            let mut due = ledger.overdue(Awaited::Reveal, late_before(self.times.asked_at), from)?;
             let Some(&(first, _)) = due.first() else { return Ok(()) };
             due.retain(|(index, _)| index / CHUNK_ENTRIES == first / CHUNK_ENTRIES);
             from = due.last().map_or(first, |&(last, _)| last) + 1;
 
-            let wanted = due.iter().map(|&(_, id)| id).filter(|_| !self.barred).collect();
+            let wanted = due.iter().map(|&(_, id)| id).filter(|_| !self.needs_token).collect();
             let mut listed = self.reveals.listed(first..from, &wanted)?;
             for (_, id) in due {
                 let Some(mut shoe) = ledger.take(id)? else { continue };
@@ -70,17 +68,20 @@ impl<'a> Settler<'a> {
     }
 
     /// Adds the reveals that have been settled to the copy. A shoe that two entries end is thus saved once.
-    pub(super) fn save(&mut self) -> Result<(), AuditError> {
+    pub(crate) fn save(&mut self) -> Result<(), AuditError> {
         let Some(copy) = self.reveals.source.copy() else { return Ok(()) };
-        std::mem::take(&mut self.unsaved).into_iter().try_for_each(|(chunk, reveals)| copy.add_reveals(chunk, reveals))
+        for (chunk, reveals) in std::mem::take(&mut self.unsaved) {
+            copy.add_reveals(chunk, reveals)?;
+        }
+        Ok(())
     }
 
-    pub(super) fn any_put_off(&self) -> bool {
+    pub(crate) fn any_put_off(&self) -> bool {
         self.put_off > 0
     }
 
     /// Without a token an expired shoe's reveal is never owed, so putting it off is no cause for doubt.
-    pub(super) fn doubt(&self) -> Option<Doubt> {
+    pub(crate) fn doubt(&self) -> Option<Doubt> {
         let detail = format!(
             "the reveals of {} expired shoes are due by this machine's clock, and the service has put them off. Its \
              clock is behind, or has lately jumped; compare the clocks, and audit again in an hour",
@@ -90,54 +91,59 @@ impl<'a> Settler<'a> {
             .then_some(Doubt { kind: DoubtKind::RevealPutOff, detail })
     }
 
-    fn settle(&mut self, ledger: &mut Ledger<'_>, shoe: &mut Taken, listed: Option<Shown>) -> Result<(), Stop> {
-        let shown = match listed {
-            Some(shown) => shown,
+    fn settle(
+        &mut self,
+        ledger: &mut Ledger<'_>,
+        shoe: &mut CheckedOut,
+        listed: Option<ServedReveal>,
+    ) -> Result<(), Abort> {
+        let served = match listed {
+            Some(served) => served,
             // It has been reported, and the listing will show when it comes.
             None if shoe.late.is_some() => return Ok(()),
             None => match self.ask(shoe)? {
-                Ok(shown) => shown,
-                Err(refusal) => return Ok(self.refused(ledger, shoe, refusal)?),
+                Ok(served) => served,
+                Err(refusal) => return Ok(self.judge_refusal(ledger, shoe, refusal)?),
             },
         };
         ledger.withdraw_lateness(shoe)?;
-        match shown.fault(shoe)? {
+        match fault_in_reveal(&served, shoe)? {
             None => {
-                shoe.fate.reveal = Standing::Verified;
-                ledger.sample(shoe, shown.reveal.as_deref())?;
+                shoe.status.reveal = RevealStatus::Verified;
+                ledger.sample(shoe, served.reveal.as_deref())?;
             }
             Some(fault) => {
-                shoe.fate.reveal = Standing::Wrong;
-                ledger.report(shoe.latest_index, Some(shoe.id), fault)?;
+                shoe.status.reveal = RevealStatus::Wrong;
+                ledger.add_finding(shoe.latest_index, Some(shoe.id), fault)?;
             }
         }
-        if let Some(saved) = shown.saved {
+        if let Some(saved) = served.saved {
             self.unsaved.entry(shoe.latest_index / CHUNK_ENTRIES).or_default().push(saved);
         }
         Ok(())
     }
 
-    fn ask(&self, shoe: &Taken) -> Result<Result<Shown, Refusal>, AuditError> {
+    fn ask(&self, shoe: &CheckedOut) -> Result<Result<ServedReveal, Refusal>, AuditError> {
         let asked_enough = u64::from(self.withheld) + self.put_off >= MAX_REFUSED_ASKS.into();
-        if self.barred && !shoe.is_public() {
+        if self.needs_token && !shoe.is_public() {
             return Ok(Err(Refusal::NotAllowed));
         }
         if asked_enough {
             // A listing may leave out an expired shoe in good faith, but never a closed one.
             return Ok(Err(if shoe.is_expired() { Refusal::PutOff } else { Refusal::NotAllowed }));
         }
-        let answer = self.reveals.source.ask(shoe.id, shoe.is_expired())?;
-        Ok(answer.map(|reveal| self.reveals.given(reveal, shoe.id, shoe.latest_index)))
+        let answer = self.reveals.source.reveal_of(shoe.id, shoe.is_expired())?;
+        Ok(answer.map(|reveal| self.reveals.check_unlisted(reveal, shoe.id, shoe.latest_index)))
     }
 
-    fn refused(&mut self, ledger: &Ledger<'_>, shoe: &mut Taken, refusal: Refusal) -> rusqlite::Result<()> {
+    fn judge_refusal(&mut self, ledger: &Ledger<'_>, shoe: &mut CheckedOut, refusal: Refusal) -> rusqlite::Result<()> {
         let owed = shoe.is_public() || self.reveals.source.has_token();
         if matches!(refusal, Refusal::NotAllowed) && !owed {
-            self.barred = true;
-            shoe.fate.reveal = Standing::NotAllowed;
+            self.needs_token = true;
+            shoe.status.reveal = RevealStatus::NotAllowed;
             return Ok(());
         }
-        if shoe.is_expired() && self.excuses(ledger, shoe, refusal) {
+        if shoe.is_expired() && self.is_excusable(ledger, shoe, refusal) {
             self.put_off += 1;
             return Ok(());
         }
@@ -146,29 +152,46 @@ impl<'a> Settler<'a> {
             // The date may be a proxy's and not the service's, so this one is not held against the log for good.
             return ledger.report_lateness(shoe, withheld(refusal));
         }
-        shoe.fate.reveal = Standing::Withheld;
-        ledger.report(shoe.latest_index, Some(shoe.id), withheld(refusal))
+        shoe.status.reveal = RevealStatus::Withheld;
+        ledger.add_finding(shoe.latest_index, Some(shoe.id), withheld(refusal))
     }
 
     /// Whether an honest service could refuse an expired shoe's reveal in this way, by its own clock.
-    fn excuses(&self, ledger: &Ledger<'_>, shoe: &Taken, refusal: Refusal) -> bool {
-        let moment = match refusal {
+    fn is_excusable(&self, ledger: &Ledger<'_>, shoe: &CheckedOut, refusal: Refusal) -> bool {
+        let times = match refusal {
             Refusal::PutOff => return true,
             Refusal::TooEarly(_) if !self.reveals.source.has_token() => return true,
             // Replicas' clocks may differ, so what counts is the clock of the one that refused.
-            Refusal::TooEarly(date) => Moment { service: date, ..self.moment },
-            Refusal::NotAllowed | Refusal::Lost(_) => self.moment,
+            Refusal::TooEarly(date) => ReadTimes { service: date, ..self.times },
+            Refusal::NotAllowed | Refusal::Lost(_) => self.times,
         };
-        let now = moment.by_both_clocks(ledger.summary.last_logged.map(|(time, _)| time));
+        let now = times.by_both_clocks(ledger.summary.last_logged_time());
         shoe.reveal_due_at.is_some_and(|due| due >= late_before(now))
     }
 }
 
-pub(super) fn withheld(refusal: Refusal) -> Fault {
+pub(crate) fn withheld(refusal: Refusal) -> Fault {
     let answer = match refusal {
         Refusal::TooEarly(_) => " (HTTP 409)".into(),
         Refusal::Lost(status) => format!(" (HTTP {status})"),
         Refusal::NotAllowed | Refusal::PutOff => String::new(),
     };
-    (Kind::RevealWithheld, format!("its reveal is due and was not given{answer}"))
+    Fault::new(FindingKind::RevealWithheld, format!("its reveal is due and was not given{answer}"))
+}
+
+/// What is wrong with `served` as the reveal of `tracked`, if anything.
+pub(crate) fn fault_in_reveal(served: &ServedReveal, tracked: &Tracked) -> Result<Option<Fault>, AuditError> {
+    let detail = match &served.promise {
+        Ok(promise) => {
+            // Each protocol hashes its commitments under its own tags, so they alone tie a reveal to its shoe.
+            let promise = if tracked.knows_protocol() { promise } else { &promise.clone().under(Protocol::V1) };
+            let Some(member) = tracked.promise.broken_by(promise) else { return Ok(None) };
+            format!("its reveal and the log disagree on `{member}`")
+        }
+        Err(Unusable::Malformed(why)) => format!("its reveal does not verify: {why}"),
+        Err(Unusable::Newer(why)) => {
+            return Err(AuditError::Upgrade { log_index: tracked.latest_index, why: format!("in its reveal {why}") });
+        }
+    };
+    Ok(Some(Fault::new(FindingKind::RevealWrong, detail)))
 }

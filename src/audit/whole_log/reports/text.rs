@@ -2,17 +2,17 @@
 
 use std::fmt;
 
-use super::report::{Finding, MAX_FINDINGS, Report, Statistics, Tally, name_of};
+use crate::audit::whole_log::report::{Finding, MAX_FINDINGS, Report, Statistics, Tally, name_of};
 use crate::input::quoted;
 
 const PRINTED_FINDINGS: usize = 20;
 
-pub(super) const NOT_PROVED: &str =
+pub(crate) const NOT_PROVED: &str =
     "Not proved: that the game server played the cards it was dealt, or that others see this same log.";
-pub(super) const NEEDS_TOKEN: &str = "Some reveals were not checked: they need an auditor's token.";
+pub(crate) const NEEDS_TOKEN: &str = "Some reveals were not checked: they need an auditor's token.";
 
 impl Report {
-    pub(super) fn headline(&self) -> &'static str {
+    pub(crate) fn headline(&self) -> &'static str {
         if self.accuses() {
             "FAILED"
         } else if !self.ok {
@@ -24,7 +24,7 @@ impl Report {
         }
     }
 
-    pub(super) fn lacks_reveals(&self) -> bool {
+    pub(crate) fn lacks_reveals(&self) -> bool {
         self.dealers.values().any(|tally| tally.reveals_not_allowed > 0)
     }
 }

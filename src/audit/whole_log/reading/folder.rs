@@ -5,7 +5,7 @@
 //! | `checkpoint`, `tile/entries/…` | the log, as served |
 //! | `reveals/N.jsonl` | the reveals of shoes ended in the Nth chunk of entries, in log order |
 //! | `time` | a time that both clocks had reached when the checkpoint was current |
-//! | `observed.json` | what else the last pass saw of the server; the first release did not write it |
+//! | `observed.json` | what else the last pass saw of the server; format 1 does not have it |
 //! | `without-token` | nothing: it is there if any of the copy was read without a token |
 
 use std::collections::HashSet;
@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::error::AuditError;
+use crate::audit::whole_log::error::AuditError;
 use crate::files;
 use crate::input::{self, json};
 use crate::log::{Checkpoint, TILE_WIDTH, Tile, TileKind, Timestamp};
@@ -26,19 +26,19 @@ const MAX_FILE_BYTES: u64 = 256 << 20;
 const OBSERVED: &str = "observed.json";
 const WITHOUT_TOKEN: &str = "without-token";
 
-pub(super) struct Folder(pub(super) PathBuf);
+pub(crate) struct Folder(pub(crate) PathBuf);
 
 /// What a pass saw that the entries and reveals do not show, so that auditing the copy gives the same verdict.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Observed {
-    pub(super) asked_at: Timestamp,
-    pub(super) service_time: Option<Timestamp>,
+pub(crate) struct Observed {
+    pub(crate) asked_at: Timestamp,
+    pub(crate) service_time: Option<Timestamp>,
     /// The service may not have had the chance to end its expired shoes.
-    pub(super) sweep_excused: bool,
+    pub(crate) sweep_excused: bool,
     /// The service put off expired shoes' reveals.
-    pub(super) reveals_put_off: bool,
+    pub(crate) reveals_put_off: bool,
     /// How many reveals the audit had verified by then.
-    pub(super) reveals_verified: u64,
+    pub(crate) reveals_verified: u64,
 }
 
 impl Observed {
@@ -48,7 +48,7 @@ impl Observed {
 }
 
 impl Folder {
-    pub(super) fn error(&self, name: &str, why: impl ToString) -> AuditError {
+    pub(crate) fn error(&self, name: &str, why: impl ToString) -> AuditError {
         AuditError::file(&self.0.join(name), why)
     }
 
@@ -77,21 +77,21 @@ impl Folder {
         written.map_err(|error| self.error(name, error))
     }
 
-    pub(super) fn checkpoint(&self) -> Result<String, AuditError> {
+    pub(crate) fn checkpoint(&self) -> Result<String, AuditError> {
         self.text("checkpoint", &self.require("checkpoint")?)
     }
 
     /// How many entries the saved checkpoint covers.
-    pub(super) fn size(&self) -> Result<u64, AuditError> {
+    pub(crate) fn size(&self) -> Result<u64, AuditError> {
         let note = self.text("checkpoint", &self.read("checkpoint")?.unwrap_or_default())?;
         Ok(Checkpoint::parse_unverified(&note).map_or(0, |saved| saved.size))
     }
 
-    pub(super) fn has_token(&self) -> bool {
+    pub(crate) fn has_token(&self) -> bool {
         !self.0.join(WITHOUT_TOKEN).exists()
     }
 
-    pub(super) fn observed(&self) -> Result<Observed, AuditError> {
+    pub(crate) fn observed(&self) -> Result<Observed, AuditError> {
         let asked_at = self.time()?;
         let time_alone = Observed {
             asked_at,
@@ -117,7 +117,7 @@ impl Folder {
     }
 
     /// A copy that lacked entries could never be audited, and one that lacked reveals would accuse the log of that.
-    pub(super) fn require_reaches(&self, size: u64, reveals_verified: u64) -> Result<(), AuditError> {
+    pub(crate) fn require_reaches(&self, size: u64, reveals_verified: u64) -> Result<(), AuditError> {
         if self.size()? < size || self.recorded()?.is_some_and(|saved| saved.reveals_verified < reveals_verified) {
             let why = "the folder lacks entries or reveals that the state has passed; save with a new state file";
             return Err(self.error("checkpoint", why));
@@ -126,7 +126,7 @@ impl Folder {
     }
 
     /// Called last, so that the checkpoint never runs ahead of the entries, nor the time ahead of the checkpoint.
-    pub(super) fn finish(&self, note: &str, observed: &Observed, has_token: bool) -> Result<(), AuditError> {
+    pub(crate) fn finish(&self, note: &str, observed: &Observed, has_token: bool) -> Result<(), AuditError> {
         let earlier_size = self.size()?;
         if !has_token {
             self.write(WITHOUT_TOKEN, b"")?;
@@ -153,16 +153,16 @@ impl Folder {
         }
     }
 
-    pub(super) fn bundle(&self, tile: Tile) -> Result<Vec<u8>, AuditError> {
+    pub(crate) fn bundle(&self, tile: Tile) -> Result<Vec<u8>, AuditError> {
         self.require(&tile_name(tile))
     }
 
     /// Never changes what the saved checkpoint covers, as that may be the only evidence of an earlier history. Such a
     /// clash is returned inside `Ok`: it matters only if the root does not show that the server is at fault.
-    pub(super) fn add_bundle(&self, tile: Tile, bundle: &[u8]) -> Result<Option<AuditError>, AuditError> {
+    pub(crate) fn add_bundle(&self, tile: Tile, bundle: &[u8]) -> Result<Option<AuditError>, AuditError> {
         let name = tile_name(tile);
         match self.read(&name)? {
-            // The first release kept a whole bundle under a partial one's name.
+            // Format 1 kept a whole bundle under a partial one's name.
             Some(saved) if saved.starts_with(bundle) => Ok(None),
             Some(_) if tile.index * TILE_WIDTH + u64::from(tile.width) <= self.size()? => Ok(Some(
                 self.error(&name, "the server now gives other entries; keep this folder, and save to a new one"),
@@ -171,7 +171,7 @@ impl Folder {
         }
     }
 
-    pub(super) fn reveals(&self, chunk: u64, mut each: impl FnMut(Value)) -> Result<(), AuditError> {
+    pub(crate) fn reveals(&self, chunk: u64, mut each: impl FnMut(Value)) -> Result<(), AuditError> {
         let name = reveals_name(chunk);
         let text = self.text(&name, &self.read(&name)?.unwrap_or_default())?;
         for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()) {
@@ -182,7 +182,7 @@ impl Folder {
 
     /// Merges reveals into those that earlier passes saved. Any order but the log's, or a shoe saved twice, would make
     /// honest shoes fail the lab's tests.
-    pub(super) fn add_reveals(&self, chunk: u64, new: Vec<SavedReveal>) -> Result<(), AuditError> {
+    pub(crate) fn add_reveals(&self, chunk: u64, new: Vec<SavedReveal>) -> Result<(), AuditError> {
         let mut all = Vec::new();
         self.reveals(chunk, |reveal| all.push(SavedReveal::of(&reveal)))?;
         let repeated: HashSet<_> = new.iter().map(|reveal| reveal.shoe.0).collect();
@@ -195,7 +195,7 @@ impl Folder {
 }
 
 /// One line of a file of reveals.
-pub(super) struct SavedReveal {
+pub(crate) struct SavedReveal {
     log_index: Option<u64>,
     /// What the reveal says of its shoe. Two that differ in it are both kept, as one is evidence of a wrong answer.
     shoe: Hash,
@@ -203,7 +203,7 @@ pub(super) struct SavedReveal {
 }
 
 impl SavedReveal {
-    pub(super) fn of(reveal: &Value) -> Self {
+    pub(crate) fn of(reveal: &Value) -> Self {
         let says = reveal.as_object().into_iter().flatten();
         let says: Vec<_> = says.filter(|(name, _)| !["log_index", "receipt"].contains(&name.as_str())).collect();
         let shoe = Hash::of(&[&serde_json::to_vec(&says).unwrap_or_default()]);

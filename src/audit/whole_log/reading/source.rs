@@ -6,27 +6,29 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::clock::{Clock, Moment, SystemClock};
-use super::error::AuditError;
 use super::folder::Folder;
-use super::id::Id;
 use super::server::{Answer, Client, Server};
+use crate::audit::whole_log::clock::{Clock, ReadTimes, SystemClock};
+use crate::audit::whole_log::error::AuditError;
+use crate::audit::whole_log::id::Id;
 use crate::log::{Checkpoint, TILE_WIDTH, Tile, Timestamp, split_bundle};
 
 /// The entries that are fetched and checked together. Saved folders group their reveals by it, so it never changes.
-pub(super) const CHUNK_ENTRIES: u64 = 4 * TILE_WIDTH;
+pub(crate) const CHUNK_ENTRIES: u64 = 4 * TILE_WIDTH;
 
 /// A log to audit.
-pub struct Source(pub(super) Kind);
+pub struct Source {
+    pub(crate) place: Place,
+}
 
-pub(super) enum Kind {
+pub(crate) enum Place {
     Server(Box<Client>, Option<Folder>),
     Folder(Folder, Arc<dyn Clock>),
 }
 
 /// Why a reveal that was asked for by name was not given.
 #[derive(Clone, Copy)]
-pub(super) enum Refusal {
+pub(crate) enum Refusal {
     /// It is not for this reader, or not in this folder.
     NotAllowed,
     /// The service does not trust its clock enough to say that an expired shoe's hour is up.
@@ -40,71 +42,72 @@ pub(super) enum Refusal {
 impl Source {
     /// A running service. With `save`, what is read goes into that folder too, for [`Self::folder`].
     pub fn server(server: Server, save: Option<PathBuf>) -> Result<Self, AuditError> {
-        Ok(Self(Kind::Server(Box::new(Client::new(server)?), save.map(Folder))))
+        let client = Box::new(Client::new(server)?);
+        Ok(Self { place: Place::Server(client, save.map(Folder)) })
     }
 
     /// A folder saved by an earlier audit.
     pub fn folder(path: PathBuf) -> Self {
-        Self(Kind::Folder(Folder(path), Arc::new(SystemClock)))
+        Self { place: Place::Folder(Folder(path), Arc::new(SystemClock)) }
     }
 
     /// An audit of this source takes the time from `clock`, and does all its waiting through it.
     #[must_use]
     pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
-        match &mut self.0 {
-            Kind::Server(client, _) => client.clock = clock,
-            Kind::Folder(_, own) => *own = clock,
+        match &mut self.place {
+            Place::Server(client, _) => client.clock = clock,
+            Place::Folder(_, own) => *own = clock,
         }
         self
     }
 
-    pub(super) fn clock(&self) -> &dyn Clock {
-        match &self.0 {
-            Kind::Server(client, _) => &*client.clock,
-            Kind::Folder(_, clock) => &**clock,
+    pub(crate) fn clock(&self) -> &dyn Clock {
+        match &self.place {
+            Place::Server(client, _) => &*client.clock,
+            Place::Folder(_, clock) => &**clock,
         }
     }
 
     /// The folder that is being saved to.
-    pub(super) fn copy(&self) -> Option<&Folder> {
-        if let Kind::Server(_, copy) = &self.0 { copy.as_ref() } else { None }
+    pub(crate) fn copy(&self) -> Option<&Folder> {
+        if let Place::Server(_, copy) = &self.place { copy.as_ref() } else { None }
     }
 
     /// Whether every reveal that is due to an auditor is due to this reader.
-    pub(super) fn has_token(&self) -> bool {
-        match &self.0 {
-            Kind::Server(client, _) => client.has_token(),
-            Kind::Folder(folder, _) => folder.has_token(),
+    pub(crate) fn has_token(&self) -> bool {
+        match &self.place {
+            Place::Server(client, _) => client.has_token(),
+            Place::Folder(folder, _) => folder.has_token(),
         }
     }
 
     /// A well-formed note, and when it was current. What is not even a checkpoint, such as a proxy's error page, is no
     /// evidence against the log.
-    pub(super) fn checkpoint(&self) -> Result<(String, Moment), AuditError> {
-        let (note, asked_at, service) = match &self.0 {
-            Kind::Server(client, _) => {
+    pub(crate) fn checkpoint(&self) -> Result<(String, ReadTimes), AuditError> {
+        let (note, asked_at, service) = match &self.place {
+            Place::Server(client, _) => {
                 let path = "/log/checkpoint";
                 let answer = client.require(path)?;
                 let note = String::from_utf8_lossy(&answer.body).into_owned();
                 Checkpoint::parse_unverified(&note).map_err(|error| client.error(path, error))?;
                 (note, answer.asked_at, answer.date)
             }
-            Kind::Folder(folder, _) => {
+            Place::Folder(folder, _) => {
                 let note = folder.checkpoint()?;
                 Checkpoint::parse_unverified(&note).map_err(|error| folder.error("checkpoint", error))?;
                 let observed = folder.observed()?;
                 (note, observed.asked_at, observed.service_time)
             }
         };
-        Ok((note, Moment { asked_at, answered_at: self.clock().now(), service }))
+        Ok((note, ReadTimes { asked_at, answered_at: self.clock().now(), service }))
     }
 
     /// The bundle, or the full one that has replaced a partial one. `None` if the server says that it has neither, or
     /// that entries of it are missing.
-    pub(super) fn bundle(&self, tile: Tile) -> Result<Option<Vec<u8>>, AuditError> {
-        let client = match &self.0 {
-            Kind::Folder(folder, _) => return folder.bundle(tile).map(Some),
-            Kind::Server(client, _) => client,
+    pub(crate) fn bundle(&self, tile: Tile) -> Result<Option<Vec<u8>>, AuditError> {
+        let client = match &self.place {
+            Place::Folder(folder, _) => return folder.bundle(tile).map(Some),
+            Place::Server(client, _) => client,
         };
         let path = |tile| format!("/log/tile/{tile}");
         let get = |tile| client.get(&path(tile), |answer| matches!(answer.status, 404 | 410) || answer.is_damage());
@@ -123,21 +126,21 @@ impl Source {
     }
 
     /// Calls `each` on the reveals listed at `indexes`, which lie within one chunk. A folder lists the whole chunk.
-    pub(super) fn reveals(&self, indexes: Range<u64>, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {
-        match &self.0 {
-            Kind::Folder(folder, _) => folder.reveals(indexes.start / CHUNK_ENTRIES, |reveal| each(&reveal)),
-            Kind::Server(client, _) => client.reveals(indexes, each),
+    pub(crate) fn reveals(&self, indexes: Range<u64>, mut each: impl FnMut(&Value)) -> Result<(), AuditError> {
+        match &self.place {
+            Place::Folder(folder, _) => folder.reveals(indexes.start / CHUNK_ENTRIES, |reveal| each(&reveal)),
+            Place::Server(client, _) => client.reveals(indexes, each),
         }
     }
 
     /// Asks for the reveal of one shoe. Only one that is `expired`, and not closed, can be put off.
-    pub(super) fn ask(&self, id: Id, expired: bool) -> Result<Result<Value, Refusal>, AuditError> {
-        let client = match &self.0 {
-            Kind::Folder(folder, _) if expired && folder.observed()?.reveals_put_off => {
+    pub(crate) fn reveal_of(&self, id: Id, expired: bool) -> Result<Result<Value, Refusal>, AuditError> {
+        let client = match &self.place {
+            Place::Folder(folder, _) if expired && folder.observed()?.reveals_put_off => {
                 return Ok(Err(Refusal::PutOff));
             }
-            Kind::Folder(..) => return Ok(Err(Refusal::NotAllowed)),
-            Kind::Server(client, _) => client,
+            Place::Folder(..) => return Ok(Err(Refusal::NotAllowed)),
+            Place::Server(client, _) => client,
         };
         let refusal = |answer: &Answer| match answer.status {
             401 | 403 => Some(Refusal::NotAllowed),

@@ -8,14 +8,14 @@ use ureq::{Proxy, ProxyProtocol};
 /// The variable's value is left out, as it may hold a password.
 #[derive(Debug, thiserror::Error)]
 #[error("{0} must be an http:// or https:// proxy's URL")]
-pub(super) struct ProxyError(&'static str);
+pub(crate) struct ProxyError(&'static str);
 
-pub(super) fn is_https(url: &Uri) -> bool {
+pub(crate) fn is_https(url: &Uri) -> bool {
     url.scheme_str() == Some("https")
 }
 
 /// `variable` gives the value of an environment variable that is set and not empty.
-pub(super) fn for_url(url: &Uri, variable: impl Fn(&str) -> Option<String>) -> Result<Option<Proxy>, ProxyError> {
+pub(crate) fn for_url(url: &Uri, variable: impl Fn(&str) -> Option<String>) -> Result<Option<Proxy>, ProxyError> {
     let first_set = |names: &[&'static str]| names.iter().find_map(|&name| Some((name, variable(name)?)));
     let host = url.host().unwrap_or_default();
     if first_set(&["no_proxy", "NO_PROXY"]).is_some_and(|(_, list)| is_exempt(host, &list)) {
@@ -46,13 +46,16 @@ fn is_exempt(host: &str, list: &str) -> bool {
 
 /// `None` if `network` is not an address of the same family, with or without a prefix length.
 fn is_in_network(address: IpAddr, network: &str) -> Option<bool> {
-    let (base, prefix) = network.split_once('/').map_or((network, None), |(base, prefix)| (base, Some(prefix)));
+    let mut parts = network.splitn(2, '/');
+    let base = parts.next()?;
+    let prefix = parts.next();
     let (shared_bits, all_bits) = match (address, base.parse().ok()?) {
         (IpAddr::V4(a), IpAddr::V4(b)) => ((a.to_bits() ^ b.to_bits()).leading_zeros(), u32::BITS),
         (IpAddr::V6(a), IpAddr::V6(b)) => ((a.to_bits() ^ b.to_bits()).leading_zeros(), u128::BITS),
         _ => return None,
     };
-    Some(shared_bits >= prefix.map_or(Ok(all_bits), str::parse).ok()?)
+    let network_bits = prefix.map_or(Ok(all_bits), str::parse).ok()?;
+    Some(shared_bits >= network_bits)
 }
 
 #[cfg(test)]

@@ -18,7 +18,7 @@ use super::proxy::{self, ProxyError};
 use crate::tls::{self, TlsError};
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum AgentError {
+pub(crate) enum AgentError {
     #[error("it is not a URL: {0}")]
     Url(#[from] ureq::http::uri::InvalidUri),
     #[error(transparent)]
@@ -31,10 +31,10 @@ pub(super) enum AgentError {
     CertificateFolder,
 }
 
-pub(super) fn new(url: &str, ca: Option<&[u8]>) -> Result<ureq::Agent, AgentError> {
+pub(crate) fn new(url: &str, ca: Option<&[u8]>) -> Result<ureq::Agent, AgentError> {
     let url: Uri = url.parse()?;
     let proxy = proxy::for_url(&url, variable)?;
-    let uses_tls = [Some(&url), proxy.as_ref().map(ureq::Proxy::uri)].into_iter().flatten().any(proxy::is_https);
+    let uses_tls = proxy::is_https(&url) || proxy.as_ref().is_some_and(|proxy| proxy::is_https(proxy.uri()));
     let config = ureq::Agent::config_builder()
         .proxy(proxy)
         // No redirects, so that the token goes to the named host alone.

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// A value stored as its JSON text.
-pub(super) struct Json<T>(pub(super) T);
+pub(crate) struct Json<T>(pub(crate) T);
 
 impl<T: Serialize> ToSql for Json<T> {
     fn to_sql(&self, assign: Assign<'_>) -> rusqlite::Result<()> {
@@ -21,16 +21,16 @@ impl<T: DeserializeOwned> FromSql for Json<T> {
 }
 
 /// A log index or a count.
-pub(super) struct Whole(pub(super) u64);
+pub(crate) struct Unsigned(pub(crate) u64);
 
-impl ToSql for Whole {
+impl ToSql for Unsigned {
     fn to_sql(&self, assign: Assign<'_>) -> rusqlite::Result<()> {
         let number = i64::try_from(self.0);
         number.map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?.to_sql(assign)
     }
 }
 
-impl FromSql for Whole {
+impl FromSql for Unsigned {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
         value.as_i64()?.try_into().map(Self).map_err(FromSqlError::other)
     }

@@ -10,28 +10,28 @@ use std::time::Duration;
 use rusqlite::types::Value;
 use rusqlite::{Connection, ErrorCode, OpenFlags, params_from_iter};
 
-use super::error::AuditError;
-use super::released::StateV1;
+use super::format_1::StateV1;
 use super::summary::Summary;
+use crate::audit::whole_log::error::AuditError;
 use crate::log::{Frontier, LogKey};
 use crate::{files, input};
 
 const SCHEMA: &str = include_str!("schema.sql");
 /// "CRPA", which tells an audit state from the service's database and from other programs'.
 const APPLICATION_ID: i64 = 0x4352_5041;
-/// Version 1 was JSON.
+/// The format of the state. Format 1 was JSON.
 const VERSION: i64 = 2;
 const CACHE_KIB: i64 = 48 << 10;
 const LOCK_WAIT: Duration = Duration::from_secs(5);
 
-pub(super) struct State {
+pub(crate) struct Database {
     db: Connection,
     /// The file that `db` is, unless it is temporary.
-    home: Option<PathBuf>,
+    file: Option<PathBuf>,
 }
 
-impl State {
-    pub(super) fn new(key: &LogKey) -> Result<Self, AuditError> {
+impl Database {
+    pub(crate) fn new(key: &LogKey) -> Result<Self, AuditError> {
         Self::temporary(|db| Summary { log_key: key.to_string(), ..Summary::default() }.store(db))
     }
 
@@ -43,29 +43,32 @@ impl State {
             fill(&db)?;
             db.execute_batch("COMMIT").map(|()| db)
         };
-        Ok(Self { db: make().map_err(|error| explain(None, error))?, home: None })
+        Ok(Self { db: make().map_err(|error| explain(None, error))?, file: None })
     }
 
     /// The state at `path`, in either format, or `None` if there is no such file.
-    pub(super) fn open(key: &LogKey, path: &Path) -> Result<Option<Self>, AuditError> {
+    pub(crate) fn open(key: &LogKey, path: &Path) -> Result<Option<Self>, AuditError> {
         let state = match path.canonicalize() {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            home => Self::open_file(path, home.map_err(|error| AuditError::file(path, error))?)?,
+            file => Self::open_file(path, file.map_err(|error| AuditError::file(path, error))?)?,
         };
         let summary = Summary::load(&state.db).map_err(|error| explain(Some(path), error))?;
         if summary.log_key != key.to_string() {
             return Err(AuditError::file(path, "it was saved for another log key; keep it, and name a new file"));
         }
-        summary.tree(key).ok_or_else(|| not_a_state(path, DISAGREE))?;
+        summary.tree(key).ok_or_else(|| not_a_state(path, PARTS_DISAGREE))?;
         Ok(Some(state))
     }
 
     /// SQLite tries the file first, as closing it outside SQLite would drop any lock that this process has on it.
-    fn open_file(path: &Path, home: PathBuf) -> Result<Self, AuditError> {
+    fn open_file(path: &Path, file: PathBuf) -> Result<Self, AuditError> {
         let sql = "SELECT application_id, user_version FROM pragma_application_id, pragma_user_version";
-        let opened = connect(&home).and_then(|db| Ok((db.query_row(sql, [], |row| row.try_into())?, db)));
+        let opened = connect(&file).and_then(|db| {
+            let id_and_version = db.query_row(sql, [], |row| row.try_into())?;
+            Ok((id_and_version, db))
+        });
         match opened {
-            Ok(((APPLICATION_ID, VERSION), db)) => Ok(Self { db, home: Some(home) }),
+            Ok(((APPLICATION_ID, VERSION), db)) => Ok(Self { db, file: Some(file) }),
             Ok(((APPLICATION_ID, _), _)) => Err(AuditError::file(path, "a later release saved it; upgrade croupier")),
             Ok(_) => Err(not_a_state(path, "it is empty, or some other SQLite database")),
             Err(error) if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) => Self::import(path),
@@ -80,48 +83,51 @@ impl State {
             serde_json::from_str(&text).map_err(|error| not_a_state(path, error))?
         };
         if !released.is_sound() {
-            return Err(not_a_state(path, DISAGREE));
+            return Err(not_a_state(path, PARTS_DISAGREE));
         }
         Self::temporary(|db| released.import(db))
     }
 
-    pub(super) fn db(&self) -> &Connection {
+    pub(crate) fn db(&self) -> &Connection {
         &self.db
     }
 
-    pub(super) fn error(&self, error: rusqlite::Error) -> AuditError {
-        explain(self.home.as_deref(), error)
+    pub(crate) fn error(&self, error: rusqlite::Error) -> AuditError {
+        explain(self.file.as_deref(), error)
     }
 
     /// What has been verified so far.
-    pub(super) fn verified(&self, key: &LogKey) -> Result<(Summary, Frontier), AuditError> {
+    pub(crate) fn verified(&self, key: &LogKey) -> Result<(Summary, Frontier), AuditError> {
         let summary = Summary::load(&self.db).map_err(|error| self.error(error))?;
-        let tree = summary.tree(key).ok_or_else(|| not_a_state(name(self.home.as_deref()), DISAGREE))?;
+        let tree = summary.tree(key).ok_or_else(|| not_a_state(name(self.file.as_deref()), PARTS_DISAGREE))?;
         Ok((summary, tree))
     }
 
     /// Starts a change, which locks the file until it is saved or undone.
-    pub(super) fn change(&self) -> Result<Change<'_>, AuditError> {
-        let (begin, keep, undo) = match (self.db.is_autocommit(), &self.home) {
+    pub(crate) fn change(&self) -> Result<Change<'_>, AuditError> {
+        let (begin, keep, undo) = match (self.db.is_autocommit(), &self.file) {
             (true, None) => ("BEGIN", "COMMIT", "ROLLBACK"),
+            // The transaction stays open until the file is saved.
             (true, Some(_)) => ("BEGIN IMMEDIATE", "", "ROLLBACK"),
+            // Earlier changes are not saved yet, and must outlast the undoing of this one.
             (false, _) => ("SAVEPOINT change", "RELEASE change", "ROLLBACK TO change; RELEASE change"),
         };
         self.db.execute_batch(begin).map_err(|error| self.error(error))?;
         Ok(Change { state: self, keep, undo })
     }
 
-    pub(super) fn save(&mut self, path: &Path) -> Result<(), AuditError> {
-        if self.home.is_some() && self.home == path.canonicalize().ok() {
+    pub(crate) fn save(&mut self, path: &Path) -> Result<(), AuditError> {
+        if self.file.is_some() && self.file == path.canonicalize().ok() {
             let commit = if self.db.is_autocommit() { "" } else { "COMMIT" };
             return self.db.execute_batch(commit).map_err(|error| self.error(error));
         }
-        let file = tempfile::NamedTempFile::new_in(files::folder_of(path));
-        let file = file.map_err(|error| AuditError::file(path, error))?;
+        let file_error = |error| AuditError::file(path, error);
+        let file = tempfile::NamedTempFile::new_in(files::folder_of(path)).map_err(file_error)?;
         self.copy_to(file.path()).map_err(|error| explain(Some(path), error))?;
         // A journal left by a crash would be played into the new file.
-        remove_journal(path).and_then(|()| files::persist(file, path, true)).map_err(|e| AuditError::file(path, e))?;
-        *self = Self::open_file(path, path.canonicalize().map_err(|error| AuditError::file(path, error))?)?;
+        remove_journal(path).map_err(file_error)?;
+        files::persist(file, path, true).map_err(file_error)?;
+        *self = Self::open_file(path, path.canonicalize().map_err(file_error)?)?;
         Ok(())
     }
 
@@ -149,14 +155,14 @@ impl State {
 }
 
 /// Work on a state that is undone unless it is kept.
-pub(super) struct Change<'a> {
-    state: &'a State,
+pub(crate) struct Change<'a> {
+    state: &'a Database,
     keep: &'static str,
     undo: &'static str,
 }
 
 impl Change<'_> {
-    pub(super) fn keep(mut self) -> Result<(), AuditError> {
+    pub(crate) fn keep(mut self) -> Result<(), AuditError> {
         self.state.db.execute_batch(self.keep).map_err(|error| self.state.error(error))?;
         self.undo = "";
         Ok(())
@@ -196,20 +202,20 @@ fn remove_journal(path: &Path) -> std::io::Result<()> {
     }
 }
 
-const DISAGREE: &str = "its parts disagree";
+const PARTS_DISAGREE: &str = "its parts disagree";
 
 fn not_a_state(path: &Path, why: impl std::fmt::Display) -> AuditError {
     AuditError::file(path, format!("it is not an audit state of this release: {why}"))
 }
 
-fn name(home: Option<&Path>) -> &Path {
-    home.unwrap_or(Path::new("the audit's temporary file"))
+fn name(file: Option<&Path>) -> &Path {
+    file.unwrap_or(Path::new("the audit's temporary file"))
 }
 
-fn explain(home: Option<&Path>, error: rusqlite::Error) -> AuditError {
-    match (error.sqlite_error_code(), home) {
-        (Some(ErrorCode::DatabaseBusy), _) => AuditError::file(name(home), "another audit is using it"),
-        (_, None) => AuditError::file(name(home), format!("{error}; TMPDIR must name a folder with room")),
+fn explain(file: Option<&Path>, error: rusqlite::Error) -> AuditError {
+    match (error.sqlite_error_code(), file) {
+        (Some(ErrorCode::DatabaseBusy), _) => AuditError::file(name(file), "another audit is using it"),
+        (_, None) => AuditError::file(name(file), format!("{error}; TMPDIR must name a folder with room")),
         (_, Some(path)) => AuditError::file(path, error),
     }
 }

@@ -1,13 +1,13 @@
-//! The work on a run of entries that needs no knowledge of the others, and so is done on every core.
+//! Fetching, hashing and parsing entries. A chunk of them needs no knowledge of the others, so this uses every core.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::error::{AuditError, Stop};
-use super::id::Id;
-use super::report::FindingKind as Kind;
 use super::source::{CHUNK_ENTRIES, Source};
+use crate::audit::whole_log::error::{Abort, AuditError};
+use crate::audit::whole_log::id::Id;
+use crate::audit::whole_log::report::FindingKind;
 use crate::input::{ReadError, ReadErrorKind};
 use crate::log::{Checkpoint, Entry, Frontier, LogKey, TILE_WIDTH, Tile, TileKind, join_bundle, split_bundle};
 use crate::protocol::{Hash, merkle};
@@ -16,7 +16,7 @@ use crate::protocol::{Hash, merkle};
 const WINDOW: usize = 8;
 
 /// Why an entry or a reveal is of no use.
-pub(super) enum Unusable {
+pub(crate) enum Unusable {
     Malformed(String),
     /// It may be sound by the rules of a later release.
     Newer(String),
@@ -32,7 +32,7 @@ impl From<ReadError> for Unusable {
 }
 
 /// An entry's shoe and contents.
-pub(super) fn parse(entry: &[u8]) -> Result<(Id, Entry), Unusable> {
+pub(crate) fn parse_entry(entry: &[u8]) -> Result<(Id, Entry), Unusable> {
     let text = str::from_utf8(entry).map_err(|_| Unusable::Malformed("the entry is not UTF-8".into()))?;
     let entry = Entry::parse(text)?;
     let id = Id::parse(&entry.id).ok_or_else(|| Unusable::Malformed("`id` is not a UUID in lower case".into()))?;
@@ -40,33 +40,34 @@ pub(super) fn parse(entry: &[u8]) -> Result<(Id, Entry), Unusable> {
 }
 
 /// Reads the entries that a checkpoint of `size` adds to the `known` tree.
-pub(super) struct Reader<'a> {
-    pub(super) source: &'a Source,
-    pub(super) known: &'a Frontier,
-    pub(super) size: u64,
+pub(crate) struct EntryReader<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) known: &'a Frontier,
+    pub(crate) size: u64,
     /// Whether bundles go into the source's copy, if it has one.
-    pub(super) save: bool,
+    pub(crate) save: bool,
 }
 
-pub(super) struct Chunk<T> {
+pub(crate) struct Chunk<T> {
     /// With their leaf hashes.
-    pub(super) entries: Vec<(Hash, T)>,
+    pub(crate) entries: Vec<(Hash, T)>,
     /// The copy holds other entries in these places.
-    pub(super) clash: Option<AuditError>,
+    pub(crate) clash: Option<AuditError>,
 }
 
-impl Reader<'_> {
+impl EntryReader<'_> {
     /// Passes each entry in `indexes` through `read`.
-    pub(super) fn chunk<T, S>(&self, indexes: Range<u64>, read: impl Fn(&[u8]) -> T) -> Result<Chunk<T>, Stop<S>> {
+    pub(crate) fn chunk<T, S>(&self, indexes: Range<u64>, read: impl Fn(&[u8]) -> T) -> Result<Chunk<T>, Abort<S>> {
         let mut chunk = Chunk { entries: Vec::new(), clash: None };
         let tiles = indexes.start / TILE_WIDTH..indexes.end.div_ceil(TILE_WIDTH);
         for tile in tiles.flat_map(|number| Tile::at(TileKind::Entries, number, self.size)) {
-            let (first, bundle) = (tile.index * TILE_WIDTH, self.source.bundle(tile)?);
+            let first = tile.index * TILE_WIDTH;
+            let bundle = self.source.bundle(tile)?;
             let served = bundle.as_deref().and_then(split_bundle).unwrap_or_default();
             let Some(entries) = served.get(..tile.width.into()) else {
                 let detail =
                     format!("the log signed {} entries, and does not serve them all beyond {first}", self.size);
-                return Err(Stop::Contradiction(Kind::Truncated, detail));
+                return Err(Abort::Contradiction(FindingKind::Truncated, detail));
             };
             let (old, new) = entries.split_at(indexes.start.saturating_sub(first) as usize);
             self.require_unchanged(old)?;
@@ -81,18 +82,20 @@ impl Reader<'_> {
 
     /// A bundle may start with entries that an earlier pass verified, and that this pass's root will not vouch for.
     /// A tile starts a subtree, so they must give the smallest roots of the known tree.
-    fn require_unchanged<S>(&self, old: &[&[u8]]) -> Result<(), Stop<S>> {
+    fn require_unchanged<S>(&self, old: &[&[u8]]) -> Result<(), Abort<S>> {
         let mut tail = Frontier::default();
-        old.iter().for_each(|entry| tail.push(merkle::leaf(entry), |_, _| {}));
+        for entry in old {
+            tail.push(merkle::leaf(entry), |_, _| {});
+        }
         if self.known.roots().ends_with(tail.roots()) {
             return Ok(());
         }
         let detail = format!("the first {} entries served are not those that the log signed", self.known.size());
-        Err(Stop::Contradiction(Kind::Rewritten, detail))
+        Err(Abort::Contradiction(FindingKind::Rewritten, detail))
     }
 
     /// Fetches the new entries' chunks side by side, and applies them in order.
-    pub(super) fn in_order<T: Send, E: Send>(
+    pub(crate) fn in_order<T: Send, E: Send>(
         &self,
         fetch: impl Fn(Range<u64>) -> Result<T, E> + Sync,
         mut apply: impl FnMut(T) -> Result<(), E>,
@@ -129,14 +132,14 @@ fn ranges(indexes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
     chunks.map(within).filter(|range| !range.is_empty())
 }
 
-pub(super) fn open<S>(key: &LogKey, note: &str) -> Result<Checkpoint, Stop<S>> {
-    key.open(note).map_err(|error| Stop::Contradiction(Kind::BadSignature, error.to_string()))
+pub(crate) fn open_checkpoint<S>(key: &LogKey, note: &str) -> Result<Checkpoint, Abort<S>> {
+    key.open(note).map_err(|error| Abort::Contradiction(FindingKind::BadSignature, error.to_string()))
 }
 
-pub(super) fn require_root<S>(tree: &Frontier, head: &Checkpoint) -> Result<(), Stop<S>> {
+pub(crate) fn require_root<S>(tree: &Frontier, head: &Checkpoint) -> Result<(), Abort<S>> {
     if tree.root() == head.root {
         return Ok(());
     }
     let detail = format!("the {} entries served do not give the root that the log signed", head.size);
-    Err(Stop::Contradiction(Kind::Rewritten, detail))
+    Err(Abort::Contradiction(FindingKind::Rewritten, detail))
 }

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::auditor::Auditor;
-use super::period::Period;
-use super::register::Registered;
-use super::report::{Report, Tally, name_of};
-use super::report_text::{NEEDS_TOKEN, NOT_PROVED};
-use super::tracked::Outcome;
+use super::text::{NEEDS_TOKEN, NOT_PROVED};
+use crate::audit::whole_log::auditor::Auditor;
+use crate::audit::whole_log::period::Period;
+use crate::audit::whole_log::report::{Report, Tally, name_of};
+use crate::audit::whole_log::state::Outcome;
+use crate::audit::whole_log::state::register::Registered;
 use crate::html::{Escaped, Row, Table};
 use crate::input::quoted;
 use crate::log::Timestamp;
@@ -37,12 +37,12 @@ impl Listing {
         self.count += 1;
         if self.rows.len() < MAX_LISTED {
             self.rows.push([
-                shoe.origin.log_index.to_string(),
+                shoe.creation.log_index.to_string(),
                 shoe.id.to_string(),
                 visible(&shoe.dealer),
-                shoe.origin.reference.as_deref().map(visible).unwrap_or_default(),
-                shoe.origin.created_at.to_string(),
-                name_of(shoe.fate.outcome),
+                shoe.creation.reference.as_deref().map(visible).unwrap_or_default(),
+                shoe.creation.created_at.to_string(),
+                name_of(shoe.status.outcome),
                 shoe.dealt.to_string(),
             ]);
         }
@@ -63,11 +63,11 @@ impl Auditor {
     pub fn write_html(&self, report: &Report, period: Period, now: Timestamp, out: &mut dyn Write) -> io::Result<()> {
         let mut digest = Digest::default();
         self.for_each_shoe(period, |shoe| {
-            digest.dealers.entry(shoe.dealer.clone()).or_default().count(shoe.fate, 1);
-            if shoe.fate.abandoned {
+            digest.dealers.entry(shoe.dealer.clone()).or_default().count(shoe.status, 1);
+            if shoe.status.abandoned {
                 digest.abandoned.add(&shoe);
             }
-            if matches!(shoe.fate.outcome, Outcome::Expired | Outcome::Restored) {
+            if matches!(shoe.status.outcome, Outcome::Expired | Outcome::Restored) {
                 digest.expired.add(&shoe);
             }
             Ok(())
@@ -186,7 +186,7 @@ fn write_dealers(out: &mut dyn Write, dealers: &BTreeMap<String, Tally>) -> io::
         "Open",
         "Abandoned",
         "Handed over whole",
-        "Reveals verified",
+        "RevealReader verified",
         "Not allowed to see",
         "Not yet due",
     ];

@@ -1,4 +1,4 @@
-//! The first release's state, which was one JSON file. These types are frozen.
+//! A state of format 1, which is one JSON file. These types are frozen.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -6,18 +6,19 @@ use rusqlite::Connection;
 use serde::Deserialize;
 
 use super::findings::Findings;
-use super::id::Id;
 use super::ledger::Ledger;
-use super::report::{Finding, Tally};
+use super::status::{Outcome, RevealStatus, Status};
 use super::summary::Summary;
-use super::tracked::{Fate, Outcome, Standing, Tracked};
+use super::tracked::Tracked;
 use crate::audit::check::Promise;
+use crate::audit::whole_log::id::Id;
+use crate::audit::whole_log::report::{Fault, Finding, Tally};
 use crate::log::{RevealTo, Timestamp};
 use crate::protocol::Hash;
 use crate::shoe::{Secrecy, Shoe};
 
 #[derive(Deserialize)]
-pub(super) struct StateV1 {
+pub(crate) struct StateV1 {
     v: u8,
     log_key: String,
     checkpoint: Option<String>,
@@ -48,7 +49,7 @@ struct TrackedV1 {
     dealer: usize,
     promise: Promise,
     reveal_to: RevealTo,
-    reveal: StandingV1,
+    reveal: RevealStatusV1,
     expires_at: Timestamp,
     latest_index: u64,
     played: bool,
@@ -57,7 +58,7 @@ struct TrackedV1 {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum StandingV1 {
+enum RevealStatusV1 {
     Live,
     DueAt(Timestamp),
     NotAllowed,
@@ -66,7 +67,7 @@ enum StandingV1 {
 
 impl StateV1 {
     /// Whether it is of this version, and refers only to dealers and tallies that it has.
-    pub(super) fn is_sound(&self) -> bool {
+    pub(crate) fn is_sound(&self) -> bool {
         let LedgerV1 { shoes, dealers, tallies, .. } = &self.ledger;
         self.v == 1
             && dealers.values().all(|&place| place < tallies.len())
@@ -74,25 +75,29 @@ impl StateV1 {
     }
 
     /// Fills an empty database from a state that [is sound](Self::is_sound).
-    pub(super) fn import(self, db: &Connection) -> rusqlite::Result<()> {
+    pub(crate) fn import(self, db: &Connection) -> rusqlite::Result<()> {
         let LedgerV1 { shoes, mut ids, mut references, dealers, mut tallies, findings } = self.ledger;
         let ledger = Ledger::new(db, Summary::default(), None);
         // Sorted, they are appended, which is several times faster.
         ids.sort_unstable();
         references.sort_unstable();
-        ids.into_iter().try_for_each(|id| ledger.add_id(id).map(drop))?;
-        references.into_iter().try_for_each(|digest| ledger.add_reference(digest).map(drop))?;
+        for id in ids {
+            ledger.add_id(id)?;
+        }
+        for digest in references {
+            ledger.add_reference(digest)?;
+        }
 
         let names: HashMap<_, _> = dealers.iter().map(|(name, &place)| (place, name)).collect();
         for (id, shoe) in shoes {
-            // That release counted these afresh for each report.
-            tallies[shoe.dealer].reveals_not_due += u64::from(matches!(shoe.reveal, StandingV1::DueAt(_)));
+            // Format 1 did not keep this count in its tallies.
+            tallies[shoe.dealer].reveals_not_due += u64::from(matches!(shoe.reveal, RevealStatusV1::DueAt(_)));
             let dealer = names[&shoe.dealer].clone();
             ledger.store(id, &shoe.tracked(dealer))?;
         }
         let unlisted_findings = findings.count.saturating_sub(findings.first.len() as u64);
         for Finding { kind, log_index, id, detail, .. } in findings.first {
-            Findings(db).add(log_index, id.as_deref().and_then(Id::parse), (kind, detail))?;
+            Findings(db).add(log_index, id.as_deref().and_then(Id::parse), Fault { kind, detail })?;
         }
         let summary = Summary {
             log_key: self.log_key,
@@ -110,13 +115,13 @@ impl TrackedV1 {
     fn tracked(self, dealer: String) -> Tracked {
         let Self { shoe, promise, reveal_to, expires_at, latest_index, played, draw_references, .. } = self;
         let (reveal, reveal_due_at) = match self.reveal {
-            StandingV1::Live => (Standing::Live, None),
-            StandingV1::DueAt(time) => (Standing::NotDue, Some(time)),
-            StandingV1::NotAllowed => (Standing::NotAllowed, None),
-            StandingV1::Settled => (Standing::Settled, None),
+            RevealStatusV1::Live => (RevealStatus::Live, None),
+            RevealStatusV1::DueAt(time) => (RevealStatus::NotDue, Some(time)),
+            RevealStatusV1::NotAllowed => (RevealStatus::NotAllowed, None),
+            RevealStatusV1::Settled => (RevealStatus::Settled, None),
         };
-        // A tally moves only when a fate changes, so what cannot change again need not be known.
-        let fate = Fate {
+        // A tally moves only when a status changes, so what cannot change again need not be known.
+        let status = Status {
             outcome: if shoe.state().is_live() { Outcome::Open } else { Outcome::Expired },
             abandoned: false,
             handed_over_whole: !shoe.is_held() && shoe.dealt() > 0,
@@ -132,12 +137,12 @@ impl TrackedV1 {
             latest_index,
             played,
             draw_references,
-            fate,
+            status,
             ended_at: None,
             reveal_due_at,
             late: None,
             ticket: None,
-            origin: None,
+            creation: None,
         }
     }
 }

@@ -4,19 +4,20 @@ use rusqlite::{Connection, OptionalExtension};
 use serde::{Deserialize, Serialize};
 
 use super::column::Json;
-use super::error::{AuditError, Stop};
-use super::period::Period;
-use super::report::{Doubt, DoubtKind, Statistics};
+use super::status::RevealStatus;
 use super::summary::Summary;
-use super::tracked::{Standing, Tracked};
+use super::tracked::Tracked;
+use crate::audit::whole_log::error::{Abort, AuditError};
+use crate::audit::whole_log::period::Period;
+use crate::audit::whole_log::report::{Doubt, DoubtKind, Statistics};
 use crate::lab::Verdict;
-use crate::lab::dealt::{self, Fate, Ticket};
+use crate::lab::dealt::{self, Observation, Ticket};
 use crate::log::{RevealTo, Terms, Timestamp};
 use crate::protocol::Reveal;
 
 /// Saved in the state, so members may be added with a default but never removed.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Sampler {
+pub(crate) struct Sampler {
     period: Period,
     earlier_shoes: u64,
     tests: dealt::Statistics,
@@ -27,7 +28,7 @@ pub(super) struct Sampler {
 impl Sampler {
     /// The state's sampler, which goes on whether or not it is `asked` for: a sample that missed a shoe could never be
     /// judged.
-    pub(super) fn load(db: &Connection, asked: Option<Period>, summary: &Summary) -> Result<Option<Self>, Stop> {
+    pub(crate) fn load(db: &Connection, asked: Option<Period>, summary: &Summary) -> Result<Option<Self>, Abort> {
         let kept: Option<Json<Self>> = db.query_row("SELECT kept FROM statistics", [], |row| row.get(0)).optional()?;
         match (kept, asked) {
             (Some(Json(kept)), Some(period)) if period != kept.period => {
@@ -43,12 +44,15 @@ impl Sampler {
         }
     }
 
-    pub(super) fn store(&self, db: &Connection) -> rusqlite::Result<()> {
-        if self.changed { db.execute("REPLACE INTO statistics VALUES (1, ?)", [Json(self)]).map(drop) } else { Ok(()) }
+    pub(crate) fn store(&self, db: &Connection) -> rusqlite::Result<()> {
+        if self.changed {
+            db.execute("REPLACE INTO statistics VALUES (1, ?)", [Json(self)])?;
+        }
+        Ok(())
     }
 
     /// The ticket of a shoe committed at `time`, if that is in the period.
-    pub(super) fn enrol(&mut self, time: Timestamp, terms: &Terms) -> Option<u64> {
+    pub(crate) fn enrol(&mut self, time: Timestamp, terms: &Terms) -> Option<u64> {
         if !self.period.bounds().contains(&time.0) {
             return None;
         }
@@ -57,13 +61,15 @@ impl Sampler {
     }
 
     /// Uses up the ticket of an ended shoe, unless its reveal is still to come. Returns any new failures, in words.
-    pub(super) fn settle(&mut self, shoe: &mut Tracked, reveal: Option<&Reveal>) -> Vec<String> {
-        let (Some(ticket), Some(fate)) = (shoe.ticket, fate(shoe, reveal)) else { return Vec::new() };
-        (shoe.ticket, self.changed) = (None, true);
-        self.tests.settle(Ticket(ticket), fate)
+    pub(crate) fn settle(&mut self, shoe: &mut Tracked, reveal: Option<&Reveal>) -> Vec<String> {
+        let Some(ticket) = shoe.ticket else { return Vec::new() };
+        let Some(observation) = observation(shoe, reveal) else { return Vec::new() };
+        shoe.ticket = None;
+        self.changed = true;
+        self.tests.settle(Ticket(ticket), observation)
     }
 
-    pub(super) fn report(&self) -> (Statistics, Option<Doubt>) {
+    pub(crate) fn report(&self) -> (Statistics, Option<Doubt>) {
         let summary: dealt::Summary = self.tests.report();
         let statistics = Statistics {
             period: self.period,
@@ -77,16 +83,17 @@ impl Sampler {
     }
 }
 
-fn fate<'a>(shoe: &Tracked, reveal: Option<&'a Reveal>) -> Option<Fate<'a>> {
-    if shoe.fate.abandoned || shoe.promise.commitment.is_none() {
-        return Some(Fate::NotDealt);
+/// `None` while the shoe's reveal is still to come.
+fn observation<'a>(shoe: &Tracked, reveal: Option<&'a Reveal>) -> Option<Observation<'a>> {
+    if shoe.status.abandoned || shoe.promise.commitment.is_none() {
+        return Some(Observation::NotDealt);
     }
     if let Some(Reveal { pack, dealt: Some(dealt), .. }) = reveal {
-        return Some(Fate::Dealt { pack, cards: &dealt.cards, commitment: dealt.commitment });
+        return Some(Observation::Dealt { pack, cards: &dealt.cards, commitment: dealt.commitment });
     }
-    match shoe.fate.reveal {
-        Standing::Live | Standing::NotDue => None,
-        Standing::NotAllowed if shoe.reveal_to == RevealTo::Auditors => Some(Fate::Private),
-        _ => Some(Fate::Unseen),
+    match shoe.status.reveal {
+        RevealStatus::Live | RevealStatus::NotDue => None,
+        RevealStatus::NotAllowed if shoe.reveal_to == RevealTo::Auditors => Some(Observation::Private),
+        _ => Some(Observation::Unseen),
     }
 }
