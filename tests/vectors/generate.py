@@ -8,10 +8,14 @@ import sys
 from pathlib import Path
 
 
+def write(name: str, text: str) -> None:
+    (Path(__file__).parent / name).write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
 def main() -> None:
     # The folder is compared with a fresh run, so nothing but the vectors may be written to it.
     sys.dont_write_bytecode = True
-    from generator import documents, documents_v2, encryption, player, protocol2, reading, verdicts
+    from generator import documents, documents_v2, encryption, hands, play, player, protocol2, reading, slips, verdicts
 
     protocol2.check_known_answers()
     files = {
@@ -22,10 +26,15 @@ def main() -> None:
         "verdicts.json": verdicts.cases(),
         "encryption.json": encryption.vectors(),
         "player.json": player.cases(),
+        "play-hashes.json": play.hashes(),
+        "slips.json": slips.cases(),
     }
     for name, value in files.items():
-        text = json.dumps(value, indent=1, ensure_ascii=False) + "\n"
-        (Path(__file__).parent / name).write_text(text, encoding="utf-8", newline="\n")
+        write(name, json.dumps(value, indent=1, ensure_ascii=False))
+    # Indented, the steps and timelines of these two would run to a hundred thousand lines.
+    for name, cases in {"play.json": play.cases(), "hands.json": hands.cases()}.items():
+        one_to_a_line = ",\n".join(json.dumps(case, ensure_ascii=False) for case in cases)
+        write(name, f"[\n{one_to_a_line}\n]")
 
 
 if __name__ == "__main__":
