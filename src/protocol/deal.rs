@@ -5,7 +5,7 @@ use zeroize::Zeroizing;
 use super::binding::{DealError, fitting, mix};
 use super::card_tree::CardTree;
 use super::hash::{Hash, Tagged};
-use super::seed::{Seed, shuffle_under};
+use super::seed::{Observer, Seed, shuffle_under};
 use super::{Kernel, Pack};
 
 /// A shoe whose seed is fixed and whose order is not yet.
@@ -32,11 +32,20 @@ impl<'a> Committed<'a> {
 
     /// Fixes the order, mixing in zero or more client seeds.
     pub fn shuffle(self, client_seeds: &[impl AsRef<str>]) -> Result<Shuffled<'a>, DealError> {
+        self.shuffle_observed(client_seeds, &mut ())
+    }
+
+    /// As [`Self::shuffle`], showing each word and roll to `observer`.
+    pub(crate) fn shuffle_observed(
+        self,
+        client_seeds: &[impl AsRef<str>],
+        observer: &mut impl Observer,
+    ) -> Result<Shuffled<'a>, DealError> {
         let mix = mix(self.seed_commitment, client_seeds)?;
         let deck_size = self.pack.deck_labels().len() as u16;
         let mut order = Zeroizing::new(Vec::with_capacity(self.pack.size()));
         (0..self.pack.name().decks).for_each(|_| order.extend(0..deck_size));
-        shuffle_under(&mut order, |part| self.key(mix, part));
+        shuffle_under(&mut order, |part| self.key(mix, part), observer);
         Ok(Shuffled { shoe: self, mix, order })
     }
 

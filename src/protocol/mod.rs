@@ -47,5 +47,8 @@ pub use leaves::Salt;
 pub use pack::{Deck, MAX_CARDS, Pack, PackError, PackName};
 pub use receipt::{ProvenEntry, Receipt};
 pub use reveal::{Dealt, Reveal};
+#[cfg(feature = "lab")]
+#[allow(unused_imports)]
+pub(crate) use seed::Observer;
 pub use seed::Seed;
 pub use version::Protocol;

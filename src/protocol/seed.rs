@@ -52,9 +52,32 @@ pub(super) const fn part(position: usize) -> usize {
     if position < 54 { 0 } else { 1 + (position - 54) / 24 }
 }
 
+/// Sees each step of a shuffle, so that the lab can record it for a test house. Dealing passes `()`, which sees nothing.
+pub(crate) trait Observer {
+    /// A word taken from the stream, before scaling. The sampler may go on to reject it.
+    fn word(&mut self, _word: u32) {}
+    /// A number in `0..bound`, after scaling.
+    fn roll(&mut self, _bound: usize, _roll: usize) {}
+}
+
+impl Observer for () {}
+
+/// A uniform number in `0..bound`, from the next words of `stream`.
+#[inline]
+pub(super) fn roll(bound: usize, stream: &mut ChaCha20Rng, observer: &mut impl Observer) -> usize {
+    let next_word = || {
+        let word = stream.next_u32();
+        observer.word(word);
+        word
+    };
+    let roll = shuffle::below(bound as u32, next_word) as usize;
+    observer.roll(bound, roll);
+    roll
+}
+
 /// Shuffles a pack's worth of `items`, taking each swap from the stream under the `key` of its part of the seed.
 #[inline]
-pub(super) fn shuffle_under(items: &mut [u16], key: impl Fn(usize) -> Hash) {
+pub(super) fn shuffle_under(items: &mut [u16], key: impl Fn(usize) -> Hash, observer: &mut impl Observer) {
     let mut current = part(items.len() - 1);
     let mut stream = ChaCha20Rng::from_seed(key(current).0);
     shuffle::durstenfeld(items, |bound| {
@@ -62,6 +85,6 @@ pub(super) fn shuffle_under(items: &mut [u16], key: impl Fn(usize) -> Hash) {
             current -= 1;
             stream = ChaCha20Rng::from_seed(key(current).0);
         }
-        shuffle::below(bound as u32, || stream.next_u32()) as usize
+        roll(bound, &mut stream, observer)
     });
 }

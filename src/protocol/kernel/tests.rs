@@ -36,7 +36,7 @@ fn for_every_size(compare: impl Fn(&Salts, &[u16])) {
     for size in 2..=MAX_CARDS as u16 {
         let key = Hash::of(&[&size.to_be_bytes()]);
         let mut shuffled: Vec<_> = (0..size).collect();
-        shuffle_under(&mut shuffled, |_| key);
+        shuffle_under(&mut shuffled, |_| key, &mut ());
         compare(&Salts::new(key, 2 * shuffled.len()), &shuffled);
     }
 }

@@ -96,7 +96,7 @@ impl CardProof {
             return Err(ProofError::NoCards);
         }
         let hashes = self.client_seeds.iter().map(|seed| client_seed_hash(seed)).collect::<Result<Vec<_>, _>>()?;
-        let slots = formulas::slots(self.commitment, self.pack.size());
+        let slots = formulas::slots(self.commitment, self.pack.size(), &mut ());
         self.cards.iter().try_for_each(|card| self.check_card(card, &slots, &hashes))
     }
 

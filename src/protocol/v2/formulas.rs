@@ -1,10 +1,11 @@
 //! The steps over public values alone, which the dealer and the verifier of a card proof both compute.
 
 use rand_chacha::ChaCha20Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+use rand_chacha::rand_core::SeedableRng;
 
 use crate::protocol::binding::{DealError, fitting};
 use crate::protocol::hash::{Hash, Tagged};
+use crate::protocol::seed::{Observer, roll};
 use crate::protocol::{Pack, Protocol, shuffle};
 
 pub(super) fn seed_commitment(id: &str, pack: &Pack, root: Hash, hashes: &[Hash]) -> Result<Hash, DealError> {
@@ -25,10 +26,10 @@ pub fn commitment(seed_commitment: Hash, client_seeds: &[impl AsRef<str>]) -> Re
 }
 
 /// The players' shuffle: for each position, the slot that is dealt there.
-pub(super) fn slots(commitment: Hash, size: usize) -> Vec<u16> {
+pub(super) fn slots(commitment: Hash, size: usize, observer: &mut impl Observer) -> Vec<u16> {
     let mut slots: Vec<_> = (0..size as u16).collect();
     let mut stream = ChaCha20Rng::from_seed(commitment.0);
-    shuffle::durstenfeld(&mut slots, |bound| shuffle::below(bound as u32, || stream.next_u32()) as usize);
+    shuffle::durstenfeld(&mut slots, |bound| roll(bound, &mut stream, observer));
     slots
 }
 

@@ -8,7 +8,7 @@ use crate::protocol::binding::{DealError, client_seed_hash, fitting};
 use crate::protocol::hash::{Hash, Tagged};
 use crate::protocol::leaves::{Leaves, Salts};
 use crate::protocol::merkle::Tree;
-use crate::protocol::seed::shuffle_under;
+use crate::protocol::seed::{Observer, shuffle_under};
 use crate::protocol::{Kernel, Pack, Seed};
 
 /// A shoe whose face-down stack is fixed and whose order is not yet. Its secrets are wiped on drop, and there is no
@@ -40,7 +40,7 @@ impl<'a> Stack<'a> {
         seed: &Seed,
         client_seed_hashes: &[Hash],
     ) -> Result<Self, DealError> {
-        let indexes = stacked(id, pack, seed)?;
+        let indexes = stacked(id, pack, seed, &mut ())?;
         let salts = Salts::new(salt_key(id, pack, seed), 2 * pack.size());
         let tree = kernel.tree(&Leaves::of_stack(&salts, &indexes));
         let seed_commitment = formulas::seed_commitment(id, pack, tree.root(), client_seed_hashes)?;
@@ -64,7 +64,7 @@ impl<'a> Stack<'a> {
             }
         }
         let commitment = formulas::commitment(self.seed_commitment, client_seeds)?;
-        let slots = formulas::slots(commitment, self.pack.size());
+        let slots = formulas::slots(commitment, self.pack.size(), &mut ());
         let order = dealt(self.pack, &self.indexes, &slots);
         let client_seeds = client_seeds.iter().map(|seed| seed.as_ref().to_owned()).collect();
         Ok(Shuffled { stack: self, client_seeds, commitment, slots, order })
@@ -125,15 +125,29 @@ impl<'a> Shuffled<'a> {
 /// What [`Shuffled::order`] gives, from a `commitment` that is already known. It builds no tree, so it costs only the
 /// two shuffles, and it cannot tell whether the commitment belongs to this seed.
 pub fn order(id: &str, pack: &Pack, seed: &Seed, commitment: Hash) -> Result<Zeroizing<Vec<u16>>, DealError> {
-    Ok(dealt(pack, &stacked(id, pack, seed)?, &formulas::slots(commitment, pack.size())))
+    order_observed(id, pack, seed, commitment, &mut (), &mut ())
+}
+
+/// As [`order`], showing the words and rolls of the house's shuffle and of the players' to an observer each.
+pub(crate) fn order_observed(
+    id: &str,
+    pack: &Pack,
+    seed: &Seed,
+    commitment: Hash,
+    house: &mut impl Observer,
+    players: &mut impl Observer,
+) -> Result<Zeroizing<Vec<u16>>, DealError> {
+    let indexes = stacked(id, pack, seed, house)?;
+    let slots = formulas::slots(commitment, pack.size(), players);
+    Ok(dealt(pack, &indexes, &slots))
 }
 
 /// The house's shuffle: for each slot, the index that it holds.
-fn stacked(id: &str, pack: &Pack, seed: &Seed) -> Result<Zeroizing<Vec<u16>>, DealError> {
+fn stacked(id: &str, pack: &Pack, seed: &Seed, observer: &mut impl Observer) -> Result<Zeroizing<Vec<u16>>, DealError> {
     seed.require_length_for(pack.size())?;
     let id = fitting(id)?;
     let mut indexes = Zeroizing::new((0..pack.size() as u16).collect::<Vec<_>>());
-    shuffle_under(&mut indexes, |part| key(id, pack, seed, part));
+    shuffle_under(&mut indexes, |part| key(id, pack, seed, part), observer);
     Ok(indexes)
 }
 

@@ -38,7 +38,7 @@ fn every_step_matches_the_known_answers() {
             "stack": *stacked.indexes,
             "salt_key": stack::salt_key(id, pack, seed),
             "root": stacked.tree.root(),
-            "slots": formulas::slots(dealt.commitment, pack.size()),
+            "slots": formulas::slots(dealt.commitment, pack.size(), &mut ()),
         });
         assert_eq!(steps, vector["steps"], "{name}");
         assert_eq!(stacked.seed_commitment(), reveal.seed_commitment, "{name}");
@@ -82,7 +82,7 @@ fn provable(pack: &Pack, says: &[(u16, u16)]) -> Vec<(u16, u16)> {
     let seed_commitment =
         formulas::seed_commitment("id", pack, tree.root(), &[client_seed_hash("a").unwrap()]).unwrap();
     let commitment = commitment(seed_commitment, &["a"]).unwrap();
-    let slots = formulas::slots(commitment, pack.size());
+    let slots = formulas::slots(commitment, pack.size(), &mut ());
     let mut proof = CardProof::new("id".into(), pack.clone(), seed_commitment, vec!["a".into()], commitment, vec![]);
 
     let mut proved = Vec::new();
