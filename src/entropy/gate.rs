@@ -34,9 +34,9 @@ impl Entropy {
         Self { source, failure: OnceLock::new() }
     }
 
-    /// A fresh seed for a shoe of `size` cards.
-    pub(crate) fn seed(&self, size: usize) -> Result<Seed, EntropyError> {
-        self.with_generator(|generator| generator.seed(size, Instant::now()))
+    /// A fresh seed for a shoe of `cards` cards.
+    pub(crate) fn seed(&self, cards: usize) -> Result<Seed, EntropyError> {
+        self.with_generator(|generator| generator.seed(cards, Instant::now()))
     }
 
     /// Generator output for ids, nonces and keys.
@@ -47,24 +47,37 @@ impl Entropy {
     /// Repeats the known-answer tests. A failure closes the gate, as any other does.
     #[cfg(feature = "cli")]
     pub(crate) fn self_test(&self) -> Result<(), EntropyError> {
-        self_test::run().map_err(|error| self.failure.get_or_init(|| error).clone())?;
+        self_test::run().map_err(|error| self.close(error))?;
         self.health()
     }
 
+    /// The failure that closed the gate, if one has.
     pub(crate) fn health(&self) -> Result<(), EntropyError> {
-        self.failure.get().cloned().map_or(Ok(()), Err)
+        match self.failure.get() {
+            Some(failure) => Err(failure.clone()),
+            None => Ok(()),
+        }
     }
 
+    /// Lends this thread's generator to `draw`, after making it if this is the thread's first request.
     fn with_generator<T>(
         &self,
         draw: impl FnOnce(&mut Generator) -> Result<T, EntropyError>,
     ) -> Result<T, EntropyError> {
         self.health()?;
-        let drawn = GENERATOR.with_borrow_mut(|slot| match slot {
-            Some(generator) => draw(generator),
-            None => draw(slot.insert(Generator::new(self.source, Instant::now())?)),
+        let drawn = GENERATOR.with_borrow_mut(|slot| {
+            let generator = match slot {
+                Some(generator) => generator,
+                None => slot.insert(Generator::new(self.source, Instant::now())?),
+            };
+            draw(generator)
         });
-        drawn.map_err(|error| self.failure.get_or_init(|| error).clone())
+        drawn.map_err(|error| self.close(error))
+    }
+
+    /// Closes the gate for good, and gives the first failure that closed it.
+    fn close(&self, error: EntropyError) -> EntropyError {
+        self.failure.get_or_init(|| error).clone()
     }
 }
 

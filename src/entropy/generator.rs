@@ -1,4 +1,11 @@
-//! One thread's generator.
+//! One thread's generator: ChaCha20 under a 256-bit key, which changes at every use.
+//!
+//! - **Seeding.** A new generator mixes two 256-bit blocks from the operating system into its key.
+//! - **Output.** Each request starts a ChaCha20 stream under the key. The stream's first 32 bytes replace the key, and
+//!   the bytes after them are the output.
+//! - **Reseeding.** A request that comes a second or more after the last reseeding first mixes in another block. So
+//!   does each 256-bit part of a seed after its first.
+//! - **Failure.** A block that cannot be read, or that shows the source to be stuck, is an error. There is no fallback.
 
 use std::time::{Duration, Instant};
 
@@ -9,77 +16,99 @@ use zeroize::Zeroizing;
 use super::error::EntropyError;
 use crate::protocol::{Hash, Seed};
 
+/// Fills its argument with random bytes from outside the process. Only tests use any but the operating system's.
 pub(super) type Source = fn(&mut [u8]) -> Result<(), String>;
 
 const RESEED_AFTER: Duration = Duration::from_secs(1);
-const KEY_BYTES: usize = Seed::PART_BYTES;
+/// The size of the key, of a block from the source, and of one part of a seed.
+const BLOCK_BYTES: usize = Seed::PART_BYTES;
 
 /// Only the next key is kept between uses. It comes from the stream that it replaces, so a later memory dump cannot
 /// replay earlier seeds from it. `rand_chacha` cannot wipe its working state, which lingers on the stack until reused.
 pub(super) struct Generator {
-    key: Zeroizing<[u8; KEY_BYTES]>,
+    key: Zeroizing<[u8; BLOCK_BYTES]>,
     source: Source,
     reseeded_at: Instant,
-    /// A hash of the source's last block, to see a repeat without keeping the block.
-    last_block: Option<Hash>,
+    /// The hash of the source's last block, which shows a repeat without keeping the block itself.
+    last_block_hash: Option<Hash>,
 }
 
 impl Generator {
     pub(super) fn new(source: Source, now: Instant) -> Result<Self, EntropyError> {
-        let mut generator = Self { key: Zeroizing::default(), source, reseeded_at: now, last_block: None };
-        // Twice, so that a source stuck on one block is caught before anything is drawn.
+        let mut generator = Self { key: Zeroizing::default(), source, reseeded_at: now, last_block_hash: None };
+        // Reseeding twice catches a source that is stuck on one block before anything is drawn.
         generator.reseed(now)?;
         generator.reseed(now)?;
         Ok(generator)
     }
 
-    pub(super) fn seed(&mut self, size: usize, now: Instant) -> Result<Seed, EntropyError> {
-        let mut seed = Zeroizing::new(vec![0; Seed::length_for(size)]);
-        let (first, further) = seed.split_at_mut(Seed::PART_BYTES);
-        self.fill(first, now)?;
-        if !further.is_empty() {
-            // One key stretched over many parts would still have only 2^256 values, so each part gets its own 256
-            // bits. They are fetched in one call, into the space that the part then overwrites.
-            (self.source)(further).map_err(EntropyError::Source)?;
-            for part in further.as_chunks_mut().0 {
-                self.absorb(part)?;
-                self.emit(part);
-            }
+    /// The seed for a shoe of `cards` cards: one 256-bit part for up to 54 cards, and more parts for a larger shoe.
+    pub(super) fn seed(&mut self, cards: usize, now: Instant) -> Result<Seed, EntropyError> {
+        let mut seed = Zeroizing::new(vec![0; Seed::length_for(cards)]);
+        let (first_part, later_parts) = seed.split_at_mut(Seed::PART_BYTES);
+        self.fill(first_part, now)?;
+        if !later_parts.is_empty() {
+            self.fill_later_parts(later_parts)?;
         }
         Ok(Seed::from_bytes(std::mem::take(&mut seed)))
     }
 
+    /// Fills `bytes` with output, after reseeding if that is due.
     pub(super) fn fill(&mut self, bytes: &mut [u8], now: Instant) -> Result<(), EntropyError> {
         if now.duration_since(self.reseeded_at) >= RESEED_AFTER {
             self.reseed(now)?;
         }
-        self.emit(bytes);
+        self.rekey_and_output(bytes);
         Ok(())
     }
 
-    fn emit(&mut self, bytes: &mut [u8]) {
+    /// One key stretched over many parts would still have only 2^256 values, so each part gets a block of its own.
+    fn fill_later_parts(&mut self, parts: &mut [u8]) -> Result<(), EntropyError> {
+        // One call fetches all the blocks. Each lies where its part will be, until the part overwrites it.
+        (self.source)(parts).map_err(EntropyError::Source)?;
+        let (blocks, _) = parts.as_chunks_mut::<BLOCK_BYTES>();
+        for block in blocks {
+            self.mix_into_key(block)?;
+            self.rekey_and_output(block);
+        }
+        Ok(())
+    }
+
+    /// Starts a stream under the key, takes the next key from it, and then fills `output` from it.
+    fn rekey_and_output(&mut self, output: &mut [u8]) {
         let mut stream = ChaCha20Rng::from_seed(*self.key);
         stream.fill_bytes(&mut *self.key);
-        stream.fill_bytes(bytes);
+        stream.fill_bytes(output);
     }
 
     fn reseed(&mut self, now: Instant) -> Result<(), EntropyError> {
-        let mut block = Zeroizing::new([0; KEY_BYTES]);
+        let mut block = Zeroizing::new([0; BLOCK_BYTES]);
         (self.source)(&mut *block).map_err(EntropyError::Source)?;
-        self.absorb(&block)?;
+        self.mix_into_key(&block)?;
         self.reseeded_at = now;
         Ok(())
     }
 
-    /// Mixes a fresh block into the key. A sound source fails these checks less than once in 2^127 blocks.
-    fn absorb(&mut self, block: &[u8; KEY_BYTES]) -> Result<(), EntropyError> {
-        let fingerprint = Some(Hash::of(&[block]));
-        if std::mem::replace(&mut self.last_block, fingerprint) == fingerprint || block[..16] == block[16..] {
+    fn mix_into_key(&mut self, block: &[u8; BLOCK_BYTES]) -> Result<(), EntropyError> {
+        self.refuse_stuck_source(block)?;
+        for (key_byte, block_byte) in self.key.iter_mut().zip(block) {
+            *key_byte ^= block_byte;
+        }
+        // The XOR alone would let a source that repeats every other block cancel itself out.
+        self.rekey_and_output(&mut []);
+        Ok(())
+    }
+
+    /// A sound source fails these two checks less than once in 2^127 blocks.
+    fn refuse_stuck_source(&mut self, block: &[u8; BLOCK_BYTES]) -> Result<(), EntropyError> {
+        let block_hash = Hash::of(&[block]);
+        let repeats_last_block = self.last_block_hash == Some(block_hash);
+        self.last_block_hash = Some(block_hash);
+
+        let (first_half, second_half) = block.split_at(BLOCK_BYTES / 2);
+        if repeats_last_block || first_half == second_half {
             return Err(EntropyError::Stuck);
         }
-        self.key.iter_mut().zip(block).for_each(|(key, fresh)| *key ^= fresh);
-        // The XOR alone would let a source that repeats every other block cancel itself out.
-        self.emit(&mut []);
         Ok(())
     }
 }
@@ -122,7 +151,8 @@ mod tests {
             BLOCKS.set(skipped);
             generator.seed(55, now).unwrap().expose().to_vec()
         };
-        let (one, other) = (seed_after(10), seed_after(20));
+        let one = seed_after(10);
+        let other = seed_after(20);
         assert_eq!(one[..32], other[..32]);
         assert_ne!(one[32..], other[32..]);
     }

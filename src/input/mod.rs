@@ -3,7 +3,7 @@
 mod error;
 pub(crate) mod json;
 pub(crate) mod member;
-mod text;
+pub(crate) mod text;
 
 pub use error::{ReadError, ReadErrorKind};
 pub use text::{decode, pasted, quoted};

@@ -57,7 +57,12 @@ impl Exact {
         for (at, label) in labels.iter().enumerate() {
             ensure!(!labels[..at].contains(label), "--items has {} twice, and its labels must differ", quoted(label));
         }
-        let plain = |label: &str| label.chars().all(|it| it != ' ' && it.escape_debug().len() == 1);
-        Ok(labels.into_iter().map(|label| if plain(&label) { label } else { quoted(&label) }).collect())
+        Ok(labels.into_iter().map(printable).collect())
     }
+}
+
+/// `label`, in quotes if it holds a space or anything that a terminal would not show as it is.
+fn printable(label: String) -> String {
+    let is_plain = label.chars().all(|character| character != ' ' && character.escape_debug().len() == 1);
+    if is_plain { label } else { quoted(&label) }
 }

@@ -7,7 +7,7 @@ use anyhow::ensure;
 use indicatif::ProgressBar;
 
 use super::options::{DealingOptions, PackOptions, SourceOptions, shuffle_count};
-use super::output::progress;
+use super::output::progress_bar;
 use crate::lab::export::{self, ExportError, Layout};
 use crate::lab::sampler::Sampler;
 
@@ -60,10 +60,9 @@ impl Export {
             Format::Jsonl => self.shuffles(Layout::JsonLines),
             Format::Raw => self.raw(),
         };
-        match written.as_ref().map_err(anyhow::Error::downcast_ref) {
-            // Test suites close the pipe when they have had enough.
-            Err(Some(ExportError::Write(error))) if error.kind() == ErrorKind::BrokenPipe => Ok(ExitCode::SUCCESS),
-            _ => written.map(|()| ExitCode::SUCCESS),
+        match written {
+            Err(error) if !reader_has_left(&error) => Err(error),
+            _ => Ok(ExitCode::SUCCESS),
         }
     }
 
@@ -71,24 +70,30 @@ impl Export {
         ensure!(self.bytes.is_none(), "--bytes goes with --format raw; count shuffles with --shuffles");
         let pack = self.pack.or_standard()?;
         let sampler = Sampler::new(self.dealing.of(&pack)?, self.source.algorithm, self.source.seed.as_deref())?;
-        let (count, mut out) = (self.shuffles.unwrap_or(DEFAULT_SHUFFLES), std::io::stdout().lock());
-        let bar =
-            if out.is_terminal() { ProgressBar::hidden() } else { progress(Some(count))?.with_message("exporting") };
+        let count = self.shuffles.unwrap_or(DEFAULT_SHUFFLES);
+        let mut out = std::io::stdout().lock();
+        let bar = if out.is_terminal() { ProgressBar::hidden() } else { progress_bar(count)? };
+        bar.set_message("exporting");
         Ok(export::shuffles(&sampler, count, layout, &mut out, |made| bar.inc(made))?)
     }
 
     fn raw(&self) -> anyhow::Result<()> {
-        let SourceOptions { seed, algorithm } = &self.source;
+        let has_shuffle_options = self.shuffles.is_some()
+            || self.source.seed.is_some()
+            || self.source.algorithm.is_some()
+            || self.pack.given()?.is_some()
+            || self.dealing.are_given();
         ensure!(
-            self.shuffles.is_none()
-                && seed.is_none()
-                && algorithm.is_none()
-                && self.pack.given()?.is_none()
-                && !self.dealing.are_given(),
+            !has_shuffle_options,
             "--format raw takes only --bytes: it is the service's own generator, which has no pack and cannot be seeded"
         );
         let mut out = std::io::stdout().lock();
         ensure!(!out.is_terminal(), "raw bytes would garble this terminal; send them to a pipe or a file");
         Ok(export::raw(self.bytes.unwrap_or(u64::MAX), &mut out)?)
     }
+}
+
+/// Test suites close the pipe when they have had enough, which is no error.
+fn reader_has_left(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(ExportError::Write(error)) if error.kind() == ErrorKind::BrokenPipe)
 }

@@ -3,6 +3,7 @@
 use anyhow::{anyhow, bail, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 
+use crate::lab::MAX_SHUFFLES;
 use crate::lab::algorithm::Algorithm;
 use crate::lab::deals::fields;
 use crate::lab::sampler::Dealing;
@@ -33,16 +34,26 @@ impl PackOptions {
             return Ok(None);
         }
         let cards = self.cards.as_deref().map(|text| labels("--cards", text)).transpose()?;
-        let deck = self.deck.unwrap_or(if cards.is_some() { Deck::Custom } else { Deck::Standard });
-        match Pack::new(PackName { deck, decks: self.decks.unwrap_or(1), jokers: self.jokers.unwrap_or(0) }, cards) {
-            Err(PackError::Size(size)) => bail!("a pack has 2 to 1,024 cards, and this one would have {size}"),
-            Err(PackError::Label(at)) => bail!("label {} of --cards must be 1 to 32 bytes of printable text", at + 1),
-            pack => Ok(Some(pack?)),
-        }
+        let default_deck = if cards.is_some() { Deck::Custom } else { Deck::Standard };
+        let name = PackName {
+            deck: self.deck.unwrap_or(default_deck),
+            decks: self.decks.unwrap_or(1),
+            jokers: self.jokers.unwrap_or(0),
+        };
+        pack(name, cards, "--cards").map(Some)
     }
 
     pub fn or_standard(&self) -> anyhow::Result<Pack> {
         Ok(self.given()?.unwrap_or_else(Pack::standard))
+    }
+}
+
+/// The pack called `name`. `cards` are the labels of a custom deck, which came from `source`.
+pub(super) fn pack(name: PackName, cards: Option<Vec<String>>, source: &str) -> anyhow::Result<Pack> {
+    match Pack::new(name, cards) {
+        Err(PackError::Size(size)) => bail!("a pack has 2 to 1,024 cards, and this one would have {size}"),
+        Err(PackError::Label(at)) => bail!("label {} of {source} must be 1 to 32 bytes of printable text", at + 1),
+        pack => Ok(pack?),
     }
 }
 
@@ -126,8 +137,8 @@ fn card_count() -> RangedU64ValueParser<usize> {
 
 /// A count of shuffles, which may be written 1,000,000 or 1_000_000.
 pub(super) fn shuffle_count(text: &str) -> Result<u64, &'static str> {
-    let count = text.replace([',', '_'], "").parse().ok();
-    count
-        .filter(|count| (1..=crate::lab::MAX_SHUFFLES).contains(count))
-        .ok_or("give a whole number, 1 to 1,000,000,000")
+    match text.replace([',', '_'], "").parse() {
+        Ok(count @ 1..=MAX_SHUFFLES) => Ok(count),
+        _ => Err("give a whole number, 1 to 1,000,000,000"),
+    }
 }

@@ -1,8 +1,7 @@
 //! How a run of the battery is shown, while it lasts and when it is over.
 
 use std::fs::File;
-use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context;
@@ -27,34 +26,60 @@ pub(super) struct OutputOptions {
 impl OutputOptions {
     /// Shows the report that `run` makes, given this program's checksum.
     pub fn show(&self, run: impl FnOnce(Option<Hash>) -> anyhow::Result<Report>) -> anyhow::Result<ExitCode> {
-        let cannot_write = |path: &PathBuf| format!("cannot write {}", quoted(&path.to_string_lossy()));
-        // Tried first, so that a bad path does not cost a long run; written last, so that a bad run changes nothing.
+        // The page is tried first, so that a bad path does not cost a long run. It is written last, so that a run that
+        // fails changes nothing.
         if let Some(path) = &self.html {
-            let tried = match File::create_new(path) {
-                Ok(_) => std::fs::remove_file(path),
-                Err(_) => File::options().create(true).append(true).open(path).map(drop),
-            };
-            tried.with_context(|| cannot_write(path))?;
+            try_writing(path).with_context(|| cannot_write(path))?;
         }
-        let binary = std::env::current_exe().and_then(std::fs::read).ok().map(|bytes| Hash::of(&[&bytes]));
-        let report = run(binary)?;
-        print(if self.json { serde_json::to_string_pretty(&report)? } else { report.to_string() })?;
+        let report = run(program_sha256())?;
+        if self.json {
+            print(serde_json::to_string_pretty(&report)?)?;
+        } else {
+            print(&report)?;
+        }
         if let Some(path) = &self.html {
-            let written = File::create(path).and_then(|mut file| file.write_all(report.html().as_bytes()));
-            written.with_context(|| cannot_write(path))?;
+            std::fs::write(path, report.html()).with_context(|| cannot_write(path))?;
         }
-        Ok(match report.verdict() {
-            Verdict::Inconclusive => ExitCode::from(EXIT_UNREADABLE),
-            decided => verdict(decided == Verdict::Pass),
-        })
+        Ok(exit_code(report.verdict()))
     }
 }
 
-/// A bar on standard error, if that is a terminal, which clears itself. Without a `length` it counts bytes.
-pub(super) fn progress(length: Option<u64>) -> anyhow::Result<ProgressBar> {
-    let (bar, template) = match length {
-        Some(length) => (ProgressBar::new(length), "{msg:16} {wide_bar} {percent:>3}%, {eta} left"),
-        None => (ProgressBar::no_length(), "{msg:16} {spinner} {bytes}"),
-    };
+/// Finds out whether `path` can be written, and leaves it as it was.
+fn try_writing(path: &Path) -> std::io::Result<()> {
+    match File::create_new(path) {
+        Ok(_) => std::fs::remove_file(path),
+        Err(_) => File::options().create(true).append(true).open(path).map(drop),
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", quoted(&path.to_string_lossy()))
+}
+
+/// The checksum of this program's file, unless that cannot be read.
+pub(super) fn program_sha256() -> Option<Hash> {
+    let program = std::env::current_exe().and_then(std::fs::read).ok()?;
+    Some(Hash::of(&[&program]))
+}
+
+pub(super) fn exit_code(result: Verdict) -> ExitCode {
+    match result {
+        Verdict::Pass => verdict(true),
+        Verdict::Fail => verdict(false),
+        Verdict::Inconclusive => ExitCode::from(EXIT_UNREADABLE),
+    }
+}
+
+/// A bar on standard error, if that is a terminal, which clears itself.
+pub(super) fn progress_bar(length: u64) -> anyhow::Result<ProgressBar> {
+    styled(ProgressBar::new(length), "{msg:16} {wide_bar} {percent:>3}%, {eta} left")
+}
+
+/// As [`progress_bar`], for input of unknown length: it counts the bytes so far.
+pub(super) fn byte_counter() -> anyhow::Result<ProgressBar> {
+    styled(ProgressBar::no_length(), "{msg:16} {spinner} {bytes}")
+}
+
+fn styled(bar: ProgressBar, template: &str) -> anyhow::Result<ProgressBar> {
     Ok(bar.with_style(ProgressStyle::with_template(template)?).with_finish(ProgressFinish::AndClear))
 }

@@ -34,29 +34,46 @@ pub(super) struct Reach {
 
 impl Reach {
     pub fn run(self) -> anyhow::Result<ExitCode> {
-        let (pack, mut lines) = (self.pack.given()?, Vec::new());
-        let list = self.items.map(|items| (counted(items.into(), "item"), list_bits(items as usize)));
-        let orders = list.or_else(|| pack.as_ref().map(|pack| (pack.to_string(), pack_bits(pack))));
-        if let Some((name, orders)) = &orders {
-            let needed = counted(bits_needed(*orders).into(), "bit");
-            lines.push(format!("{name}: 2^{orders:.1} distinct orders, which need a seed of at least {needed}."));
+        let mut lines = Vec::new();
+        // The base-2 logarithm of the number of orders, if a list or a pack was given.
+        let mut order_bits = None;
+        if let Some(items) = self.items {
+            let bits = list_bits(items as usize);
+            lines.push(seed_needed(&counted(items.into(), "item"), bits));
+            order_bits = Some(bits);
         }
-        if let Some(pack) = &pack {
-            let bits = 8 * Seed::length_for(pack.size()) as u64;
-            lines.push(format!("The service gives this pack a seed of {}.", counted(bits, "bit")));
+        if let Some(pack) = self.pack.given()? {
+            let bits = pack_bits(&pack);
+            lines.push(seed_needed(&pack.to_string(), bits));
+            order_bits = Some(bits);
+            let service_bits = 8 * Seed::length_for(pack.size()) as u64;
+            lines.push(format!("The service gives this pack a seed of {}.", counted(service_bits, "bit")));
         }
-        if let Some(bits) = self.bits {
-            let (seed, longest) = (counted(bits.into(), "bit"), counted(longest_list(bits) as u64, "item"));
+        if let Some(seed_bits) = self.bits {
+            let seed = counted(seed_bits.into(), "bit");
+            let longest = counted(longest_list(seed_bits) as u64, "item");
             lines.push(format!("A seed of {seed} has enough values for every order of at most {longest}."));
-            if let Some((_, orders)) = orders.filter(|(_, orders)| bits < bits_needed(*orders)) {
-                lines.push(format!("Here it reaches at most one order in 2^{:.1}.", orders - f64::from(bits)));
+            if let Some(order_bits) = order_bits
+                && seed_bits < bits_needed(order_bits)
+            {
+                let shortfall = order_bits - f64::from(seed_bits);
+                lines.push(format!("Here it reaches at most one order in 2^{shortfall:.1}."));
             }
         }
         if lines.is_empty() {
-            let row = |bits: u32| [grouped(bits.into()), grouped(longest_list(bits) as u64)];
-            lines.push(table(["Seed bits", "Longest list"], &[0, 1], COMMON_SEED_BITS.map(row)));
+            lines.push(common_seeds());
         }
         print(lines.join("\n"))?;
         Ok(ExitCode::SUCCESS)
     }
+}
+
+fn seed_needed(subject: &str, order_bits: f64) -> String {
+    let needed = counted(bits_needed(order_bits).into(), "bit");
+    format!("{subject}: 2^{order_bits:.1} distinct orders, which need a seed of at least {needed}.")
+}
+
+fn common_seeds() -> String {
+    let row = |bits: u32| [grouped(bits.into()), grouped(longest_list(bits) as u64)];
+    table(["Seed bits", "Longest list"], &[0, 1], COMMON_SEED_BITS.map(row))
 }

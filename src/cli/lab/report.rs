@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::options::{DealingOptions, PackOptions, SourceOptions, shuffle_count};
-use super::output::{OutputOptions, progress};
+use super::output::{OutputOptions, progress_bar};
 use crate::lab::algorithm::Algorithm;
 use crate::lab::report::{self, Plan};
 
@@ -44,11 +44,13 @@ impl Report {
             controls: if self.no_controls { &[] } else { Algorithm::controls() },
         };
         self.output.show(|binary| {
-            let bar = progress(Some(plan.shuffles * (1 + plan.controls.len() as u64)))?;
-            Ok(report::Report::run(&plan, binary, |name, made| {
+            let runs = 1 + plan.controls.len() as u64;
+            let bar = progress_bar(plan.shuffles * runs)?;
+            let advance = |name: &str, made| {
                 bar.set_message(name.to_owned());
                 bar.inc(made);
-            })?)
+            };
+            Ok(report::Report::run(&plan, binary, advance)?)
         })
     }
 }

@@ -9,7 +9,7 @@ use anyhow::{Context, ensure};
 use sha2::{Digest, Sha256};
 
 use super::options::{HandOptions, PackOptions};
-use super::output::{OutputOptions, progress};
+use super::output::{OutputOptions, byte_counter, progress_bar};
 use crate::input::quoted;
 use crate::lab::report::Report;
 use crate::lab::{Deals, DealsOptions};
@@ -48,40 +48,54 @@ pub(super) struct Test {
 
 impl Test {
     pub fn run(self) -> anyhow::Result<ExitCode> {
-        let (pack, name) = (self.pack.given()?, self.file.to_string_lossy());
-        let real = |path: &Path| path.canonicalize().ok();
-        let page = self.output.html.as_deref().and_then(real);
-        ensure!(page.is_none() || page != real(&self.file), "--html would overwrite the deals");
-        self.output
-            .show(|binary| self.report(pack.as_ref(), binary).with_context(|| format!("cannot test {}", quoted(&name))))
+        let pack = self.pack.given()?;
+        if let Some(page) = &self.output.html {
+            ensure!(!is_same_file(page, &self.file), "--html would overwrite the deals");
+        }
+        let cannot_test = || format!("cannot test {}", quoted(&self.file.to_string_lossy()));
+        self.output.show(|binary| self.report(pack.as_ref(), binary).with_context(cannot_test))
     }
 
     fn report(&self, pack: Option<&Pack>, binary: Option<Hash>) -> anyhow::Result<Report> {
-        let (reader, length): (Box<dyn Read>, _) = if self.file == Path::new("-") {
-            (Box::new(std::io::stdin()), None)
-        } else {
-            let file = File::open(&self.file)?;
-            let length = file.metadata()?.len();
-            (Box::new(file), (length > 0).then_some(length))
+        let options = DealsOptions {
+            skip_columns: self.skip_columns,
+            partial: self.partial,
+            hand_sizes: self.hands.hand_size.clone(),
         };
-        let mut input =
-            Hashed { reader: progress(length)?.with_message("testing").wrap_read(reader), hash: Sha256::new() };
-        let (skip_columns, partial, hand_sizes) = (self.skip_columns, self.partial, self.hands.hand_size.clone());
-        let deals = Deals::open_with(&mut input, pack, &DealsOptions { skip_columns, partial, hand_sizes })?;
+        let mut input = HashingReader { reader: self.open_with_progress()?, hash: Sha256::new() };
+        let deals = Deals::open_with(&mut input, pack, &options)?;
         let mut report = Report::of_deals(&self.file.to_string_lossy(), deals, binary)?;
         // A verdict comes only at the end of the input, so all of it has been hashed.
         report.input_sha256 = Some(Hash(input.hash.finalize().into()));
         Ok(report)
     }
+
+    fn open_with_progress(&self) -> anyhow::Result<impl Read> {
+        let mut length = 0;
+        let reader: Box<dyn Read> = if self.file == Path::new("-") {
+            Box::new(std::io::stdin())
+        } else {
+            let file = File::open(&self.file)?;
+            // A named pipe gives 0.
+            length = file.metadata()?.len();
+            Box::new(file)
+        };
+        let bar = if length > 0 { progress_bar(length)? } else { byte_counter()? };
+        Ok(bar.with_message("testing").wrap_read(reader))
+    }
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
 }
 
 /// Hashes what is read through it, as standard input cannot be read twice.
-struct Hashed<R> {
+struct HashingReader<R> {
     reader: R,
     hash: Sha256,
 }
 
-impl<R: Read> Read for Hashed<R> {
+impl<R: Read> Read for HashingReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         let count = self.reader.read(buffer)?;
         self.hash.update(&buffer[..count]);

@@ -57,9 +57,11 @@ impl<R: Read> Tokens<R> {
 
     fn read(&mut self) -> Result<Option<Token>, DealsError> {
         loop {
-            let Some(unit) = self.unread.take().map_or_else(|| self.text.unit(), |unit| Ok(Some(unit)))? else {
-                return Ok(None);
+            let unit = match self.unread.take() {
+                Some(unit) => Some(unit),
+                None => self.text.unit()?,
             };
+            let Some(unit) = unit else { return Ok(None) };
             let line = self.text.line;
             let token = match ascii(unit) {
                 b' ' | b'\t' | b'\n' | b',' => continue,
@@ -80,26 +82,29 @@ impl<R: Read> Tokens<R> {
     }
 
     fn word(&mut self, first: u16) -> Result<String, DealsError> {
-        let (place, mut units) = (Place::Line(self.text.line), vec![first]);
+        let place = Place::Line(self.text.line);
+        let mut units = vec![first];
         while let Some(unit) = self.text.unit()? {
             if b" \t\n,[]{}:".contains(&ascii(unit)) {
                 self.unread = Some(unit);
                 break;
             }
-            self.text.keep(&mut units, unit)?;
+            self.text.append(&mut units, unit)?;
         }
         self.text.decode(&units).map_err(|fault| place.has(fault))
     }
 
     fn string(&mut self, quote: u16) -> Result<String, DealsError> {
-        let (place, mut units, mut escaped) = (Place::Line(self.text.line), Vec::new(), false);
+        let place = Place::Line(self.text.line);
+        let mut units = Vec::new();
+        let mut escaped = false;
         loop {
             match self.text.unit()? {
                 None | Some(LF) => return Err(place.has(Fault::OpenQuote)),
                 Some(unit) if unit == quote && !escaped => break,
                 Some(unit) => {
                     escaped = !escaped && ascii(unit) == b'\\';
-                    self.text.keep(&mut units, unit)?;
+                    self.text.append(&mut units, unit)?;
                 }
             }
         }
