@@ -57,6 +57,11 @@ const STEP_WORDS = {
     failed: "The entries are a history that the rules forbid",
   },
   agreement: { passed: "The log agrees with the reveal", failed: "The log disagrees with the reveal" },
+  play: { passed: "The log agrees with the moves", failed: "The log disagrees with the moves" },
+  proofs: {
+    passed: "Each card is proved, and the log has dealt it",
+    failed: "A card is not proved, or the log has not dealt it",
+  },
   asked_shoe: { passed: "It is the shoe you asked for", failed: "It is not the shoe you asked for" },
 };
 

@@ -2,6 +2,8 @@
 
 export { Conflict, CroupierError, Refused, RequestError, Unavailable } from "./errors.js";
 export { Unreadable, VerificationError } from "./errors.js";
+export { Play } from "./play.js";
 export { Player } from "./player/player.js";
+export { handLink, handRecord } from "./record.js";
 export { Croupier } from "./service/croupier.js";
 export { seedHash, verify } from "./verify.js";

@@ -1,6 +1,6 @@
 // Compiled against the installed package, and never run.
 
-import { Conflict, Croupier, Player, verify } from "croupier-client";
+import { Conflict, Croupier, Play, Player, handLink, verify } from "croupier-client";
 
 export async function play(croupier: Croupier, logKey: string): Promise<string[]> {
   const player = await Player.create({ seat: "alice", logKey, pack: { deck: "short" } });
@@ -10,6 +10,13 @@ export async function play(croupier: Croupier, logKey: string): Promise<string[]
   await croupier.draw(shoe.id, { encryptTo: player.publicKey });
   // @ts-expect-error: a proof is not a receipt.
   player.checkAfterLastBet(await croupier.show(shoe.id, { to: "alice" }), []);
+  const hand = new Play();
+  await croupier.show(shoe.id, { to: "alice", play: hand.add("alice shows") });
+  // @ts-expect-error: a request takes the hash, and not the helper.
+  await croupier.closeShoe(shoe.id, { play: hand });
+  const receipt = await croupier.receipt(shoe.id);
+  const { outcome } = player.checkPlay(receipt, hand.salt, [{ line: "alice shows" }, { show: [0] }, { end: true }]);
+  if (outcome === "void") return [handLink("https://cards.example", { receipt, play: hand })];
   try {
     return player.checkCards(await croupier.proof(shoe.id, { positions: [0] }), [0]);
   } catch (error) {

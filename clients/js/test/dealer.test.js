@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { inspect } from "node:util";
 import { Conflict, Croupier, Refused, Unavailable, seedHash, verify } from "../src/index.js";
+import { Connection } from "../src/service/connection.js";
 import { Service, proxy } from "./service.js";
 
 const service = await new Service().start();
@@ -146,6 +147,74 @@ test("an answer that is not the service's is named, and a redirect is not follow
     const other = await proxy(context, service, () => answer);
     await assert.rejects(through(other).createShoe(), { name: "Unavailable", code: "unexpected_answer" });
   }
+});
+
+test("a proxy's 4xx leaves the outcome unknown, because an earlier attempt may have got through", async (context) => {
+  for (const answer of [
+    { status: 403, text: "<html>Blocked</html>" },
+    { status: 409, text: '{"code": "Conflict", "detail": "a gateway\'s own"}' },
+    { status: 404, text: '{"code": "not_found", "message": "no route"}' },
+  ]) {
+    const gateway = await proxy(context, service, () => answer);
+    const expected = { name: "Unavailable", code: "unexpected_answer", status: answer.status, references: ["mine"] };
+    await assert.rejects(through(gateway).createShoe({ reference: "mine" }), expected);
+    assert.equal(gateway.requests.length, 1);
+  }
+});
+
+/** A client whose second request gets the answer to its first. */
+async function crossed(context, alter) {
+  let first;
+  return through(await proxy(context, service, ({ forward }) => (first ??= forward()).then(alter)));
+}
+
+const MISDIRECTED = { name: "Unavailable", code: "unexpected_answer", message: /not for the request/ };
+
+test("another table's cards are refused, even under the same reference", async (context) => {
+  const [one, two] = [await croupier.createShoe({ hold: true }), await croupier.createShoe({ hold: true })];
+  const client = await crossed(context, (answer) => answer);
+  await client.draw(one.id, { count: 3, reference: "flop" });
+  await assert.rejects(client.draw(two.id, { count: 3, reference: "flop" }), MISDIRECTED);
+});
+
+test("every route refuses another request's answer, behind a proxy that writes its own ids", async (context) => {
+  const shoes = [];
+  for (const reference of ["crossed-0", "crossed-1"]) {
+    shoes.push((await croupier.createShoe({ hold: true, await_client_seeds: true, reference })).id);
+  }
+  for (const call of [
+    (client, at) => client.createShoe({ reference: `new-${at}` }),
+    (client, at) => client.findShoe(`crossed-${at}`),
+    (client, at) => client.shoe(shoes[at]),
+    (client, at) => client.shuffle(shoes[at], ["same"]),
+    (client, at) => client.draw(shoes[at], { count: 2, to: "seat" }),
+    (client, at) => client.draw(shoes[0], { reference: "same", to: `seat-${at}` }),
+    (client, at) => client.draw(shoes[at], { reference: "proved", proof: true }),
+    (client, at) => client.draws(shoes[at], [{}, {}]),
+    (client, at) => client.proof(shoes[at], { to: "seat" }),
+    (client, at) => client.show(shoes[0], { positions: [at] }),
+    (client, at) => client.receipt(shoes[at]),
+    (client, at) => client.closeShoe(shoes[at]),
+    (client, at) => client.reveal(shoes[at]),
+  ]) {
+    const client = await crossed(context, (answer) => ({ ...answer, headers: { "X-Request-Id": "the-proxy-s" } }));
+    await call(client, 0);
+    await assert.rejects(call(client, 1), MISDIRECTED, String(call));
+  }
+});
+
+test("the deadline ends a call that the other bounds would let run for days", async (context) => {
+  const patient = { attempts: 1e6, timeoutMs: 1e9, deadlineMs: 100 };
+  for (const answer of [new Promise(() => {}), undefined]) {
+    const failing = await proxy(context, service, () => answer);
+    const expected = { name: "Unavailable", code: "no_answer", references: ["mine"] };
+    await assert.rejects(through(failing, patient).createShoe({ reference: "mine" }), expected);
+  }
+});
+
+test("a call has a deadline by default, unless the caller chose the other bounds", () => {
+  const deadlineOf = (options) => new Connection(service.url, undefined, options).bounds.deadlineMs;
+  assert.deepEqual([{}, { attempts: 100 }].map(deadlineOf), [30000, Infinity]);
 });
 
 test("mistakes in calling are caught before any request, and the token is never printed", async () => {

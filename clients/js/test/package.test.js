@@ -33,7 +33,10 @@ async function playReadmeHand(url) {
   const { value: { id } } = await croupier.reveals({ from }).next();
   const reveal = await croupier.reveal(id);
   const [first, second] = verify(reveal, { logKey: await croupier.logKey() }).cards;
-  assert.equal(printed, `Alice checked ${first.card} ${second.card}\n`);
+  const [said, link] = printed.split("\n");
+  assert.equal(said, `The hand is finished. Alice checked ${first.card} ${second.card}`);
+  const record = verify(Buffer.from(link.replace(`${url}/#hand=`, ""), "base64url"));
+  assert.deepEqual([record.id, record.outcome, record.cards], [id, "finished", [first, second]]);
   const logged = reveal.receipt.entries.map(({ index, entry }) => [index - from, JSON.parse(entry).event]);
   assert.deepEqual(logged, [...["committed", "shuffled", "drawn", "closed"].entries()]);
 }

@@ -64,12 +64,14 @@ export class Service {
 export async function proxy(context, service, meddle) {
   const requests = [];
   const server = createServer(async (incoming, outgoing) => {
-    const { method, url: path, headers: { authorization } } = incoming;
+    const { method, url: path, headers: received } = incoming;
+    const headers = Object.entries(received).filter(([name]) => ["authorization", "x-request-id"].includes(name));
     const body = method === "POST" ? await buffer(incoming) : undefined;
     const number = requests.push({ path, body: body && JSON.parse(body), at: performance.now() });
     const forward = async () => {
-      const answer = await fetch(service.url + path, { method, body, headers: authorization && { authorization } });
-      return { status: answer.status, text: await answer.text() };
+      const answer = await fetch(service.url + path, { method, body, headers });
+      const echoed = { "X-Request-Id": answer.headers.get("X-Request-Id") };
+      return { status: answer.status, headers: echoed, text: await answer.text() };
     };
     const answer = await meddle({ number, path, forward });
     if (answer) outgoing.writeHead(answer.status, answer.headers).end(answer.text);

@@ -6,20 +6,12 @@ import { fromBase64, fromHex, utf8 } from "../src/checks/bytes.js";
 import { Field } from "../src/checks/field.js";
 import { parseJson } from "../src/checks/json.js";
 import { readPack } from "../src/checks/pack.js";
-import { Unreadable, seedHash, verify } from "../src/index.js";
+import { Play, Unreadable, seedHash, verify } from "../src/index.js";
 import { checkAfterHand, checkAfterLastBet, checkCards, openDraw } from "../src/player/checks.js";
-import { openMessage } from "../src/player/hpke.js";
-import { codeOf, outcomeOf, vectors } from "./support.js";
+import { newKeyPair, openMessage } from "../src/player/hpke.js";
+import { codeOf, outcomeOf, playOutcomeOf, vectors, verdictOf } from "./support.js";
 
-/** What precedes an X25519 secret in PKCS #8. */
-const PKCS8_HEADING = "302e020100300506032b656e04220420";
-
-async function keysOf(secret) {
-  const encoded = fromHex(PKCS8_HEADING + secret);
-  const privateKey = await crypto.subtle.importKey("pkcs8", encoded, "X25519", true, ["deriveBits"]);
-  const { x } = await crypto.subtle.exportKey("jwk", privateKey);
-  return { privateKey, publicKey: new Uint8Array(Buffer.from(x, "base64url")) };
-}
+const keysOf = (secret) => newKeyPair(fromHex(secret));
 
 for (const { name, reveal, card_proof: proof } of [...vectors("shuffles"), ...vectors("shuffles-v2")]) {
   test(`protocol ${reveal.v} shuffle: ${name}`, () => {
@@ -30,14 +22,34 @@ for (const { name, reveal, card_proof: proof } of [...vectors("shuffles"), ...ve
   });
 }
 
-for (const file of ["documents", "documents-v2", "reading", "verdicts"]) {
+for (const file of ["documents", "documents-v2", "reading", "verdicts", "slips", "hands"]) {
   for (const given of vectors(file)) {
     test(`${file}: ${given.name}`, () => {
-      const { code, order_proved: orderNotChosen } = outcomeOf(given);
+      const { code, order_proved: orderNotChosen, ...hand } = outcomeOf(given);
       assert.equal(code, given.expect);
       if ("order_not_chosen" in given) assert.equal(orderNotChosen, given.order_not_chosen);
+      if ("anchors" in given) assert.deepEqual(verdictOf(given).anchors, given.anchors);
+      if ("mentions" in given) assert.throws(() => verdictOf(given), { message: new RegExp(given.mentions) });
+      for (const member of "timeline" in given ? ["outcome", "cards", "timeline"] : []) {
+        assert.deepEqual(hand[member], given[member]);
+      }
     });
   }
+}
+
+for (const { name, salt, lines, plays } of vectors("play-hashes")) {
+  test(`play hashes: ${name}`, () => {
+    const play = new Play({ salt });
+    assert.deepEqual([play.hash, ...lines.map((line) => play.add(line))], plays);
+    assert.equal(new Play(JSON.parse(JSON.stringify(play))).hash, plays.at(-1));
+  });
+}
+
+for (const given of vectors("play")) {
+  test(`play: ${given.name}`, async () => {
+    const { code, result } = await playOutcomeOf(given);
+    assert.deepEqual([code, result], [given.expect, given.result]);
+  });
 }
 
 for (const draw of vectors("encryption").draws) {
@@ -58,7 +70,7 @@ for (const draw of vectors("encryption").draws) {
 }
 
 const PLAYER_CHECKS = {
-  open_draw: (hand, given) => openDraw(hand, given.encrypted, given.positions),
+  open_draw: async (hand, given) => (await openDraw(hand, given.encrypted, given.positions)).cards,
   check_cards: (hand, given) => checkCards(hand, given.document, given.positions),
   after_last_bet: (hand, given) => checkAfterLastBet(hand, given.document, given.called),
   after_hand: (hand, given) => checkAfterHand(hand, given.document, given.called, given.showed),
@@ -86,5 +98,5 @@ test("a document is tied to a game only by something held, and a misspelt option
   assert.throws(() => verify(reveal, { seed_commitment: reveal.seed_commitment }), /not seed_commitment/);
   assert.throws(() => verify(reveal, { commitment: "" }), { code: "bad_commitment" });
   assert.throws(() => verify(reveal, { logKey: "" }), { code: "bad_log_key" });
-  assert.throws(() => verify(undefined), Unreadable);
+  assert.throws(() => verify("null"), Unreadable);
 });

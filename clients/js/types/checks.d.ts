@@ -1,6 +1,7 @@
 // The player's side. Nothing here makes a request. A check that fails throws a `VerificationError`.
 
-import type { CardProof, Evidence, Pack, Receipt, Reveal } from "./documents.js";
+import type { CardProof, CardProofV2, Evidence, Pack, Receipt, Reveal } from "./documents.js";
+import type { PlayResult, Step, TimelineEntry, TimelineLine } from "./play.js";
 
 /** What the player had before being shown the document. With none of it, a document can only agree with itself. */
 export interface Held {
@@ -16,14 +17,16 @@ export interface Held {
 
 /** The outcome for a document that passed every check. */
 export interface Verdict {
-  type: "reveal" | "card_proof" | "receipt";
+  type: "reveal" | "card_proof" | "receipt" | "hand";
   id: string;
   protocol: 1 | 2;
   /** A protocol 1 card proof does not name its pack. */
   pack?: Omit<Pack, "cards">;
-  /** All of a reveal's cards, or those of a card proof. */
+  /** All of a reveal's cards, or those that a card proof or a hand record proves. */
   cards: { position: number; card: string }[];
   clientSeeds: string[];
+  /** What it was matched against. */
+  anchors: ("commitment" | "seed_commitment" | "log_key")[];
   /** Whether what was held ties these cards, or this receipt, to the player's game. If not, anyone could write it. */
   tiedToGame: boolean;
   /** Whether the log key signed the receipt. */
@@ -33,9 +36,13 @@ export interface Verdict {
   /** Sentences for a player. They can quote a document, so show them as text. */
   proved: string[];
   notProved: string[];
+  /** Of a hand record. With no salt, it is only `open` or `ended`. The game's rules are not checked. */
+  outcome?: "finished" | "void" | "open" | "ended";
+  /** Of a hand record: its lines and its log entries, in the order that the log fixes. */
+  timeline?: (TimelineLine | TimelineEntry)[];
 }
 
-/** Checks a reveal, card proof or receipt of either protocol against what was held. */
+/** Checks a reveal, card proof, receipt or hand record of either protocol against what was held. */
 export function verify(evidence: Evidence, held?: Held): Verdict;
 
 /** The hash of a seed, for `client_seed_hashes`. It is tagged, so plain SHA-256 does not give it. */
@@ -61,7 +68,7 @@ export interface PlayerOptions {
   protocol?: 1 | 2;
 }
 
-/** A player's secrets, tied to one shoe. IndexedDB and `structuredClone` can hold it; JSON cannot. */
+/** A player's secrets as plain JSON, tied to one shoe. Whoever has it can read the player's cards. */
 export interface SavedPlayer {
   /** The other members are the package's own. */
   readonly id: string;
@@ -75,8 +82,8 @@ export class Player {
   private constructor();
   /** Makes a fresh seed and key. A browser needs https:// or localhost. */
   static create(options: PlayerOptions): Promise<Player>;
-  /** Carries on the hand of a player that was saved. */
-  static resume(saved: SavedPlayer): Player;
+  /** Carries on the hand of a player saved by this package, in any version, or by the Python one. */
+  static resume(saved: SavedPlayer | string): Player;
 
   /** For the shoe's `client_seed_hashes`. */
   readonly seedHash: string;
@@ -92,17 +99,29 @@ export class Player {
   discloseSeed(receipt: Evidence<Receipt>, options?: { reference?: string }): string;
   /** Decrypts a draw's `encrypted`, and checks it as `checkCards` does. */
   openDraw(encrypted: string, positions: number[]): Promise<string[]>;
+  /** Does the same, and gives the card proof that was inside, for the player's own hand record. */
+  openDrawProof(encrypted: string, positions: number[]): Promise<CardProofV2>;
   /** The cards of a proof, if it shows exactly `positions` of the shoe that this player's seed shuffled. */
   checkCards(proof: Evidence<CardProof>, positions: number[]): string[];
   /**
-   * After the player's last bet of each round: the log has exactly `draws`, the player's own under the player's key,
-   * and nothing was shown or ended. Fetch the receipt from Croupier itself, and make the game wait for this check.
+   * Once, at any time after the hand: the log has exactly the draws and shows among `steps`, each under the hash of the
+   * lines before it. The game server may carry the receipt. `showed` has the player's own positions that the rules may
+   * show. The codes `not_ended` and `unaccounted` accuse nobody, and leave the hand unverified.
+   */
+  checkPlay(receipt: Evidence<Receipt>, salt: string, steps: readonly Step[], showed?: Iterable<number>): PlayResult;
+  /**
+   * For a game that does not log its play: the log has exactly `draws`, the player's own under the player's key, and
+   * nothing was shown or ended. It rules out a look ahead only if the receipt comes from Croupier itself after the
+   * round's last action by any seat, and the game must then wait for it. Prefer `checkPlay`, which needs no timing.
    */
   checkAfterLastBet(receipt: Evidence<Receipt>, draws: CalledDraw[]): void;
-  /** After the hand: the shoe closed with exactly `draws`, and of the player's positions only `showed` were shown. */
+  /**
+   * For a game that does not log its play: the shoe closed with exactly `draws`, and of the player's positions only
+   * `showed` were shown. It says nothing of when a card was drawn or shown.
+   */
   checkAfterHand(receipt: Evidence<Receipt>, draws: CalledDraw[], showed?: number[]): void;
   /** The whole order of an ended shoe, if this player's seed shuffled it. */
   checkReveal(reveal: Evidence<Reveal>): string[];
-  /** What `resume` needs after a reload. Call it after `discloseSeed`. */
+  /** What `resume` needs after a reload. Store it after `discloseSeed`, and before you send the seed. */
   save(): SavedPlayer;
 }

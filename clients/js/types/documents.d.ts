@@ -70,8 +70,18 @@ export interface CardProofV2 extends CardProofHeading {
 /** Proof that some cards stood at their positions. */
 export type CardProof = CardProofV1 | CardProofV2;
 
+/** One hand, or one round of a shoe that is still open, with all that is needed to check it. */
+export interface HandRecord {
+  v: 1;
+  type: "hand";
+  receipt: Receipt;
+  salt?: string;
+  lines?: string[];
+  proofs?: CardProof[];
+}
+
 /**
  * A document as an object, as JSON text, or as a file's bytes. Pass text or bytes where you have them: `JSON.parse`
  * hides a repeated member, which the checks refuse.
  */
-export type Evidence<Document = Reveal | CardProof | Receipt> = Document | string | Uint8Array;
+export type Evidence<Document = Reveal | CardProof | Receipt | HandRecord> = Document | string | Uint8Array;

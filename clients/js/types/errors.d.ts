@@ -21,7 +21,10 @@ export class Refused extends RequestError {}
 /** A 409: the request does not fit the shoe as it stands, or its reference names another request. */
 export class Conflict extends Refused {}
 
-/** No usable answer came, so the request may or may not have happened. Repeat it under its `references`. */
+/**
+ * No usable answer came, so the request may or may not have happened. Repeat it under its `references`. An answer that
+ * a proxy wrote, or that is for another request, has the code `unexpected_answer`.
+ */
 export class Unavailable extends RequestError {}
 
 /** Evidence did not pass a check. `code` is the protocol's name for the first that failed. */

@@ -9,6 +9,11 @@ export interface ConnectionOptions {
   timeoutMs?: number;
   /** The longest pause between attempts. A longer `Retry-After` ends them. 10,000 by default. */
   maxPauseMs?: number;
+  /**
+   * How long a call may take, with all its attempts and pauses. Each page of a listing is a call. It is 30,000 by
+   * default, unless you set one of the other bounds, which then limit the call by themselves.
+   */
+  deadlineMs?: number;
 }
 
 export interface NewShoe {
@@ -73,6 +78,10 @@ export interface NewDraw {
   proof?: boolean;
   /** A player's `publicKey`. The answer then has `encrypted` in place of `cards` and `proof`. */
   encrypt_to?: string;
+  /** The `hash` of the hand's `Play`, which the log keeps. A retry must have the same. */
+  play?: string;
+  /** Where the game expects the draw to start. If the shoe is elsewhere, nothing is dealt: `wrong_position`. */
+  position?: number;
 }
 
 export interface Draw {
@@ -134,8 +143,9 @@ export class Croupier {
   draws(id: string, requests: NewDraw[]): Promise<Draw[]>;
   proof(id: string, cards: WhichCards): Promise<CardProof>;
   /** Turns encrypted cards face up, which is logged, and gives their proof. */
-  show(id: string, cards: WhichCards): Promise<CardProof>;
-  closeShoe(id: string): Promise<Shoe>;
+  show(id: string, cards: WhichCards & { play?: string }): Promise<CardProof>;
+  /** A hand that logs its play is void if it is closed without `play`, or had expired. Read the receipt, then pay. */
+  closeShoe(id: string, request?: { play?: string }): Promise<Shoe>;
 
   receipt(id: string): Promise<Receipt>;
   reveal(id: string): Promise<Reveal>;

@@ -66,3 +66,9 @@ export function fromBase64(text) {
 export function randomHex() {
   return toHex(crypto.getRandomValues(new Uint8Array(16)));
 }
+
+/** @param {Uint8Array} bytes written without padding */
+export function toBase64Url(bytes) {
+  const binary = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
+  return btoa(binary).replace(/\+/g, "-").replace(/\//g, "_").replace(/=/g, "");
+}

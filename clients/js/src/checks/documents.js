@@ -1,4 +1,4 @@
-// The three documents, read into checked shapes. Nothing is verified here.
+// The documents, read into checked shapes. Nothing is verified here.
 
 import { demand } from "../errors.js";
 import { Field, MAX_HASHED_BYTES } from "./field.js";
@@ -6,12 +6,14 @@ import { SALT_BYTES, seedBytes } from "./formulas.js";
 import { parseJson } from "./json.js";
 import { pathShape } from "./merkle.js";
 import { MAX_CARDS, readLabel, readPack } from "./pack.js";
+import { MAX_PLAY_LINES, MAX_PLAY_LINE_BYTES, PLAY_SALT_BYTES } from "./play.js";
 
 /** @typedef {1 | 2} Protocol */
 /** @typedef {ReturnType<typeof readReveal>} Reveal */
 /** @typedef {ReturnType<typeof readCardProofV1>} CardProofV1 */
 /** @typedef {ReturnType<typeof readCardProofV2>} CardProofV2 */
 /** @typedef {ReturnType<typeof readReceipt>} Receipt */
+/** @typedef {ReturnType<typeof readHandRecord>} HandRecord */
 
 /** @type {Record<Protocol, [least: number, most: number]>} how many client seeds a shuffled shoe can have */
 export const CLIENT_SEEDS = { 1: [0, 1024], 2: [1, 32] };
@@ -20,18 +22,19 @@ const MAX_ENTRIES = 2 * MAX_CARDS + 4;
 const MAX_LOG_PATH_STEPS = 64;
 /** The height of the largest stack's tree, which has two leaves for each card. */
 const MAX_STACK_PATH_STEPS = 11;
+const MAX_RECORD_PROOFS = 1024;
 
 /** @param {Field} field */
 function readHeading(field) {
   const protocol = field.member("v").integer();
   demand(protocol === 1 || protocol === 2, "unsupported", `It is of version ${protocol}, and this reads 1 and 2.`);
   const type = field.member("type").text();
-  demand(
-    type === "reveal" || type === "card_proof" || type === "receipt",
-    "unsupported",
-    "It is not a reveal, a card proof or a receipt.",
-  );
-  demand(type !== "receipt" || protocol === 1, "unsupported", "It is a receipt of version 2, and this reads 1.");
+  // No release writes such a type, so an upgrade would not help.
+  if (!/^[a-z0-9_]+$/.test(type)) throw field.member("type").mustBe("reveal, card_proof, receipt or hand");
+  const followsProtocol = type === "reveal" || type === "card_proof";
+  const isKnown = followsProtocol || type === "receipt" || type === "hand";
+  demand(isKnown, "unsupported", "It is not a reveal, a card proof, a receipt or a hand record.");
+  demand(followsProtocol || protocol === 1, "unsupported", `It is a ${type} of version 2, and this reads 1.`);
   return { protocol: /** @type {Protocol} */ (protocol), type };
 }
 
@@ -76,7 +79,8 @@ function readDealt(field, protocol) {
  */
 function readReveal(field, protocol) {
   const pack = readPack(field.member("pack"));
-  const shuffled = ["client_seeds", "commitment", "cards"].some((name) => field.member(name).present);
+  const shuffled =
+    field.member("commitment").present || field.member("client_seeds").filled || field.member("cards").filled;
   return {
     type: /** @type {const} */ ("reveal"),
     protocol,
@@ -141,13 +145,38 @@ function readCardProofV2(field) {
   return { ...readProofHeading(field, 2), pack, size, cards };
 }
 
+/** @param {Field} field */
+function readCardProof(field) {
+  const { protocol, type } = readHeading(field);
+  if (type !== "card_proof") throw field.member("type").mustBe("card_proof");
+  return protocol === 1 ? readCardProofV1(field) : readCardProofV2(field);
+}
+
+/** @param {Field} field */
+function readHandRecord(field) {
+  const receipt = readReceipt(field.member("receipt"));
+  const salt = field.optional("salt", (value) => value.hex(PLAY_SALT_BYTES));
+  const lines = field.optional("lines", (value) => value.list(0, MAX_PLAY_LINES)) ?? [];
+  if (lines.length > 0 && !salt) throw field.member("salt").mustBe("given with the lines");
+  return {
+    type: /** @type {const} */ ("hand"),
+    id: receipt.id,
+    receipt,
+    salt,
+    lines: lines.map((line) => line.text(1, MAX_PLAY_LINE_BYTES)),
+    proofs: field.optional("proofs", (value) => value.list(0, MAX_RECORD_PROOFS).map(readCardProof)) ?? [],
+  };
+}
+
 /** @param {string} text */
 export function readDocument(text) {
+  const isFenced = /^\s*(```|~~~)/.test(text.slice(0, 1024));
+  demand(!isFenced, "not_json", "It is inside a Markdown code fence. Remove the first and last lines, with the ```.");
   const field = new Field(parseJson(text.replace(/^\uFEFF+/, "")));
   const isProblem = field.member("status").present && field.member("detail").present && !field.member("v").present;
   demand(!isProblem, "bad_member", "It is an error message from the service, saved in place of the document.");
   const { protocol, type } = readHeading(field);
   if (type === "receipt") return readReceipt(field);
   if (type === "reveal") return readReveal(field, protocol);
-  return protocol === 1 ? readCardProofV1(field) : readCardProofV2(field);
+  return type === "hand" ? readHandRecord(field) : readCardProof(field);
 }

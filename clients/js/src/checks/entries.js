@@ -1,6 +1,7 @@
 // A log entry, read into a checked shape.
 
 import { VerificationError, demand, failureOf } from "../errors.js";
+import { fromHex } from "./bytes.js";
 import { CLIENT_SEEDS } from "./documents.js";
 import { Field } from "./field.js";
 import { parseJson } from "./json.js";
@@ -51,6 +52,15 @@ function readShownPositions(field) {
   return positions;
 }
 
+/**
+ * A malformed `play` reads as absent, because verifiers that do not know the member pass such an entry.
+ * @param {Field} field
+ */
+function readLoggedPlay(field) {
+  const { value } = field.member("play");
+  return typeof value === "string" && value.length === 64 ? fromHex(value) : undefined;
+}
+
 /** @param {Field} field */
 function readEvent(field) {
   const event = field.member("event").text();
@@ -61,13 +71,13 @@ function readEvent(field) {
     case "shuffled":
       return { event, commitment: field.member("commitment").hash() };
     case "drawn":
-      return { event, ...readDraw(field) };
+      return { event, ...readDraw(field), play: readLoggedPlay(field) };
     case "shown":
-      return { event, positions: readShownPositions(field.member("positions")) };
+      return { event, positions: readShownPositions(field.member("positions")), play: readLoggedPlay(field) };
     case "expired":
       return { event, dealt: readDealtCount(), restored: field.optional("restored", (value) => value.flag()) };
     case "closed":
-      return { event, dealt: readDealtCount() };
+      return { event, dealt: readDealtCount(), play: readLoggedPlay(field) };
     default:
       throw failureOf("unsupported", `Its event, “${event.slice(0, 64)}”, is not one that this knows.`);
   }

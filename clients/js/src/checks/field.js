@@ -36,6 +36,11 @@ export class Field {
     return this.value !== undefined && this.value !== null;
   }
 
+  /** For a list that may be left out, which generated clients then write as `[]`. */
+  get filled() {
+    return this.present && !(Array.isArray(this.value) && this.value.length === 0);
+  }
+
   /** @param {string} wanted */
   mustBe(wanted) {
     const subject = this.path ? `“${this.path}”` : "The document";

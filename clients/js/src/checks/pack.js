@@ -45,7 +45,7 @@ export function readPack(field) {
   const name = readPackName(field);
   const ranks = DECK_RANKS.get(name.deck);
   const cards = field.member("cards");
-  if (ranks && cards.present) throw cards.mustBe("left out unless the deck is custom");
+  if (ranks && cards.filled) throw cards.mustBe("left out unless the deck is custom");
   const faces = ranks
     ? [..."cdhs"].flatMap((suit) => [...ranks].map((rank) => rank + suit))
     : cards.list(0, MAX_CARDS).map(readLabel);

@@ -1,6 +1,7 @@
 // Findings in a player's words. Nothing here may claim more than the protocol's table of what each check proves.
 
 import { Unreadable } from "../errors.js";
+import { fromHex, sameBytes } from "./bytes.js";
 import { wasRestored } from "./history.js";
 import { describePack } from "./pack.js";
 
@@ -40,6 +41,25 @@ export function provesOrder({ failure, document, shoe, ownSeedFound }, held) {
   if (failure || !document || !shoe || !shoe.clientSeeds) return false;
   if (!ownSeedFound || held.seedCommitment === undefined) return false;
   return shoe.protocol === 2 || (document.type === "reveal" && shoe.clientSeeds.length === 1);
+}
+
+/**
+ * What a document that passed was matched against.
+ * @param {Findings} found
+ * @param {Held} held
+ * @returns {("commitment" | "seed_commitment" | "log_key")[]}
+ */
+export function anchorsOf({ document, shoe, signer, matched, cards }, held) {
+  // Unsigned entries can quote any commitment, so without a signature only a card proof can tie them to one.
+  const isProofTied = cards.length > 0 && (shoe?.protocol === 2 || matched === "commitment");
+  if (!signer && (document?.type === "receipt" || (document?.type === "hand" && !isProofTied))) return [];
+  const heldHashes = [held.commitment, held.seedCommitment].map((text) => fromHex(text ?? ""));
+  /** @type {ReturnType<typeof anchorsOf>} */
+  const anchors = [];
+  if (matched === "commitment") anchors.push("commitment");
+  if (heldHashes.some((hash) => sameBytes(hash, shoe?.seedCommitment))) anchors.push("seed_commitment");
+  if (signer) anchors.push("log_key");
+  return anchors;
 }
 
 /**
@@ -175,6 +195,54 @@ function receiptVerdict({ signer, matched, ownSeedFound }) {
 }
 
 /**
+ * @param {Verdict} verdict
+ * @param {Findings} found
+ * @param {import("./hand.js").HandFindings} hand
+ */
+function addPlayClaims({ proved, unproved }, { signer }, { outcome, timeline }) {
+  const lines = timeline.flatMap((moment) => ("line" in moment ? [moment] : []));
+  if (signer && lines.some(({ covered }) => covered)) {
+    proved.push("The game had fixed each logged move before it took the cards that follow that move.");
+  }
+  if (lines.some(({ covered }) => !covered)) unproved.push("The last moves, which no entry of the log covers.");
+  if (!signer) unproved.push("The order of events, or how the hand ended. Only the log's signature vouches for those.");
+  if (timeline.some((moment) => "entry" in moment && moment.lacksPlay && moment.positions.length > 0)) {
+    unproved.push("That nobody saw a card early: some cards left the dealer with no play logged.");
+  }
+  if (outcome === "open") unproved.push("How the shoe ends: it was still open when this record was made.");
+  unproved.push(
+    lines.length > 0
+      ? "That the moves are those made at the table. The game's rules were not checked: read the order and judge it."
+      : "Anything about bets or payouts: the record has no moves, and the game's rules were not checked.",
+  );
+}
+
+/**
+ * @param {Findings} found
+ * @param {ShoeFacts} shoe
+ * @param {Held} held
+ */
+function handVerdict(found, shoe, held) {
+  const { hand, cards, signer } = found;
+  if (!hand) throw new Error("a hand record that passed has a timeline");
+  const isTiedToGame = anchorsOf(found, held).some((anchor) => anchor !== "log_key");
+  const verdict = isTiedToGame
+    ? newVerdict("verified", "Hand verified", "This is the hand that you were promised.")
+    : newVerdict("partial", "The hand adds up", ASK_FOR_COMMITMENT);
+  if (cards.length === 0) {
+    verdict.unproved.push("Anything about the cards or the shuffle: the record has no card proof.");
+  } else {
+    verdict.proved.push(`Each card shown stands at its position under the ${signer ? "log" : "file"}'s commitment.`);
+    if (shoe.protocol === 2) addOrderClaims(verdict, found, shoe, held);
+    else verdict.unproved.push("That the pack was whole, the shuffle fair or your seed used. That takes a reveal.");
+  }
+  if (isTiedToGame) verdict.proved.push("This is the shoe whose commitment you were given.");
+  else verdict.unproved.push(`That this is the hand you played. ${ASK_FOR_COMMITMENT}`);
+  addPlayClaims(verdict, found, hand);
+  return verdict;
+}
+
+/**
  * @param {import("../errors.js").VerificationError} failure
  * @param {Findings} found
  */
@@ -201,6 +269,7 @@ export function judge(found, held) {
 
   let verdict;
   if (document.type === "receipt") verdict = receiptVerdict(found);
+  else if (document.type === "hand") verdict = handVerdict(found, shoe, held);
   else verdict = document.dealt ? shuffledVerdict(found, document, shoe, held) : unshuffledVerdict(found);
   if (held.clientSeed !== undefined && !found.ownSeedFound) {
     verdict.unproved.push("That your seed was used: this file lists none.");

@@ -6,6 +6,7 @@ import { checkProvedCards, checkRevealedCards } from "./cards.js";
 import { readLogKey } from "./checkpoint.js";
 import { readDocument } from "./documents.js";
 import { hashClientSeed } from "./formulas.js";
+import { checkHandRecord } from "./hand.js";
 import { findNearSeed, isNearMiss } from "./near_seed.js";
 import { checkAgreement, checkReceipt } from "./receipt.js";
 
@@ -21,7 +22,7 @@ import { checkAgreement, checkReceipt } from "./receipt.js";
 /**
  * @typedef {"seed_commitment" | "client_seeds" | "commitment" | "cards" | "card_path" | "held_commitment"
  *   | "held_seed_commitment" | "own_seed" | "has_receipt" | "checkpoint" | "signature" | "entries" | "history"
- *   | "agreement" | "asked_shoe"} Step
+ *   | "agreement" | "asked_shoe" | "play" | "proofs"} Step
  */
 /**
  * @typedef {object} ShoeFacts what a document says of its shoe, whichever kind it is
@@ -43,10 +44,11 @@ import { checkAgreement, checkReceipt } from "./receipt.js";
  * @property {{position: number, card: string}[]} cards those that the document shows
  * @property {import("./formulas.js").Swap[]} [swaps]
  * @property {import("./history.js").ShoeHistory} [history]
+ * @property {import("./hand.js").HandFindings} [hand] set for a hand record
  * @property {{name: string, source: "entered" | "pinned" | "retired"}} [signer]
  * @property {"commitment" | "seed_commitment"} [matched] the stronger of the commitments that were held
  * @property {boolean} [ownSeedFound]
- * @property {boolean} [isMixUp] the failure most likely comes from what the player entered, so it accuses nobody
+ * @property {boolean} [isMixUp] the failure may well come from what the player entered or kept, so it accuses nobody
  * @property {import("./near_seed.js").NearSeed} [nearSeed] set when the player's seed was only just missed
  */
 
@@ -113,7 +115,7 @@ function checkHeldCommitments(found, shoe, held) {
     found.steps.push("held_commitment");
     if (sameBytes(commitment, shoe.seedCommitment)) found.matched = "seed_commitment";
     if (sameBytes(commitment, shoe.commitment)) found.matched = "commitment";
-    demand(found.matched, "held_commitment", "Its commitment is not the one you were given.");
+    demand(found.matched, "held_commitment", "These are not the cards that the game promised before your bet.");
   }
   const seedCommitment = readHeldHash(held.seedCommitment, "seed commitment");
   if (seedCommitment) {
@@ -122,7 +124,7 @@ function checkHeldCommitments(found, shoe, held) {
       throw mixUp(found, "held_seed_commitment", "You entered this shoe's commitment as its seed commitment.");
     }
     const isSame = sameBytes(seedCommitment, shoe.seedCommitment);
-    demand(isSame, "held_seed_commitment", "Its seed commitment is not the one you were given.");
+    demand(isSame, "held_seed_commitment", "This is not the shoe that the game promised before it took your seed.");
     found.matched ||= "seed_commitment";
   }
 }
@@ -183,7 +185,8 @@ function runChecks(found, text, held) {
   } else if (document.type === "card_proof") {
     checkCardProof(found, document, held);
   } else {
-    const { commitment, terms } = checkReceipt(found, document, held);
+    const receipt = document.type === "hand" ? document.receipt : document;
+    const { commitment, terms } = checkReceipt(found, receipt, held);
     checkHeldCommitments(found, { ...terms, id: document.id, commitment }, held);
   }
   if (held.id !== undefined) {
@@ -191,6 +194,13 @@ function runChecks(found, text, held) {
     demand(document.id === held.id, "wrong_shoe", "It is about another shoe than the one asked for.");
   }
   if (held.clientSeed !== undefined) checkOwnSeed(found, held.clientSeed);
+  if (document.type !== "hand" || !found.history) return;
+  checkHandRecord(found, document, found.history);
+  // A protocol 1 receipt may have no hashes of the seeds. Only the proofs then list them.
+  if (held.clientSeed !== undefined && document.proofs.length > 0) {
+    found.steps = found.steps.filter((step) => step !== "own_seed");
+    checkOwnSeed(found, held.clientSeed);
+  }
 }
 
 /**

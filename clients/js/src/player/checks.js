@@ -1,6 +1,7 @@
 // What a player's own device checks during a hand. Each check reports the first thing wrong, in the
 // protocol's order.
 
+import { expect, positionsIn, refusePromise, textOf } from "../arguments.js";
 import { fromBase64, sameBytes, sameHashes, utf8 } from "../checks/bytes.js";
 import { checkProvedCards } from "../checks/cards.js";
 import { readDocument } from "../checks/documents.js";
@@ -10,7 +11,6 @@ import { samePack, samePackName } from "../checks/pack.js";
 import { checkReceipt } from "../checks/receipt.js";
 import { inspect } from "../checks/verify.js";
 import { demand } from "../errors.js";
-import { textOf } from "../verify.js";
 import { openMessage } from "./hpke.js";
 
 /** @typedef {import("../../types/documents").Evidence} Evidence */
@@ -46,12 +46,20 @@ function requireOwnShoe(hand, { id, seedCommitment }, seedHashes) {
 /** @type {(isSame: boolean) => void} */
 const requireOwnPack = (isSame) => demand(isSame, "wrong_pack", "The shoe is not of the pack that the game calls for.");
 
+/** @param {unknown} given */
+function expectedPositions(given) {
+  const positions = positionsIn(given, "`positions`");
+  expect(positions.length > 0, "`positions` is empty, and a proof has at least one card.");
+  return positions;
+}
+
 /**
  * @param {Hand} hand
  * @param {Evidence} evidence
- * @param {number[]} positions
+ * @param {number[]} expected
  */
-export function checkCards(hand, evidence, positions) {
+export function checkCards(hand, evidence, expected) {
+  const positions = expectedPositions(expected);
   const proof = readDocument(textOf(evidence));
   demand(proof.type === "card_proof" && proof.protocol === 2, "wrong_document", "This is no protocol 2 card proof.");
   checkProvedCards({ steps: [], cards: [] }, proof);
@@ -69,15 +77,19 @@ export function checkCards(hand, evidence, positions) {
 /**
  * @param {Hand} hand
  * @param {string} encrypted
- * @param {number[]} positions
+ * @param {number[]} expected
  */
-export async function openDraw(hand, encrypted, positions) {
+export async function openDraw(hand, encrypted, expected) {
+  refusePromise(encrypted, "`encrypted`");
+  expect(typeof encrypted === "string", "Pass the draw's `encrypted`, which is text. Is an `await` missing?");
+  const positions = expectedPositions(expected);
   const message = fromBase64(encrypted);
   const info = utf8(`croupier/draw/${hand.id}/${positions[0]}`);
   const plaintext = message && (await openMessage(hand.keys, message, info));
   demand(plaintext, "undecryptable", "The draw was altered, or not encrypted to your key for this shoe and position.");
   // Anyone can encrypt to a public key, so the plaintext counts for nothing until it is checked.
-  return checkCards(hand, plaintext, positions);
+  const proof = textOf(plaintext);
+  return { cards: checkCards(hand, proof, positions), proof };
 }
 
 /**

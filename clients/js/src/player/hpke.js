@@ -1,12 +1,19 @@
 // Opening a message of RFC 9180 in base mode, with DHKEM(X25519, HKDF-SHA256), HKDF-SHA256 and AES-128-GCM.
 // Secrets pass through here, so every primitive is WebCrypto's. This file only joins them as the RFC says.
 
-import { concat, u16, utf8 } from "../checks/bytes.js";
+import { expect } from "../arguments.js";
+import { concat, fromHex, sameBytes, u16, utf8 } from "../checks/bytes.js";
 
-/** @typedef {{privateKey: CryptoKey, publicKey: Uint8Array}} KeyPair */
+/**
+ * The secret is bytes, so that it can be saved. A player saved by version 0.1 has only a `privateKey`.
+ * @typedef {({secretKey: Uint8Array} | {privateKey: CryptoKey}) & {publicKey: Uint8Array}} KeyPair
+ */
 
 const X25519 = { name: "X25519" };
 const KEY_BYTES = 32;
+/** What precedes an X25519 secret in PKCS #8. */
+const PKCS8_HEADING = /** @type {Uint8Array} */ (fromHex("302e020100300506032b656e04220420"));
+const BASE_POINT = concat([Uint8Array.of(9), new Uint8Array(KEY_BYTES - 1)]);
 const NOTHING = new Uint8Array(0);
 const BASE_MODE = Uint8Array.of(0);
 const KEM_SUITE = concat([utf8("KEM"), u16(0x20)]);
@@ -38,15 +45,39 @@ async function labeledExpand(suite, secret, label, context, length) {
   return block.subarray(0, length);
 }
 
+/** @param {Uint8Array} secretKey */
+function importSecret(secretKey) {
+  expect(crypto.subtle, "A browser offers WebCrypto only to pages on https:// or on localhost.");
+  return crypto.subtle.importKey("pkcs8", concat([PKCS8_HEADING, secretKey]), X25519, false, ["deriveBits"]);
+}
+
 /**
- * @param {KeyPair} keys
+ * X25519. It throws on the all-zero result of a small-order point, which the RFC says to refuse.
+ * @param {CryptoKey} privateKey
+ * @param {Uint8Array} point
+ */
+async function multiply(privateKey, point) {
+  const imported = await crypto.subtle.importKey("raw", point, X25519, false, []);
+  return new Uint8Array(await crypto.subtle.deriveBits({ ...X25519, public: imported }, privateKey, 8 * KEY_BYTES));
+}
+
+/** @param {KeyPair} keys */
+async function privateKeyOf(keys) {
+  if ("privateKey" in keys) return keys.privateKey;
+  const privateKey = await importSecret(keys.secretKey);
+  // A damaged key would open nothing, and that would look like the house's doing.
+  const isPair = sameBytes(await multiply(privateKey, BASE_POINT), keys.publicKey);
+  expect(isPair, "The saved player is damaged: its `public_key` is not that of its `secret_key`.");
+  return privateKey;
+}
+
+/**
+ * @param {CryptoKey} privateKey
+ * @param {Uint8Array} publicKey
  * @param {Uint8Array} encapsulated
  */
-async function decapsulate({ privateKey, publicKey }, encapsulated) {
-  const sender = await crypto.subtle.importKey("raw", encapsulated, X25519, false, []);
-  // This throws on the all-zero result of a small-order point, which the RFC says to refuse.
-  const agreed = await crypto.subtle.deriveBits({ ...X25519, public: sender }, privateKey, 8 * KEY_BYTES);
-  const extracted = await labeledExtract(KEM_SUITE, NOTHING, "eae_prk", new Uint8Array(agreed));
+async function decapsulate(privateKey, publicKey, encapsulated) {
+  const extracted = await labeledExtract(KEM_SUITE, NOTHING, "eae_prk", await multiply(privateKey, encapsulated));
   return labeledExpand(KEM_SUITE, extracted, "shared_secret", concat([encapsulated, publicKey]), KEY_BYTES);
 }
 
@@ -68,15 +99,9 @@ async function keySchedule(sharedSecret, info) {
   };
 }
 
-/**
- * The private key cannot be exported, so no script can copy it out.
- * @returns {Promise<KeyPair>}
- */
-export async function newKeyPair() {
-  if (!crypto.subtle) throw new TypeError("A browser offers WebCrypto only to pages on https:// or on localhost.");
-  const pair = /** @type {CryptoKeyPair} */ (await crypto.subtle.generateKey(X25519, false, ["deriveBits"]));
-  const publicKey = new Uint8Array(await crypto.subtle.exportKey("raw", pair.publicKey));
-  return { privateKey: pair.privateKey, publicKey };
+/** @param {Uint8Array} secretKey fresh by default */
+export async function newKeyPair(secretKey = crypto.getRandomValues(new Uint8Array(KEY_BYTES))) {
+  return { secretKey, publicKey: await multiply(await importSecret(secretKey), BASE_POINT) };
 }
 
 /**
@@ -86,8 +111,10 @@ export async function newKeyPair() {
  * @param {Uint8Array} info
  */
 export async function openMessage(keys, message, info) {
+  const privateKey = await privateKeyOf(keys);
   try {
-    const { key, nonce } = await keySchedule(await decapsulate(keys, message.subarray(0, KEY_BYTES)), info);
+    const sharedSecret = await decapsulate(privateKey, keys.publicKey, message.subarray(0, KEY_BYTES));
+    const { key, nonce } = await keySchedule(sharedSecret, info);
     const ciphertext = message.subarray(KEY_BYTES);
     return new Uint8Array(await crypto.subtle.decrypt({ name: "AES-GCM", iv: nonce }, key, ciphertext));
   } catch (error) {

@@ -1,15 +1,20 @@
-// One player in one hand. The seed and the key are made here and cannot be passed in, so neither can be used twice.
+// One player in one hand. The seed and the key are made here, and are saved only with the shoe that they serve, so
+// neither can be used twice.
 
+import { expect, expectObject, jsonOf, positionsIn, refusePromise } from "../arguments.js";
 import { randomHex, sameBytes, toHex } from "../checks/bytes.js";
 import { readLogKey } from "../checks/checkpoint.js";
 import { Field } from "../checks/field.js";
 import { parseJson } from "../checks/json.js";
 import { readPack } from "../checks/pack.js";
-import { CroupierError, demand } from "../errors.js";
+import { CroupierError, VerificationError, demand } from "../errors.js";
 import { seedHash } from "../verify.js";
+import { checkPlay } from "./check_play.js";
 import { checkAfterHand, checkAfterLastBet, checkCards, checkReveal, openDraw } from "./checks.js";
 import { requireOwnTerms, signedHistory } from "./checks.js";
 import { newKeyPair } from "./hpke.js";
+import { readSaved, writeSaved } from "./saved.js";
+import { readCalledDraws } from "./steps.js";
 
 /** @typedef {import("../../types/checks").Player} Declared */
 /** @typedef {import("./checks.js").Hand} Hand */
@@ -19,8 +24,13 @@ const FROM_WITHIN = Symbol("Player");
 
 /** @param {Partial<import("../../types/documents").Pack>} given */
 function packOf(given) {
+  expectObject(given, "`pack`");
   const pack = { deck: given.cards ? "custom" : "standard", decks: 1, jokers: 0, ...given };
-  return readPack(new Field(parseJson(JSON.stringify(pack)), "pack"));
+  try {
+    return readPack(new Field(parseJson(jsonOf(pack, "The pack")), "pack"));
+  } catch (error) {
+    throw error instanceof VerificationError ? new TypeError(error.message) : error;
+  }
 }
 
 export class Player {
@@ -40,7 +50,9 @@ export class Player {
   /** @type {typeof import("../../types/checks").Player.create} */
   static async create({ seat, logKey, pack = {}, protocol = 2 }) {
     if (typeof seat !== "string" || seat === "") throw new TypeError("A player needs a `seat`: the `to` of its draws.");
-    if (typeof logKey !== "string") throw new TypeError("A player needs the `logKey`.");
+    refusePromise(logKey, "`logKey`");
+    expect(typeof logKey === "string", "A player needs the `logKey`.");
+    expect(protocol === 1 || protocol === 2, "`protocol` is the number 1 or 2.");
     readLogKey(logKey);
     const keys = await newKeyPair();
     return new Player(FROM_WITHIN, { seat, logKey, protocol, pack: packOf(pack), clientSeed: randomHex(), keys });
@@ -48,10 +60,7 @@ export class Player {
 
   /** @type {typeof import("../../types/checks").Player.resume} */
   static resume(saved) {
-    const hand = /** @type {Hand} */ (saved);
-    if (!(hand?.seedCommitment instanceof Uint8Array)) {
-      throw new TypeError("This is not what `save` gave. Keep that in IndexedDB: JSON cannot hold its key.");
-    }
+    const hand = readSaved(saved);
     const player = new Player(FROM_WITHIN, hand);
     player.#hand = hand;
     return player;
@@ -76,7 +85,7 @@ export class Player {
 
   /**
    * Under a misspelt seat no draw would count as this player's, and the checks on its key and its cards would all pass.
-   * @param {import("../../types/checks").CalledDraw[]} draws
+   * @param {import("./steps.js").Draw[]} draws
    */
   #includingOwn(draws) {
     const { seat } = this.#holdings;
@@ -87,7 +96,10 @@ export class Player {
 
   /** @type {Declared["discloseSeed"]} */
   discloseSeed(receipt, options) {
+    // A reference passed by itself would otherwise go unchecked.
+    expectObject(options ?? {}, "discloseSeed's second argument");
     const reference = options?.reference;
+    expect(reference === undefined || typeof reference === "string", "`reference` must be a string.");
     const history = signedHistory(this.#holdings, receipt);
     const { terms, entries: [{ id }] } = history;
     const earlier = this.#hand;
@@ -108,7 +120,12 @@ export class Player {
 
   /** @type {Declared["openDraw"]} */
   async openDraw(encrypted, positions) {
-    return openDraw(this.#disclosed, encrypted, positions);
+    return (await openDraw(this.#disclosed, encrypted, positions)).cards;
+  }
+
+  /** @type {Declared["openDrawProof"]} */
+  async openDrawProof(encrypted, positions) {
+    return JSON.parse((await openDraw(this.#disclosed, encrypted, positions)).proof);
   }
 
   /** @type {Declared["checkCards"]} */
@@ -116,14 +133,20 @@ export class Player {
     return checkCards(this.#disclosed, proof, positions);
   }
 
+  /** @type {Declared["checkPlay"]} */
+  checkPlay(receipt, salt, steps, showed) {
+    return checkPlay(this.#disclosed, receipt, salt, steps, showed ?? []);
+  }
+
   /** @type {Declared["checkAfterLastBet"]} */
   checkAfterLastBet(receipt, draws) {
-    checkAfterLastBet(this.#disclosed, receipt, this.#includingOwn(draws));
+    checkAfterLastBet(this.#disclosed, receipt, this.#includingOwn(readCalledDraws(draws)));
   }
 
   /** @type {Declared["checkAfterHand"]} */
   checkAfterHand(receipt, draws, showed = []) {
-    checkAfterHand(this.#disclosed, receipt, this.#includingOwn(draws), showed);
+    const called = this.#includingOwn(readCalledDraws(draws));
+    checkAfterHand(this.#disclosed, receipt, called, positionsIn(showed, "`showed`"));
   }
 
   /** @type {Declared["checkReveal"]} */
@@ -134,6 +157,6 @@ export class Player {
   /** @type {Declared["save"]} */
   save() {
     // Only a player that has its shoe can be saved: two copies of one without could each disclose the seed.
-    return structuredClone(this.#disclosed);
+    return writeSaved(this.#disclosed);
   }
 }

@@ -1,20 +1,26 @@
 // One request to the service, repeated until its answer is final. Callers send only what is safe to repeat.
 
-import { concat } from "../checks/bytes.js";
+import { expect, jsonOf } from "../arguments.js";
+import { concat, randomHex } from "../checks/bytes.js";
 import { Conflict, Refused, Unavailable } from "../errors.js";
 
 /** @typedef {import("../errors.js").Problem} Problem */
-/** @typedef {{text: string} | {problem: Problem, passing: boolean, leastPauseMs: number}} Outcome */
+/** @typedef {{text: string, status: number} | {problem: Problem, passing: boolean, leastPauseMs: number}} Outcome */
 /**
  * @typedef {object} Call
  * @property {Record<string, string | number | undefined>} [query]
  * @property {object} [body] makes it a POST
  * @property {string[]} [references] those in the body, for an error to carry
+ * @property {import("./answers.js").Fits} [fits] whether an answer is for this request
  */
 
 /** The service's own 408, 429 and 503, and a proxy's 502 and 504. Every other status is final. */
 const PASSING_STATUSES = [408, 429, 502, 503, 504];
 const FIRST_PAUSE_MS = 200;
+const DEFAULT_DEADLINE_MS = 30000;
+/** The form of this package's `X-Request-Id`, which the service echoes. A proxy may put its own in that place. */
+const OWN_REQUEST_ID = /^client-[0-9a-f]{32}$/;
+const PROBLEM_CODE = /^[a-z0-9_]{1,64}$/;
 /** Twice the largest document that a verifier reads. */
 const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
 
@@ -22,6 +28,13 @@ const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
 const unexpected = (status) => ({
   code: "unexpected_answer",
   detail: `An answer with status ${status} is not one of Croupier's. Check the URL, and any proxy.`,
+  status,
+});
+
+/** @type {(status: number) => Problem} */
+const misdirected = (status) => ({
+  code: "unexpected_answer",
+  detail: "The answer is not for the request that was sent, so it was dropped. Check the URL, and any proxy.",
   status,
 });
 
@@ -64,15 +77,21 @@ function requestedPauseMs(header) {
 
 /**
  * @param {Response} response
+ * @param {string | null} requestId
  * @returns {Promise<Outcome>}
  */
-async function outcomeOf(response) {
+async function outcomeOf(response, requestId) {
   const { ok, status, headers } = response;
+  const echoed = headers.get("X-Request-Id") ?? "";
+  if (OWN_REQUEST_ID.test(echoed) && echoed !== requestId) {
+    return { problem: misdirected(status), passing: false, leastPauseMs: 0 };
+  }
   const text = await readBounded(response);
-  if (ok && text !== undefined) return { text };
+  if (ok && text !== undefined) return { text, status };
   const { code, detail } = objectIn(text || "") || {};
+  const isCroupiers = typeof code === "string" && PROBLEM_CODE.test(code) && typeof detail === "string";
   return {
-    problem: typeof code === "string" ? { code, detail: String(detail), status } : unexpected(status),
+    problem: isCroupiers ? { code, detail, status } : unexpected(status),
     passing: PASSING_STATUSES.includes(status),
     leastPauseMs: requestedPauseMs(headers.get("Retry-After")),
   };
@@ -98,6 +117,28 @@ function headersFor(token) {
   return headers;
 }
 
+/**
+ * The address under which the service's routes stand.
+ * @param {string | URL} url
+ */
+export function serviceUrl(url) {
+  const base = new URL(String(url).replace(/\/*$/, "/"));
+  const isPlain = ["http:", "https:"].includes(base.protocol) && !base.username && !base.password;
+  expect(isPlain, "The service's URL starts with http:// or https://, and has no user or password.");
+  return base;
+}
+
+/** @param {import("../../types/service").ConnectionOptions} options */
+function boundsOf(options) {
+  const { attempts = 10, timeoutMs = 10000, maxPauseMs = 10000, deadlineMs } = options;
+  const bounds = [attempts, timeoutMs, maxPauseMs, deadlineMs ?? DEFAULT_DEADLINE_MS];
+  const areValid = bounds.every((bound) => Number.isInteger(bound) && bound > 0 && bound < 2 ** 31);
+  expect(areValid, "attempts, timeoutMs, maxPauseMs and deadlineMs are whole numbers from 1 to 2,147,483,647.");
+  // A caller who chose the other bounds has said how long to wait, and a default must not cut that short.
+  const hasOwnBounds = [options.attempts, options.timeoutMs, options.maxPauseMs].some((bound) => bound !== undefined);
+  return { attempts, timeoutMs, maxPauseMs, deadlineMs: deadlineMs ?? (hasOwnBounds ? Infinity : DEFAULT_DEADLINE_MS) };
+}
+
 export class Connection {
   /** Private, so that printing a client does not print its token. */
   #headers;
@@ -107,31 +148,29 @@ export class Connection {
    * @param {string | undefined} token
    * @param {import("../../types/service").ConnectionOptions} options
    */
-  constructor(url, token, { attempts = 10, timeoutMs = 10000, maxPauseMs = 10000 }) {
-    this.base = new URL(String(url).replace(/\/*$/, "/"));
-    if (!["http:", "https:"].includes(this.base.protocol) || this.base.username || this.base.password) {
-      throw new TypeError("The service's URL starts with http:// or https://, and has no user or password.");
-    }
-    if (![attempts, timeoutMs, maxPauseMs].every((bound) => Number.isInteger(bound) && bound > 0 && bound < 2 ** 31)) {
-      throw new TypeError("attempts, timeoutMs and maxPauseMs are whole numbers from 1 to 2,147,483,647.");
-    }
-    this.bounds = { attempts, timeoutMs, maxPauseMs };
+  constructor(url, token, options) {
+    this.base = serviceUrl(url);
+    this.bounds = boundsOf(options);
     this.#headers = headersFor(token);
   }
 
   /**
    * @param {URL} url
    * @param {string | undefined} body
+   * @param {number} timeoutMs
    * @returns {Promise<Outcome>}
    */
-  async attempt(url, body) {
+  async attempt(url, body, timeoutMs) {
     const abort = new AbortController();
-    const timer = setTimeout(() => abort.abort(), this.bounds.timeoutMs);
+    const timer = setTimeout(() => abort.abort(), timeoutMs);
     const method = body === undefined ? "GET" : "POST";
-    const headers = this.#headers;
+    const headers = new Headers(this.#headers);
+    // A draw's answer does not name its shoe, so only this tells apart two tables that use the same references.
+    if (method === "POST") headers.set("X-Request-Id", `client-${randomHex()}`);
     try {
       // Following a redirect would turn a POST into a GET, or send the players' seeds somewhere else.
-      return await outcomeOf(await fetch(url, { method, body, headers, redirect: "manual", signal: abort.signal }));
+      const response = await fetch(url, { method, body, headers, redirect: "manual", signal: abort.signal });
+      return await outcomeOf(response, headers.get("X-Request-Id"));
     } catch (cause) {
       const detail = `${this.base.origin} ${abort.signal.aborted ? "did not answer in time" : "could not be reached"}.`;
       return { problem: { code: "no_answer", detail, cause }, passing: true, leastPauseMs: 0 };
@@ -146,24 +185,26 @@ export class Connection {
    * @param {string} path
    * @param {Call} call
    */
-  async text(path, { query = {}, body, references = [] } = {}) {
+  async send(path, { query = {}, body, references = [] } = {}) {
     const url = new URL(path, this.base);
     for (const [name, value] of Object.entries(query)) {
       if (value !== undefined) url.searchParams.set(name, String(value));
     }
     // Written once, so that every attempt is the same request even if the caller changes the object meanwhile.
-    const written = body && JSON.stringify(body);
-    const { attempts, maxPauseMs } = this.bounds;
+    const written = body && jsonOf(body, "The request");
+    const { attempts, timeoutMs, maxPauseMs, deadlineMs } = this.bounds;
+    const deadline = performance.now() + deadlineMs;
     for (let made = 1; ; made++) {
-      const outcome = await this.attempt(url, written);
-      if ("text" in outcome) return outcome.text;
+      const outcome = await this.attempt(url, written, Math.min(timeoutMs, deadline - performance.now()));
+      if ("text" in outcome) return outcome;
       const { problem, passing, leastPauseMs } = outcome;
       if (!passing) throw finalError(problem, references);
       if (made === attempts || leastPauseMs > maxPauseMs) throw new Unavailable(problem, references);
       // Random, so that tables cut off together do not all come back together.
       const backOffMs = Math.min(FIRST_PAUSE_MS * 2 ** (made - 1), maxPauseMs - leastPauseMs);
-      const jitterMs = backOffMs * (0.5 + Math.random() / 2);
-      await new Promise((resolve) => setTimeout(resolve, leastPauseMs + jitterMs));
+      const pauseMs = leastPauseMs + backOffMs * (0.5 + Math.random() / 2);
+      if (performance.now() + pauseMs >= deadline) throw new Unavailable(problem, references);
+      await new Promise((resolve) => setTimeout(resolve, pauseMs));
     }
   }
 
@@ -172,8 +213,20 @@ export class Connection {
    * @param {Call} call
    */
   async json(path, call = {}) {
-    const answer = objectIn(await this.text(path, call));
-    if (!answer) throw new Unavailable(unexpected(200), call.references || []);
+    const { text, status } = await this.send(path, call);
+    const answer = objectIn(text);
+    if (!answer) throw new Unavailable(unexpected(status), call.references || []);
+    if (call.fits && !call.fits(answer)) throw new Unavailable(misdirected(status), call.references || []);
     return answer;
+  }
+
+  /**
+   * @param {string} path
+   * @param {RegExp} form of the answer, which is one line of text
+   */
+  async line(path, form) {
+    const { text, status } = await this.send(path);
+    if (!form.test(text.trim())) throw new Unavailable(unexpected(status), []);
+    return text.trim();
   }
 }

@@ -1,7 +1,11 @@
 // The service's routes. Whatever deals a card goes out under a reference, so a retry cannot deal it twice.
 
+import { bytes32Of, expect, expectObject, jsonOf, listOf, refusePromise } from "../arguments.js";
 import { randomHex } from "../checks/bytes.js";
 import { Refused } from "../errors.js";
+import { Play } from "../play.js";
+import { areDraws, hasList, isDocument, isDraw, isProof, isShoe, isShoeNamed } from "./answers.js";
+import { isShoePage, isShuffled } from "./answers.js";
 import { Connection } from "./connection.js";
 
 /** @typedef {import("../../types/service").Croupier} Declared */
@@ -9,7 +13,7 @@ import { Connection } from "./connection.js";
 
 /** @param {string} id */
 function shoePath(id) {
-  if (!/^[0-9a-f-]{36}$/i.test(id)) throw new TypeError("A shoe is named by its `id`, which is a UUID.");
+  expect(/^[0-9a-f-]{36}$/i.test(id), "A shoe is named by its `id`, which is a UUID. Is an `await` missing?");
   return `decks/${id}`;
 }
 
@@ -20,11 +24,27 @@ const hasReference = ({ reference }) => reference !== undefined && reference !==
 const newReference = () => Date.now().toString(16).padStart(12, "0") + randomHex().slice(0, 32);
 
 /**
+ * A copy, so that the answer is compared with what was sent even if the caller changes the request meanwhile.
+ * @template {object} Request
+ * @param {Request} request
+ * @returns {Request}
+ */
+function copyOf(request) {
+  expectObject(request, "A request");
+  // JSON would drop a `play` that is undefined, and a hand that is logged without it can never be verified.
+  const { play } = /** @type {{play?: unknown}} */ (request);
+  if ("play" in request && play !== null) bytes32Of(play, "`play`, which is the `hash` of a Play,");
+  return JSON.parse(jsonOf({ ...request }, "The request"));
+}
+
+/**
  * @template {{reference?: string}} Request
  * @param {Request} request
  */
 function withReference(request) {
-  return { ...request, reference: hasReference(request) ? String(request.reference) : newReference() };
+  expectObject(request, "A request");
+  refusePromise(request.reference, "`reference`");
+  return copyOf({ ...request, reference: hasReference(request) ? String(request.reference) : newReference() });
 }
 
 /**
@@ -50,12 +70,12 @@ export class Croupier {
   /** @type {Declared["createShoe"]} */
   async createShoe(request = {}) {
     const body = withReference(request);
-    return this.#connection.json("decks", { body, references: [body.reference] });
+    return this.#connection.json("decks", { body, references: [body.reference], fits: isShoeNamed(body.reference) });
   }
 
   /** @type {Declared["shoe"]} */
   async shoe(id) {
-    return this.#connection.json(shoePath(id));
+    return this.#connection.json(shoePath(id), { fits: isShoe(id) });
   }
 
   /**
@@ -63,10 +83,11 @@ export class Croupier {
    * @returns {ReturnType<Declared["shoes"]>}
    */
   async *shoes({ onDamaged = refuseDamaged, ...filter } = {}) {
+    const fits = isShoePage(filter.reference);
     let from;
     do {
       /** @type {{shoes: Shoe[], damaged?: string[], next?: number}} */
-      const page = await this.#connection.json("decks", { query: { ...filter, from } });
+      const page = await this.#connection.json("decks", { query: { ...filter, from }, fits });
       for (const id of page.damaged ?? []) onDamaged(id);
       yield* page.shoes;
       from = page.next;
@@ -75,6 +96,7 @@ export class Croupier {
 
   /** @type {Declared["findShoe"]} */
   async findShoe(reference) {
+    refusePromise(reference, "The reference");
     // With no reference the listing would not be filtered, and would give some other shoe.
     if (!hasReference({ reference })) throw new TypeError("findShoe needs the shoe's reference.");
     for await (const shoe of this.shoes({ reference })) return shoe;
@@ -93,49 +115,60 @@ export class Croupier {
 
   /** @type {Declared["shuffle"]} */
   async shuffle(id, clientSeeds) {
-    return this.#connection.json(`${shoePath(id)}/shuffle`, { body: { client_seeds: clientSeeds } });
+    const body = copyOf({ client_seeds: clientSeeds });
+    return this.#connection.json(`${shoePath(id)}/shuffle`, { body, fits: isShuffled(id, body.client_seeds) });
   }
 
   /** @type {Declared["draw"]} */
   async draw(id, request = {}) {
     const body = withReference(request);
-    return this.#connection.json(`${shoePath(id)}/draw`, { body, references: [body.reference] });
+    const call = { body, references: [body.reference], fits: isDraw(id, body) };
+    return this.#connection.json(`${shoePath(id)}/draw`, call);
   }
 
   /** @type {Declared["draws"]} */
-  async draws(id, requests) {
+  async draws(id, given) {
+    const requests = listOf(given, "The draws");
     // Filling the gaps would hide the mistake until a replay after a crash, which could then never succeed.
     if (requests.some(hasReference) && !requests.every(hasReference)) {
       throw new TypeError("Either every draw of a request has a reference, or none has.");
     }
     const draws = requests.map(withReference);
     const references = draws.map(({ reference }) => reference);
-    return (await this.#connection.json(`${shoePath(id)}/draws`, { body: { draws }, references })).draws;
+    const call = { body: { draws }, references, fits: areDraws(id, draws) };
+    return (await this.#connection.json(`${shoePath(id)}/draws`, call)).draws;
   }
 
   /** @type {Declared["proof"]} */
-  async proof(id, { positions, to }) {
-    return this.#connection.json(`${shoePath(id)}/proof`, { query: { positions: positions?.join(), to } });
+  async proof(id, cards) {
+    const { positions, to } = copyOf(cards);
+    const query = { positions: positions?.join(), to };
+    return this.#connection.json(`${shoePath(id)}/proof`, { query, fits: isProof(id, positions) });
   }
 
   /** @type {Declared["show"]} */
   async show(id, cards) {
-    return this.#connection.json(`${shoePath(id)}/show`, { body: cards });
+    const body = copyOf(cards);
+    return this.#connection.json(`${shoePath(id)}/show`, { body, fits: isProof(id, body.positions) });
   }
 
   /** @type {Declared["closeShoe"]} */
-  async closeShoe(id) {
-    return this.#connection.json(`${shoePath(id)}/close`, { body: {} });
+  async closeShoe(id, request = {}) {
+    // Taken for no `play`, either of these would void the hand.
+    expect(typeof request !== "string" && !(request instanceof Play), "Close a hand with `{ play: play.hash }`.");
+    // `map` and `forEach` pass an index here.
+    const body = typeof request === "number" ? {} : copyOf(request);
+    return this.#connection.json(`${shoePath(id)}/close`, { body, fits: isShoe(id, "closed") });
   }
 
   /** @type {Declared["receipt"]} */
   async receipt(id) {
-    return this.#connection.json(`${shoePath(id)}/receipt`);
+    return this.#connection.json(`${shoePath(id)}/receipt`, { fits: isDocument(id, "receipt") });
   }
 
   /** @type {Declared["reveal"]} */
   async reveal(id) {
-    return this.#connection.json(`${shoePath(id)}/reveal`);
+    return this.#connection.json(`${shoePath(id)}/reveal`, { fits: isDocument(id, "reveal") });
   }
 
   /**
@@ -147,7 +180,9 @@ export class Croupier {
     let end = to;
     let next = from;
     while (end === undefined || next < end) {
-      const page = await this.#connection.json("reveals", { query: { from: next, to: end, limit } });
+      const query = { from: next, to: end, limit };
+      /** @type {{reveals: import("../../types/documents").Reveal[], log_size: number, next: number}} */
+      const page = await this.#connection.json("reveals", { query, fits: hasList("reveals") });
       yield* page.reveals;
       if (end === undefined || end > page.log_size) end = page.log_size;
       next = page.next;
@@ -155,13 +190,13 @@ export class Croupier {
   }
 
   async logKey() {
-    return (await this.#connection.text("log/key")).trim();
+    return this.#connection.line("log/key", /^[^+]+\+[0-9a-f]{8}\+\S{44}$/);
   }
 
   /** @type {Declared["retiredKeys"]} */
   async retiredKeys() {
     /** @type {{retired: {key: string}[]}} */
-    const { retired } = await this.#connection.json("log/retired");
+    const { retired } = await this.#connection.json("log/retired", { fits: hasList("retired") });
     return retired.map(({ key }) => key);
   }
 }
