@@ -23,6 +23,12 @@ def run(*command, **options) -> str:
     return done.stdout
 
 
+def in_javascript(cases) -> list:
+    """What the JavaScript package makes of each case."""
+    lines = "".join(f"{json.dumps(case)}\n" for case in cases)
+    return [json.loads(line) for line in run("node", ROOT / "clients/js/test/driver.js", input=lines).split("\n")[:-1]]
+
+
 def vectors(name: str):
     return json.loads((ROOT / "tests/vectors" / name).read_text(encoding="utf-8"))
 
@@ -91,7 +97,7 @@ class Relay:
                 try:
                     upstream.request(self.command, self.path, self.body, dict(self.headers))
                     response = upstream.getresponse()
-                    return Answer(response.status, response.read())
+                    return Answer(response.status, response.read(), {"X-Request-Id": response.headers["X-Request-Id"]})
                 except (OSError, http.client.HTTPException):
                     return Answer(502)
                 finally:

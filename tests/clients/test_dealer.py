@@ -1,12 +1,14 @@
 """Each call against the real service, blocking and async."""
 
+import json
 import pickle
 import sqlite3
 from contextlib import closing
 from datetime import timedelta
 
+import httpx
 import pytest
-from croupier_client import AsyncCroupier, Conflict, Croupier, Refused, verify
+from croupier_client import AsyncCroupier, Conflict, Croupier, Draw, Refused, Shoe, verify
 
 
 @pytest.fixture
@@ -116,6 +118,17 @@ def test_mistakes_are_named_before_anything_is_sent(connect, relay):
         with pytest.raises(ValueError, match="not a shoe's id"):
             connect(relay.url).draw(shoe_id)
     assert relay.requests == []
+
+
+def test_shoes_and_draws_convert_to_json_and_back(croupier, service):
+    held = croupier.create_shoe(hold=True, cut_card=9)
+    draws = croupier.draws(held.id, [{"burn": True}, {"count": 2, "to": "seat-1", "proof": True}])
+    assert [Draw.from_json(json.loads(json.dumps(draw.to_json()))) for draw in draws] == draws
+    for shoe in (croupier.shoe(held.id), croupier.create_shoe(), croupier.create_shoe(hold=True)):
+        assert Shoe.from_json(json.loads(json.dumps(shoe.to_json()))) == shoe
+        headers = {"Authorization": f"Bearer {service.token.strip()}"}
+        sent = httpx.get(f"{service.url}/decks/{shoe.id}", headers=headers, timeout=60, trust_env=False).json()
+        assert shoe.to_json() == {"protocol": 1, **sent}
 
 
 def test_logging_an_answer_shows_no_card(croupier):

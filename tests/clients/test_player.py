@@ -6,7 +6,7 @@ import json
 import pickle
 
 import pytest
-from croupier_client import CalledDraw, Conflict, CroupierError, Pack, Player, seed_hash
+from croupier_client import AsyncCroupier, CalledDraw, Conflict, CroupierError, Pack, Player, seed_hash, verify
 from cryptography.hazmat.primitives import hpke
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 
@@ -91,6 +91,8 @@ def test_a_draw_that_the_game_server_read_and_encrypted_again_is_caught(croupier
 def test_a_misnamed_seat_cannot_turn_off_the_check_on_the_key(croupier, shoe, alice):
     draw = croupier.draw(shoe.id, count=2, to="seat-1", encrypt_to=alice.public_key)
     alice.open_draw(draw.encrypted, [0, 1])
+    with pytest.raises(ValueError, match="no encrypted draw to 'alice'"):
+        alice.check_play(croupier.receipt(shoe.id), "00" * 32, [{"draw": CalledDraw(2, "seat-1", encrypted=True)}])
     for check in (alice.check_after_last_bet, alice.check_after_hand):
         with pytest.raises(ValueError, match="no encrypted draw to 'alice'"):
             check(croupier.receipt(shoe.id), [CalledDraw(2, "seat-1", encrypted=True)])
@@ -99,6 +101,52 @@ def test_a_misnamed_seat_cannot_turn_off_the_check_on_the_key(croupier, shoe, al
 @pytest.mark.parametrize("encrypted", [None, 7, {}, "", "é", "AAAA", "A" * 400])
 def test_whatever_is_sent_for_a_ciphertext_gets_a_code(shoe, alice, encrypted):
     assert code_of(alice.open_draw, encrypted, [0, 1]) == "undecryptable"
+
+
+def test_a_forgotten_await_is_named(service, shoe, alice):
+    forgotten = AsyncCroupier(service.url).receipt(shoe.id)
+    for check in [
+        verify,
+        alice.disclose_seed,
+        alice.check_reveal,
+        lambda given: alice.open_draw(given, [0]),
+        lambda given: alice.check_cards(given, [0]),
+        lambda given: alice.check_play(given, "00" * 32, []),
+        lambda given: verify({"v": 1, "type": "hand", "receipt": given}),
+        lambda given: Player("alice", given),
+    ]:
+        with pytest.raises(TypeError, match="is an `await` missing"):
+            check(forgotten)
+    forgotten.close()
+
+
+def test_a_programmers_mistake_never_looks_like_cheating(croupier, shoe, alice, hole, log_key):
+    flop = croupier.draw(shoe.id, count=3, proof=True)
+    receipt = croupier.receipt(shoe.id)
+    for mistake in [
+        lambda: alice.open_draw(hole, [0, 1]),
+        lambda: alice.open_draw(hole.to_json(), [0, 1]),
+        lambda: alice.open_draw(hole.encrypted.encode(), [0, 1]),
+        lambda: alice.open_draw(hole.encrypted, []),
+        lambda: alice.open_draw(hole.encrypted, ["0", "1"]),
+        lambda: alice.check_cards(flop, [2, 3, 4]),
+        lambda: alice.check_cards(flop.to_json(), [2, 3, 4]),
+        lambda: alice.check_cards(flop.proof, flop.cards),
+        lambda: alice.disclose_seed(shoe),
+        lambda: alice.disclose_seed(receipt, reference=40),
+        lambda: alice.check_after_last_bet(receipt, [hole, flop]),
+        lambda: alice.check_after_last_bet(receipt, [{"count": 2, "to": "alice", "encrypt_to": alice.public_key}]),
+        lambda: alice.check_after_hand(receipt, HOLE, showed="alice"),
+        lambda: alice.check_play(receipt, None, []),
+        lambda: alice.check_play(receipt, "00" * 32, ["alice calls"]),
+        lambda: verify(receipt, client_seed=7),
+        lambda: Player("alice", log_key, pack={"decks": 2}),
+        lambda: Player("alice", log_key, protocol="2"),
+        lambda: Player(1, log_key),
+        lambda: croupier.draw(shoe),
+    ]:
+        with pytest.raises((TypeError, ValueError)):
+            mistake()
 
 
 def test_a_swapped_key_is_caught(croupier, shoe, alice, log_key):

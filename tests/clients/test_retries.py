@@ -110,7 +110,9 @@ def test_retry_after_is_obeyed_within_a_bound(dealer, relay, shoe, pauses):
         assert (unknown.value.code, unknown.value.status, len(pauses)) == ("halted", 503, 3)
 
 
-@pytest.mark.parametrize("fault", [proxy_page(200), proxy_page(500), lambda _: Answer(200, b'{"cards": 1}')])
+@pytest.mark.parametrize(
+    "fault", [*map(proxy_page, (200, 403, 404, 409, 413, 500)), lambda _: Answer(200, b'{"cards": 1}')]
+)
 def test_an_answer_that_is_not_the_services_leaves_the_outcome_unknown(dealer, relay, shoe, fault):
     relay.faults = [fault]
     with pytest.raises(Unavailable) as unknown:
@@ -126,6 +128,6 @@ def test_an_answer_has_a_bound(dealer, shoe, monkeypatch):
 
 def test_a_redirect_is_not_followed(dealer, relay, service):
     relay.faults = [lambda _: Answer(307, headers={"Location": f"{service.url}/decks"})]
-    with pytest.raises(Refused) as refused:
+    with pytest.raises(Unavailable) as refused:
         dealer.create_shoe()
     assert (refused.value.code, refused.value.status) == ("unexpected_answer", 307)

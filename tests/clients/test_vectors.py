@@ -2,15 +2,17 @@
 
 import base64
 import json
+from dataclasses import asdict
 
 import pytest
-from croupier_client import CalledDraw, Pack, Unreadable, VerificationError, seed_hash, verify
+from croupier_client import Play, Unreadable, VerificationError, seed_hash, verify
 from croupier_client.evidence import deal, documents, hashing
 from croupier_client.evidence.checkpoint import Checkpoint, LogKey
 from croupier_client.evidence.entries import Entry
-from croupier_client.evidence.hand import HPKE, Hand
+from croupier_client.evidence.hand import HPKE
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 from harness import HELD, vectors
+from outcomes import hand_claims, player_of
 
 UNREADABLE = {"too_large", "too_deep", "not_json", "repeated_member", "unsupported", "bad_member"}
 
@@ -31,15 +33,17 @@ def expecting(case, check):
         check()
     assert failure.value.code == case["expect"], failure.value
     assert isinstance(failure.value, Unreadable) == (case["expect"] in UNREADABLE)
-    assert failure.value.detail.isprintable()
+    assert failure.value.detail.isprintable() and case.get("mentions", "") in failure.value.detail
     return None
 
 
-@each("documents.json", "documents-v2.json", "reading.json", "verdicts.json")
+@each("documents.json", "documents-v2.json", "reading.json", "verdicts.json", "hands.json", "slips.json")
 def test_document(case):
     verdict = expecting(case, lambda: verify(case["document"], **{name: case.get(name) for name in HELD}))
     if "anchors" in case:
         assert (verdict.anchors, verdict.order_not_chosen) == (case["anchors"], case["order_not_chosen"])
+    if "timeline" in case:
+        assert hand_claims(verdict).items() <= case.items()
 
 
 @each("shuffles.json", "shuffles-v2.json")
@@ -87,25 +91,38 @@ def test_encryption():
 
 @each("player.json")
 def test_player(case):
-    held = case["player"]
-    # `Player` takes no seed or key from outside, so the vectors go to the checks that it delegates to.
-    hand = Hand(
-        held["id"],
-        Pack(**held["pack"]),
-        bytes.fromhex(held["seed_commitment"]),
-        held["client_seed"],
-        held["seat"],
-        secret(held["secret_key"]),
-        LogKey.parse(held["log_key"]),
-    )
-    called = [CalledDraw(**draw) for draw in case.get("called", [])]
+    player = player_of(case["player"])
     checks = {
-        "open_draw": lambda: hand.open_draw(case["encrypted"], case["positions"]),
-        "check_cards": lambda: hand.check_cards(case["document"], case["positions"]),
-        "after_last_bet": lambda: hand.check_after_last_bet(case["document"], called),
-        "after_hand": lambda: hand.check_after_hand(case["document"], called, case["showed"]),
+        "open_draw": lambda: player.open_draw(case["encrypted"], case["positions"]),
+        "check_cards": lambda: player.check_cards(case["document"], case["positions"]),
+        "after_last_bet": lambda: player.check_after_last_bet(case["document"], case["called"]),
+        "after_hand": lambda: player.check_after_hand(case["document"], case["called"], case["showed"]),
     }
     assert expecting(case, checks[case["check"]]) == case.get("cards")
+
+
+@each("play-hashes.json")
+def test_play_hash(case):
+    play = Play(case["salt"])
+    hashes = [play.hash]
+    for line in case["lines"]:
+        play.add(line)
+        hashes.append(play.hash)
+    assert hashes == case["plays"]
+    assert Play.from_json(json.loads(json.dumps(play.to_json()))).hash == hashes[-1]
+
+
+@each("play.json")
+def test_check_play(case):
+    def check():
+        return asdict(player.check_play(case["document"], case["salt"], case["steps"], case["showed"]))
+
+    player = player_of(case["player"])
+    if case["expect"] == "mistake":
+        with pytest.raises((TypeError, ValueError)):
+            check()
+    else:
+        assert expecting(case, check) == case.get("result")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
@@ -123,10 +140,9 @@ def test_a_document_is_read_as_people_save_it(encoding, mark):
         ("too_deep", b"[" * 1_000_000),
         ("not_json", b"1" * 1_000_000),
         ("not_json", '"\ud800"'),
-        ("not_json", {"v": object()}),
         ("bad_member", None),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_odd_input_gets_a_code(code, document):
     expecting({"expect": code}, lambda: verify(document))

@@ -1,7 +1,7 @@
 """Deal cards from a Croupier service, and check them as a player.
 
-A game server uses `Croupier` or `AsyncCroupier`. A player's app uses a new `Player` for each hand, and anyone can
-`verify` a saved document.
+A game server uses `Croupier` or `AsyncCroupier`, and a player's app a new `Player` for each hand. Both keep the hand's
+lines in a `Play`. Anyone can `verify` a saved document.
 """
 
 from .dealer.answers import Draw, Shoe
@@ -10,11 +10,15 @@ from .dealer.clients import AsyncCroupier, Croupier
 from .dealer.exchange import Retries
 from .errors import Conflict, CroupierError, Refused, RequestError, Unavailable, Unreadable, VerificationError
 from .evidence.documents import Evidence
-from .evidence.hand import CalledDraw
+from .evidence.hand import PlayResult
 from .evidence.hashing import seed_hash
 from .evidence.pack import Pack
+from .evidence.play import Play
+from .evidence.record import TimelineEntry, TimelineLine
+from .evidence.steps import CalledDraw, Step
 from .evidence.verdict import Verdict, verify
 from .player import Player
+from .records import hand_link, hand_record
 
 __all__ = [
     "AsyncCroupier",
@@ -27,15 +31,22 @@ __all__ = [
     "NewDraw",
     "NewShoe",
     "Pack",
+    "Play",
+    "PlayResult",
     "Player",
     "Refused",
     "RequestError",
     "Retries",
     "Shoe",
+    "Step",
+    "TimelineEntry",
+    "TimelineLine",
     "Unavailable",
     "Unreadable",
     "Verdict",
     "VerificationError",
+    "hand_link",
+    "hand_record",
     "seed_hash",
     "verify",
 ]

@@ -1,5 +1,5 @@
 """The game server's side.
 
-`answers` are what comes back, `calls` declares each route once, `exchange` judges an answer and decides on a retry, and
-`clients` adds the only code that differs between blocking and async: sending and sleeping.
+`answers` are what comes back, `calls` declares each route once, `exchange` judges an answer and decides on a retry,
+`proxies` chooses the way there, and `clients` adds what differs between blocking and async: sending and sleeping.
 """

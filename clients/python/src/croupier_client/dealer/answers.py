@@ -1,8 +1,8 @@
 """The service's answers as types. Members keep the API's names, and those of a later release are passed over."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
-from datetime import datetime
+from dataclasses import asdict, dataclass, field, fields
+from datetime import UTC, datetime
 from typing import Any, Generic, Literal, Self, TypeVar
 
 from ..errors import Refused, quoted
@@ -18,6 +18,10 @@ OnDamaged = Callable[[str], object] | None
 
 def _known_members(answer_type: type[Any], members: Mapping[str, Any]) -> Json:
     return {known.name: members[known.name] for known in fields(answer_type) if members.get(known.name) is not None}
+
+
+def _present_members(answer: "Draw | Shoe") -> Json:
+    return {name: value for name, value in asdict(answer).items() if value not in (None, "", [], {})}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +52,10 @@ class Draw:
     @classmethod
     def from_json(cls, members: Json) -> Self:
         return cls(**_known_members(cls, members))
+
+    def to_json(self) -> Json:
+        """The draw as plain values, with its cards, for `json.dumps` and `from_json`."""
+        return _present_members(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +94,15 @@ class Shoe:
             known[time] = datetime.fromisoformat(known[time])
         known["draws"] = [Draw.from_json(draw) for draw in known.get("draws", [])]
         return cls(**known)
+
+    def to_json(self) -> Json:
+        """The shoe as plain values, for `json.dumps` and `from_json`. It has cards that a player must not see."""
+        members = _present_members(self)
+        for time in ("created_at", "expires_at"):
+            members[time] = members[time].astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+        if self.hold:
+            members["draws"] = [draw.to_json() for draw in self.draws]
+        return members
 
 
 @dataclass(frozen=True)

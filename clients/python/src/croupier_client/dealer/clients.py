@@ -2,19 +2,20 @@
 
 import asyncio
 import functools
+import os
 import re
 import ssl
 import time
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
 from contextlib import aclosing, closing
-from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
+from typing import Any, Concatenate, Generic, Literal, ParamSpec, Self, TypeVar
 
 import httpx
 
-from . import calls
+from . import calls, proxies
 from .answers import Json, OnDamaged, Page, Shoe, State
 from .calls import Call
-from .exchange import Exchange, Passing, Retries
+from .exchange import Bounds, Exchange, Passing, Retries
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -22,28 +23,58 @@ Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 
 # In the order that a shoe passes through them, so that one shuffled during the listing is not missed.
 LIVE_STATES: tuple[State, ...] = ("awaiting_seeds", "open")
-DEFAULT_RETRIES = Retries()
+# Pools that a fork copied from the parent. They are kept and never used, because closing or collecting an async one
+# would take its sockets out of the parent's event loop.
+_INHERITED: list[object] = []
 
 
 class _Client(Generic[Http]):
-    _http_type: type[Http]
-
     def __init__(
         self,
         url: str,
         token: str | None = None,
         *,
-        timeout: float = 10.0,
-        retries: Retries = DEFAULT_RETRIES,
+        timeout: float | None = None,
+        retries: Retries | None = None,
+        deadline: float | None = None,
+        proxy: str | Literal[False] | None = None,
         tls: ssl.SSLContext | None = None,
     ) -> None:
-        """`timeout` is the seconds allowed for each attempt. `tls` can trust a private authority."""
-        url = url.strip()
-        if not re.match(r"https?://[^/]", url, re.IGNORECASE):
-            raise ValueError("the service's URL must start with http:// or https://, as in http://127.0.0.1:8052")
-        headers = {} if token is None else {"Authorization": _bearer(token)}
-        self._http: Http = self._http_type(base_url=url, headers=headers, timeout=timeout, verify=tls or True)
-        self._retries, self._timeout = retries, timeout
+        """`timeout` is the seconds allowed for each attempt, 10 by default. `deadline` is those for a whole call: 30
+        by default, and none if you set `timeout` or `retries` without it.
+
+        `proxy` is a proxy's URL, or False for none. By default the environment's is used, but never for a service on
+        this machine. `tls` can trust a private authority.
+        """
+        self._url = _service_url(url)
+        self._headers = {} if token is None else {"Authorization": _bearer(token)}
+        self._bounds = Bounds.of(timeout, retries, deadline)
+        self._proxy = proxies.choose(self._url, proxy)
+        self._tls = tls or httpx.create_ssl_context()
+        self._pool: Http = self._new_pool()
+        self._pool_owner = os.getpid()
+
+    def _new_pool(self) -> Http:
+        raise NotImplementedError
+
+    @property
+    def _http(self) -> Http:
+        """This process's own connections. Two processes that shared one would read each other's cards."""
+        if self._pool_owner != os.getpid() and not self._pool.is_closed:
+            _INHERITED.append(self._pool)
+            # The pool changes first, so that no other thread takes the parent's for this process's.
+            self._pool = self._new_pool()
+            self._pool_owner = os.getpid()
+        return self._pool
+
+
+def _service_url(url: str) -> httpx.URL:
+    if not re.match(r"https?://[^/]", url.strip(), re.IGNORECASE):
+        raise ValueError("the service's URL must start with http:// or https://, as in http://127.0.0.1:8052")
+    try:
+        return httpx.URL(url.strip())
+    except httpx.InvalidURL as error:
+        raise ValueError(f"the service's URL is not valid: {error}") from None
 
 
 def _bearer(token: str) -> str:
@@ -72,9 +103,7 @@ def _awaited(declare: Callable[P, Call[T]]) -> Callable[Concatenate["AsyncCroupi
 
 
 class Croupier(_Client[httpx.Client]):
-    """A connection to the service, which threads may share. A player's app makes one without a token."""
-
-    _http_type = httpx.Client
+    """A connection to the service, which threads may share, and which may be made before a fork."""
 
     create_shoe = _blocking(calls.create_shoe)
     shoe = _blocking(calls.shoe)
@@ -115,6 +144,10 @@ class Croupier(_Client[httpx.Client]):
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _new_pool(self) -> httpx.Client:
+        transport = httpx.HTTPTransport(verify=self._tls, proxy=self._proxy)
+        return httpx.Client(base_url=self._url, headers=self._headers, transport=transport)
+
     def _listing(
         self, page_at: Callable[[int], Call[Page[T]]], start: int | None, on_damaged: OnDamaged
     ) -> Iterator[T]:
@@ -125,7 +158,7 @@ class Croupier(_Client[httpx.Client]):
             start = page.next
 
     def _send(self, call: Call[T]) -> T:
-        exchange = Exchange(call, self._retries, self._timeout)
+        exchange = Exchange(call, self._bounds)
         while True:
             try:
                 with closing(self._http.send(exchange.begin(self._http), stream=True)) as response:
@@ -138,8 +171,6 @@ class Croupier(_Client[httpx.Client]):
 
 class AsyncCroupier(_Client[httpx.AsyncClient]):
     """`Croupier` for asyncio. A cancelled call may still have dealt, so give it a `reference` of your own."""
-
-    _http_type = httpx.AsyncClient
 
     create_shoe = _awaited(calls.create_shoe)
     shoe = _awaited(calls.shoe)
@@ -180,6 +211,10 @@ class AsyncCroupier(_Client[httpx.AsyncClient]):
     async def __aexit__(self, *_: object) -> None:
         await self.aclose()
 
+    def _new_pool(self) -> httpx.AsyncClient:
+        transport = httpx.AsyncHTTPTransport(verify=self._tls, proxy=self._proxy)
+        return httpx.AsyncClient(base_url=self._url, headers=self._headers, transport=transport)
+
     async def _listing(
         self, page_at: Callable[[int], Call[Page[T]]], start: int | None, on_damaged: OnDamaged
     ) -> AsyncIterator[T]:
@@ -191,12 +226,16 @@ class AsyncCroupier(_Client[httpx.AsyncClient]):
             start = page.next
 
     async def _send(self, call: Call[T]) -> T:
-        exchange = Exchange(call, self._retries, self._timeout)
+        exchange = Exchange(call, self._bounds)
         while True:
+            request = exchange.begin(self._http)
             try:
-                async with aclosing(await self._http.send(exchange.begin(self._http), stream=True)) as response:
+                async with (
+                    asyncio.timeout(exchange.seconds_left),
+                    aclosing(await self._http.send(request, stream=True)) as response,
+                ):
                     async for chunk in response.aiter_bytes():
                         exchange.receive(chunk)
                 return exchange.finish(response)
-            except (Passing, httpx.RequestError) as failure:
+            except (Passing, httpx.RequestError, TimeoutError) as failure:
                 await asyncio.sleep(exchange.pause_after(failure))

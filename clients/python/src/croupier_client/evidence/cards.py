@@ -33,6 +33,13 @@ def check_reveal(reveal: Reveal) -> None:
 # A failure names the position and not the card, which may be one that a player still holds.
 
 
+def check_proof(proof: CardProofV1 | CardProofV2) -> None:
+    if isinstance(proof, CardProofV2):
+        check_proof_v2(proof)
+    else:
+        check_proof_v1(proof)
+
+
 def check_proof_v1(proof: CardProofV1) -> None:
     mix = deal.mix_v1(proof.seed_commitment, proof.client_seeds)
     for card in proof.cards:

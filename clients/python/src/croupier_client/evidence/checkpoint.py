@@ -11,7 +11,9 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from ..errors import VerificationError, quoted, require
+from . import arguments
 from .members import MAX_EXACT_INTEGER
+from .own_seed import trimmed
 
 _ED25519 = b"\1"
 _MAX_NOTE_BYTES = 128 << 10
@@ -93,7 +95,9 @@ class LogKey:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        name, _, rest = text.lstrip("\ufeff").strip().partition("+")
+        if not isinstance(text, str):
+            raise arguments.wrong_type("log_key", "text", text)
+        name, _, rest = trimmed(text).partition("+")
         written_id, _, encoded = rest.partition("+")
         typed_key = from_base64(encoded)
         if not _is_name(name) or len(typed_key) != 33 or not typed_key.startswith(_ED25519):
@@ -102,6 +106,9 @@ class LogKey:
         if written_id.lower() != key_id.hex():
             raise ValueError("the log key's id does not match its name and key; copy it again from /log/key")
         return cls(name, key_id, typed_key[1:])
+
+    def __str__(self) -> str:
+        return f"{self.name}+{self.id.hex()}+{base64.b64encode(_ED25519 + self.key).decode()}"
 
     def check(self, checkpoint: Checkpoint) -> None:
         """Requires that this key signed `checkpoint`. Other keys' signatures, such as a witness's, are ignored."""

@@ -1,16 +1,18 @@
-"""The three documents, read into types. Reading checks their form, and nothing that they claim."""
+"""The four documents, read into types. Reading checks their form, and nothing that they claim."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from ..errors import Unreadable, quoted
-from . import strict_json
+from . import arguments, strict_json
 from .deal import SALT_BYTES, seed_length
 from .hashing import path_length
 from .members import MAX_EXACT_INTEGER, MAX_FIELD_BYTES, Member
 from .pack import MAX_CARDS, Pack, is_label, read_labels
+from .play import MAX_LINE_BYTES, MAX_LINES
 
 Evidence = bytes | str | Mapping[str, object]
 """A document as a file's bytes, as text, or as the JSON object that a client returned."""
@@ -21,6 +23,7 @@ CLIENT_SEEDS = {1: (0, 1024), 2: (1, 32)}
 _MAX_ENTRIES = 2 * MAX_CARDS + 4
 # The height of the largest stack's tree, which has two leaves for each card.
 _MAX_STACK_PATH = 11
+_MAX_RECORD_PROOFS = 1024
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ class Reveal:
     def read(cls, reveal: Member, protocol: int) -> Self:
         pack = Pack.read(reveal["pack"])
         dealt = None
-        if reveal["client_seeds"] or reveal["commitment"] or reveal["cards"]:
+        if reveal["commitment"] or reveal["client_seeds"].unless_empty() or reveal["cards"].unless_empty():
             dealt = Dealt(_client_seeds(reveal, protocol), reveal["commitment"].hex(), read_labels(reveal["cards"]))
         return cls(
             protocol=protocol,
@@ -151,33 +154,78 @@ class CardProofV2(CardProof):
         return cls(*_proof_members(proof, 2), pack, cards)
 
 
-Document = Reveal | CardProofV1 | CardProofV2 | Receipt
+@dataclass(frozen=True)
+class HandRecord:
+    receipt: Receipt
+    salt: bytes | None
+    lines: list[str]
+    proofs: list[CardProofV1 | CardProofV2]
+
+    @classmethod
+    def read(cls, record: Member) -> Self:
+        receipt = _inner_receipt(record["receipt"])
+        listed = record["lines"].unless_empty()
+        salt = record["salt"].hex() if record["salt"] or listed else None
+        lines = [line.text(1, MAX_LINE_BYTES) for line in listed.items(0, MAX_LINES)] if listed else []
+        proofs = record["proofs"].items(0, _MAX_RECORD_PROOFS) if record["proofs"] else []
+        return cls(receipt, salt, lines, [_inner_proof(proof) for proof in proofs])
+
+
+Document = Reveal | CardProofV1 | CardProofV2 | Receipt | HandRecord
 
 
 def parse(evidence: Evidence) -> Document:
-    document = Member(strict_json.parse(strict_json.decode(_as_file(evidence))))
+    return read(as_json(evidence))
+
+
+def read(parsed: object) -> Document:
+    """The document in a value that `as_json` returned."""
+    document = Member(parsed)
     _refuse_other_answers(document)
     match _header(document):
         case "reveal", protocol:
             return Reveal.read(document, protocol)
-        case "card_proof", protocol:
-            return CardProofV1.read(document) if protocol == 1 else CardProofV2.read(document)
+        case "card_proof", _:
+            return _inner_proof(document)
+        case "hand", _:
+            return HandRecord.read(document)
         case _:
             return Receipt.read(document)
 
 
-def _as_file(evidence: Evidence) -> bytes:
+def as_json(evidence: object) -> dict[str, Any]:
     """Every form goes through the one strict reader, so that none is held to laxer rules."""
-    if isinstance(evidence, bytes):
-        return evidence
+    parsed = strict_json.parse(strict_json.decode(_as_file(evidence)))
+    if not isinstance(parsed, dict):
+        raise Member(parsed).refusal("must be a JSON object")
+    return parsed
+
+
+def is_draw(given: object) -> bool:
+    """Whether this is a draw's whole answer as JSON, where only its `proof` or its `encrypted` can be checked."""
+    return isinstance(given, Mapping) and "v" not in given and {"position", "count", "remaining"} <= given.keys()
+
+
+def _as_file(evidence: object) -> bytes:
+    if isinstance(evidence, bytes | bytearray):
+        return bytes(evidence)
     if isinstance(evidence, str):
         return evidence.encode(errors="surrogatepass")
+    if is_draw(evidence):
+        raise TypeError("this is a whole draw; pass its `proof`")
     try:
-        return json.dumps(dict(evidence) if isinstance(evidence, Mapping) else evidence).encode()
+        return json.dumps(evidence, default=_as_object).encode()
     except RecursionError:
         raise Unreadable("too_deep", f"the input nests more than {strict_json.MAX_DEPTH} levels deep") from None
-    except (TypeError, ValueError) as error:
-        raise Unreadable("not_json", f"the input is not bytes, text or a JSON object: {error}") from None
+    except ValueError as error:
+        raise Unreadable("not_json", f"the input is not a JSON object: {error}") from None
+
+
+def _as_object(value: object) -> dict[object, object]:
+    # No file or message can hold any other value, so the program put it there.
+    if not isinstance(value, Mapping):
+        raise arguments.wrong_type("evidence", "JSON, as bytes, text or plain values", value)
+    return dict(value)
 
 
 def _refuse_other_answers(document: Member) -> None:
@@ -190,13 +238,23 @@ def _refuse_other_answers(document: Member) -> None:
 
 
 def _header(document: Member) -> tuple[str, int]:
-    version, kind = document["v"].version(1, 2, least=0), document["type"].any_text()
-    if kind not in ("reveal", "card_proof", "receipt"):
+    version = document["v"].version(1, 2, least=0)
+    kind = document["type"].any_text()
+    if not re.fullmatch(r"[a-z0-9_]+", kind):
+        raise document["type"].refusal("must be reveal, card_proof, receipt or hand, in lower case")
+    if kind not in ("reveal", "card_proof", "receipt", "hand"):
         raise document["type"].newer()
-    # A receipt has one form under both protocols.
-    if kind == "receipt" and version != 1:
+    # These have one form under both protocols.
+    if kind in ("receipt", "hand") and version != 1:
         raise document["v"].newer()
     return kind, version
+
+
+def _inner_proof(proof: Member) -> CardProofV1 | CardProofV2:
+    kind, protocol = _header(proof)
+    if kind != "card_proof":
+        raise proof["type"].refusal("must be card_proof")
+    return CardProofV1.read(proof) if protocol == 1 else CardProofV2.read(proof)
 
 
 def _inner_receipt(receipt: Member) -> Receipt:

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Self
 
+from ..errors import Unreadable
 from . import strict_json
 from .members import Member
 from .pack import MAX_CARDS, PackName
@@ -20,6 +21,7 @@ _EARLIEST, _TOO_LATE = datetime(1970, 1, 1, tzinfo=UTC), datetime(9999, 1, 1, tz
 @dataclass(frozen=True)
 class Committed:
     protocol: int
+    client: str
     reference: str | None
     pack: PackName
     size: int
@@ -34,10 +36,10 @@ class Committed:
     def read(cls, entry: Member) -> Self:
         # Read first, because a later protocol may have other terms.
         protocol = entry["protocol"].version(1, 2) if entry["protocol"] else 1
-        entry["client"].text()
         _require_time(entry["expires_at"])
         return cls(
             protocol=protocol,
+            client=entry["client"].text(),
             reference=_optional_name(entry["reference"]),
             pack=PackName.read(entry["pack"]),
             size=entry["size"].whole(2, MAX_CARDS),
@@ -116,6 +118,13 @@ class Entry:
     id: str
     seq: int
     event: Event
+    play: bytes | None
+    """Only a draw, a show or a close can have one."""
+
+    @property
+    def name(self) -> str:
+        """The event as the log spells it."""
+        return type(self.event).__name__.lower()
 
     @classmethod
     def parse(cls, line: str) -> Self:
@@ -123,7 +132,17 @@ class Entry:
         entry["v"].version(1)
         shoe_id, seq = entry["id"].text(), entry["seq"].whole(0, 65_535)
         _require_time(entry["time"])
-        return cls(shoe_id, seq, _read_event(entry))
+        event = _read_event(entry)
+        play = _read_play(entry["play"]) if isinstance(event, Drawn | Shown | Closed) else None
+        return cls(shoe_id, seq, event, play)
+
+
+def _read_play(play: Member) -> bytes | None:
+    """A malformed one reads as absent, as it does to a verifier that does not know the member."""
+    try:
+        return play.hex()
+    except Unreadable:
+        return None
 
 
 def _read_event(entry: Member) -> Event:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Any, Literal
 
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives import hpke
@@ -11,22 +12,29 @@ from ..errors import VerificationError, quoted, require
 from . import cards, documents, own_seed
 from .checkpoint import LogKey, from_base64
 from .documents import CardProofV2, Evidence, Receipt
+from .entries import Drawn
 from .history import History, check_receipt
 from .pack import Pack
+from .steps import CalledDraw, Steps
 from .verdict import require_seed_commitment
 
 HPKE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.AES_128_GCM)
 
 
-@dataclass(frozen=True)
-class CalledDraw:
-    """One draw that a game's rules call for. They are listed in order, each starting where the last one ended."""
+@dataclass(frozen=True, kw_only=True)
+class PlayResult:
+    """How a hand that passed `check_play` ended."""
 
-    count: int
-    to: str | None = None
-    burn: bool = False
-    encrypted: bool = False
-    """Whether the cards are encrypted to the player in the seat `to`."""
+    outcome: Literal["finished", "void"]
+    """A void hand was called off or expired, and its bets are to be refunded."""
+    cards_drawn: bool
+    """Whether any card had left the shoe. If so, a house that voided the hand may have known who was ahead."""
+    restored: bool
+    """Whether a restore from backup ended the shoe, in which case the log may have lost draws."""
+    client: str
+    """The dealer that made the shoe."""
+    reference: str | None
+    """The dealer's name for the hand."""
 
 
 def signed_history(receipt: Evidence, log_key: LogKey) -> History:
@@ -48,8 +56,12 @@ class Hand:
     secret: X25519PrivateKey
     log_key: LogKey
 
-    def open_draw(self, encrypted: str, positions: Sequence[int]) -> list[str]:
-        require(positions, "undecryptable", "no positions were given, and a draw is encrypted for its first one")
+    @property
+    def public_key(self) -> bytes:
+        return self.secret.public_key().public_bytes_raw()
+
+    def open_draw(self, encrypted: str, positions: Sequence[int]) -> dict[str, Any]:
+        """The card proof inside, once it is checked."""
         # It comes from the game server, which may send any JSON at all.
         sealed = from_base64(encrypted) if isinstance(encrypted, str) else b""
         require(sealed, "undecryptable", "this is not base64 text, as the `encrypted` in a draw's own answer is")
@@ -60,7 +72,8 @@ class Hand:
             detail = "the draw was altered, or was not encrypted to this key for this shoe and position"
             raise VerificationError("undecryptable", detail) from None
         # Anyone can encrypt to a public key, so the plaintext proves nothing until it is checked.
-        return self.check_cards(proof, positions)
+        self.check_cards(proof, positions)
+        return documents.as_json(proof)
 
     def check_cards(self, evidence: Evidence, positions: Sequence[int]) -> list[str]:
         proof = documents.parse(evidence)
@@ -72,6 +85,26 @@ class Hand:
         actual, called = [card.position for card in proof.cards], list(positions)
         require(actual == called, "wrong_positions", f"the cards are from {actual}, where the game calls for {called}")
         return [card.card for card in proof.cards]
+
+    def check_play(self, receipt: Evidence, steps: Steps, showed: Collection[int]) -> PlayResult:
+        history = signed_history(receipt, self.log_key)
+        self.check_terms(history)
+        terms = history.terms
+        require(terms.hold, "not_held", "expected a held shoe, but this one gives the game server every card at once")
+        detail = "expected a `closed` or `expired` entry, but the receipt has none. This accuses nobody: ask again"
+        require(not history.is_live, "not_ended", detail)
+        own_draws = [draw for draw in history.draws if draw.encrypt_to and draw.to == self.seat]
+        for draw in own_draws:
+            self._require_own_key(draw)
+        _require_consent(history, {position for draw in own_draws for position in draw.positions}, showed)
+        steps.match(history)
+        return PlayResult(
+            outcome="void" if history.is_void else "finished",
+            cards_drawn=bool(history.draws),
+            restored=history.restored,
+            client=terms.client,
+            reference=terms.reference,
+        )
 
     def check_after_last_bet(self, receipt: Evidence, called: Sequence[CalledDraw]) -> None:
         history = signed_history(receipt, self.log_key)
@@ -87,8 +120,7 @@ class Hand:
         own = self._match_draws(history, called)
         require(not history.restored, "restored", "a restore from backup ended the shoe, and may have lost entries")
         require(history.state == "closed", "not_closed", "the shoe is not closed, so cards can still be drawn or shown")
-        exposed = sorted(own.intersection(history.shown).difference(showed))
-        require(not exposed, "shown_without_consent", f"your cards at {exposed} were shown, but not by you")
+        _require_consent(history, own, showed)
         _require_every_draw(history, called)
 
     def check_terms(self, history: History) -> None:
@@ -109,7 +141,7 @@ class Hand:
 
     def _match_draws(self, history: History, called: Sequence[CalledDraw]) -> set[int]:
         """Matches each logged draw with the one called for, and returns the positions encrypted to this player."""
-        own_key, own = self.secret.public_key().public_bytes_raw(), set[int]()
+        own = set[int]()
         for number, draw in enumerate(history.draws):
             subject = f"the draw at position {draw.position}"
             require(number < len(called), "extra_draw", f"{subject} is beyond those that the game calls for so far")
@@ -121,9 +153,20 @@ class Hand:
                 continue
             require(draw.encrypt_to, "not_encrypted", f"{subject} was made in the clear, so the game server saw it")
             if draw.to == self.seat:
-                require(draw.encrypt_to == own_key, "wrong_key", f"{subject} was encrypted to a key that is not yours")
+                self._require_own_key(draw)
                 own.update(draw.positions)
         return own
+
+    def _require_own_key(self, draw: Drawn) -> None:
+        found = (draw.encrypt_to or b"").hex()
+        expected = f"expected the draw at position {draw.position} to be encrypted to your key {self.public_key.hex()}"
+        require(draw.encrypt_to == self.public_key, "wrong_key", f"{expected}, but the log has {found}")
+
+
+def _require_consent(history: History, own: set[int], showed: Collection[int]) -> None:
+    exposed = sorted(own.intersection(history.shown).difference(showed))
+    detail = f"expected your cards at {exposed} to stay face down, but the log has them shown"
+    require(not exposed, "shown_without_consent", detail)
 
 
 def _require_every_draw(history: History, called: Sequence[CalledDraw]) -> None:

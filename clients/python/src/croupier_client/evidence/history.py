@@ -5,23 +5,26 @@ from itertools import pairwise
 from ..errors import Unreadable, VerificationError, require
 from .checkpoint import Checkpoint, LogKey
 from .documents import CLIENT_SEEDS, Receipt, Reveal
-from .entries import Closed, Committed, Drawn, Entry, Event, Expired, Shown, Shuffled
+from .entries import Closed, Committed, Drawn, Entry, Expired, Shown, Shuffled
 from .hashing import client_seed_hashes, climb, leaf
 
 
 class History:
     """A shoe as its entries so far leave it. It refuses an entry that the protocol does not allow next."""
 
-    def __init__(self, shoe_id: str, terms: Committed) -> None:
-        self.id = shoe_id
+    def __init__(self, first: Entry) -> None:
+        terms = first.event
+        if not isinstance(terms, Committed):
+            raise VerificationError("history", "the shoe's history does not start with `committed`")
+        self.id = first.id
         self.terms = terms
+        self.entries = [first]
         self.state = "awaiting_seeds"
         self.commitment: bytes | None = None
         self.dealt = 0
         self.restored = False
         self.draws: list[Drawn] = []
         self.shown: list[int] = []
-        self._seq = 0
         self._hidden: set[int] = set()
         self._references: set[str] = set()
         self._check_terms()
@@ -32,8 +35,14 @@ class History:
     def is_live(self) -> bool:
         return self.state in ("awaiting_seeds", "open")
 
-    def advance(self, event: Event) -> None:
-        self._seq += 1
+    @property
+    def is_void(self) -> bool:
+        """For an ended shoe of a game that logs its play: whether it expired, or was closed with no `play`."""
+        return self.entries[-1].play is None or any(isinstance(entry.event, Expired) for entry in self.entries)
+
+    def advance(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        event = entry.event
         match event:
             case Shuffled() if self.state == "awaiting_seeds":
                 self._shuffle(event.commitment)
@@ -49,10 +58,10 @@ class History:
             case Closed() if self.state != "closed":
                 self._end("closed", event.dealt)
             case _:
-                self._require(False, f"a shoe that is {self.state} cannot be {type(event).__name__.lower()}")
+                self._require(False, f"a shoe that is {self.state} cannot be {entry.name}")
 
     def _require(self, holds: object, why: str) -> None:
-        require(holds, "history", f"`entries[{self._seq}]`: {why}")
+        require(holds, "history", f"`entries[{self.entries[-1].seq}]`: {why}")
 
     def _check_terms(self) -> None:
         terms = self.terms
@@ -105,12 +114,9 @@ def check_receipt(receipt: Receipt, log_key: LogKey | None) -> History:
     for number, entry in enumerate(entries):
         require(entry.id == receipt.id, "history", f"`entries[{number}]` belongs to another shoe")
         require(entry.seq == number, "history", f"`entries[{number}]` has `seq` {entry.seq}")
-    first, *later = (entry.event for entry in entries)
-    if not isinstance(first, Committed):
-        raise VerificationError("history", "the shoe's history does not start with `committed`")
-    history = History(receipt.id, first)
-    for event in later:
-        history.advance(event)
+    history = History(entries[0])
+    for entry in entries[1:]:
+        history.advance(entry)
     return history
 
 

@@ -32,6 +32,10 @@ class Member:
         subject = f"`{self.path}`" if self.path else "the input"
         return Unreadable(code, f"{subject} {rule if self else 'is missing'}")
 
+    def unless_empty(self) -> "Member":
+        """Takes `[]` for absent, since generated clients write it for a list that was not there."""
+        return Member(None, self.path) if self.value == [] else self
+
     def flag(self) -> bool:
         if not isinstance(self.value, bool):
             raise self.refusal("must be true or false")

@@ -11,6 +11,11 @@ from .members import MAX_FIELD_BYTES
 _SPACES = "\t\n\v\f\r \x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200B)))
 
 
+def trimmed(pasted: str) -> str:
+    """Without the spaces, line ends and byte-order marks that come along when a value is copied."""
+    return pasted.strip(_SPACES)
+
+
 def find_among_seeds(own: str, seeds: Sequence[str]) -> None:
     """Only the exact text matches: a house free to respell a seed could try spellings until it liked the order."""
     if own not in seeds:
@@ -19,7 +24,7 @@ def find_among_seeds(own: str, seeds: Sequence[str]) -> None:
 
 def find_among_hashes(own: str, hashes: Sequence[bytes]) -> None:
     if not is_hashed(own, hashes):
-        bare = own.strip(_SPACES)
+        bare = trimmed(own)
         spellings = (bare, normalize("NFC", bare), normalize("NFD", bare))
         raise absent(near_miss=any(is_hashed(spelling, hashes) for spelling in spellings))
 
@@ -39,4 +44,4 @@ def absent(*, near_miss: bool = False) -> VerificationError:
 
 
 def _plain(seed: str) -> str:
-    return normalize("NFC", seed.strip(_SPACES))
+    return normalize("NFC", trimmed(seed))

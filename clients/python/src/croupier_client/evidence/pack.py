@@ -67,7 +67,8 @@ class Pack:
     @classmethod
     def read(cls, pack: Member) -> Self:
         name = PackName.read(pack)
-        cards = read_labels(pack["cards"]) if pack["cards"] else None
+        listed = pack["cards"] if name.deck == "custom" else pack["cards"].unless_empty()
+        cards = read_labels(listed) if listed else None
         try:
             return cls(name.deck, name.decks, name.jokers, cards)
         except ValueError as error:

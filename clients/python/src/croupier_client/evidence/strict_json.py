@@ -41,6 +41,8 @@ def decode(file: bytes) -> str:
 
 def parse(text: str) -> object:
     """The one JSON value in `text`."""
+    if text.lstrip().startswith(("```", "~~~")):
+        raise Unreadable("not_json", "the input is inside a Markdown fence; remove the marks before and after the JSON")
     reader = _Reader(text)
     value = reader.value(depth=0)
     if reader.peek():

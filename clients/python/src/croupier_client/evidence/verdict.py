@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..errors import require
-from . import cards, documents, own_seed
+from . import arguments, cards, documents, own_seed, record
 from .checkpoint import LogKey
-from .documents import CardProofV1, CardProofV2, Evidence, Receipt, Reveal
-from .history import check_agreement, check_receipt
+from .documents import CardProofV1, CardProofV2, Evidence, HandRecord, Receipt, Reveal
+from .history import History, check_agreement, check_receipt
 from .pack import Pack
+from .record import Outcome, TimelineEntry, TimelineLine
 
 Anchor = Literal["commitment", "seed_commitment", "log_key"]
 
@@ -18,19 +19,24 @@ Anchor = Literal["commitment", "seed_commitment", "log_key"]
 class Verdict:
     """What a document that passed every check shows."""
 
-    type: Literal["reveal", "card_proof", "receipt"]
+    type: Literal["reveal", "card_proof", "receipt", "hand"]
     id: str
     protocol: int
     anchors: list[Anchor]
     """The held values that it matched. With none it only agrees with itself, and anyone can write such a file."""
     pack: Pack | None = None
-    """Compare it with the game's. A receipt and a protocol 1 card proof do not show it."""
+    """Compare it with the game's. Only a reveal or a protocol 2 card proof shows it."""
     cards: dict[int, str] = field(default_factory=dict, repr=False)
     """The cards shown, by position. Compare them with the hand that was played."""
     client_seeds: list[str] = field(default_factory=list)
     order_not_chosen: bool = False
     """The house could not choose the order, provided that `client_seed` had 128 random bits, had never been used, and
     was disclosed only after `seed_commitment` was held. The house may still have looked, or abandoned other rounds."""
+    outcome: Outcome | None = None
+    """Of a hand record: `open`, then `finished` or `void` if it has a salt, and `ended` if it has none."""
+    timeline: list[TimelineLine | TimelineEntry] = field(default_factory=list)
+    """Of a hand record: its lines and the log's entries, in order. The game's rules were not checked, so a person
+    judges whether each card left at the right moment. This and `outcome` count only with `log_key` in `anchors`."""
 
 
 @dataclass(frozen=True)
@@ -75,14 +81,16 @@ def verify(
     client_seed: str | None = None,
     log_key: str | None = None,
 ) -> Verdict:
-    """Checks a reveal, card proof or receipt offline, as `croupier verify` does, or raises `VerificationError`.
+    """Checks a reveal, card proof, receipt or hand record as `croupier verify` does, or raises `VerificationError`.
 
     Pass what was held beforehand: the `commitment` from before play, the `seed_commitment` from before disclosing one's
     own `client_seed`, and the log's key. One that is malformed is the caller's mistake, and raises `ValueError`.
     """
+    if not isinstance(client_seed, str | None):
+        raise arguments.wrong_type("client_seed", "text", client_seed)
     held = _Held(
-        _hash("commitment", commitment),
-        _hash("seed_commitment", seed_commitment),
+        read_held_hash("commitment", commitment),
+        read_held_hash("seed_commitment", seed_commitment),
         client_seed,
         None if log_key is None else LogKey.parse(log_key),
     )
@@ -91,6 +99,8 @@ def verify(
             return _of_reveal(reveal, held)
         case Receipt() as receipt:
             return _of_receipt(receipt, held)
+        case HandRecord() as hand:
+            return _of_hand(hand, held)
         case proof:
             return _of_card_proof(proof, held)
 
@@ -99,12 +109,15 @@ def require_seed_commitment(held: bytes, seed_commitment: bytes) -> None:
     require(held == seed_commitment, "held_seed_commitment", "the seed commitment that you held is not this shoe's")
 
 
-def _hash(name: str, text: str | None) -> bytes | None:
+def read_held_hash(name: str, text: str | None) -> bytes | None:
     if text is None:
         return None
-    if not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
+    if not isinstance(text, str):
+        raise arguments.wrong_type(name, "64 hex digits", text)
+    digits = own_seed.trimmed(text)
+    if not re.fullmatch(r"[0-9a-fA-F]{64}", digits):
         raise ValueError(f"`{name}` must be 64 hex digits")
-    return bytes.fromhex(text.strip())
+    return bytes.fromhex(digits)
 
 
 def _of_reveal(reveal: Reveal, held: _Held) -> Verdict:
@@ -135,12 +148,9 @@ def _of_reveal(reveal: Reveal, held: _Held) -> Verdict:
 
 
 def _of_card_proof(proof: CardProofV1 | CardProofV2, held: _Held) -> Verdict:
-    if isinstance(proof, CardProofV2):
-        cards.check_proof_v2(proof)
-        protocol, pack = 2, proof.pack
-    else:
-        cards.check_proof_v1(proof)
-        protocol, pack = 1, None
+    cards.check_proof(proof)
+    pack = proof.pack if isinstance(proof, CardProofV2) else None
+    protocol = 2 if pack else 1
     anchors = held.anchors(proof.commitment, proof.seed_commitment)
     require(
         protocol == 2 or anchors != ["seed_commitment"],
@@ -161,10 +171,44 @@ def _of_card_proof(proof: CardProofV1 | CardProofV2, held: _Held) -> Verdict:
     )
 
 
-def _of_receipt(receipt: Receipt, held: _Held) -> Verdict:
-    history = check_receipt(receipt, held.log_key)
+def _match_history(history: History, held: _Held) -> list[Anchor]:
     anchors = held.anchors(history.commitment, history.terms.seed_commitment)
     held.find_seed(hashes=history.terms.fixed_hashes)
+    return anchors
+
+
+def _of_receipt(receipt: Receipt, held: _Held) -> Verdict:
+    history = check_receipt(receipt, held.log_key)
+    anchors = _match_history(history, held)
     # Unsigned entries can quote any commitment, so a match anchors nothing without the key.
     signed_anchors: list[Anchor] = [*anchors, "log_key"] if held.log_key else []
     return Verdict(type="receipt", id=receipt.id, protocol=history.terms.protocol, anchors=signed_anchors)
+
+
+def _of_hand(hand: HandRecord, held: _Held) -> Verdict:
+    history = check_receipt(hand.receipt, held.log_key)
+    anchors = _match_history(history, held)
+    covered = record.covered_lines(hand, history)
+    proved = record.proved_cards(hand, history)
+    # The proofs all agree with the receipt's commitment, so one stands for the rest.
+    proof = hand.proofs[0] if hand.proofs else None
+    held.find_seed(seeds=proof.client_seeds if proof else None)
+    pack = proof.pack if isinstance(proof, CardProofV2) else None
+
+    anchors_a_proof = pack is not None or (proof is not None and "commitment" in anchors)
+    if held.log_key:
+        anchors.append("log_key")
+    elif not anchors_a_proof:
+        anchors = []
+    return Verdict(
+        type="hand",
+        id=history.id,
+        protocol=history.terms.protocol,
+        anchors=anchors,
+        pack=pack,
+        cards=proved,
+        client_seeds=proof.client_seeds if proof else [],
+        order_not_chosen=held.predates_the_order and pack is not None,
+        outcome=record.outcome(hand, history),
+        timeline=record.timeline(hand, history, covered, proved),
+    )
