@@ -4,7 +4,7 @@ use croupier::audit::player::{CalledDraw, Player};
 use croupier::audit::{Held, HeldSeed, Verdict, verify, verify_with_seed};
 use croupier::log::{Entry, Frontier, LogKey, LogSigner};
 use croupier::protocol::v2::{PlayerKey, PlayerSecret};
-use croupier::protocol::{Document, Pack, merkle};
+use croupier::protocol::{Document, Hash, LineError, MAX_LINES, Pack, Play, PlaySalt, merkle};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -43,9 +43,22 @@ fn document(case: &Value) -> &[u8] {
     case["document"].as_str().unwrap().as_bytes()
 }
 
+fn player(case: &Value) -> Player {
+    let held = &case["player"];
+    Player {
+        id: member(held, "id"),
+        pack: Pack::new(member(held, "pack"), member(&held["pack"], "cards")).unwrap(),
+        seed_commitment: member(held, "seed_commitment"),
+        client_seed: member(held, "client_seed"),
+        seat: member(held, "seat"),
+        secret: PlayerSecret::from_bytes(bytes(held, "secret_key")),
+        log_key: member::<String>(held, "log_key").parse().unwrap(),
+    }
+}
+
 #[test]
 fn each_document_gets_the_outcome_it_names() {
-    for file in ["documents", "documents-v2", "reading", "verdicts"] {
+    for file in ["documents", "documents-v2", "reading", "verdicts", "hands"] {
         let cases: Vec<Value> = vectors(file);
         assert!(cases.len() > 60, "{file}");
         let wrong = cases.iter().map(|case| (&case["name"], &case["expect"], outcome(document(case), case)));
@@ -101,16 +114,7 @@ fn each_of_a_players_checks_gets_the_outcome_it_names() {
     let cases: Vec<Value> = vectors("player");
     assert!(cases.len() > 60);
     for case in cases {
-        let held = &case["player"];
-        let player = Player {
-            id: member(held, "id"),
-            pack: Pack::new(member(held, "pack"), member(&held["pack"], "cards")).unwrap(),
-            seed_commitment: member(held, "seed_commitment"),
-            client_seed: member(held, "client_seed"),
-            seat: member(held, "seat"),
-            secret: PlayerSecret::from_bytes(bytes(held, "secret_key")),
-            log_key: member::<String>(held, "log_key").parse().unwrap(),
-        };
+        let player = player(&case);
         let (positions, called) =
             (|name| member::<Vec<u16>>(&case, name), || member::<Vec<CalledDraw>>(&case, "called"));
         let outcome = match case["check"].as_str().unwrap() {
@@ -196,4 +200,114 @@ fn a_verdict_claims_no_more_than_its_anchors_allow() {
     );
 
     assert!(verdict("never dealt", true).1.contains("never dealt"));
+}
+
+#[test]
+fn the_play_is_hashed_as_the_vectors_say() {
+    let cases: Vec<Value> = vectors("play-hashes");
+    assert_eq!(cases.len(), 7);
+    for case in cases {
+        let mut play = Play::new(member(&case, "salt"));
+        let mut hashes = vec![play.hash()];
+        for line in member::<Vec<String>>(&case, "lines") {
+            play.push(line).unwrap();
+            hashes.push(play.hash());
+        }
+        assert_eq!(hashes, member::<Vec<Hash>>(&case, "plays"), "{}", case["name"]);
+    }
+}
+
+#[test]
+fn a_line_that_is_refused_changes_nothing() {
+    let full = Play::with_lines(PlaySalt::from_bytes([1; 32]), vec!["x"; MAX_LINES]).unwrap();
+    let mut play = full.clone();
+    assert_eq!(play.push(""), Err(LineError::Length(0)));
+    assert_eq!(play.push("é".repeat(513)), Err(LineError::Length(1026)));
+    assert_eq!(play.push("x"), Err(LineError::TooMany));
+    assert_eq!(play, full);
+}
+
+/// The result, or the code and the message. A salt or steps that Rust's types cannot hold are a mistake too.
+fn check_play(case: &Value) -> Result<Value, (&'static str, String)> {
+    let salt = member::<String>(case, "salt").parse().map_err(|_| ("mistake", String::new()))?;
+    let steps = case["steps"].as_array().ok_or(("mistake", String::new()))?;
+    match player(case).check_play(document(case), salt, steps, &member::<Vec<u16>>(case, "showed")) {
+        Ok(result) => Ok(json!(result)),
+        Err(error) => Err((error.code(), error.to_string())),
+    }
+}
+
+#[test]
+fn each_check_of_the_play_gets_the_code_or_result_it_names() {
+    let cases: Vec<Value> = vectors("play");
+    assert!(cases.len() > 100);
+    for case in cases {
+        match check_play(&case) {
+            Ok(result) => assert_eq!(result, case["result"], "{}", case["name"]),
+            Err((code, message)) => assert_eq!(code, case["expect"], "{}: {message}", case["name"]),
+        }
+    }
+}
+
+#[test]
+fn an_objection_to_the_play_says_what_was_expected_and_what_was_found() {
+    let cases: Vec<Value> = vectors("play");
+    let messages = [
+        ("a longer flop", r#"is a clear draw of 4 cards to "flop", where the rules call for a clear draw of 3 cards"#),
+        ("a burn looked at", "entry 4 is a clear draw of 1 card, where the rules call for a burn of 1 card"),
+        ("a flop drawn before the bets", "entry 4 should have the `play` after 4 lines"),
+        ("a flop drawn before the bets", "and has the one after 2 lines"),
+        ("a flop with no play", "and has none"),
+        ("closed without the show", "where the rules call for a show of the cards at [0, 1, 2, 3]"),
+        ("no payout yet", "entry 7 is the close, and the steps stop before it. This accuses nobody"),
+        ("a misspelt member of a draw", r#"`steps[0].draw` has the unknown member "encrypt""#),
+    ];
+    for (name, expected) in messages {
+        let case = cases.iter().find(|case| case["name"] == name).unwrap();
+        let (_, message) = check_play(case).unwrap_err();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn each_hand_record_gets_its_timeline_and_is_written_as_it_was_read() {
+    let cases: Vec<Value> = vectors("hands");
+    let sound: Vec<_> = cases.iter().filter(|case| case["expect"] == "ok").collect();
+    assert!(sound.len() > 30);
+    for case in sound {
+        let rewritten = serde_json::to_vec(&Document::parse(document(case)).unwrap()).unwrap();
+        for bytes in [document(case), &rewritten] {
+            let verdict = judge(bytes, case).unwrap();
+            assert!(verdict.not_proved.concat().contains("the game's rules were not checked"));
+            let verdict = json!(verdict);
+            for name in ["anchors", "order_not_chosen", "outcome", "cards", "timeline"] {
+                assert_eq!(verdict[name], case[name], "{name} of {}", case["name"]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_hand_record_has_up_to_1024_proofs() {
+    let cases: Vec<Value> = vectors("hands");
+    let case = cases.iter().find(|case| case["name"] == "a protocol 1 round").unwrap();
+    let mut record: Value = serde_json::from_slice(document(case)).unwrap();
+    record["proofs"][0]["cards"].as_array_mut().unwrap().truncate(1);
+    for (count, expected) in [(1024, "ok"), (1025, "bad_member"), (1030, "bad_member")] {
+        record["proofs"] = json!(vec![&record["proofs"][0]; count]);
+        assert_eq!(outcome(record.to_string().as_bytes(), case), expected);
+    }
+}
+
+#[test]
+fn a_slip_on_the_way_is_read_or_named() {
+    let cases: Vec<Value> = vectors("slips");
+    assert!(cases.len() > 20);
+    for case in cases {
+        assert_eq!(outcome(document(&case), &case), case["expect"], "{}", case["name"]);
+        if let Some(word) = case["mentions"].as_str() {
+            let message = Document::parse(document(&case)).unwrap_err().to_string();
+            assert!(message.contains(word) && !message.contains("upgrade"), "{message}");
+        }
+    }
 }

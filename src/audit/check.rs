@@ -6,6 +6,7 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 
 use super::{Failure, FailureKind as Kind};
+use crate::english::counted;
 use crate::input::member::MAX_EXACT_INTEGER;
 use crate::input::{ReadErrorKind, quoted};
 use crate::log::{Checkpoint, CheckpointError, Entry, Event, LogKey, Terms};
@@ -51,7 +52,8 @@ fn same_order<'a>(dealt: &Dealt, ours: Hash, cards: impl ExactSizeIterator<Item 
         })?;
     }
     let listed = dealt.cards.len();
-    Kind::Cards.unless(listed == size, || format!("`cards` lists {listed} cards, but the pack has {size}"))
+    Kind::Cards
+        .unless(listed == size, || format!("`cards` lists {}, but the pack has {size}", counted(listed as u64, "card")))
 }
 
 pub(super) fn card_proof_v2(proof: &v2::CardProof) -> Result<(), Failure> {
@@ -79,9 +81,21 @@ pub(super) struct History {
     pub(super) shoe: Shoe,
     pub(super) secrecy: Secrecy,
     pub(super) entries: Vec<Entry>,
+    /// For each entry, its `play`.
+    plays: Vec<Option<Hash>>,
 }
 
 impl History {
+    pub(super) fn entries_with_play(&self) -> impl Iterator<Item = (&Entry, Option<Hash>)> {
+        self.entries.iter().zip(self.plays.iter().copied())
+    }
+
+    /// The `play` of the close, if that is what ended the shoe. An ended shoe with none is void.
+    pub(super) fn final_play(&self) -> Option<Hash> {
+        let (_, play) = self.entries_with_play().find(|(entry, _)| entry.event.ends_the_shoe())?;
+        play
+    }
+
     pub(super) fn was_restored(&self) -> bool {
         self.entries.iter().any(|entry| matches!(entry.event, Event::Expired { restored: true, .. }))
     }
@@ -91,19 +105,22 @@ impl History {
 pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History, Failure> {
     let checkpoint = checkpoint(&receipt.checkpoint, key)?;
     let mut entries = Vec::new();
+    let mut plays = Vec::new();
     for (number, proven) in receipt.entries.iter().enumerate() {
         let root = merkle::climb(merkle::leaf(proven.entry.as_bytes()), proven.index, checkpoint.size, &proven.path);
         Kind::Inclusion.unless(root == Some(checkpoint.root), || {
             format!("`entries[{number}]` is not entry {} of the log under this checkpoint", proven.index)
         })?;
-        entries.push(Entry::parse(&proven.entry).map_err(|error| {
+        let (entry, play) = Entry::parse_with_play(&proven.entry).map_err(|error| {
             let kind = if error.kind() == ReadErrorKind::Unsupported { Kind::Unsupported } else { Kind::Entry };
             kind.because(format!("`entries[{number}]`: {error}"))
-        })?);
+        })?;
+        entries.push(entry);
+        plays.push(play);
     }
     Kind::History
         .unless(receipt.entries.is_sorted_by(|a, b| a.index < b.index), || "`entries` are not in log order")?;
-    replay(&receipt.id, checkpoint, entries)
+    replay(&receipt.id, checkpoint, entries, plays)
 }
 
 fn checkpoint(note: &str, key: Option<&LogKey>) -> Result<Checkpoint, Failure> {
@@ -119,7 +136,7 @@ fn checkpoint(note: &str, key: Option<&LogKey>) -> Result<Checkpoint, Failure> {
     })
 }
 
-fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>) -> Result<History, Failure> {
+fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>, plays: Vec<Option<Hash>>) -> Result<History, Failure> {
     let first = entries.first().ok_or_else(|| Kind::History.because("the receipt has no entries"))?;
     let wrong = |number: usize, why: &dyn Display| Kind::History.because(format!("`entries[{number}]`: {why}"));
     if let Some(number) = entries.iter().position(|entry| entry.id != id) {
@@ -138,7 +155,7 @@ fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>) -> Result<Histo
             return Err(wrong(number, &"its `reference` already names another draw"));
         }
     }
-    Ok(History { checkpoint, terms, commitment, shoe, secrecy, entries })
+    Ok(History { checkpoint, terms, commitment, shoe, secrecy, entries, plays })
 }
 
 /// Checks that a reveal is of the shoe that `history` logged, and that the shoe has ended.

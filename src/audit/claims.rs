@@ -1,6 +1,7 @@
 //! The checks on one document in their order, and what each kind of document may then claim.
 
 use super::check::{self, History};
+use super::hand_record;
 use super::held::{self, Anchor, Held, HeldSeed};
 use super::own_seed::{self, Listed, OwnSeed};
 use super::verdict::{ShownCard, Verdict};
@@ -8,7 +9,8 @@ use super::{Failure, FailureKind as Kind};
 use crate::protocol::{CardProof, Deck, Document, Pack, Protocol, Receipt, Reveal, v2};
 
 /// Checks a document offline against what was `held`. A player who gave a seed can prove more with
-/// [`verify_with_seed`].
+/// [`verify_with_seed`]. It makes no request. A reveal costs one shuffle and a tree of its cards, a card proof one or
+/// two Merkle paths a card, and a receipt one signature and a path for each entry. A hand record costs its parts.
 ///
 /// ```
 /// use croupier::audit::{Held, verify};
@@ -31,6 +33,7 @@ pub fn verify_with_seed(document: &Document, held: &Held, own: &HeldSeed) -> Res
         Document::CardProof(proof) => of_card_proof(proof, held, own),
         Document::CardProofV2(proof) => of_card_proof_v2(proof, held, own),
         Document::Receipt(receipt) => of_receipt(receipt, held, own),
+        Document::Hand(record) => hand_record::verify(record, held, own),
     }?;
     let untied = match verdict.anchors[..] {
         [] => Some("the file agrees with itself, and anyone can write such a file"),
@@ -102,8 +105,7 @@ fn of_card_proof(proof: &CardProof, held: &Held, own: &HeldSeed) -> Result<Verdi
     let mut verdict = Verdict::new("card_proof", &proof.id, Protocol::V1, pack, anchors, own_seed);
     verdict.client_seeds.clone_from(&proof.client_seeds);
     verdict.cards = proof.cards.iter().map(|c| ShownCard { position: c.position, card: c.card.clone() }).collect();
-    verdict.proves("each card shown stood at its position when the commitment was made");
-    verdict.leaves("that the pack was complete, the shuffle fair, or your seed used: only the reveal shows that");
+    weigh_cards_of_protocol_1(&mut verdict);
     note_unused_log_key(&mut verdict, held);
     Ok(verdict)
 }
@@ -117,13 +119,7 @@ fn of_card_proof_v2(proof: &v2::CardProof, held: &Held, own: &HeldSeed) -> Resul
     let mut verdict = Verdict::new("card_proof", &proof.id, Protocol::V2, proof.pack.to_string(), anchors, own_seed);
     verdict.client_seeds.clone_from(&proof.client_seeds);
     verdict.cards = proof.cards.iter().map(|c| ShownCard { position: c.position, card: c.card.clone() }).collect();
-    verdict.proves(
-        "each card shown stood at its position in one ordering of the whole pack, which the client seeds shuffled",
-    );
-    weigh_choice(&mut verdict, own, own_seed, true);
-    verdict.leaves("that the house can prove every other position: it may refuse a proof");
-    verdict.leaves("that this pack and these positions are the ones that the game's rules fixed before the seeds");
-    weigh_pack(&mut verdict, &proof.pack);
+    weigh_cards_of_protocol_2(&mut verdict, &proof.pack, own, own_seed);
     note_unused_log_key(&mut verdict, held);
     Ok(verdict)
 }
@@ -144,7 +140,22 @@ fn of_receipt(receipt: &Receipt, held: &Held, own: &HeldSeed) -> Result<Verdict,
     Ok(verdict)
 }
 
-fn logged_hashes(history: &History) -> Listed<'_> {
+pub(super) fn weigh_cards_of_protocol_1(verdict: &mut Verdict) {
+    verdict.proves("each card shown stood at its position when the commitment was made");
+    verdict.leaves("that the pack was complete, the shuffle fair, or your seed used: only the reveal shows that");
+}
+
+pub(super) fn weigh_cards_of_protocol_2(verdict: &mut Verdict, pack: &Pack, own: &HeldSeed, own_seed: OwnSeed) {
+    verdict.proves(
+        "each card shown stood at its position in one ordering of the whole pack, which the client seeds shuffled",
+    );
+    weigh_choice(verdict, own, own_seed, true);
+    verdict.leaves("that the house can prove every other position: it may refuse a proof");
+    verdict.leaves("that this pack and these positions are the ones that the game's rules fixed before the seeds");
+    weigh_pack(verdict, pack);
+}
+
+pub(super) fn logged_hashes(history: &History) -> Listed<'_> {
     // An order that was fixed at once has the empty list, in which no seed is found.
     let fixed = history.terms.commitment.is_some() || !history.terms.client_seed_hashes.is_empty();
     if fixed { Listed::Hashes(&history.terms.client_seed_hashes) } else { Listed::Nothing }

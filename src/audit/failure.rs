@@ -17,8 +17,8 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// Whether the likely cause is what the checker gave, such as a mistyped seed or another log's key. The evidence is
-    /// still not verified, but it should not be shown as cheating.
+    /// Whether the likely cause is what the checker gave, such as a mistyped seed, another log's key or unsigned
+    /// lines. The evidence is still not verified, but it should not be shown as cheating.
     pub fn is_likely_a_mix_up(&self) -> bool {
         self.mix_up
     }
@@ -50,7 +50,7 @@ pub enum FailureKind {
     Entry,
     /// The entries are not a history that this shoe could have.
     History,
-    /// A reveal and its receipt disagree.
+    /// A reveal, or a card proof in a hand record, disagrees with its receipt.
     ReceiptMismatch,
     /// A protocol 2 reveal's seeds do not match its hashes one for one.
     ClientSeeds,
@@ -62,6 +62,8 @@ pub enum FailureKind {
     NearMiss,
     /// An entry is of a version, protocol or event that only a later release knows. Nothing is shown to be wrong.
     Unsupported,
+    /// A hand record's salt and lines do not give the hashes in its receipt.
+    WrongPlay,
 }
 
 impl Serialize for FailureKind {
@@ -91,6 +93,7 @@ impl FailureKind {
             Self::HeldClientSeed => "held_client_seed",
             Self::NearMiss => "near_miss",
             Self::Unsupported => "unsupported",
+            Self::WrongPlay => "wrong_play",
         }
     }
 

@@ -3,9 +3,11 @@
 mod check;
 mod claims;
 mod failure;
+mod hand_record;
 mod held;
 mod own_seed;
 pub mod player;
+mod timeline;
 mod verdict;
 #[cfg(feature = "auditor")]
 pub mod whole_log;
@@ -13,4 +15,5 @@ pub mod whole_log;
 pub use claims::{verify, verify_with_seed};
 pub use failure::{Failure, FailureKind};
 pub use held::{Anchor, Held, HeldSeed};
+pub use timeline::{LoggedMoment, Moment, Outcome};
 pub use verdict::{ShownCard, ShownDraw, Verdict};

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::check::History;
 use super::held::Anchor;
 use super::own_seed::OwnSeed;
+use super::timeline::{Moment, Outcome};
 use crate::input::quoted;
 use crate::log::{Draw, Entry, Event, Timestamp};
 use crate::protocol::Protocol;
@@ -40,7 +41,7 @@ pub struct ShownDraw {
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Verdict {
-    /// `reveal`, `card_proof` or `receipt`.
+    /// `reveal`, `card_proof`, `receipt` or `hand`.
     #[serde(rename = "type")]
     pub document: &'static str,
     /// The shoe.
@@ -55,12 +56,18 @@ pub struct Verdict {
     pub order_not_chosen: bool,
     /// The client seeds, for a player to recognise.
     pub client_seeds: Vec<String>,
-    /// The cards of a card proof.
+    /// The cards of a card proof or a hand record.
     pub cards: Vec<ShownCard>,
     /// A receipt's entries in words.
     pub history: Vec<String>,
     /// A receipt's draws.
     pub draws: Vec<ShownDraw>,
+    /// How a hand record's hand stands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outcome: Option<Outcome>,
+    /// A hand record's lines and entries, in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub timeline: Vec<Moment>,
     /// What has been shown.
     pub proved: Vec<String>,
     /// What has not.

@@ -25,6 +25,16 @@ impl<'a> Members<'a> {
         self.0.get(name).is_some_and(|value| !value.is_null())
     }
 
+    /// As [`Self::has`], and an empty list counts as absent too, since generated clients write one in its place.
+    pub(crate) fn has_filled(self, name: &str) -> bool {
+        self.has(name) && !self.0[name].as_array().is_some_and(Vec::is_empty)
+    }
+
+    /// The names of the members that are present.
+    pub(crate) fn names(self) -> impl Iterator<Item = &'a str> {
+        self.0.iter().filter(|(_, value)| !value.is_null()).map(|(name, _)| name.as_str())
+    }
+
     pub(crate) fn optional<T>(self, name: &str, read: impl FnOnce(&'a Value) -> Read<T>) -> Read<Option<T>> {
         self.0.get(name).filter(|value| !value.is_null()).map(read).transpose().map_err(|error| error.within(name))
     }

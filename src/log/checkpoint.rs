@@ -6,7 +6,7 @@ use std::str::FromStr;
 use base64::prelude::{BASE64_STANDARD as BASE64, Engine};
 use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 
-use crate::input::quoted;
+use crate::input::{pasted, quoted};
 use crate::protocol::Hash;
 
 const ED25519: u8 = 1;
@@ -151,7 +151,7 @@ impl FromStr for LogKey {
 
     fn from_str(text: &str) -> Result<Self, CheckpointError> {
         use CheckpointError::Key;
-        let parts: Vec<_> = text.trim_start_matches('\u{feff}').trim().splitn(3, '+').collect();
+        let parts: Vec<_> = pasted(text).splitn(3, '+').collect();
         let [name, id, key] = parts[..] else { return Err(Key("a part is missing")) };
         let key = BASE64.decode(key).ok().and_then(|key| VerifyingKey::try_from(key.strip_prefix(&[ED25519])?).ok());
         let key = Self::new(name, key.ok_or(Key("the key is not an Ed25519 key in base64"))?);

@@ -24,7 +24,7 @@ pub enum DealError {
     #[error("protocol 2 takes 1 to 32 client seeds, not {0}")]
     SeedCount(usize),
     /// The client seeds are not as many as their hashes.
-    #[error("there are {seeds} `client_seeds` for {hashes} `client_seed_hashes`")]
+    #[error("`client_seeds` lists {seeds}, and `client_seed_hashes` lists {hashes}")]
     SeedsAndHashes {
         /// How many seeds were given.
         seeds: usize,

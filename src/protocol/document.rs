@@ -1,18 +1,21 @@
-//! The three documents that leave the service as evidence: reveal, card proof and receipt.
+//! The documents that serve as evidence: reveal, card proof, receipt and hand record.
+
+use std::cell::RefCell;
 
 use serde::Serialize;
 use serde_json::Value;
 
+use super::hand_record::{AnyCardProof, HandRecord, ReadProofs};
 use super::header::{Header, Type};
-use super::{CardProof, Pack, Protocol, Receipt, Reveal, mistaken, v2};
+use super::{CardProof, Pack, Protocol, Receipt, Reveal, mistaken, outline, v2};
 use crate::input::member::Members;
-use crate::input::{self, ReadError, ReadErrorKind, json};
+use crate::input::{self, ReadError, ReadErrorKind};
 
 /// The largest file a verifier reads. A 1,024-card shoe drawn and shown a card at a time under the longest references,
 /// in a log of a billion entries, pretty-printed and saved as UTF-16, is smaller.
 pub const MAX_DOCUMENT_BYTES: usize = 16 << 20;
 
-/// Any of the three documents. It serialises with its `v` and `type`.
+/// Any document. It serialises with its `v` and `type`.
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
 #[non_exhaustive]
@@ -25,20 +28,36 @@ pub enum Document {
     Receipt(Receipt),
     /// Some of a protocol 2 shoe's cards.
     CardProofV2(v2::CardProof),
+    /// A hand's receipt, play and cards.
+    Hand(Box<HandRecord>),
 }
 
 impl Document {
-    /// Reads a document from a file's bytes, however it was saved: see [`input::decode`].
+    /// Reads a document from a file's bytes, however it was saved: see [`input::decode`]. It takes time in
+    /// proportion to the file, and memory of a few times its size.
     pub fn parse(bytes: &[u8]) -> Result<Self, ReadError> {
         if bytes.len() > MAX_DOCUMENT_BYTES {
             let problem = format!("the input is over {} MiB, which no document is", MAX_DOCUMENT_BYTES >> 20);
             return Err(ReadError::new(ReadErrorKind::TooLarge, problem));
         }
         let text = input::decode(bytes)?;
-        json::parse(&text).and_then(|value| Self::read(&value)).map_err(|error| mistaken::explain(&text, error))
+        Self::parse_text(&text).map_err(|error| mistaken::explain(&text, error))
     }
 
+    fn parse_text(text: &str) -> Result<Self, ReadError> {
+        let proofs = RefCell::new(Vec::new());
+        let value = outline::parse(text, &|proof| proofs.borrow_mut().push(AnyCardProof::read(&proof)))?;
+        Self::read_with_proofs(&value, proofs.into_inner())
+    }
+
+    /// Reads a document that came as a part of some larger JSON.
+    #[cfg(feature = "auditor")]
     pub(crate) fn read(value: &Value) -> Result<Self, ReadError> {
+        let proofs = value["proofs"].as_array().into_iter().flatten().take(super::hand_record::MAX_PROOFS);
+        Self::read_with_proofs(value, proofs.map(AnyCardProof::read).collect())
+    }
+
+    fn read_with_proofs(value: &Value, proofs: ReadProofs) -> Result<Self, ReadError> {
         let members = Members::of(value)?;
         mistaken::refuse_other_answers(members)?;
         let Header { v, r#type } = Header::read(members)?;
@@ -47,6 +66,7 @@ impl Document {
             (Type::CardProof, Protocol::V1) => CardProof::read(members).map(Self::CardProof),
             (Type::CardProof, Protocol::V2) => v2::CardProof::read(members).map(Self::CardProofV2),
             (Type::Receipt, _) => Receipt::read(members).map(Self::Receipt),
+            (Type::Hand, _) => HandRecord::read(members, proofs).map(|record| Self::Hand(Box::new(record))),
         }
     }
 }

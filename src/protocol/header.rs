@@ -22,6 +22,7 @@ pub(super) enum Type {
     Reveal,
     CardProof,
     Receipt,
+    Hand,
 }
 
 impl Header {
@@ -29,15 +30,28 @@ impl Header {
         let number = members.required("v", whole(0..=MAX_EXACT_INTEGER))?;
         let unknown = || ReadError::newer(format!("is {number}, a version")).within("v");
         let v = Protocol::from_number(number).ok_or_else(unknown)?;
-        let r#type = match members.required("type", any_text)? {
-            "reveal" => Type::Reveal,
-            "card_proof" => Type::CardProof,
-            // A receipt has one form under both protocols.
-            "receipt" if v == Protocol::V1 => Type::Receipt,
-            "receipt" => return Err(unknown()),
-            _ => return Err(ReadError::newer("is a type of document").within("type")),
-        };
+        let r#type = members.required("type", Type::read)?;
+        // A receipt and a hand record each have one form under both protocols.
+        if matches!(r#type, Type::Receipt | Type::Hand) && v != Protocol::V1 {
+            return Err(unknown());
+        }
         Ok(Self { v, r#type })
+    }
+}
+
+impl Type {
+    fn read(value: &Value) -> Result<Self, ReadError> {
+        let is_allowed = |byte: u8| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_');
+        match any_text(value)? {
+            "reveal" => Ok(Self::Reveal),
+            "card_proof" => Ok(Self::CardProof),
+            "receipt" => Ok(Self::Receipt),
+            "hand" => Ok(Self::Hand),
+            other if !other.is_empty() && other.bytes().all(is_allowed) => {
+                Err(ReadError::newer("is a type of document"))
+            }
+            _ => Err(ReadError::bad("must be reveal, card_proof, receipt or hand, in lower case")),
+        }
     }
 }
 

@@ -1,13 +1,13 @@
 //! What people offer as evidence by mistake, and what to give instead. No message repeats it, as it may be a seed.
 
 use crate::input::member::{Members, any_text};
-use crate::input::{ReadError, ReadErrorKind, quoted};
+use crate::input::{ReadError, ReadErrorKind, pasted, quoted};
 
 const FETCH: &str = "the file from /decks/ID/reveal, /proof or /receipt";
 
 /// Says what `text` is, if it is one short line that was never meant as JSON.
 pub(crate) fn describe_text(text: &str) -> Option<String> {
-    let text = text.trim().trim_matches('"');
+    let text = pasted(text).trim_matches('"');
     let is_hex = |text: &str| text.bytes().all(|byte| byte.is_ascii_hexdigit());
     let is_uuid = text.split('-').map(str::len).eq([8, 4, 4, 4, 12]) && text.split('-').all(is_hex);
     let is_link = text.split_once("://").is_some_and(|(scheme, _)| scheme.bytes().all(|b| b.is_ascii_alphabetic()));
@@ -26,6 +26,11 @@ pub(crate) fn describe_text(text: &str) -> Option<String> {
 
 /// A clearer error for input that is no JSON object, under the same kind.
 pub(super) fn explain(text: &str, error: ReadError) -> ReadError {
+    let start = pasted(text);
+    if start.starts_with("```") || start.starts_with("~~~") {
+        let problem = "the input is inside a Markdown fence: delete all before its first { and after its last }";
+        return ReadError::new(ReadErrorKind::NotJson, problem);
+    }
     match (describe_text(text), error.kind()) {
         (Some(what), ReadErrorKind::NotJson) => ReadError::new(ReadErrorKind::NotJson, format!("the input {what}")),
         (Some(what), ReadErrorKind::BadMember) => ReadError::bad(what),

@@ -1,6 +1,7 @@
 //! From a pack and a seed to an order, its commitments and the documents that prove them.
 //!
-//! [`Committed`] deals under protocol 1, and [`v2`] under protocol 2. A [`Document`] can be of either.
+//! [`Committed`] deals under protocol 1, and [`v2`] under protocol 2. A [`Document`] can be of either. [`Play`] hashes
+//! what happens at the table.
 //!
 //! Everything here is pure, and its bytes are frozen: a different algorithm would be a new version beside these.
 //!
@@ -20,13 +21,16 @@ mod card_proof;
 mod card_tree;
 mod deal;
 mod document;
+mod hand_record;
 mod hash;
 mod header;
 mod kernel;
 mod leaves;
 pub mod merkle;
 pub(crate) mod mistaken;
+mod outline;
 mod pack;
+mod play;
 mod receipt;
 mod reveal;
 mod seed;
@@ -41,10 +45,13 @@ pub use card_proof::CardProof;
 pub use card_tree::{CardTree, ProvenCard};
 pub use deal::{Committed, Shuffled};
 pub use document::{Document, MAX_DOCUMENT_BYTES};
+pub use hand_record::{AnyCardProof, HandRecord};
 pub use hash::Hash;
 pub use kernel::Kernel;
 pub use leaves::Salt;
 pub use pack::{Deck, MAX_CARDS, Pack, PackError, PackName};
+pub(crate) use play::read_line;
+pub use play::{LineError, MAX_LINE_BYTES, MAX_LINES, Play, PlaySalt};
 pub use receipt::{ProvenEntry, Receipt};
 pub use reveal::{Dealt, Reveal};
 #[cfg(feature = "lab")]

@@ -7,6 +7,7 @@ use serde::ser::{SerializeStruct, Serializer};
 use serde_json::Value;
 
 use super::hash::{Hash, Tagged};
+use crate::english::counted;
 use crate::input::ReadError;
 use crate::input::member::{Members, any_text, list, whole, word};
 
@@ -99,10 +100,12 @@ pub enum PackError {
     #[error("`jokers` must be 0, 1 or 2")]
     Jokers,
     /// Fewer than 2 or more than 1,024 cards.
-    #[error("the pack would have {0} cards; `decks` times the deck with its `jokers` must come to 2 to 1024")]
+    #[error("the pack would have {}; `decks` times the deck with its `jokers` must come to 2 to 1024", counted(*.0 as u64, "card"))]
     Size(usize),
     /// The label at this index is empty, too long or holds a control character.
-    #[error("`cards[{0}]` must be 1 to 32 bytes with no control character")]
+    #[error(
+        "`cards[{0}]` must be 1 to 32 bytes with no control character; use short ids, and keep longer names in the game"
+    )]
     Label(usize),
     /// A named deck came with labels.
     #[error("`cards` goes only with the custom `deck`")]
@@ -177,7 +180,10 @@ impl Pack {
 
     pub(crate) fn read(value: &Value) -> Result<Self, ReadError> {
         let cards = Members::of(value)?.optional("cards", Self::read_cards)?;
-        Self::new(PackName::read(value)?, cards).map_err(|error| ReadError::bad(format!("is not valid: {error}")))
+        let name = PackName::read(value)?;
+        // Generated clients write an empty list for one that is absent.
+        let cards = cards.filter(|cards| name.deck == Deck::Custom || !cards.is_empty());
+        Self::new(name, cards).map_err(|error| ReadError::bad(format!("is not valid: {error}")))
     }
 
     pub(crate) fn read_cards(value: &Value) -> Result<Vec<String>, ReadError> {

@@ -10,7 +10,9 @@ use crate::input::ReadError;
 use crate::input::member::{MAX_EXACT_INTEGER, Members, any_text, list, text, whole};
 
 /// A card can be drawn and shown on its own, and a shoe has four entries besides.
-const MAX_ENTRIES: usize = 2 * MAX_CARDS + 4;
+pub(super) const MAX_ENTRIES: usize = 2 * MAX_CARDS + 4;
+
+pub(super) const MAX_LOG_PATH_STEPS: usize = 64;
 
 /// A shoe's log entries, with proof that they are under a signed checkpoint.
 #[derive(Clone, Debug, Serialize)]
@@ -43,13 +45,22 @@ impl Receipt {
         Self { header: Header { v: Protocol::V1, r#type: Type::Receipt }, id, checkpoint, entries }
     }
 
+    /// Reads the receipt inside another document.
+    pub(super) fn read_nested(value: &Value) -> Result<Self, ReadError> {
+        let members = Members::of(value)?;
+        match Header::read(members)?.r#type {
+            Type::Receipt => Self::read(members),
+            _ => Err(ReadError::bad("must be receipt").within("type")),
+        }
+    }
+
     pub(super) fn read(members: Members<'_>) -> Result<Self, ReadError> {
         let entry = |value: &Value| {
             let entry = Members::of(value)?;
             Ok(ProvenEntry {
                 index: entry.required("index", whole(0..=MAX_EXACT_INTEGER))?,
                 entry: entry.required("entry", text(0..=MAX_FIELD_BYTES))?,
-                path: entry.required("path", list(0..=64, Hash::read))?,
+                path: entry.required("path", list(0..=MAX_LOG_PATH_STEPS, Hash::read))?,
             })
         };
         let entries = members.required("entries", list(1..=MAX_ENTRIES, entry))?;

@@ -75,7 +75,7 @@ impl Reveal {
         members.required("seed", |value| hex_into(value, &mut seed))?;
         let seed_commitment = members.required("seed_commitment", Hash::read)?;
         let mut dealt = None;
-        if ["client_seeds", "commitment", "cards"].into_iter().any(|name| members.has(name)) {
+        if members.has("commitment") || members.has_filled("client_seeds") || members.has_filled("cards") {
             dealt = Some(Dealt {
                 client_seeds: read_client_seeds(members, protocol)?,
                 commitment: members.required("commitment", Hash::read)?,
@@ -87,13 +87,7 @@ impl Reveal {
             let hashes = members.required("client_seed_hashes", list(protocol.client_seeds(), Hash::read))?;
             reveal = reveal.under_protocol_2(hashes);
         }
-        reveal.receipt = members.optional("receipt", |value| {
-            let receipt = Members::of(value)?;
-            match Header::read(receipt)?.r#type {
-                Type::Receipt => Receipt::read(receipt),
-                _ => Err(ReadError::bad("must be receipt").within("type")),
-            }
-        })?;
+        reveal.receipt = members.optional("receipt", Receipt::read_nested)?;
         Ok(reveal)
     }
 }

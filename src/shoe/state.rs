@@ -57,11 +57,13 @@ pub enum Violation {
     WrongState { state: State, event: &'static str },
     #[error("the shoe was handed over whole, so there is nothing to draw")]
     NotHeld,
-    #[error("the draw starts at position {position}, but {dealt} cards were already dealt: it deals cards twice")]
+    #[error(
+        "the draw starts at position {position}, but the shoe is already dealt up to {dealt}: it deals cards twice"
+    )]
     Overlap { position: u16, dealt: u16 },
-    #[error("the draw starts at position {position}, but only {dealt} cards were dealt: it skips cards")]
+    #[error("the draw starts at position {position}, but the shoe is dealt only up to {dealt}: it skips cards")]
     Gap { position: u16, dealt: u16 },
-    #[error("`count` is {count} and {remaining} cards remain")]
+    #[error("`count` is {count}, and the shoe has {remaining} left")]
     NotEnoughCards { count: u16, remaining: u16 },
     #[error("`dealt` is {actual}, but the history dealt {expected}")]
     Dealt { expected: u16, actual: u16 },

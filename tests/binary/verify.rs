@@ -168,3 +168,69 @@ fn a_reveal_from_before_a_restore_is_pointed_to_the_retired_key() {
     let retired = after.json("/log/retired");
     assert_eq!(verify(&reveal, &["--log-key", retired["retired"][0]["key"].as_str().unwrap()]).code, 0, "{retired}");
 }
+
+#[test]
+fn a_hand_record_is_shown_as_a_timeline_of_bets_and_cards() {
+    let case = vector("hands", "a whole hand");
+    let ran = verify_case(&case, &[]);
+    let card = |index: usize| &case["cards"][index]["card"];
+    let flop = format!(
+        "  - \"seat-2 checks\"\n  - 2026-01-01T12:00:04.000Z burnt 1 from position 4\n  \
+         - 2026-01-01T12:00:05.000Z drew 3 from position 5 to \"flop\": {} {} {}\n  - \"seat-2 bets 4\"\n",
+        card(2),
+        card(3),
+        card(4),
+    );
+    let half_proved = format!("positions [0, 1, 2, 3]: ? ? {} {}\n", card(0), card(1));
+    assert_eq!(ran.code, 0);
+    for expected in ["VERIFIED: hand", "Outcome: finished\n", &flop, &half_proved, "rules were not checked"] {
+        assert!(ran.out.contains(expected), "{expected}: {}", ran.out);
+    }
+    let output: Value = verify_case(&case, &["--json"]).out.parse().unwrap();
+    assert_eq!((&output["type"], &output["timeline"]), (&json!("hand"), &case["timeline"]));
+}
+
+#[test]
+fn a_timeline_marks_what_the_log_does_not_vouch_for() {
+    let marks = [
+        ("a call-off", "Outcome: void"),
+        ("a call-off", "[no entry covers this line] \"called off: a fault\""),
+        ("a flop with no play", "[no play] 2026-01-01T12:00:05.000Z drew 3"),
+        ("a flop with no play", "which lines came before the entries that have no `play`"),
+        ("both values without the key", "Outcome: finished (by entries whose signature was not checked)"),
+        ("both values without the key", "To prove more, pass --log-key."),
+        ("a changed bet", "NO MATCH: the `play` of entry 4, `drawn`, is "),
+        ("a changed bet", "and not who caused it"),
+    ];
+    for (name, expected) in marks {
+        let out = verify_case(&vector("hands", name), &[]).out;
+        assert!(out.contains(expected), "{expected}: {out}");
+    }
+    assert!(!verify_case(&vector("hands", "a protocol 1 round"), &[]).out.contains("[no play]"));
+}
+
+#[test]
+fn a_line_is_printed_whole_and_cannot_drive_the_terminal() {
+    let out = verify_case(&vector("hands", "markup, controls and 1,024 bytes in lines"), &[]).out;
+    assert!(out.contains(r#"  - "<b>seat-1</b> \u{1b}[2J\u{202e} wins\n""#), "{out}");
+    assert!(out.contains(&"é".repeat(512)), "{out}");
+}
+
+#[test]
+fn held_values_are_read_as_they_are_pasted() {
+    let mut case = vector("hands", "everything held");
+    for name in ["commitment", "seed_commitment", "log_key"] {
+        case[name] = json!(format!(" \u{feff}{}\r\n\u{feff}", case[name].as_str().unwrap()));
+    }
+    let output: Value = verify_case(&case, &["--json"]).out.parse().unwrap();
+    assert_eq!(output["anchors"], json!(["commitment", "seed_commitment", "log_key"]));
+}
+
+#[test]
+fn a_long_label_is_told_to_be_a_short_id() {
+    let mut reveal: Value = vector("documents", "reveal alone")["document"].as_str().unwrap().parse().unwrap();
+    reveal["pack"]["deck"] = json!("custom");
+    reveal["pack"]["cards"] = json!(["a", "01940000-0000-7000-8000-000000000001"]);
+    let ran = verify(&reveal.to_string(), &[]);
+    assert!(ran.code == 2 && ran.err.contains("`cards[1]`") && ran.err.contains("use short ids"), "{}", ran.err);
+}

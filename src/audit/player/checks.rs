@@ -1,13 +1,12 @@
-//! The three checks, each reporting the first thing wrong in the protocol's order.
+//! What a player holds, and the checks that any card proof or receipt must pass to be of that player's hand.
 
-use super::{CalledDraw, Objection};
+use super::Objection;
 use crate::audit::check::{self, History};
 use crate::audit::held::require_seed_commitment;
 use crate::audit::own_seed::{Listed, require_exactly};
 use crate::log::{Event, LogKey};
 use crate::protocol::v2::{DecryptError, PlayerSecret};
 use crate::protocol::{Document, Hash, Pack};
-use crate::shoe::State;
 
 /// What one player holds for one hand, all of it from before the player's seed was disclosed. There is no `Debug` to
 /// print the secrets.
@@ -21,7 +20,7 @@ pub struct Player {
     pub seed_commitment: Hash,
     /// The player's seed: 128 random bits or more, for this hand alone.
     pub client_seed: String,
-    /// The `to` of the player's draws. If no called draw has it, the checks of a receipt compare no key.
+    /// The `to` of the player's draws. If no draw has it, the checks of a receipt compare no key.
     pub seat: String,
     /// The key that those draws are encrypted to, for this hand alone.
     pub secret: PlayerSecret,
@@ -31,14 +30,15 @@ pub struct Player {
 
 impl Player {
     /// Decrypts a draw and checks it as [`Self::check_cards`] does. `positions` come from the game's rules, never from
-    /// the game server's answer.
+    /// the game server's answer. It costs two X25519 multiplications more than that check. [The module's example](super)
+    /// runs it.
     pub fn open_draw(&self, encrypted: &str, positions: &[u16]) -> Result<Vec<String>, Objection> {
         let first = positions.first().ok_or(DecryptError::NotOurs)?;
         self.check_cards(&self.secret.decrypt(&self.id, *first, encrypted)?, positions)
     }
 
     /// The labels in a card proof, if it shows exactly `positions`, in that order, of the shoe that this player's seed
-    /// shuffled. Use it for the board and the showdown.
+    /// shuffled. Use it for the board and the showdown. It costs one shuffle of the pack, and two Merkle paths a card.
     pub fn check_cards(&self, proof: &[u8], positions: &[u16]) -> Result<Vec<String>, Objection> {
         let Document::CardProofV2(proof) = Document::parse(proof)? else {
             return Err(Objection::WrongDocument("a protocol 2 card proof"));
@@ -56,38 +56,8 @@ impl Player {
         }
     }
 
-    /// Checks that the log holds exactly the draws `called` for so far, and that nothing has been shown or ended. The
-    /// game must wait for this check before it deals or shows more, or an honest game fails it.
-    pub fn check_after_last_bet(&self, receipt: &[u8], called: &[CalledDraw]) -> Result<(), Objection> {
-        let history = self.history(receipt)?;
-        self.own_positions(&history, called)?;
-        if shown(&history).next().is_some() {
-            return Err(Objection::ShownEarly);
-        }
-        if !history.shoe.state().is_live() {
-            return Err(Objection::EndedEarly);
-        }
-        require_every_draw(&history, called)
-    }
-
-    /// Checks that the shoe is closed with exactly the draws `called` for in the whole hand, and that of this player's
-    /// cards only the positions that the player `showed` were shown.
-    pub fn check_after_hand(&self, receipt: &[u8], called: &[CalledDraw], showed: &[u16]) -> Result<(), Objection> {
-        let history = self.history(receipt)?;
-        let own = self.own_positions(&history, called)?;
-        if history.was_restored() {
-            return Err(Objection::Restored);
-        }
-        if history.shoe.state() != State::Closed {
-            return Err(Objection::NotClosed);
-        }
-        if let Some(position) = shown(&history).find(|position| own.contains(position) && !showed.contains(position)) {
-            return Err(Objection::ShownWithoutConsent(position));
-        }
-        require_every_draw(&history, called)
-    }
-
-    fn history(&self, receipt: &[u8]) -> Result<History, Objection> {
+    /// The history in a receipt of this player's shoe.
+    pub(super) fn history(&self, receipt: &[u8]) -> Result<History, Objection> {
         let Document::Receipt(receipt) = Document::parse(receipt)? else {
             return Err(Objection::WrongDocument("a receipt"));
         };
@@ -106,38 +76,20 @@ impl Player {
         require_exactly(&self.client_seed, listed)?;
         if id == self.id { Ok(()) } else { Err(Objection::WrongShoe(id.to_owned())) }
     }
+}
 
-    /// Matches each logged draw with the one called for, and gives the positions encrypted to this player.
-    fn own_positions(&self, history: &History, called: &[CalledDraw]) -> Result<Vec<u16>, Objection> {
-        let (mut called, mut own, own_key) = (called.iter(), Vec::new(), self.secret.key());
-        for event in history.entries.iter().map(|entry| &entry.event) {
-            let Some(draw) = event.draw() else { continue };
-            let wanted = called.next().ok_or(Objection::ExtraDraw(draw.position))?;
-            if (draw.count, &draw.to, draw.burn) != (wanted.count, &wanted.to, wanted.burn) {
-                return Err(Objection::WrongDraw(draw.position));
-            }
-            let is_own = draw.to.as_ref() == Some(&self.seat);
-            match (wanted.encrypted, event.encrypt_to()) {
-                (false, Some(_)) => return Err(Objection::WrongDraw(draw.position)),
-                (true, None) => return Err(Objection::NotEncrypted(draw.position)),
-                (true, Some(key)) if is_own && key != own_key => return Err(Objection::WrongKey(draw.position)),
-                (true, Some(_)) if is_own => own.extend(draw.positions()),
-                _ => {}
-            }
-        }
-        Ok(own)
+pub(super) fn shown_positions(history: &History) -> impl Iterator<Item = u16> {
+    let positions = history.entries.iter().flat_map(|entry| match &entry.event {
+        Event::Shown { positions } => positions.as_slice(),
+        _ => &[],
+    });
+    positions.copied()
+}
+
+/// Refuses a show of any of the player's `own` positions but those that the player `showed`.
+pub(super) fn require_consent(history: &History, own: &[u16], showed: &[u16]) -> Result<(), Objection> {
+    match shown_positions(history).find(|position| own.contains(position) && !showed.contains(position)) {
+        Some(position) => Err(Objection::ShownWithoutConsent(position)),
+        None => Ok(()),
     }
-}
-
-fn shown(history: &History) -> impl Iterator<Item = u16> {
-    history.entries.iter().flat_map(|entry| match &entry.event {
-        Event::Shown { positions } => positions.clone(),
-        _ => Vec::new(),
-    })
-}
-
-/// A receipt from before some draw says nothing of what happened since.
-fn require_every_draw(history: &History, called: &[CalledDraw]) -> Result<(), Objection> {
-    let logged = history.entries.iter().filter(|entry| entry.event.draw().is_some()).count();
-    if logged == called.len() { Ok(()) } else { Err(Objection::MissingDraw(history.shoe.dealt())) }
 }

@@ -1,10 +1,12 @@
 //! What a player's checks can find.
 
+use super::{Release, WrongPlay};
 use crate::audit::Failure;
 use crate::input::{ReadError, quoted};
 use crate::protocol::v2::DecryptError;
 
-/// Why a player should not trust the hand. The text is safe to print, and a draw is named by its first position.
+/// Why a player should not trust the hand. The text is safe to print. It names a draw by its first position, and an
+/// entry by its `seq`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message is the documentation")]
@@ -43,6 +45,24 @@ pub enum Objection {
     ShownWithoutConsent(u16),
     #[error("the receipt lacks the game's draw at position {0}")]
     MissingDraw(u16),
+    #[error("the shoe should be held, and is not, so its shuffle gives the game server every card")]
+    NotHeld,
+    #[error("the receipt has no `closed` or `expired` entry yet. This accuses nobody: ask for it again")]
+    NotEnded,
+    #[error(
+        "entry {seq} is {}, and the steps stop before it. This accuses nobody, but the hand is unverified until the \
+         game server supplies the missing lines",
+        .found.as_ref().map_or("the close".to_owned(), Release::to_string)
+    )]
+    Unaccounted { seq: u16, found: Option<Release> },
+    #[error("entry {seq} is {found}, where the rules call for nothing more")]
+    ExtraStep { seq: u16, found: Release },
+    #[error("entry {seq} is {found}, where the rules call for {expected}")]
+    WrongStep { seq: u16, expected: Release, found: Release },
+    #[error("the shoe was closed where the rules call for {expected}")]
+    MissingStep { expected: Release },
+    #[error("{0}")]
+    WrongPlay(Box<WrongPlay>),
 }
 
 impl Objection {
@@ -66,6 +86,13 @@ impl Objection {
             Self::NotClosed => "not_closed",
             Self::ShownWithoutConsent(_) => "shown_without_consent",
             Self::MissingDraw(_) => "missing_draw",
+            Self::NotHeld => "not_held",
+            Self::NotEnded => "not_ended",
+            Self::Unaccounted { .. } => "unaccounted",
+            Self::ExtraStep { .. } => "extra_step",
+            Self::WrongStep { .. } => "wrong_step",
+            Self::MissingStep { .. } => "missing_step",
+            Self::WrongPlay(_) => "wrong_play",
         }
     }
 }

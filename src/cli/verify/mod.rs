@@ -1,6 +1,7 @@
 //! `croupier verify`.
 
-use std::fmt::Write;
+mod words;
+
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -10,17 +11,18 @@ use anyhow::Context;
 use serde_json::json;
 
 use super::outcome::{EXIT_UNREADABLE, print, verdict};
-use crate::audit::{self, Failure, FailureKind, Held, HeldSeed, ShownDraw, Verdict};
-use crate::input::{ReadError, quoted};
+use crate::audit::{self, FailureKind, Held, HeldSeed};
+use crate::input::{ReadError, pasted, quoted};
 use crate::log::LogKey;
-use crate::protocol::{Document, Hash, MAX_DOCUMENT_BYTES, Protocol, mistaken};
+use crate::protocol::{Document, Hash, MAX_DOCUMENT_BYTES, mistaken};
 
-/// Check a reveal, card proof or receipt offline
+/// Check a reveal, card proof, receipt or hand record offline
 ///
 /// Exits 0 when the evidence holds, 1 when it does not, and 2 when it could not be read or needs a later release.
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   croupier verify reveal.json --commitment \"$COMMITMENT\" --log-key \"$LOG_KEY\"
+  croupier verify hand.json --log-key \"$LOG_KEY\"
   croupier verify proof.json --seed-commitment \"$SEED_COMMITMENT\" --client-seed \"$MY_SEED\"")]
 pub(super) struct Verify {
     /// The document, or - for standard input
@@ -43,7 +45,7 @@ pub(super) struct Verify {
 }
 
 fn hash(text: &str) -> Result<Hash, ReadError> {
-    text.trim().parse()
+    pasted(text).parse()
 }
 
 impl Verify {
@@ -64,7 +66,7 @@ impl Verify {
             report["ok"] = outcome.is_ok().into();
             print(report)?;
         } else {
-            print(outcome.as_ref().map_or_else(|failure| Ok(refusal(failure)), in_words)?)?;
+            print(outcome.as_ref().map_or_else(words::of_failure, words::of_verdict))?;
         }
         Ok(match outcome {
             Err(failure) if failure.kind == FailureKind::Unsupported => ExitCode::from(EXIT_UNREADABLE),
@@ -94,70 +96,4 @@ fn open(path: &Path) -> anyhow::Result<File> {
             None => error.into(),
         }
     })
-}
-
-fn refusal(failure: &Failure) -> String {
-    let headline = match failure.kind {
-        FailureKind::Unsupported => "NOT CHECKED",
-        _ if failure.is_likely_a_mix_up() => "NO MATCH",
-        _ => "FAILED",
-    };
-    format!("{headline}: {failure}")
-}
-
-fn draw_in_words(shown: &ShownDraw) -> String {
-    let to = match (&shown.draw.to, shown.draw.burn) {
-        (_, true) => "burnt".to_owned(),
-        (Some(to), false) => format!("to {}", quoted(to)),
-        (None, false) => "dealt".to_owned(),
-    };
-    let cards: Vec<_> = shown.cards.iter().map(|card| quoted(card)).collect();
-    format!("from position {}, {to}: {}", shown.draw.position, cards.join(" "))
-}
-
-/// What else the checker could pass to prove more from the same file.
-fn hint(verdict: &Verdict) -> Option<&'static str> {
-    let seeds = verdict.client_seeds.len();
-    let could_show_choice = match verdict.protocol {
-        Protocol::V1 => verdict.document == "reveal" && seeds == 1,
-        Protocol::V2 => seeds > 0,
-    };
-    match verdict.document {
-        _ if could_show_choice && !verdict.order_not_chosen && !verdict.anchors.is_empty() => {
-            Some("both --seed-commitment, as you held it before disclosing your seed, and --client-seed")
-        }
-        _ if !verdict.anchors.is_empty() => None,
-        _ if could_show_choice => {
-            Some("--commitment with the one you held before play, or both --seed-commitment and --client-seed")
-        }
-        "card_proof" => Some("--commitment with the one you held before play"),
-        "receipt" => Some("--log-key"),
-        _ => Some("--commitment with the one you held before play, or --log-key"),
-    }
-}
-
-fn in_words(verdict: &Verdict) -> Result<String, std::fmt::Error> {
-    let headline = if verdict.anchors.is_empty() { "SELF-CONSISTENT ONLY" } else { "VERIFIED" };
-    let document = verdict.document.replace('_', " ");
-    let mut text = format!("{headline}: {document} of shoe {}\nPack: {}", quoted(&verdict.id), verdict.pack);
-    let seeds: Vec<_> = verdict.client_seeds.iter().map(|seed| quoted(seed)).collect();
-    let cards: Vec<_> =
-        verdict.cards.iter().map(|c| format!("{} at position {}", quoted(&c.card), c.position)).collect();
-    let draws: Vec<_> = verdict.draws.iter().filter(|draw| !draw.cards.is_empty()).map(draw_in_words).collect();
-    let sections = [
-        ("Cards", &cards),
-        ("Client seeds", &seeds),
-        ("History", &verdict.history),
-        ("Draws", &draws),
-        ("Proved", &verdict.proved),
-        ("Not proved", &verdict.not_proved),
-    ];
-    for (title, lines) in sections.into_iter().filter(|(_, lines)| !lines.is_empty()) {
-        write!(text, "\n{title}:")?;
-        lines.iter().try_for_each(|line| write!(text, "\n  - {line}"))?;
-    }
-    if let Some(hint) = hint(verdict) {
-        write!(text, "\nTo prove more, pass {hint}.")?;
-    }
-    Ok(text)
 }
