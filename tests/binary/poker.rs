@@ -1,4 +1,12 @@
 //! Six players' checks against the real service, under an honest game server and under each kind of dishonest one.
+//!
+//! This file tests the checks of cards, and the checks of a receipt without `play`. Its modules test `check_play`.
+
+mod cheats;
+mod hand;
+mod honest;
+mod rules;
+mod search;
 
 use std::cell::Cell;
 
@@ -36,22 +44,35 @@ impl House {
         answer
     }
 
-    /// A shoe that six players hold the seed commitment of, shuffled by their seeds.
-    fn seat_players(&self) -> Table<'_> {
-        let seeds: Vec<_> = (0..SEATS).map(|seat| format!("{seat:032x}")).collect();
+    fn crash_and_restart(&mut self) {
+        self.served.child.kill().unwrap();
+        self.served.child.wait().unwrap();
+        self.served = Served::start(self.folder.path(), &["--config", "croupier.toml"]);
+    }
+
+    /// The players of a new shoe, who hold its seed commitment. It is on poker's terms, with any `changes`.
+    fn create_shoe(&self, seats: u16, changes: Value) -> Vec<Player> {
+        let seeds: Vec<_> = (0..seats).map(|seat| format!("{seat:032x}")).collect();
         let hashes: Vec<_> = seeds.iter().map(|seed| client_seed_hash(seed).unwrap()).collect();
-        let terms = json!({"protocol": 2, "hold": true, "reveal": "auditors", "client_seed_hashes": hashes});
+        let mut terms = json!({"protocol": 2, "hold": true, "reveal": "auditors", "client_seed_hashes": hashes});
+        terms.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
         let shoe = self.post("/decks", terms);
-        let sit = |(seat, seed): (u8, &String)| Player {
+        let sit = |(seat, client_seed): (u8, String)| Player {
             id: shoe["id"].as_str().unwrap().to_owned(),
             pack: Pack::standard(),
             seed_commitment: shoe["seed_commitment"].as_str().unwrap().parse().unwrap(),
-            client_seed: seed.clone(),
+            client_seed,
             seat: format!("seat-{seat}"),
             secret: PlayerSecret::from_bytes([seat + 1; 32]),
             log_key: self.served.key.parse().unwrap(),
         };
-        let table = Table { house: self, players: (0..).zip(&seeds).map(sit).collect() };
+        (0..).zip(seeds).map(sit).collect()
+    }
+
+    /// A shoe that six players hold the seed commitment of, shuffled by their seeds.
+    fn seat_players(&self) -> Table<'_> {
+        let table = Table { house: self, players: self.create_shoe(SEATS, json!({})) };
+        let seeds: Vec<_> = table.players.iter().map(|player| &player.client_seed).collect();
         table.post("shuffle", json!({"client_seeds": seeds}));
         table
     }
@@ -120,7 +141,8 @@ fn encrypted(draw: &Value) -> &str {
 }
 
 fn in_the_clear(request: &mut Value) {
-    (request["encrypt_to"], request["proof"]) = (Value::Null, json!(true));
+    request["encrypt_to"] = Value::Null;
+    request["proof"] = json!(true);
 }
 
 #[test]
