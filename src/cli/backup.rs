@@ -25,7 +25,9 @@ impl Backup {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let BackedUp { copied: Copied { checkpoint, findings }, has_ended } =
             admin::backup(&self.located.storage()?.existing_site()?, &self.file)?;
-        let (size, origin, file) = (checkpoint.size, checkpoint.origin, self.file.display());
+        let size = checkpoint.size;
+        let origin = checkpoint.origin;
+        let file = self.file.display();
         print(format_args!("Wrote {size} entries of {origin} to {file}, without the keyring."))?;
         if findings.shoes.is_none() {
             print("Its shoes were not checked, as that needs this log's keyring.")?;

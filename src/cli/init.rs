@@ -27,7 +27,9 @@ impl Init {
         ensure!(write_if_missing(&config)?, "{} exists, and is never overwritten", config.display());
         let [config, dealer, auditor] =
             ["croupier.toml", "dealer.token", "auditor.token"].map(|name| self.dir.join(name));
-        let (config, dealer, auditor) = (config.display(), dealer.display(), auditor.display());
+        let config = config.display();
+        let dealer = dealer.display();
+        let auditor = auditor.display();
         print(format_args!(
             "Wrote {config}, which holds only the hashes of two new tokens.\n\
              Give {dealer} to the game server and {auditor} to the auditor, then delete both.\n\

@@ -33,7 +33,8 @@ impl EntryAges {
     }
 
     pub(crate) fn note(&self, log_size: u64, clock: &Clock) {
-        let (second, mut sizes) = (clock.elapsed().as_secs(), self.sizes(clock));
+        let second = clock.elapsed().as_secs();
+        let mut sizes = self.sizes(clock);
         match sizes.back_mut() {
             Some((_, size)) if *size == log_size => {}
             Some((last, size)) if *last == second => *size = log_size,

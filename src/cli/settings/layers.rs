@@ -31,7 +31,8 @@ impl Located {
         let mut file = self.config.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
         // These two are one setting, so either one in a higher layer beats both in the file.
         if self.storage.database_url.is_some() || self.storage.database_url_file.is_some() {
-            (file.storage.database_url, file.storage.database_url_file) = (None, None);
+            file.storage.database_url = None;
+            file.storage.database_url_file = None;
         }
         Ok(Settings {
             storage: self.storage.over(file.storage),

@@ -47,7 +47,8 @@ impl ClientsFile {
 
     /// Gives the clients that were taken out. A comment directly above an entry goes with it, and those further up stay.
     pub(super) fn remove(&mut self, unwanted: impl Fn(&Client) -> bool) -> Vec<Client> {
-        let (mut removed, mut loose_comments) = (Vec::new(), String::new());
+        let mut removed = Vec::new();
+        let mut loose_comments = String::new();
         for (client, mut table) in std::mem::take(&mut self.entries) {
             let above = table.decor().prefix().and_then(|text| text.as_str()).unwrap_or("\n").replace("\r\n", "\n");
             if unwanted(&client) {

@@ -33,7 +33,8 @@ pub(super) fn copy(
     vault: Option<&Vault>,
 ) -> Result<Copied, AdminError> {
     copy_rows(source, target)?;
-    let (checkpoint, findings) = (set_status(target, status)?, survey(target, vault)?);
+    let checkpoint = set_status(target, status)?;
+    let findings = survey(target, vault)?;
     let mut lasting = findings.damage.iter().filter(|damage| damage.mend.is_none()).peekable();
     if lasting.peek().is_some() {
         let inherited = survey(source, vault)?.damage;

@@ -26,7 +26,8 @@ pub(crate) fn check_backup(file: &Path, keyring: &Path) -> Result<Findings, Admi
 
 /// Where there is no keyring, the log alone is checked.
 fn inspect(connection: &mut Connection, keyring: &Path) -> Result<Findings, AdminError> {
-    let (vault, mut tx) = (Keyring::load(keyring)?.as_ref().map(Vault::new), connection.read()?);
+    let vault = Keyring::load(keyring)?.as_ref().map(Vault::new);
+    let mut tx = connection.read()?;
     let findings = survey(&mut tx, vault.as_ref())?;
     if let Some(vault) = &vault {
         require_keys_unless_damaged(&mut tx, vault, &findings)?;
@@ -53,7 +54,8 @@ pub(crate) fn repair(site: &Site) -> Result<Repaired, AdminError> {
     let repaired = repair_all(&mut connection, &vault)?;
     if !repaired.mended.is_empty() {
         let mut tx = connection.write()?;
-        let (mended, left) = (repaired.mended.len(), repaired.left.damage.len());
+        let mended = repaired.mended.len();
+        let left = repaired.left.damage.len();
         Significant::Repaired { mended, left }.record(&mut tx, &vault, Timestamp::now())?;
         tx.commit()?;
     }

@@ -38,9 +38,11 @@ fn replace_pause(
     client: Option<&str>,
     then: impl FnOnce(&mut Tx<'_>, &Vault, bool) -> Result<(), Error>,
 ) -> Result<Pauses, AdminError> {
-    let (keyring, mut connection) = (Keyring::require(&site.keyring)?, site.store.connection(Purpose::Maintenance));
+    let keyring = Keyring::require(&site.keyring)?;
+    let mut connection = site.store.connection(Purpose::Maintenance);
     connection.migrate()?;
-    let (mut tx, vault) = (connection.write()?, Vault::new(&keyring));
+    let mut tx = connection.write()?;
+    let vault = Vault::new(&keyring);
     // Pausing a database that nothing deals from would only seem to work.
     Head::load(&mut tx, &vault, None)?.require_current(&keyring)?;
     let earlier: Vec<_> =

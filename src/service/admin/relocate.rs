@@ -21,7 +21,8 @@ enum Progress {
 /// Moves a log, with its origin and live shoes, into an empty store. The source never signs again. After a crash at
 /// any step at most one side is active, and running the move again finishes it.
 pub(crate) fn relocate(from: &Site, to: &Store) -> Result<Copied, AdminError> {
-    let (mut source, mut target) = (from.store.connection(Purpose::Maintenance), to.connection(Purpose::Maintenance));
+    let mut source = from.store.connection(Purpose::Maintenance);
+    let mut target = to.connection(Purpose::Maintenance);
     source.migrate()?;
     target.migrate()?;
     let arrived = target.read()?.head()?;

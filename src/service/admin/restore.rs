@@ -30,7 +30,8 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     let mut source = Store::sqlite(file.to_owned()).connection(Purpose::OldBackup);
     let mut source = source.read()?;
     let row = stored_head(&mut source)?;
-    let ((_, old), meta) = (open_own(&vault, &row.checkpoint)?, Meta::of(&row).unwrap_or_default());
+    let (_, old) = open_own(&vault, &row.checkpoint)?;
+    let meta = Meta::of(&row).unwrap_or_default();
     if is_cut_short(&mut source, old.size)? {
         return Err(Halt::HeadPutBack.into());
     }

@@ -38,13 +38,16 @@ pub(crate) struct Retired {
 /// Seals again, under the current key, every seed that `id` sealed, then drops `id`. It runs beside the service, a page
 /// at a time, and a crash leaves each shoe under one key or the other with both in the keyring.
 pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<Retired, AdminError> {
-    let (keyring, entropy) = (Keyring::require(&site.keyring)?, Entropy::new()?);
+    let keyring = Keyring::require(&site.keyring)?;
+    let entropy = Entropy::new()?;
     if keyring.position(id)? == 0 {
         return Err(AdminError::KeyInUse(id));
     }
-    let (vault, mut connection) = (Vault::new(&keyring), site.store.connection(Purpose::Maintenance));
+    let vault = Vault::new(&keyring);
+    let mut connection = site.store.connection(Purpose::Maintenance);
     connection.migrate()?;
-    let (mut rows, mut retired) = (ShoeRows::new(), Retired { resealed: 0, damage: Vec::new() });
+    let mut rows = ShoeRows::new();
+    let mut retired = Retired { resealed: 0, damage: Vec::new() };
     while !rows.is_done() {
         let mut tx = connection.write()?;
         let mut head = Head::load(&mut tx, &vault, None)?;

@@ -36,13 +36,13 @@ impl Dealer {
     pub(crate) fn start(site: &Site, queue: usize, entropy: Entropy, clock: Clock) -> Result<Self, Error> {
         let mut connection = site.store.connection(Purpose::Writer);
         let (vault, head) = site.open(&mut connection, &entropy, clock.now())?;
-        let (log_key, context) =
-            (head.signer().key().clone(), Arc::new(Context::new(vault, entropy, clock, head.size())));
+        let log_key = head.signer().key().clone();
+        let context = Arc::new(Context::new(vault, entropy, clock, head.size()));
         let mut threads = Threads::default();
         let queue = Queue::start(context.clone(), connection, head, queue, &mut threads)?;
         let lanes = Lanes::start(&site.store, &context, &queue.confirmer(), &mut threads)?;
-        let (self_checker, self_check_turn) =
-            (Arc::new(SelfChecker::new(context.clone())), Arc::new(Semaphore::new(1)));
+        let self_checker = Arc::new(SelfChecker::new(context.clone()));
+        let self_check_turn = Arc::new(Semaphore::new(1));
         Ok(Self {
             context,
             site: site.clone(),

@@ -76,7 +76,9 @@ impl SelfChecker {
 /// On Linux this reads the file that is running, even after an upgrade has put another at its path.
 fn executable_sha256() -> std::io::Result<Hash> {
     let path = if cfg!(target_os = "linux") { "/proc/self/exe".into() } else { std::env::current_exe()? };
-    let (mut file, mut hasher, mut block) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    let mut file = std::fs::File::open(path)?;
+    let mut hasher = Sha256::new();
+    let mut block = vec![0; 1 << 16];
     loop {
         match file.read(&mut block)? {
             0 => return Ok(Hash(hasher.finalize().into())),

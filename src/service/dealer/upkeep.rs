@@ -31,7 +31,9 @@ impl Dealer {
 
     pub(crate) async fn self_check(&self, occasion: Occasion) -> Result<SelfCheck, Error> {
         let turn = self.self_check_turn.clone().try_acquire_owned().map_err(|_| Error::Overloaded)?;
-        let (checker, queue, time) = (self.self_checker.clone(), self.queue.clone(), self.now());
+        let checker = self.self_checker.clone();
+        let queue = self.queue.clone();
+        let time = self.now();
         // All of it in the task, which goes on if the caller leaves.
         let task = tokio::task::spawn_blocking(move || {
             let check = checker.run(occasion);

@@ -25,8 +25,8 @@ pub(crate) struct EventPage {
 
 impl Reader<'_> {
     pub(crate) fn events(&mut self, from: u64, limit: u64) -> Result<EventPage, Error> {
-        let (mut page, mut budget) =
-            (EventPage { events: Vec::new(), damaged: Vec::new(), next: from }, Budget::default());
+        let mut page = EventPage { events: Vec::new(), damaged: Vec::new(), next: from };
+        let mut budget = Budget::default();
         while !budget.is_spent() {
             let room = (limit - (page.next - from).min(limit)).min(ROWS_AT_ONCE as u64);
             let run = EventRun::read(&mut self.tx, &self.vault, page.next, room)?;

@@ -82,7 +82,8 @@ fn start_lane(
     let (sender, queue) = mpsc::sync_channel::<Job>(QUEUE);
     let queue = Arc::new(Mutex::new(queue));
     for _ in 0..THREADS {
-        let (connection, queue) = (store.connection(Purpose::Reader), queue.clone());
+        let connection = store.connection(Purpose::Reader);
+        let queue = queue.clone();
         let mut session = Session { connection, context: context.clone(), confirmer: confirmer.clone(), head: None };
         threads.spawn("reader", move || {
             if lane != Lane::Owners {

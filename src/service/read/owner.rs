@@ -101,7 +101,8 @@ impl Reader<'_> {
     }
 
     pub(crate) fn shoes(&mut self, owner: &str, filter: &ShoeFilter) -> Result<ShoePage, Error> {
-        let (mut page, mut budget) = (ShoePage::default(), Budget::default());
+        let mut page = ShoePage::default();
+        let mut budget = Budget::default();
         if let Some(reference) = &filter.reference {
             // Here damage is an error: an empty list would say that the reference is free.
             for row in self.tx.shoes_by_reference(&[(owner, reference)])? {

@@ -43,7 +43,8 @@ impl Reader<'_> {
 
     /// Any width that the log has reached is served, so every checkpoint ever signed stays checkable.
     pub(crate) fn tile(&mut self, tile: Tile) -> Result<ServedTile, Error> {
-        let (head, width) = (self.head()?, usize::from(tile.width));
+        let head = self.head()?;
+        let width = usize::from(tile.width);
         if Tile::at(tile.kind, tile.index, head.size()).is_none_or(|widest| widest.width < tile.width) {
             return Err(Error::NoSuchTile);
         }

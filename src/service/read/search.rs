@@ -79,7 +79,8 @@ impl Reader<'_> {
             None => id_prefix(search.since.map_or(0, |since| since.0.saturating_sub(ID_LEAD_MILLIS))),
         };
         let end = id_prefix(search.until.map_or(i64::MAX, |until| until.0));
-        let (mut page, mut budget) = (FoundShoes::default(), Budget::default());
+        let mut page = FoundShoes::default();
+        let mut budget = Budget::default();
         loop {
             let (rows, are_all) = match &search.reference {
                 Some(reference) => (self.shoes_named(search.client.as_deref(), reference, &first)?, true),

@@ -42,7 +42,8 @@ enum Shuffle<'a> {
 impl<'a> Shuffle<'a> {
     /// Checks the seed against its commitment, and shuffles as the shoe was, if it has been.
     fn of(record: &Record, id: &'a str, Secrets { pack, seed }: &'a Secrets) -> Result<Option<Self>, Error> {
-        let (fixed, seeds) = (&record.fixed, record.fixed.commitment.map(|_| &record.client_seeds[..]));
+        let fixed = &record.fixed;
+        let seeds = record.fixed.commitment.map(|_| &record.client_seeds[..]);
         let (seed_commitment, shuffle) = match fixed.options.protocol {
             Protocol::V1 => {
                 let shoe = Committed::new(id, pack, seed)?;
@@ -80,7 +81,8 @@ impl Unsealed {
         vault: &Vault,
         prove: impl FnOnce(&Self, &Proofs<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let (id, mut shoe) = (id_text(record.id()), Self { secrets: record.secrets(vault)?, record, order: None });
+        let id = id_text(record.id());
+        let mut shoe = Self { secrets: record.secrets(vault)?, record, order: None };
         let shuffle = Shuffle::of(&shoe.record, &id, &shoe.secrets)?.ok_or(Error::NothingDealtTo)?;
         shoe.order = Some(shuffle.order());
         let tree = match &shuffle {
@@ -133,7 +135,9 @@ impl Proofs<'_> {
         let proof = match &self.tree {
             Tree::V1(tree) => {
                 positions.iter().map(|&position| tree.prove(position)).collect::<Option<_>>().map(|cards| {
-                    let (id, size, seeds) = (id_text(record.id()), record.shoe.size(), record.client_seeds.clone());
+                    let id = id_text(record.id());
+                    let size = record.shoe.size();
+                    let seeds = record.client_seeds.clone();
                     Document::CardProof(CardProof::new(
                         id,
                         size,

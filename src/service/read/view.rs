@@ -172,7 +172,9 @@ pub(crate) struct Extras {
 
 impl DrawView {
     fn new(shoe: &Unsealed, logged: &LoggedDraw) -> Self {
-        let (record, draw, positions) = (&shoe.record, logged.draw.clone(), logged.positions());
+        let record = &shoe.record;
+        let draw = logged.draw.clone();
+        let positions = logged.positions();
         Self {
             position: draw.position,
             count: draw.count,

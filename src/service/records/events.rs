@@ -103,7 +103,8 @@ impl Significant {
             }
             event["changed"] = changed.into();
         }
-        (event["seq"], event["time"]) = (seq.into(), json!(time));
+        event["seq"] = seq.into();
+        event["time"] = json!(time);
         if let Some(members) = event.as_object_mut() {
             members.retain(|_, value| !value.is_null());
         }

@@ -55,7 +55,9 @@ fn place<T: PartialEq>(list: &[T], item: T) -> u32 {
 
 impl<'a> Stored<'a> {
     pub(super) fn of(record: &'a Record) -> Self {
-        let (fixed, options, shoe) = (&record.fixed, &record.fixed.options, record.shoe);
+        let fixed = &record.fixed;
+        let options = &record.fixed.options;
+        let shoe = record.shoe;
         Self {
             id: fixed.id,
             owner: &fixed.owner,

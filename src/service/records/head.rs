@@ -158,7 +158,8 @@ impl Head {
                 if !height.is_multiple_of(TILE_HEIGHT) {
                     return;
                 }
-                let (level, start) = ((height / TILE_HEIGHT) as u8, index >> height);
+                let level = (height / TILE_HEIGHT) as u8;
+                let start = index >> height;
                 match runs.iter_mut().rfind(|run| run.level == level) {
                     Some(run) if !start.is_multiple_of(TILE_WIDTH) => run.hashes.extend(hash),
                     _ => runs.push(HashRun { level, start, hashes: hash.to_vec() }),

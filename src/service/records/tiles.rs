@@ -130,7 +130,8 @@ impl Tiles {
 /// A complete node as the stored hashes give it, unchecked.
 pub(super) fn stored_node(tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Option<Hash>, Error> {
     let (level, tile, (within, place)) = locate(height, index);
-    let (first, end) = (place << within, (place + 1) << within);
+    let first = place << within;
+    let end = (place + 1) << within;
     let start = tile * TILE_WIDTH;
     Ok(root_of(&tx.hashes(level, start..start + end as u64)?[first..]))
 }

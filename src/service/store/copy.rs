@@ -30,7 +30,9 @@ impl Tx<'_> {
     }
 
     fn copy_table(&mut self, table: &'static Table, target: &mut Tx<'_>) -> Result<(), StoreError> {
-        let (name, columns, key) = (table.name, table.column_list(), table.columns[0].0);
+        let name = table.name;
+        let columns = table.column_list();
+        let key = table.columns[0].0;
         let sql = format!("SELECT {columns} FROM {name} WHERE {key} >= $1 ORDER BY {key} LIMIT {PAGE_ROWS}");
         let mut next = Some(i64::MIN);
         while let Some(from) = next {
@@ -47,7 +49,8 @@ impl Tx<'_> {
     fn free_taken_references(&mut self, table: &Table, page: &mut [Vec<Owned>]) -> Result<(), StoreError> {
         // A reference is unique within the column before it: a shoe's owner, or a draw's shoe.
         let Some(reference) = table.columns.iter().position(|(name, _)| *name == "reference") else { return Ok(()) };
-        let (name, scope) = (table.name, reference - 1);
+        let name = table.name;
+        let scope = reference - 1;
         let within = table.columns[scope].0;
         let sql = format!("SELECT {within}, reference FROM {name} WHERE {within} = $1 AND reference = $2");
         let named = page.iter().filter(|row| row[reference] != Owned::Null);

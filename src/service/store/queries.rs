@@ -105,7 +105,8 @@ impl Tx<'_> {
     /// What is stored for each of `indexes`, which start at the start of a tile.
     pub(crate) fn hashes(&mut self, level: u8, indexes: Range<u64>) -> Rows<Option<Hash>> {
         let sql = "SELECT place, run FROM hashes WHERE place >= $1 AND place < $2 ORDER BY place";
-        let (start, end) = (place(level, indexes.start), place(level, indexes.end));
+        let start = place(level, indexes.start);
+        let end = place(level, indexes.end);
         let mut found = vec![None; (end - start) as usize];
         for (place, run) in self.select(sql, &[[Value::Int(start), Value::Int(end)]], keyed_blob)? {
             let slots = found.iter_mut().skip(place.wrapping_sub(start) as usize);

@@ -120,8 +120,10 @@ impl Tx<'_> {
             [int(draw.log_index), int(draw.shoe), text(draw.reference.as_deref()), Bytes(&draw.tag)]
         })?;
         self.put(Insert, &SHOES, &changes.new_shoes, |shoe| {
-            let (state, expires_at) = (int(shoe.state as u64), Value::Int(shoe.expires_at.0));
-            let (owner, reference) = (text(Some(shoe.owner)), text(shoe.reference));
+            let state = int(shoe.state as u64);
+            let expires_at = Value::Int(shoe.expires_at.0);
+            let owner = text(Some(shoe.owner));
+            let reference = text(shoe.reference);
             [Value::Int(shoe.key), Bytes(shoe.id), owner, reference, state, expires_at, Bytes(&shoe.record)]
         })?;
         self.put(Update, &SHOE_STATES, &changes.moved_shoes, |shoe| {

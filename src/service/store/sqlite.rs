@@ -158,7 +158,8 @@ impl Engine for Sqlite {
     }
 
     fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
-        let (width, mut rest) = (table.columns.len(), values);
+        let width = table.columns.len();
+        let mut rest = values;
         // Several rows to a statement share its setup. Few sizes, so that each stays prepared.
         for &rows in if write == Write::Insert { &[16, 4, 1][..] } else { &[1] } {
             let groups = rest.chunks_exact(rows * width);

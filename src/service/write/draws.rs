@@ -88,8 +88,9 @@ impl Batch<'_> {
             return Ok(());
         }
         let record = self.record(slot);
-        let (id, pack, protocol) =
-            (id_text(record.id()), record.secrets(self.vault)?.pack, record.fixed.options.protocol);
+        let id = id_text(record.id());
+        let pack = record.secrets(self.vault)?.pack;
+        let protocol = record.fixed.options.protocol;
         let most_bytes = |order: &DrawOrder| {
             let count = usize::from(order.count);
             let proof = || protocol.longest_card_proof(&id, &pack, &record.client_seeds, count);
@@ -107,10 +108,8 @@ impl Batch<'_> {
         let DrawOrder { count, burn, to, reference, encrypt_to, play, .. } = order;
         let draw = Draw { position: self.record(slot).shoe.dealt(), count, burn, to, reference };
         let record = self.log(slot, Event::drawn(draw.clone(), encrypt_to), play)?;
-        let (first_index, logged) = (
-            record.first_index,
-            LoggedDraw { shoe: record.id(), log_index: record.latest_index, draw, encrypt_to, play },
-        );
+        let first_index = record.first_index;
+        let logged = LoggedDraw { shoe: record.id(), log_index: record.latest_index, draw, encrypt_to, play };
         let entry = self.changes.entries.last().map_or("", |(_, entry)| entry);
         self.changes.draws.push(logged.to_row(first_index, entry.as_bytes(), self.vault));
         self.loaded.add_draw(slot, &logged);

@@ -95,7 +95,8 @@ impl Loaded {
     }
 
     fn load_draws(&mut self, tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) -> Result<(), Error> {
-        let (mut names, mut ids) = (Vec::new(), HashMap::new());
+        let mut names = Vec::new();
+        let mut ids = HashMap::new();
         for command in commands {
             let Some(slot) = command.shoe().and_then(|id| self.shoe(id).ok()) else { continue };
             let Slot { record, before } = &self.slots[slot];
@@ -106,7 +107,8 @@ impl Loaded {
             ids.insert(record.first_index, record.id());
         }
         for row in tx.draws_by_reference(&names)? {
-            let (shoe, found) = (row.shoe as u64, LoggedDraw::open(&row, vault));
+            let shoe = row.shoe as u64;
+            let found = LoggedDraw::open(&row, vault);
             let is_named_by_row = |logged: &LoggedDraw| {
                 let reference = logged.draw.reference.as_deref().map(str::as_bytes);
                 ids.get(&shoe) == Some(&logged.shoe) && reference == row.reference.as_deref()

@@ -38,7 +38,8 @@ impl Queue {
         capacity: usize,
         threads: &mut Threads,
     ) -> Result<Self, Error> {
-        let (health, (jobs, waiting)) = (Arc::new(Health::new()), mpsc::channel(capacity));
+        let health = Arc::new(Health::new());
+        let (jobs, waiting) = mpsc::channel(capacity);
         health.metrics.committed(head.size(), 0, Duration::ZERO);
         let acknowledged = Arc::new(Acknowledged::default());
         let mut sequencer = Sequencer {

@@ -33,7 +33,8 @@ impl<'a> Batch<'a> {
     }
 
     fn apply(&mut self, command: Command) -> Result<Applied, Error> {
-        let (next_index, mut draws) = (self.next_index(), Vec::new());
+        let next_index = self.next_index();
+        let mut draws = Vec::new();
         let slot = match command {
             Command::Create { draft, size } => self.create(*draft, size)?,
             Command::Expire { id, restored } => {
@@ -97,9 +98,11 @@ impl<'a> Batch<'a> {
         };
         let event = Event::committed(terms, options.protocol);
         let entry = Entry { id: id_text(draft.id()), seq: 0, time: self.now, event };
-        let (shoe, index) = (Shoe::begin(&entry)?, self.next_index());
+        let shoe = Shoe::begin(&entry)?;
+        let index = self.next_index();
         self.changes.entries.push((index, entry.to_text()));
-        let (client_seeds, milestones) = (Vec::new(), Vec::new());
+        let client_seeds = Vec::new();
+        let milestones = Vec::new();
         let record = Record {
             fixed: draft,
             created_at: self.now,
@@ -122,13 +125,15 @@ impl<'a> Batch<'a> {
         require_promised(&client_seeds, &record.fixed.options.client_seed_hashes)?;
         let commitment = match record.fixed.options.protocol {
             Protocol::V1 => {
-                let (id, secrets) = (id_text(record.id()), record.secrets(self.vault)?);
+                let id = id_text(record.id());
+                let secrets = record.secrets(self.vault)?;
                 Committed::new(&id, &secrets.pack, &secrets.seed)?.shuffle(&client_seeds)?.commitment()
             }
             Protocol::V2 => v2::commitment(record.fixed.seed_commitment, &client_seeds)?,
         };
         let record = self.log(slot, Event::Shuffled { commitment }, None)?;
-        (record.fixed.commitment, record.client_seeds) = (Some(commitment), client_seeds);
+        record.fixed.commitment = Some(commitment);
+        record.client_seeds = client_seeds;
         Ok(())
     }
 

@@ -80,7 +80,10 @@ impl Sequencer {
 
     /// Every answer waits for the commit. So do refusals and replays, as they may rest on what is not yet durable.
     pub(super) fn work_through(&mut self, jobs: impl Iterator<Item = Job>) {
-        let (mut work, mut commands, mut sweeps, mut readers) = (Work::default(), Vec::new(), Vec::new(), Vec::new());
+        let mut work = Work::default();
+        let mut commands = Vec::new();
+        let mut sweeps = Vec::new();
+        let mut readers = Vec::new();
         for job in jobs {
             match job {
                 // A caller that has given up is told nothing, so doing nothing for it is safe and sheds load.
@@ -109,8 +112,11 @@ impl Sequencer {
     }
 
     fn transact(&mut self, Work { mut commands, sweeps, seen }: Work) -> Result<Done, Error> {
-        let (context, started, recovering) = (&*self.context, Instant::now(), self.health.fault().is_some());
-        let (vault, durable) = (context.vault(), self.acknowledged.latest());
+        let context = &*self.context;
+        let started = Instant::now();
+        let recovering = self.health.fault().is_some();
+        let vault = context.vault();
+        let durable = self.acknowledged.latest();
         let durable = durable.map(|head| head.tree().clone()).unwrap_or_default();
         let mut tx = self.connection.write_expecting(&|tx| {
             Head::rehearse(tx, seen.iter().chain([&durable]));
@@ -127,7 +133,8 @@ impl Sequencer {
         }
         let seen = seen.iter().map(|tree| require_kept(&head, tree, &mut tx)).collect();
 
-        let (now, asked) = (context.clock.now(), commands.len());
+        let now = context.clock.now();
+        let asked = commands.len();
         if !sweeps.is_empty() {
             self.health.metrics.pauses.set(tx.pause_events()?.len() as i64);
         }

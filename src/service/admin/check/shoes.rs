@@ -38,7 +38,9 @@ pub(super) struct ShoeCheck<'a> {
 
 impl ShoeCheck<'_> {
     pub(super) fn run(&self, tx: &mut Tx<'_>, findings: &mut Findings) -> Result<Irregular, Error> {
-        let (mut rows, mut irregular, mut count) = (ShoeRows::new(), Irregular::new(), 0);
+        let mut rows = ShoeRows::new();
+        let mut irregular = Irregular::new();
+        let mut count = 0;
         let mut keys_in_use = Vec::new();
         while !rows.is_done() {
             for row in rows.next_page(tx)? {
@@ -73,7 +75,8 @@ impl ShoeCheck<'_> {
     }
 
     fn check(&self, row: &StoredShoe, record: &Record, findings: &mut Findings) {
-        let (id, key) = (record.id(), record.fixed.sealed.key);
+        let id = record.id();
+        let key = record.fixed.sealed.key;
         if !record.is_filed_as(row) {
             findings.add(Fault::ColumnsWrong.found().in_shoe(id).mended_by(Mend::Shoe { key: row.key }));
         }

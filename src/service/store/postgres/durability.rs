@@ -65,7 +65,9 @@ fn require_no_hazard(answers: &[SimpleQueryMessage], allow_fsync_off: bool) -> R
     });
     let row = last_row.ok_or_else(|| StoreError::Failed("PostgreSQL did not give its settings".into()))?;
     let holds = |column: usize| !matches!(row.try_get(column), Ok(Some("f")));
-    let (read_only, fsync_off, standby_ignored) = (holds(0), holds(1), holds(2));
+    let read_only = holds(0);
+    let fsync_off = holds(1);
+    let standby_ignored = holds(2);
     // Failing here, and not at the first write, makes the caller look for the primary again.
     if read_only {
         return Err(StoreError::Failed("PostgreSQL has been made read-only".into()));
@@ -90,7 +92,8 @@ fn require_no_hazard(answers: &[SimpleQueryMessage], allow_fsync_off: bool) -> R
 pub(super) fn outwait_start_up(session: &mut Session) -> Result<(), StoreError> {
     let sql = "SELECT current_setting('server_version_num')::int, current_setting('synchronous_standby_names') <> ''";
     let row = session.link.run(session.client.query_typed_one(sql, &[]))?;
-    let (version, has_standbys) = (row.try_get(0)?, row.try_get(1)?);
+    let version = row.try_get(0)?;
+    let has_standbys = row.try_get(1)?;
     if has_standbys && has_start_up_race(version) {
         tracing::warn!(version, "just after it starts, this PostgreSQL may not wait for its standby; update it");
         std::thread::sleep(START_UP_GRACE);
@@ -100,7 +103,8 @@ pub(super) fn outwait_start_up(session: &mut Session) -> Result<(), StoreError> 
 
 /// Mended by the updates of May 2025.
 pub(super) fn has_start_up_race(server_version_num: i32) -> bool {
-    let (major, minor) = (server_version_num / 10_000, server_version_num % 10_000);
+    let major = server_version_num / 10_000;
+    let minor = server_version_num % 10_000;
     match major {
         ..=12 => true,
         13 => minor < 21,

@@ -78,7 +78,8 @@ impl Postgres {
     /// The rows of each query, as they are after the writes that were waiting.
     fn fetch<'q>(&mut self, queries: impl Iterator<Item = &'q Query>) -> Result<Vec<Vec<Row>>, StoreError> {
         let queries = Vec::from_iter(queries);
-        let (reads, unsent) = (Read::all(&queries, |sql| self.prepare(sql))?, std::mem::take(&mut self.unsent));
+        let reads = Read::all(&queries, |sql| self.prepare(sql))?;
+        let unsent = std::mem::take(&mut self.unsent);
         let Session { client, link } = &mut self.session;
         Ok(link.run(try_join(write_all(client, &unsent), read_all(client, &reads)))?.1)
     }
@@ -155,7 +156,8 @@ impl Engine for Postgres {
 
     fn commit(&mut self) -> Result<(), StoreError> {
         self.fetched.clear();
-        let (Session { client, link }, unsent) = (&mut self.session, std::mem::take(&mut self.unsent));
+        let Session { client, link } = &mut self.session;
+        let unsent = std::mem::take(&mut self.unsent);
         match self.access {
             Access::Read => link.run(client.batch_execute("COMMIT")),
             Access::Write => durability::commit(client, link, self.target.allow_fsync_off, write_all(client, &unsent)),

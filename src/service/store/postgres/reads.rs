@@ -68,7 +68,8 @@ fn kinds(query: &Query) -> impl Iterator<Item = Kind> {
 
 /// `OFFSET 0` keeps the planner from turning the lookups into a join, which it might run by scanning the table.
 fn joint_sql(query: &Query) -> String {
-    let (arrays, each) = (array_parameters(kinds(query)), query.sql.replace('$', "asked.p"));
+    let arrays = array_parameters(kinds(query));
+    let each = query.sql.replace('$', "asked.p");
     let names: String = (1..=query.parameters.len()).map(|n| format!("p{n}, ")).collect();
     format!(
         "SELECT found.*, asked.{ASKER} FROM unnest({arrays}) WITH ORDINALITY AS asked ({names}{ASKER}), \

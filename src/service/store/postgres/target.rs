@@ -111,7 +111,8 @@ impl Place {
 }
 
 fn places(options: &mut Options) -> Result<Vec<Place>, UrlError> {
-    let (hosts, addresses) = (options.take_list("host")?, options.take_list("hostaddr")?);
+    let hosts = options.take_list("host")?;
+    let addresses = options.take_list("hostaddr")?;
     let ports = options.take_list("port")?;
     let count = hosts.len().max(addresses.len()).max(1);
     if !hosts.is_empty() && !addresses.is_empty() && hosts.len() != addresses.len() {
@@ -122,7 +123,8 @@ fn places(options: &mut Options) -> Result<Vec<Place>, UrlError> {
     }
     let place = |index: usize| {
         let given = |item: &&String| !item.is_empty();
-        let (host, address) = (hosts.get(index).filter(given), addresses.get(index).filter(given));
+        let host = hosts.get(index).filter(given);
+        let address = addresses.get(index).filter(given);
         let port = ports.get(index).or(ports.first()).filter(given);
         Ok(Place {
             host: host.or(address).map_or(DEFAULT_SOCKET_FOLDER, String::as_str).to_owned(),

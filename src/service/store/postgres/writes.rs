@@ -38,7 +38,9 @@ pub(super) async fn write_all(client: &Client, writes: &[Rows]) -> Result<(), Er
 /// The commit is sent before this is answered, so it is the server that must fail it if a row is left out.
 pub(super) fn write_sql(write: Write, table: &Table) -> String {
     let arrays = array_parameters(table.columns.iter().map(|&(_, kind)| kind));
-    let (name, columns, key) = (table.name, table.column_list(), table.columns[0].0);
+    let name = table.name;
+    let columns = table.column_list();
+    let key = table.columns[0].0;
     let change = match write {
         Write::Insert => format!("INSERT INTO {name} ({columns}) SELECT * FROM unnest({arrays})"),
         Write::Update => {
