@@ -24,7 +24,7 @@ pub(super) struct Backup {
 impl Backup {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let BackedUp { copied: Copied { checkpoint, findings }, has_ended } =
-            admin::backup(&self.located.storage()?.existing_site()?, &self.file)?;
+            admin::backup(&self.located.storage()?.existing_location()?, &self.file)?;
         let size = checkpoint.size;
         let origin = checkpoint.origin;
         let file = self.file.display();

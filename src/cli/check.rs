@@ -62,12 +62,12 @@ impl Check {
     fn check(self) -> anyhow::Result<Repaired> {
         let storage = self.located.storage()?;
         let left = match &self.backup {
-            _ if self.repair => return Ok(admin::repair(&storage.existing_site()?)?),
+            _ if self.repair => return Ok(admin::repair(&storage.existing_location()?)?),
             Some(file) => {
                 ensure!(file.is_file(), "there is no backup at {}", file.display());
                 admin::check_backup(file, &storage.keyring())?
             }
-            None => admin::check(&storage.existing_site()?)?,
+            None => admin::check(&storage.existing_location()?)?,
         };
         if left.shoes.is_none() && left.damage.is_empty() {
             let keyring = storage.keyring();

@@ -50,7 +50,7 @@ impl Keys {
                 format!("Key {id} seals new seeds from the service's next start or SIGHUP.")
             }
             Self::Retire(Named { id, located }) => {
-                let Retired { resealed, damage } = admin::retire_key(&located.storage()?.existing_site()?, id)?;
+                let Retired { resealed, damage } = admin::retire_key(&located.storage()?.existing_location()?, id)?;
                 warn_of(&damage);
                 format!(
                     "Sealed {resealed} seeds again and dropped key {id}. Take a new backup: older ones need that key."

@@ -55,13 +55,13 @@ impl Pause {
                 quoted(name)
             );
         }
-        report(&admin::pause(&settings.storage.existing_site()?, self.client, self.reason, Timestamp::now())?)
+        report(&admin::pause(&settings.storage.existing_location()?, self.client, self.reason, Timestamp::now())?)
     }
 }
 
 impl Resume {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        let pauses = admin::resume(&self.located.storage()?.existing_site()?, self.client, Timestamp::now())?;
+        let pauses = admin::resume(&self.located.storage()?.existing_location()?, self.client, Timestamp::now())?;
         print(if pauses.was_paused { "Resumed." } else { "There was no such pause." })?;
         report(&pauses)
     }

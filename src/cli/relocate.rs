@@ -30,7 +30,7 @@ pub(super) struct Relocate {
 impl Relocate {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let from = self.located.storage()?;
-        let source = from.existing_site()?;
+        let source = from.existing_location()?;
         let keyring = Some(source.keyring.clone());
         let to = Storage {
             database_url: self.to_database_url,
@@ -39,7 +39,7 @@ impl Relocate {
             keyring,
             ..from
         };
-        let Copied { checkpoint: head, findings } = admin::relocate(&source, &to.new_site()?.store)?;
+        let Copied { checkpoint: head, findings } = admin::relocate(&source, &to.new_location()?.store)?;
         print(format_args!(
             "Moved {} entries of {}. Start the service on the new database with the same keyring, {}.",
             head.size,

@@ -26,8 +26,8 @@ pub(super) struct Restore {
 impl Restore {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         anyhow::ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
-        let site = self.located.storage()?.new_site()?;
-        let Restored { old, key, ended_shoes, repaired } = admin::restore(&self.file, &site, Timestamp::now())?;
+        let location = self.located.storage()?.new_location()?;
+        let Restored { old, key, ended_shoes, repaired } = admin::restore(&self.file, &location, Timestamp::now())?;
         repaired.mended.iter().try_for_each(|damage| print(format_args!("Repaired {damage}")))?;
         warn_of(&repaired.left.damage);
         print(format_args!(

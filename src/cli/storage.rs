@@ -7,7 +7,7 @@ use anyhow::{Context, bail, ensure};
 
 use super::settings::{Storage, read_small};
 use crate::files::folder_of;
-use crate::service::records::Site;
+use crate::service::records::Location;
 use crate::service::store::{PostgresTarget, Store};
 
 const DATABASE_FILE: &str = "croupier.db";
@@ -43,27 +43,27 @@ impl Storage {
         Ok(settings)
     }
 
-    /// The site of a log that may not exist yet, with its folders made.
-    pub(super) fn new_site(&self) -> anyhow::Result<Site> {
+    /// The location of a log that may not exist yet, with its folders made.
+    pub(super) fn new_location(&self) -> anyhow::Result<Location> {
         self.keyring().parent().map(private_folder).transpose()?;
         if self.database_url()?.is_none() {
             private_folder(self.data_dir())?;
         }
-        self.site()
+        self.location()
     }
 
-    /// The site of a log that must exist, so that a mistyped folder is not quietly given an empty database.
-    pub(super) fn existing_site(&self) -> anyhow::Result<Site> {
+    /// The location of a log that must exist, so that a mistyped folder is not quietly given an empty database.
+    pub(super) fn existing_location(&self) -> anyhow::Result<Location> {
         let file = self.data_dir().join(DATABASE_FILE);
         ensure!(
             self.database_url()?.is_some() || file.exists(),
             "there is no database at {}; see --data-dir",
             file.display()
         );
-        self.site()
+        self.location()
     }
 
-    fn site(&self) -> anyhow::Result<Site> {
+    fn location(&self) -> anyhow::Result<Location> {
         let store = match self.database_url()? {
             Some(url) => {
                 let target = PostgresTarget::new(&url, self.database_ca.as_deref())?;
@@ -71,7 +71,7 @@ impl Storage {
             }
             None => Store::sqlite(self.data_dir().join(DATABASE_FILE)),
         };
-        Ok(Site { store, keyring: self.keyring(), origin: self.origin.clone() })
+        Ok(Location { store, keyring: self.keyring(), origin: self.origin.clone() })
     }
 }
 

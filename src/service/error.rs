@@ -132,6 +132,8 @@ pub(crate) enum Halt {
 }
 
 impl Error {
+    pub(crate) const RECORD_AHEAD_OF_LOG: Self = Self::Tampered("a shoe's record is ahead of the log");
+
     /// Whether this, met while reading one shoe, says nothing of the others, so that a list can go on without it.
     pub(crate) fn is_of_one_shoe(&self) -> bool {
         matches!(self, Self::Tampered(_) | Self::Key(KeyError::Lacks(_)) | Self::Halted(Halt::NewerRecord))

@@ -24,10 +24,16 @@ impl Threads {
 
 impl Drop for Threads {
     fn drop(&mut self) {
-        self.0.drain(..).for_each(|thread| drop(thread.join()));
+        for thread in self.0.drain(..) {
+            // A thread that panicked has already said why.
+            let _ = thread.join();
+        }
     }
 }
 
 pub(crate) async fn wait<T>(answer: oneshot::Receiver<Result<T, Error>>) -> Result<T, Error> {
-    tokio::time::timeout(ANSWER_WAIT, answer).await.ok().and_then(Result::ok).unwrap_or(Err(Error::TimedOut))
+    match tokio::time::timeout(ANSWER_WAIT, answer).await {
+        Ok(Ok(outcome)) => outcome,
+        _ => Err(Error::TimedOut),
+    }
 }

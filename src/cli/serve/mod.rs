@@ -57,7 +57,7 @@ impl Serve {
             let _inside = runtime.enter();
             (listen(&serving, &clients, certificate.clone())?, process::stop_signal()?, Hangups::new()?)
         };
-        let dealer = Dealer::start(&storage.new_site()?, serving.queue(), Entropy::new()?, Clock::system())?;
+        let dealer = Dealer::start(&storage.new_location()?, serving.queue(), Entropy::new()?, Clock::system())?;
         let app = App::new(dealer, clients, limits);
 
         let settings = storage.without_secrets()?.into_iter().chain(serving.given()).collect();

@@ -6,7 +6,7 @@ use super::copy::{Copied, copy, own_keyring};
 use super::error::AdminError;
 use crate::files::{folder_of, persist};
 use crate::service::keys::Vault;
-use crate::service::records::{Meta, Site, Status, stored_head};
+use crate::service::records::{Location, Meta, Status, stored_head};
 use crate::service::store::{Purpose, Store};
 
 pub(crate) struct BackedUp {
@@ -16,15 +16,15 @@ pub(crate) struct BackedUp {
 }
 
 /// Writes a snapshot of a log, running or not, to a new SQLite file. It needs no keyring and holds none.
-pub(crate) fn backup(site: &Site, file: &Path) -> Result<BackedUp, AdminError> {
+pub(crate) fn backup(location: &Location, file: &Path) -> Result<BackedUp, AdminError> {
     let unwritable = |why| AdminError::BackupUnwritable { file: file.into(), why };
     if file.exists() {
         return Err(AdminError::BackupExists(file.into()));
     }
-    let mut source = site.store.connection(Purpose::Inspect);
+    let mut source = location.store.connection(Purpose::Inspect);
     source.migrate()?;
     let mut source = source.read()?;
-    let keyring = own_keyring(&site.keyring, &mut source)?;
+    let keyring = own_keyring(&location.keyring, &mut source)?;
     let partial = tempfile::NamedTempFile::new_in(folder_of(file)).map_err(unwritable)?;
     let copied = {
         let mut target = Store::sqlite(partial.path().to_owned()).connection(Purpose::NewBackup);

@@ -2,22 +2,22 @@
 
 use std::path::Path;
 
-use super::check::{Damage, Findings, Repaired, Workplace, repair_all, survey};
+use super::check::{Damage, Findings, RepairTarget, Repaired, repair_all, survey};
 use super::error::AdminError;
 use super::rotation::PAUSE;
 use crate::log::Timestamp;
 use crate::service::error::Error;
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{Meta, Significant, Site, stored_head};
+use crate::service::records::{AuditEvent, Location, Meta, stored_head};
 use crate::service::store::{Connection, Purpose, Store, Tx};
 
 /// Few enough that dealing, which waits for the same lock, is held up for milliseconds.
 const MENDS_AT_ONCE: usize = 32;
 
-pub(crate) fn check(site: &Site) -> Result<Findings, AdminError> {
-    let mut connection = site.store.connection(Purpose::Inspect);
+pub(crate) fn check(location: &Location) -> Result<Findings, AdminError> {
+    let mut connection = location.store.connection(Purpose::Inspect);
     connection.migrate()?;
-    inspect(&mut connection, &site.keyring)
+    inspect(&mut connection, &location.keyring)
 }
 
 pub(crate) fn check_backup(file: &Path, keyring: &Path) -> Result<Findings, AdminError> {
@@ -47,16 +47,16 @@ pub(super) fn require_keys(vault: &Vault, meta: &Meta) -> Result<(), AdminError>
     }
 }
 
-pub(crate) fn repair(site: &Site) -> Result<Repaired, AdminError> {
-    let vault = Vault::new(&Keyring::require(&site.keyring)?);
-    let mut connection = site.store.connection(Purpose::Maintenance);
+pub(crate) fn repair(location: &Location) -> Result<Repaired, AdminError> {
+    let vault = Vault::new(&Keyring::require(&location.keyring)?);
+    let mut connection = location.store.connection(Purpose::Maintenance);
     connection.migrate()?;
     let repaired = repair_all(&mut connection, &vault)?;
     if !repaired.mended.is_empty() {
         let mut tx = connection.write()?;
         let mended = repaired.mended.len();
         let left = repaired.left.damage.len();
-        Significant::Repaired { mended, left }.record(&mut tx, &vault, Timestamp::now())?;
+        AuditEvent::Repaired { mended, left }.record(&mut tx, &vault, Timestamp::now())?;
         tx.commit()?;
     }
     require_keys_unless_damaged(&mut connection.read()?, &vault, &repaired.left)?;
@@ -64,7 +64,7 @@ pub(crate) fn repair(site: &Site) -> Result<Repaired, AdminError> {
 }
 
 /// Beside the service: checks take no lock, and repairs take it briefly.
-impl Workplace for Connection {
+impl RepairTarget for Connection {
     fn survey(&mut self, vault: &Vault) -> Result<Findings, Error> {
         survey(&mut self.read()?, Some(vault))
     }

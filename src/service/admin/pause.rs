@@ -4,7 +4,7 @@ use super::error::AdminError;
 use crate::log::Timestamp;
 use crate::service::error::Error;
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{Head, Pause, Significant, Site};
+use crate::service::records::{AuditEvent, Head, Location, Pause};
 use crate::service::store::{Purpose, Tx};
 
 /// What a `pause` or a `resume` found and left.
@@ -15,18 +15,23 @@ pub(crate) struct Pauses {
 }
 
 /// Pauses `client`, or everyone. Once it returns, no replica makes a shoe for them. A second pause changes the reason.
-pub(crate) fn pause(site: &Site, client: Option<String>, reason: String, now: Timestamp) -> Result<Pauses, AdminError> {
-    replace_pause(site, client.as_deref(), |tx, vault, _| {
-        let seq = Significant::Paused { client: client.clone(), reason }.record(tx, vault, now)?;
+pub(crate) fn pause(
+    location: &Location,
+    client: Option<String>,
+    reason: String,
+    now: Timestamp,
+) -> Result<Pauses, AdminError> {
+    replace_pause(location, client.as_deref(), |tx, vault, _| {
+        let seq = AuditEvent::Paused { client: client.clone(), reason }.record(tx, vault, now)?;
         Ok(tx.add_pause(seq)?)
     })
 }
 
 /// Lifts the pause of `client`, or the one of everyone, and no other.
-pub(crate) fn resume(site: &Site, client: Option<String>, now: Timestamp) -> Result<Pauses, AdminError> {
-    replace_pause(site, client.as_deref(), |tx, vault, was_paused| {
+pub(crate) fn resume(location: &Location, client: Option<String>, now: Timestamp) -> Result<Pauses, AdminError> {
+    replace_pause(location, client.as_deref(), |tx, vault, was_paused| {
         if was_paused {
-            Significant::Resumed { client: client.clone() }.record(tx, vault, now)?;
+            AuditEvent::Resumed { client: client.clone() }.record(tx, vault, now)?;
         }
         Ok(())
     })
@@ -34,12 +39,12 @@ pub(crate) fn resume(site: &Site, client: Option<String>, now: Timestamp) -> Res
 
 /// Under the log's lock, deletes any pause of `client` and then runs `then`, which is told whether there was one.
 fn replace_pause(
-    site: &Site,
+    location: &Location,
     client: Option<&str>,
     then: impl FnOnce(&mut Tx<'_>, &Vault, bool) -> Result<(), Error>,
 ) -> Result<Pauses, AdminError> {
-    let keyring = Keyring::require(&site.keyring)?;
-    let mut connection = site.store.connection(Purpose::Maintenance);
+    let keyring = Keyring::require(&location.keyring)?;
+    let mut connection = location.store.connection(Purpose::Maintenance);
     connection.migrate()?;
     let mut tx = connection.write()?;
     let vault = Vault::new(&keyring);

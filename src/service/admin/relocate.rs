@@ -6,7 +6,7 @@ use super::error::AdminError;
 use crate::entropy::Entropy;
 use crate::log::Timestamp;
 use crate::service::keys::Vault;
-use crate::service::records::{Meta, Significant, Site, Status, random_name, stored_head};
+use crate::service::records::{AuditEvent, Location, Meta, Status, random_name, stored_head};
 use crate::service::store::{HeadRow, Purpose, Store};
 
 /// How far an earlier run of the same move got.
@@ -20,7 +20,7 @@ enum Progress {
 
 /// Moves a log, with its origin and live shoes, into an empty store. The source never signs again. After a crash at
 /// any step at most one side is active, and running the move again finishes it.
-pub(crate) fn relocate(from: &Site, to: &Store) -> Result<Copied, AdminError> {
+pub(crate) fn relocate(from: &Location, to: &Store) -> Result<Copied, AdminError> {
     let mut source = from.store.connection(Purpose::Maintenance);
     let mut target = to.connection(Purpose::Maintenance);
     source.migrate()?;
@@ -36,7 +36,7 @@ pub(crate) fn relocate(from: &Site, to: &Store) -> Result<Copied, AdminError> {
         let findings = survey(&mut incoming, vault.as_ref())?;
         // The earlier run may have marked the source without learning that the mark was durable.
         let row = stored_head(&mut source)?;
-        source.prove_writable(&row)?;
+        source.rewrite_head(&row)?;
         drop(incoming);
         findings
     } else {
@@ -55,7 +55,7 @@ pub(crate) fn relocate(from: &Site, to: &Store) -> Result<Copied, AdminError> {
     let mut target = target.write()?;
     let checkpoint = set_status(&mut target, Status::Active)?;
     if let Some(vault) = &vault {
-        Significant::Moved { size: checkpoint.size }.record(&mut target, vault, Timestamp::now())?;
+        AuditEvent::Moved { size: checkpoint.size }.record(&mut target, vault, Timestamp::now())?;
     }
     target.commit()?;
     Ok(Copied { checkpoint, findings })

@@ -10,7 +10,9 @@ use crate::entropy::Entropy;
 use crate::log::{Checkpoint, LogKey, Timestamp};
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{Head, Meta, Record, ShoeRows, Significant, Site, is_cut_short, open_own, stored_head};
+use crate::service::records::{
+    AuditEvent, Head, Location, Meta, Record, ShoeRows, is_cut_short, open_own, stored_head,
+};
 use crate::service::store::{HeadRow, Purpose, Store, Tx};
 use crate::service::write::{Batch, Command};
 
@@ -24,8 +26,8 @@ pub(crate) struct Restored {
 /// Fills an empty store from a backup. The backup may be stale: cards it has as undealt may since have been played, and
 /// checkpoints beyond it published. So the tree goes on under a new origin, and every live shoe ends. One transaction
 /// does it all, so a crash leaves the store empty.
-pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restored, AdminError> {
-    let mut keyring = Keyring::require(&site.keyring)?;
+pub(crate) fn restore(file: &Path, location: &Location, now: Timestamp) -> Result<Restored, AdminError> {
+    let mut keyring = Keyring::require(&location.keyring)?;
     let vault = Vault::new(&keyring);
     let mut source = Store::sqlite(file.to_owned()).connection(Purpose::OldBackup);
     let mut source = source.read()?;
@@ -36,13 +38,13 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
         return Err(Halt::HeadPutBack.into());
     }
 
-    let origin = site.new_origin(&Entropy::new()?)?;
+    let origin = location.new_origin(&Entropy::new()?)?;
     let is_origin = |note: &String| Checkpoint::parse_unverified(note).is_ok_and(|earlier| earlier.origin == origin);
     if origin == old.origin || keyring.logs.contains(&origin) || meta.retired.iter().any(is_origin) {
         return Err(AdminError::OriginUsed(origin));
     }
 
-    let mut target = site.store.connection(Purpose::Maintenance);
+    let mut target = location.store.connection(Purpose::Maintenance);
     target.migrate()?;
     let mut target = target.write()?;
     copy_rows(&mut source, &mut target)?;
@@ -52,11 +54,11 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     target.set_aside_beyond(old.size)?;
     spoil_untimely_records(&mut target, &repaired.left.damage)?;
     let mut head = Head::load(&mut target, &vault, None)?.renamed(&vault, &origin)?;
-    require_keys(&vault, &head.meta)?;
+    require_keys(&vault, head.meta())?;
     target.update_head(head.row())?;
     end_live_shoes(&mut target, &vault, &mut head, now)?;
     let ended_shoes = (head.size() - old.size) as usize;
-    let event = Significant::Restored {
+    let event = AuditEvent::Restored {
         from_origin: old.origin.clone(),
         from_size: old.size,
         origin: origin.clone(),
@@ -66,10 +68,10 @@ pub(crate) fn restore(file: &Path, site: &Site, now: Timestamp) -> Result<Restor
     };
     event.record(&mut target, &vault, now)?;
     // The keyring is what keeps the old database from starting again, so find out now that it can be written.
-    keyring.save(&site.keyring)?;
+    keyring.save(&location.keyring)?;
     target.commit()?;
-    keyring.remember(&old.origin, &site.keyring)?;
-    keyring.remember(&origin, &site.keyring)?;
+    keyring.remember(&old.origin, &location.keyring)?;
+    keyring.remember(&origin, &location.keyring)?;
     Ok(Restored { key: head.signer().key().clone(), ended_shoes, old, repaired })
 }
 
@@ -87,7 +89,7 @@ fn end_live_shoes(tx: &mut Tx<'_>, vault: &Vault, head: &mut Head, now: Timestam
     while !rows.is_done() {
         let page = rows.next_page(tx)?;
         let live = page.iter().flat_map(|row| Record::open(row, vault)).filter(|record| record.shoe.state().is_live());
-        let commands = live.map(|record| Command::Expire { id: record.id(), restored: true }).collect();
+        let commands = live.map(|record| Command::Expire { id: record.id, restored: true }).collect();
         Batch::run(tx, vault, head, now, commands)?;
     }
     Ok(())

@@ -8,7 +8,7 @@ use crate::entropy::Entropy;
 use crate::log::Timestamp;
 use crate::service::error::Error;
 use crate::service::keys::{KeyId, Keyring, Nonce, Vault};
-use crate::service::records::{Head, Record, ShoeRows, Significant, Site, row_id};
+use crate::service::records::{AuditEvent, Head, Location, Record, ShoeRows, row_id};
 use crate::service::store::{Changes, Purpose, ShoeRow, StoredShoe};
 
 /// SQLite's waiters poll, so they need a gap to get the lock at all.
@@ -37,22 +37,22 @@ pub(crate) struct Retired {
 
 /// Seals again, under the current key, every seed that `id` sealed, then drops `id`. It runs beside the service, a page
 /// at a time, and a crash leaves each shoe under one key or the other with both in the keyring.
-pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<Retired, AdminError> {
-    let keyring = Keyring::require(&site.keyring)?;
+pub(crate) fn retire_key(location: &Location, id: KeyId) -> Result<Retired, AdminError> {
+    let keyring = Keyring::require(&location.keyring)?;
     let entropy = Entropy::new()?;
     if keyring.position(id)? == 0 {
         return Err(AdminError::KeyInUse(id));
     }
     let vault = Vault::new(&keyring);
-    let mut connection = site.store.connection(Purpose::Maintenance);
+    let mut connection = location.store.connection(Purpose::Maintenance);
     connection.migrate()?;
     let mut rows = ShoeRows::new();
     let mut retired = Retired { resealed: 0, damage: Vec::new() };
     while !rows.is_done() {
         let mut tx = connection.write()?;
         let mut head = Head::load(&mut tx, &vault, None)?;
-        head.meta.require_active()?;
-        if !head.meta.sealing_keys.contains(&vault.current_key()) {
+        head.meta().require_active()?;
+        if !head.meta().sealing_keys.contains(&vault.current_key()) {
             return Err(AdminError::KeyNotStarted(vault.current_key()));
         }
         let mut resealed = Vec::new();
@@ -68,10 +68,12 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<Retired, AdminError> 
         retired.resealed += resealed.len();
         if rows.is_done() {
             // With the last page, so that a replica still sealing with the old key is refused from here on.
-            head.meta.sealing_keys.retain(|&key| key != id);
-            head.meta.retired_keys.push(id);
+            head.change_meta(|meta| {
+                meta.sealing_keys.retain(|&key| key != id);
+                meta.retired_keys.push(id);
+            });
             tx.update_head(head.row())?;
-            Significant::KeyRetired { key: id.to_string(), resealed: retired.resealed }.record(
+            AuditEvent::KeyRetired { key: id.to_string(), resealed: retired.resealed }.record(
                 &mut tx,
                 &vault,
                 Timestamp::now(),
@@ -81,20 +83,20 @@ pub(crate) fn retire_key(site: &Site, id: KeyId) -> Result<Retired, AdminError> 
         std::thread::sleep(PAUSE);
     }
     // Read again, in case a key was added meanwhile.
-    let mut keyring = Keyring::require(&site.keyring)?;
+    let mut keyring = Keyring::require(&location.keyring)?;
     keyring.drop_key(id)?;
-    keyring.save(&site.keyring)?;
+    keyring.save(&location.keyring)?;
     Ok(retired)
 }
 
 /// The record in `row` under the current key, if `old` sealed it.
 fn reseal(row: &StoredShoe, old: KeyId, vault: &Vault, entropy: &Entropy) -> Result<Option<Record>, Error> {
     let mut record = Record::open(row, vault)?;
-    if record.fixed.sealed.key != old {
+    if record.sealed.key != old {
         return Ok(None);
     }
     let mut nonce = Nonce::default();
     entropy.fill(&mut nonce)?;
-    record.fixed.sealed = vault.seal(&record.secrets(vault)?, record.fixed.binding(), nonce);
+    record.reseal(vault, nonce)?;
     Ok(Some(record))
 }

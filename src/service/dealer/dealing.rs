@@ -7,9 +7,12 @@ use super::handle::Dealer;
 use crate::protocol::{Committed, Document, Hash, Kernel, Pack, Protocol, v2};
 use crate::service::error::Error;
 use crate::service::keys::{Binding, Nonce, Secrets};
-use crate::service::read::{DrawView, Extras, Lane, Order, Selection, ShoeView, Unsealed};
-use crate::service::records::{Draft, Options, id_text};
+use crate::service::read::{DrawExtras, DrawView, Lane, ShoeView};
+use crate::service::records::{Draft, Options, Order, Selection, Unsealed, id_text};
 use crate::service::write::{Change, Command, DrawOrder, Written};
+
+/// The random part of a UUIDv7.
+const ID_RANDOM_BYTES: usize = 10;
 
 /// An answer, and whether it repeats an earlier one.
 pub(crate) struct Answer<T> {
@@ -17,64 +20,76 @@ pub(crate) struct Answer<T> {
     pub(crate) repeat: bool,
 }
 
-/// What a new shoe is committed to.
+/// What a new shoe's seed gives. The last two are `None` for a shoe that awaits the players' seeds.
 struct Commitments {
     seed_commitment: Hash,
-    /// Unless it awaits the players' seeds.
-    shuffled: Option<(Hash, Order)>,
+    commitment: Option<Hash>,
+    order: Option<Order>,
 }
 
 impl Commitments {
-    fn of(id: Uuid, Secrets { pack, seed }: &Secrets, options: &Options) -> Result<Self, Error> {
+    fn of(id: Uuid, secrets: &Secrets, options: &Options) -> Result<Self, Error> {
         let id = id_text(id);
+        let Secrets { pack, seed } = secrets;
         if options.protocol == Protocol::V2 {
             let stack = v2::Stack::new_by(Kernel::chosen(), &id, pack, seed, &options.client_seed_hashes)?;
-            return Ok(Self { seed_commitment: stack.seed_commitment(), shuffled: None });
+            return Ok(Self { seed_commitment: stack.seed_commitment(), commitment: None, order: None });
         }
         let shoe = Committed::new(&id, pack, seed)?;
-        let shuffled = (!options.await_client_seeds).then(|| shoe.shuffle(&[""; 0])).transpose()?;
-        let shuffled = shuffled.map(|shuffled| (shuffled.commitment(), Zeroizing::new(shuffled.order().to_vec())));
-        Ok(Self { seed_commitment: shoe.seed_commitment(), shuffled })
+        let seed_commitment = shoe.seed_commitment();
+        if options.await_client_seeds {
+            return Ok(Self { seed_commitment, commitment: None, order: None });
+        }
+        let no_client_seeds: &[&str] = &[];
+        let shuffled = shoe.shuffle(no_client_seeds)?;
+        let order = Zeroizing::new(shuffled.order().to_vec());
+        Ok(Self { seed_commitment, commitment: Some(shuffled.commitment()), order: Some(order) })
     }
 }
 
 impl Dealer {
+    /// Makes a shoe. This is the one place that draws a seed.
     pub(crate) async fn create(&self, owner: &str, pack: Pack, options: Options) -> Result<Answer<ShoeView>, Error> {
-        let context = &*self.context;
         let (id, nonce) = self.fresh_id_and_nonce()?;
-        let secrets = Secrets { seed: context.entropy.seed(pack.size())?, pack };
-        let Commitments { seed_commitment, shuffled } = Commitments::of(id, &secrets, &options)?;
-        let (commitment, order) = shuffled.unzip();
+        let seed = self.context.entropy.seed(pack.size())?;
+        let secrets = Secrets { pack, seed };
+        let Commitments { seed_commitment, commitment, order } = Commitments::of(id, &secrets, &options)?;
         let binding = Binding { id, owner, hold: options.hold, reveal: options.reveal };
-        let draft = Box::new(Draft {
-            id: id.into_bytes(),
+        let draft = Draft {
+            id,
             owner: owner.to_owned(),
             pack: secrets.pack.name(),
+            size: secrets.pack.size() as u16,
             options: options.clone(),
             seed_commitment,
             commitment,
-            sealed: context.vault().seal(&secrets, binding, nonce),
-        });
+            sealed: self.context.vault().seal(&secrets, binding, nonce),
+        };
 
-        let written = self.submit(Command::Create { draft, size: secrets.pack.size() as u16 }).await?;
-        let record = &written.record;
-        if record.id() == id {
-            let view = ShoeView::new(&Unsealed::just_made(record.clone(), secrets, order), &[], record.created_at);
-            return Ok(Answer { view, repeat: false });
+        let written = self.submit(Command::Create(Box::new(draft))).await?;
+        if written.record.id == id {
+            let created_at = written.record.created_at;
+            let shoe = Unsealed::just_made(written.record, secrets, order);
+            return Ok(Answer { view: ShoeView::new(&shoe, &[], created_at), repeat: false });
         }
-        // The reference was taken. The seed drawn above is dropped unseen, so a retry is no way to choose among shoes.
-        if record.fixed.options != options || record.secrets(&context.vault())?.pack != secrets.pack {
+        // The reference names an earlier shoe. The seed drawn above is dropped unseen, so a retry is no way to choose
+        // among shoes.
+        let earlier = &written.record;
+        if earlier.options != options || earlier.open_pack(&self.context.vault())? != secrets.pack {
             return Err(Error::ReferenceTaken);
         }
-        self.shoe_after(written).await
+        self.answer_with_shoe(written).await
     }
 
+    /// A shoe's id, and the nonce that its seed is sealed under. One use of the generator gives both.
     fn fresh_id_and_nonce(&self) -> Result<(Uuid, Nonce), Error> {
-        let mut random = [0; 10 + size_of::<Nonce>()];
+        let mut random = [0; ID_RANDOM_BYTES + size_of::<Nonce>()];
         self.context.entropy.fill(&mut random)?;
+        let id_random = std::array::from_fn(|index| random[index]);
+        let nonce = std::array::from_fn(|index| random[ID_RANDOM_BYTES + index]);
         let millis = u64::try_from(self.now().0).unwrap_or_default();
-        let id = uuid::Builder::from_unix_timestamp_millis(millis, &std::array::from_fn(|index| random[index]));
-        Ok((id.into_uuid(), std::array::from_fn(|index| random[10 + index])))
+        let id = uuid::Builder::from_unix_timestamp_millis(millis, &id_random).into_uuid();
+        Ok((id, nonce))
     }
 
     pub(crate) async fn shuffle(
@@ -83,11 +98,13 @@ impl Dealer {
         id: Uuid,
         client_seeds: Vec<String>,
     ) -> Result<Answer<ShoeView>, Error> {
-        self.shoe_after(self.change(owner, id, Change::Shuffle(client_seeds)).await?).await
+        let written = self.change(owner, id, Change::Shuffle(client_seeds)).await?;
+        self.answer_with_shoe(written).await
     }
 
     pub(crate) async fn close(&self, owner: &str, id: Uuid, play: Option<Hash>) -> Result<Answer<ShoeView>, Error> {
-        self.shoe_after(self.change(owner, id, Change::Close { play }).await?).await
+        let written = self.change(owner, id, Change::Close { play }).await?;
+        self.answer_with_shoe(written).await
     }
 
     /// Makes all of the draws or none, and answers one for each.
@@ -97,18 +114,18 @@ impl Dealer {
         id: Uuid,
         orders: Vec<DrawOrder>,
     ) -> Result<Answer<Vec<DrawView>>, Error> {
-        // Beforehand, so that no draw is logged which could not then be encrypted.
-        let extras = orders.iter().map(|order| self.extras(order)).collect::<Result<Vec<_>, _>>()?;
-        let Written { record, draws, repeat } = self.change(owner, id, Change::Draw(orders)).await?;
-        Ok(Answer { view: DrawView::answers(record, &self.context.vault(), &draws, &extras)?, repeat })
-    }
-
-    fn extras(&self, order: &DrawOrder) -> Result<Extras, Error> {
-        let mut extras = Extras { proof: order.proof, randomness: Zeroizing::default() };
-        if order.encrypt_to.is_some() {
-            self.context.entropy.fill(&mut *extras.randomness)?;
+        // The randomness for encryption is drawn first, so that no draw is logged which could not then be encrypted.
+        let mut extras = Vec::new();
+        for order in &orders {
+            let mut randomness = Zeroizing::new([0; 32]);
+            if order.encrypt_to.is_some() {
+                self.context.entropy.fill(&mut *randomness)?;
+            }
+            extras.push(DrawExtras { proof: order.proof, randomness });
         }
-        Ok(extras)
+        let written = self.change(owner, id, Change::Draw(orders)).await?;
+        let view = DrawView::answers(written.record, &self.context.vault(), &written.draws, &extras)?;
+        Ok(Answer { view, repeat: written.repeat })
     }
 
     /// Logs that the encrypted cards among `selection` are shown, and only then proves them.
@@ -119,15 +136,17 @@ impl Dealer {
         selection: Selection,
         play: Option<Hash>,
     ) -> Result<Answer<Document>, Error> {
-        // A card that has been dealt stays dealt, so this need not hold the log's lock.
+        // A card that has been dealt stays dealt, so the positions can be found without the log's lock.
         let asker = owner.to_owned();
-        let (_, positions) =
+        let (record, dealt) =
             self.read(Lane::Owners, Some(id), move |reader| reader.select(&asker, id, &selection)).await?;
-        let Written { record, repeat, .. } =
-            self.change(owner, id, Change::Show { positions: positions.clone(), play }).await?;
-        Ok(Answer { view: Unsealed::proof(record, &self.context.vault(), &positions)?, repeat })
+        let positions = dealt.within(&record)?.to_vec();
+        let written = self.change(owner, id, Change::Show { positions, play }).await?;
+        let view = Unsealed::proof(written.record, &self.context.vault(), &dealt)?;
+        Ok(Answer { view, repeat: written.repeat })
     }
 
+    /// Hands a command to the sequencer, and waits until what it did is durable.
     async fn submit(&self, command: Command) -> Result<Written, Error> {
         self.self_checker.health()?;
         self.queue.submit(command).await
@@ -137,12 +156,15 @@ impl Dealer {
         self.submit(Command::Change { id, owner: owner.to_owned(), change }).await
     }
 
-    async fn shoe_after(&self, Written { record, repeat, .. }: Written) -> Result<Answer<ShoeView>, Error> {
+    /// A shoe with no draws is all in its record. The draws of any other must be read from the store.
+    async fn answer_with_shoe(&self, written: Written) -> Result<Answer<ShoeView>, Error> {
+        let record = written.record;
         let view = if record.draw_count() == 0 {
-            ShoeView::new(&Unsealed::open(record, &self.context.vault())?, &[], self.now())
+            let shoe = Unsealed::open(record, &self.context.vault())?;
+            ShoeView::new(&shoe, &[], self.now())
         } else {
-            self.read(Lane::Owners, Some(record.id()), move |reader| reader.view(record)).await?
+            self.read(Lane::Owners, Some(record.id), move |reader| reader.view(record)).await?
         };
-        Ok(Answer { view, repeat })
+        Ok(Answer { view, repeat: written.repeat })
     }
 }

@@ -12,14 +12,14 @@ use crate::service::clock::Clock;
 use crate::service::context::Context;
 use crate::service::error::Error;
 use crate::service::read::{Lane, Lanes, Reader};
-use crate::service::records::Site;
+use crate::service::records::Location;
 use crate::service::store::Purpose;
 use crate::service::threads::Threads;
 use crate::service::write::{Metrics, Queue};
 
 pub(crate) struct Dealer {
     pub(super) context: Arc<Context>,
-    pub(super) site: Site,
+    pub(super) location: Location,
     log_key: LogKey,
     pub(super) self_checker: Arc<SelfChecker>,
     /// One at a time, however many are asked for.
@@ -33,19 +33,19 @@ pub(crate) struct Dealer {
 impl Dealer {
     /// Opens the log and starts the threads. It blocks, so call it outside the async runtime. At most `queue` commands
     /// wait for the sequencer.
-    pub(crate) fn start(site: &Site, queue: usize, entropy: Entropy, clock: Clock) -> Result<Self, Error> {
-        let mut connection = site.store.connection(Purpose::Writer);
-        let (vault, head) = site.open(&mut connection, &entropy, clock.now())?;
+    pub(crate) fn start(location: &Location, queue: usize, entropy: Entropy, clock: Clock) -> Result<Self, Error> {
+        let mut connection = location.store.connection(Purpose::Writer);
+        let (vault, head) = location.open(&mut connection, &entropy, clock.now())?;
         let log_key = head.signer().key().clone();
         let context = Arc::new(Context::new(vault, entropy, clock, head.size()));
         let mut threads = Threads::default();
         let queue = Queue::start(context.clone(), connection, head, queue, &mut threads)?;
-        let lanes = Lanes::start(&site.store, &context, &queue.confirmer(), &mut threads)?;
+        let lanes = Lanes::start(&location.store, &context, &queue.confirmer(), &mut threads)?;
         let self_checker = Arc::new(SelfChecker::new(context.clone()));
         let self_check_turn = Arc::new(Semaphore::new(1));
         Ok(Self {
             context,
-            site: site.clone(),
+            location: location.clone(),
             log_key,
             self_checker,
             self_check_turn,

@@ -6,12 +6,20 @@ use super::handle::Dealer;
 use super::self_check::Setup;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::Keyring;
-use crate::service::records::{Occasion, SelfCheck, Significant};
+use crate::service::records::{AuditEvent, Occasion, SelfCheck};
 use crate::service::store::Purpose;
 
 impl Dealer {
-    /// Runs until dropped.
     pub(crate) async fn keep_house(&self) -> Infallible {
+        self.run_upkeep().await
+    }
+
+    pub(crate) fn record_failed_reload(&self) {
+        self.record(AuditEvent::ReloadFailed);
+    }
+
+    /// Does whatever falls due, once a second, until it is dropped.
+    pub(crate) async fn run_upkeep(&self) -> Infallible {
         let Some(tick) = self.context.clock.tick() else { return std::future::pending().await };
         loop {
             tokio::time::sleep(tick).await;
@@ -34,10 +42,10 @@ impl Dealer {
         let checker = self.self_checker.clone();
         let queue = self.queue.clone();
         let time = self.now();
-        // All of it in the task, which goes on if the caller leaves.
+        // The task also records the event, because it goes on even if the caller stops waiting.
         let task = tokio::task::spawn_blocking(move || {
             let check = checker.run(occasion);
-            queue.record(time, Significant::SelfCheck(check.clone()));
+            queue.record(time, AuditEvent::SelfCheck(check.clone()));
             drop(turn);
             check
         });
@@ -53,14 +61,10 @@ impl Dealer {
         let check = self.self_checker.run(occasion);
         if occasion == Occasion::Start {
             let SelfCheck { executable_sha256, settings_sha256, .. } = check;
-            self.record(Significant::Started {
-                version: env!("CARGO_PKG_VERSION"),
-                executable_sha256,
-                settings_sha256,
-            });
+            self.record(AuditEvent::Started { version: env!("CARGO_PKG_VERSION"), executable_sha256, settings_sha256 });
         }
-        self.record(Significant::SettingsChanged { settings });
-        self.record(Significant::SelfCheck(check));
+        self.record(AuditEvent::SettingsChanged { settings });
+        self.record(AuditEvent::SelfCheck(check));
     }
 
     pub(crate) fn has_failed_self_check(&self) -> bool {
@@ -69,13 +73,13 @@ impl Dealer {
 
     /// Takes the keyring's file as it is now, if a start would. It blocks.
     pub(crate) fn reload_keyring(&self) -> Result<(), Error> {
-        let on_file = Keyring::require(&self.site.keyring)?;
+        let on_file = Keyring::require(&self.location.keyring)?;
         // Keys that have not changed need no database, so that tokens can be reloaded during an outage.
         if on_file.key_ids().into_iter().eq(self.context.vault().key_ids()) {
             return Ok(());
         }
-        let mut connection = self.site.store.connection(Purpose::Writer);
-        let (vault, head) = self.site.open(&mut connection, &self.context.entropy, self.now())?;
+        let mut connection = self.location.store.connection(Purpose::Writer);
+        let (vault, head) = self.location.open(&mut connection, &self.context.entropy, self.now())?;
         if head.signer().key() != self.log_key() {
             return Err(Halt::NotOurs.into());
         }
@@ -83,7 +87,7 @@ impl Dealer {
         Ok(())
     }
 
-    pub(crate) fn record(&self, event: Significant) {
+    pub(crate) fn record(&self, event: AuditEvent) {
         self.queue.record(self.now(), event);
     }
 }

@@ -8,4 +8,4 @@ mod vault;
 pub(crate) use self::error::KeyError;
 pub(crate) use self::id::KeyId;
 pub(crate) use self::keyring::Keyring;
-pub(crate) use self::vault::{Binding, Nonce, Sealed, Secrets, TAG_BYTES, Tagged, Vault};
+pub(crate) use self::vault::{Binding, Nonce, RowKind, Sealed, Secrets, TAG_BYTES, Vault};

@@ -22,6 +22,15 @@ pub(crate) struct Secrets {
     pub(crate) seed: Seed,
 }
 
+impl Secrets {
+    fn from_plaintext(plain: &[u8], name: PackName, size: u16) -> Option<Self> {
+        let (seed, labels) = plain.split_at_checked(Seed::length_for(size.into()))?;
+        let labels = std::str::from_utf8(labels).ok()?.split_terminator('\0').map(String::from);
+        let custom_cards = (name.deck == Deck::Custom).then(|| labels.collect());
+        Some(Self { pack: Pack::new(name, custom_cards).ok()?, seed: Seed::from_bytes(seed.to_vec()) })
+    }
+}
+
 /// What sealed secrets are tied to. Moved to another shoe, owner or setting, they do not open.
 #[derive(Clone, Copy)]
 pub(crate) struct Binding<'a> {
@@ -33,7 +42,8 @@ pub(crate) struct Binding<'a> {
 
 impl Binding<'_> {
     fn bytes(self) -> Vec<u8> {
-        [&self.id.as_bytes()[..], &[self.hold.into(), self.reveal as u8], self.owner.as_bytes()].concat()
+        let settings = [self.hold.into(), self.reveal as u8];
+        [self.id.as_bytes(), &settings[..], self.owner.as_bytes()].concat()
     }
 }
 
@@ -45,18 +55,20 @@ pub(crate) struct Sealed {
     pub(crate) ciphertext: Vec<u8>,
 }
 
-/// Keeps one kind of row's tag from passing for another's.
+/// What a tag is for. It goes into the tag, so one kind of row cannot pass for another.
 #[derive(Clone, Copy)]
-pub(crate) enum Tagged {
+pub(crate) enum RowKind {
     Record = 1,
     Draw = 2,
     Event = 3,
 }
 
+/// The keyring's keys, ready for use.
 pub(crate) struct Vault {
     log_secret: Secret,
+    /// The first seals, and any of them opens.
     ciphers: Vec<(KeyId, XChaCha20Poly1305)>,
-    rows: Hmac<Sha256>,
+    row_mac: Hmac<Sha256>,
 }
 
 impl Vault {
@@ -67,7 +79,8 @@ impl Vault {
         Self {
             log_secret: keyring.log_secret.clone(),
             ciphers: keyring.sealing_keys.iter().map(cipher).collect(),
-            rows: <Hmac<Sha256> as hmac::KeyInit>::new_from_slice(&row_key.0).expect("HMAC takes a key of any length"),
+            row_mac: <Hmac<Sha256> as hmac::KeyInit>::new_from_slice(&row_key.0)
+                .expect("HMAC takes a key of any length"),
         }
     }
 
@@ -94,16 +107,18 @@ impl Vault {
 
     /// `nonce` must be random.
     pub(crate) fn seal(&self, secrets: &Secrets, binding: Binding<'_>, nonce: Nonce) -> Sealed {
-        let labels = secrets.pack.custom_cards().unwrap_or_default();
-        let parts: Vec<_> =
-            [secrets.seed.expose()].into_iter().chain(labels.iter().flat_map(|l| [l.as_bytes(), b"\0"])).collect();
+        let mut parts = vec![secrets.seed.expose()];
+        for label in secrets.pack.custom_cards().unwrap_or_default() {
+            parts.push(label.as_bytes());
+            parts.push(b"\0");
+        }
         let plain = Zeroizing::new(parts.concat());
         let (key, cipher) = &self.ciphers[0];
         let ciphertext = cipher.encrypt((&nonce).into(), Payload { msg: &plain, aad: &binding.bytes() });
         Sealed { key: *key, nonce, ciphertext: ciphertext.expect("a pack is far below the cipher's length limit") }
     }
 
-    /// `None` if `sealed` was not made for this shoe.
+    /// `None` if `sealed` was not made for this shoe. Only `records/unsealed.rs` may call this, and a test holds that.
     pub(crate) fn unseal(
         &self,
         sealed: &Sealed,
@@ -112,23 +127,22 @@ impl Vault {
         size: u16,
     ) -> Result<Option<Secrets>, KeyError> {
         let payload = Payload { msg: &sealed.ciphertext, aad: &binding.bytes() };
-        let plain = self.cipher(sealed.key)?.decrypt((&sealed.nonce).into(), payload).ok().map(Zeroizing::new);
-        Ok(plain.and_then(|plain| {
-            let (seed, labels) = plain.split_at_checked(Seed::length_for(size.into()))?;
-            let labels = std::str::from_utf8(labels).ok()?.split_terminator('\0').map(String::from);
-            let cards = (name.deck == Deck::Custom).then(|| labels.collect());
-            Some(Secrets { pack: Pack::new(name, cards).ok()?, seed: Seed::from_bytes(seed.to_vec()) })
-        }))
+        let Ok(plain) = self.cipher(sealed.key)?.decrypt((&sealed.nonce).into(), payload) else { return Ok(None) };
+        Ok(Secrets::from_plaintext(&Zeroizing::new(plain), name, size))
     }
 
     /// HMAC-SHA-256, cut to 128 bits. Only the last of `parts` may vary in length.
-    pub(crate) fn tag(&self, kind: Tagged, parts: &[&[u8]]) -> [u8; TAG_BYTES] {
-        let mac = parts.iter().fold(self.rows.clone().chain_update([kind as u8]), Mac::chain_update);
+    pub(crate) fn tag(&self, kind: RowKind, parts: &[&[u8]]) -> [u8; TAG_BYTES] {
+        let mut mac = self.row_mac.clone();
+        mac.update(&[kind as u8]);
+        for part in parts {
+            mac.update(part);
+        }
         let tag = mac.finalize().into_bytes();
         std::array::from_fn(|index| tag[index])
     }
 
-    pub(crate) fn has_tag(&self, kind: Tagged, parts: &[&[u8]], tag: &[u8]) -> bool {
+    pub(crate) fn has_tag(&self, kind: RowKind, parts: &[&[u8]], tag: &[u8]) -> bool {
         subtle::ConstantTimeEq::ct_eq(&self.tag(kind, parts)[..], tag).into()
     }
 }

@@ -28,7 +28,8 @@ impl Reader<'_> {
         let mut page = EventPage { events: Vec::new(), damaged: Vec::new(), next: from };
         let mut budget = Budget::default();
         while !budget.is_spent() {
-            let room = (limit - (page.next - from).min(limit)).min(ROWS_AT_ONCE as u64);
+            let wanted = limit.saturating_sub(page.next - from);
+            let room = wanted.min(ROWS_AT_ONCE as u64);
             let run = EventRun::read(&mut self.tx, &self.vault, page.next, room)?;
             if run.next == page.next {
                 break;

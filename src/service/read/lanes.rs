@@ -54,17 +54,17 @@ impl Lanes {
             if reply.is_closed() {
                 return;
             }
-            let (outcome, reader) = match session.begin(shoe) {
-                Ok(mut reader) => (read(&mut reader), Some(reader)),
-                Err(error) => (Err(error), None),
+            let mut reader = session.begin(shoe);
+            let outcome = match &mut reader {
+                Ok(reader) => read(reader),
+                Err(error) => Err(error.clone()),
             };
-            // It may be talking to a server that is no longer the primary.
-            let is_astray = matches!(outcome, Err(Error::Undone | Error::Halted(Halt::WentBack)));
-            // The answer need not wait for the snapshot to end.
-            drop(reply.send(outcome));
+            let may_be_on_old_primary = matches!(outcome, Err(Error::Undone | Error::Halted(Halt::WentBack)));
+            // The answer goes first, as ending the snapshot can take a round trip.
+            let _ = reply.send(outcome);
             drop(reader);
-            if is_astray {
-                session.connection.forget();
+            if may_be_on_old_primary {
+                session.connection.disconnect();
             }
         };
         self.0[lane as usize].try_send(Box::new(job)).map_err(|_| Error::Overloaded)?;
@@ -84,7 +84,8 @@ fn start_lane(
     for _ in 0..THREADS {
         let connection = store.connection(Purpose::Reader);
         let queue = queue.clone();
-        let mut session = Session { connection, context: context.clone(), confirmer: confirmer.clone(), head: None };
+        let mut session =
+            Session { connection, context: context.clone(), confirmer: confirmer.clone(), last_head: None };
         threads.spawn("reader", move || {
             if lane != Lane::Owners {
                 yield_to_dealing();

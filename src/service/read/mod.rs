@@ -9,15 +9,14 @@ mod reader;
 mod reveal;
 mod reveal_page;
 mod search;
-mod unsealed;
 mod view;
 
 pub(crate) use self::events::EventPage;
 pub(crate) use self::lanes::{Lane, Lanes};
-pub(crate) use self::owner::{Selection, ShoeFilter, ShoePage};
+pub(crate) use self::owner::{ShoeFilter, ShoePage};
 pub(crate) use self::publish::{RetiredLog, ServedTile};
 pub(crate) use self::reader::Reader;
 pub(crate) use self::reveal::Viewer;
 pub(crate) use self::search::{FoundShoes, ShoeSearch};
-pub(crate) use self::unsealed::{Order, Unsealed};
-pub(crate) use self::view::{DrawView, Extras, ShoeView};
+pub(crate) use self::view::{DrawExtras, DrawView, ShoeView};
+pub(crate) use crate::service::records::Selection;

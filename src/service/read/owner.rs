@@ -6,13 +6,14 @@ use uuid::Uuid;
 
 use super::budget::{Budget, ROWS_AT_ONCE};
 use super::reader::Reader;
-use super::unsealed::Unsealed;
 use super::view::ShoeView;
 use crate::protocol::Document;
 use crate::service::error::Error;
-use crate::service::records::{Durable, LoggedDraw, MAX_DRAW_JSON_BYTES, Record, id_text, notice_damage, row_id};
+use crate::service::records::{
+    DealtPositions, Durable, MAX_DRAW_JSON_BYTES, Record, Selection, Unsealed, id_text, notice_damage, row_id,
+};
 use crate::service::store::StoredShoe;
-use crate::shoe::{Shoe, State};
+use crate::shoe::State;
 
 /// Which of a dealer's shoes to list.
 pub(crate) struct ShoeFilter {
@@ -35,52 +36,24 @@ pub(crate) struct ShoePage {
     next: Option<u64>,
 }
 
-/// Which cards to prove.
-pub(crate) enum Selection {
-    Positions(Vec<u16>),
-    To(String),
-}
-
-impl Selection {
-    /// The positions meant, all of which must have been dealt and not burnt.
-    fn positions(&self, shoe: Shoe, draws: &[LoggedDraw]) -> Result<Vec<u16>, Error> {
-        let unburnt = || draws.iter().filter(|logged| !logged.draw.burn);
-        let is_dealt = |position: &u16| match shoe.is_held() {
-            true => unburnt().any(|logged| logged.positions().contains(position)),
-            false => *position < shoe.dealt(),
-        };
-        match self {
-            Self::To(name) => {
-                let seats_draws = unburnt().filter(|logged| logged.draw.to.as_ref() == Some(name));
-                let positions: Vec<_> = seats_draws.flat_map(LoggedDraw::positions).collect();
-                if positions.is_empty() { Err(Error::NothingDealtTo) } else { Ok(positions) }
-            }
-            Self::Positions(positions) if positions.iter().any(|&position| position >= shoe.size()) => {
-                Err(Error::OutsideShoe { last: shoe.size() - 1 })
-            }
-            Self::Positions(positions) => match positions.iter().find(|position| !is_dealt(position)) {
-                Some(&position) => Err(Error::NotDealt(position)),
-                None => Ok(positions.clone()),
-            },
-        }
-    }
-}
-
 impl Reader<'_> {
     pub(crate) fn shoe(&mut self, owner: &str, id: Uuid) -> Result<ShoeView, Error> {
         let record = self.owned(owner, id)?;
         self.view(record)
     }
 
+    /// The shoe, once it is durable, if it is `owner`'s.
     fn owned(&mut self, owner: &str, id: Uuid) -> Result<Durable<Record>, Error> {
         let record = Record::load(&mut self.tx, &self.vault, id)?;
         record.require_owner(owner)?;
         self.durable(record)
     }
 
+    /// The shoe with all of its draws, as its owner may see them.
     pub(crate) fn view(&mut self, record: Durable<Record>) -> Result<ShoeView, Error> {
         let draws = record.draws(&mut self.tx, &self.vault)?;
-        Ok(ShoeView::new(&Unsealed::open(record, &self.vault)?, &draws, self.now))
+        let shoe = Unsealed::open(record, &self.vault)?;
+        Ok(ShoeView::new(&shoe, &draws, self.now))
     }
 
     pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<Document, Error> {
@@ -94,12 +67,14 @@ impl Reader<'_> {
         owner: &str,
         id: Uuid,
         selection: &Selection,
-    ) -> Result<(Durable<Record>, Vec<u16>), Error> {
+    ) -> Result<(Durable<Record>, DealtPositions), Error> {
         let record = self.owned(owner, id)?;
-        let positions = selection.positions(record.shoe, &record.draws(&mut self.tx, &self.vault)?)?;
+        let draws = record.draws(&mut self.tx, &self.vault)?;
+        let positions = DealtPositions::select(&record, &draws, selection)?;
         Ok((record, positions))
     }
 
+    /// One page of `owner`'s shoes.
     pub(crate) fn shoes(&mut self, owner: &str, filter: &ShoeFilter) -> Result<ShoePage, Error> {
         let mut page = ShoePage::default();
         let mut budget = Budget::default();
@@ -110,7 +85,7 @@ impl Reader<'_> {
             }
             return Ok(page);
         }
-        let mut keys = self.candidates(owner, filter)?;
+        let mut keys = self.candidate_keys(owner, filter)?;
         page.next = keys.get(filter.limit as usize).map(|&key| key as u64);
         keys.truncate(filter.limit as usize);
         for keys in keys.chunks(ROWS_AT_ONCE) {
@@ -131,9 +106,13 @@ impl Reader<'_> {
     }
 
     /// The keys of the rows whose columns fit `filter`, in order. One more than a page shows whether there is another.
-    fn candidates(&mut self, owner: &str, filter: &ShoeFilter) -> Result<Vec<i64>, Error> {
-        let states = if filter.state.is_some() { filter.state.as_slice() } else { &State::ALL };
+    fn candidate_keys(&mut self, owner: &str, filter: &ShoeFilter) -> Result<Vec<i64>, Error> {
+        let states = match &filter.state {
+            Some(state) => std::slice::from_ref(state),
+            None => &State::ALL,
+        };
         let mut keys = self.tx.keys_by_state(owner, states, filter.from, filter.limit + 1)?;
+        // A shoe counts as expired from its time on, even before its row says so.
         if filter.state == Some(State::Expired) {
             keys.extend(self.tx.overdue_keys(owner, self.now, filter.from, filter.limit + 1)?);
         }
@@ -154,7 +133,7 @@ impl Reader<'_> {
         let fits = record.require_owner(owner).is_ok()
             && row.key as u64 >= filter.from
             && filter.state.is_none_or(|state| state == record.state(self.now))
-            && (filter.reference.is_none() || filter.reference == record.fixed.options.reference);
+            && (filter.reference.is_none() || filter.reference == record.options.reference);
         if !fits {
             return Ok(None);
         }

@@ -78,27 +78,32 @@ impl Reader<'_> {
     /// Under the oldest origin that has all the shoe's entries, so that the key a player was given keeps working
     /// after a restore.
     pub(super) fn receipt_of(&mut self, record: &Durable<Record>) -> Result<Receipt, Error> {
-        let (head, tiles) = self.head_over(record)?;
-        let oldest = head.retired().iter().find(|old| record.latest_index < old.checkpoint.size);
-        let (note, checkpoint) =
-            oldest.map_or((head.note(), head.checkpoint()), |old| (&old.note, old.checkpoint.clone()));
-        let mut indexes: Vec<_> = record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index).collect();
-        indexes.push(record.first_index);
-        indexes.extend(&record.milestones);
+        let head = self.head_covering(record)?;
+        let (note, checkpoint) = match head.retired().iter().find(|old| record.latest_index < old.checkpoint.size) {
+            Some(old) => (old.note.as_str(), old.checkpoint.clone()),
+            None => (head.note(), head.checkpoint()),
+        };
+        let mut indexes = vec![record.first_index];
+        indexes.extend(record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index));
+        indexes.extend(&record.other_indexes);
         indexes.sort_unstable();
-        self.tx.expect(&|tx| {
-            drop(tx.entries_at(&indexes));
-            tiles.rehearse(tx, &indexes);
+
+        let tiles = self.tiles();
+        self.tx.prefetch(&|plan| {
+            plan.entries_at(&indexes);
+            tiles.plan_proofs(plan, &indexes);
         })?;
         let entries = self.tx.entries_at(&indexes)?;
         if entries.len() != indexes.len() {
             return Err(MISSING_ENTRIES);
         }
         let mut prover = Prover::new(checkpoint, tiles);
-        let proven = indexes.into_iter().zip(entries).map(|(index, entry)| {
+        let mut proven = Vec::new();
+        for (index, entry) in indexes.into_iter().zip(entries) {
             let path = prover.prove(&mut self.tx, index, &entry)?;
-            Ok(ProvenEntry { index, entry: String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?, path })
-        });
-        Ok(Receipt::new(id_text(record.id()), note.to_owned(), proven.collect::<Result<_, Error>>()?))
+            let entry = String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?;
+            proven.push(ProvenEntry { index, entry, path });
+        }
+        Ok(Receipt::new(id_text(record.id), note.to_owned(), proven))
     }
 }

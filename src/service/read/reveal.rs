@@ -4,11 +4,10 @@ use uuid::Uuid;
 
 use super::publish::MISSING_ENTRIES;
 use super::reader::Reader;
-use super::unsealed::Unsealed;
 use crate::log::{Entry, Event, RevealTo, Timestamp};
 use crate::protocol::Reveal;
 use crate::service::error::Error;
-use crate::service::records::{Durable, Record, id_text, stored_entry};
+use crate::service::records::{Durable, Record, Unsealed, id_text, stored_entry};
 use crate::shoe::EXPIRY_GRACE_SECONDS;
 
 /// Whether the caller has the auditor's role.
@@ -19,12 +18,15 @@ pub(crate) enum Viewer {
 }
 
 impl Reader<'_> {
+    /// The seed and the whole order of an ended shoe, with its receipt.
     pub(crate) fn reveal(&mut self, id: Uuid, viewer: Viewer) -> Result<Reveal, Error> {
         let record = self.record(id)?;
         self.require_ended(&record, viewer)?;
+        // Making the receipt proves each of the shoe's entries against our own checkpoint.
         let receipt = self.receipt_of(&record)?;
-        let (_, latest) = stored_entry(receipt.entries.last().ok_or(MISSING_ENTRIES)?.entry.as_bytes())?;
-        let mut reveal = self.reveal_under(record, &latest, viewer)?;
+        let last_proven = receipt.entries.last().ok_or(MISSING_ENTRIES)?;
+        let (_, latest) = stored_entry(last_proven.entry.as_bytes())?;
+        let mut reveal = self.reveal_if_allowed(record, &latest, viewer)?;
         reveal.receipt = Some(receipt);
         Ok(reveal)
     }
@@ -33,7 +35,8 @@ impl Reader<'_> {
     fn require_ended(&self, record: &Record, viewer: Viewer) -> Result<(), Error> {
         let state = record.state(self.now);
         if record.is_overdue(self.now) {
-            self.require_grace_over(record.expires_at(), viewer)?;
+            self.require_grace_over(record.expires_at())?;
+            viewer.require_auditor()?;
             return Err(Error::WrongState { state, needs: "its entry is about to be written; ask again" });
         }
         if state.is_live() {
@@ -42,21 +45,25 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// `latest` is the shoe's latest entry, which the caller has proved to be under a checkpoint of ours.
-    pub(super) fn reveal_under(
+    /// The reveal, if `latest` ended the shoe and `viewer` may see it by now. `latest` is the shoe's latest entry, which
+    /// the caller has proved to be under a checkpoint of ours.
+    pub(super) fn reveal_if_allowed(
         &self,
         record: Durable<Record>,
         latest: &Entry,
         viewer: Viewer,
     ) -> Result<Reveal, Error> {
-        if latest.id != id_text(record.id()) {
+        if latest.id != id_text(record.id) {
             return Err(Error::Tampered("a shoe's record points at another shoe's entry"));
         }
         match latest.event {
-            Event::Closed { .. } if record.fixed.options.reveal == RevealTo::Public => {}
+            Event::Closed { .. } if record.options.reveal == RevealTo::Public => {}
             Event::Closed { .. } => viewer.require_auditor()?,
             Event::Expired { .. } => {
-                self.require_grace_over(record.expires_at().min(latest.time), viewer)?;
+                // A restore ends a shoe before its time, and then the entry's own time is the earlier.
+                self.require_grace_over(record.expires_at().min(latest.time))?;
+                viewer.require_auditor()?;
+                // The time of day can jump, so the hour must also have passed in elapsed time.
                 if !self.context.ages.is_old(record.latest_index, latest.time, &self.context.clock) {
                     return Err(Error::ClockSuspect);
                 }
@@ -66,9 +73,10 @@ impl Reader<'_> {
         Ok(Unsealed::open(record, &self.vault)?.into_reveal())
     }
 
-    fn require_grace_over(&self, expired_at: Timestamp, viewer: Viewer) -> Result<(), Error> {
+    /// A hand may still be in play when its shoe expires, so nobody sees the reveal for an hour.
+    fn require_grace_over(&self, expired_at: Timestamp) -> Result<(), Error> {
         let until = expired_at.plus_seconds(EXPIRY_GRACE_SECONDS);
-        if self.now < until { Err(Error::InGrace(until)) } else { viewer.require_auditor() }
+        if self.now < until { Err(Error::InGrace(until)) } else { Ok(()) }
     }
 }
 

@@ -66,13 +66,15 @@ impl Reader<'_> {
         for start in indexes.clone().step_by(TILE_WIDTH as usize) {
             let endings = self.endings(start..indexes.end.min(start + TILE_WIDTH))?;
             for endings in endings.chunks(ROWS_AT_ONCE) {
-                let rows = self.tx.shoes_by_id(&Vec::from_iter(endings.iter().map(|ending| ending.id.into_bytes())))?;
+                let ids: Vec<_> = endings.iter().map(|ending| ending.id.into_bytes()).collect();
+                let rows = self.tx.shoes_by_id(&ids)?;
                 for ending in endings {
                     if listing.room == 0 || listing.budget.is_spent() {
                         return Ok(ending.index);
                     }
                     listing.room -= 1;
-                    match self.list(listing, ending, rows.iter().find(|row| row.id == ending.id.as_bytes())) {
+                    let row = rows.iter().find(|row| row.id == ending.id.as_bytes());
+                    match self.reveal_at(ending, row, listing) {
                         Ok(reveal) => listing.reveals.push(ListedReveal { log_index: ending.index, reveal }),
                         Err(Error::InGrace(_) | Error::ClockSuspect | Error::AuditorsOnly) => {}
                         // Failing the page would keep an auditor from all else on it. The auditor reports the gap.
@@ -96,7 +98,8 @@ impl Reader<'_> {
         Ok(entries.into_iter().flat_map(ending).collect())
     }
 
-    fn list(&mut self, listing: &mut Listing, ending: &Ending, row: Option<&StoredShoe>) -> Result<Reveal, Error> {
+    /// The reveal of the shoe in `row`, once the entry that decides who may see it has been proved.
+    fn reveal_at(&mut self, ending: &Ending, row: Option<&StoredShoe>, listing: &mut Listing) -> Result<Reveal, Error> {
         let row = row.ok_or(Error::Tampered("an ended shoe's record is missing"))?;
         listing.budget.read_bytes += row.record.len();
         let record = self.durable(Record::open_by_id(row, &self.vault)?)?;
@@ -107,10 +110,11 @@ impl Reader<'_> {
             // It expired here and was closed later, and the later entry decides who may see it.
             let text = self.tx.entries_at(&[record.latest_index])?.pop().ok_or(MISSING_ENTRIES)?;
             listing.prover.prove(&mut self.tx, record.latest_index, &text)?;
-            stored_entry(&text)?.1
+            let (_, entry) = stored_entry(&text)?;
+            entry
         };
         let bytes = record.most_json_bytes();
-        let reveal = self.reveal_under(record, &latest, listing.viewer)?;
+        let reveal = self.reveal_if_allowed(record, &latest, listing.viewer)?;
         listing.budget.answer_bytes += bytes;
         Ok(reveal)
     }

@@ -58,8 +58,8 @@ pub(crate) struct FoundShoes {
 
 impl ShoeSearch {
     fn matches(&self, record: &Record) -> bool {
-        self.client.as_ref().is_none_or(|client| *client == record.fixed.owner)
-            && (self.reference.is_none() || self.reference == record.fixed.options.reference)
+        self.client.as_ref().is_none_or(|client| *client == record.owner)
+            && (self.reference.is_none() || self.reference == record.options.reference)
             && self.since.is_none_or(|since| record.created_at >= since)
             && self.until.is_none_or(|until| record.created_at < until)
     }
@@ -73,11 +73,7 @@ fn id_prefix(millis: i64) -> Vec<u8> {
 impl Reader<'_> {
     /// Ids start with a time, so their index serves as one of times.
     pub(crate) fn find_shoes(&mut self, search: &ShoeSearch) -> Result<FoundShoes, Error> {
-        let resumed = search.from.map(|key| self.tx.shoes_by_key(&[key as i64])).transpose()?;
-        let mut first = match resumed.and_then(|mut rows| rows.pop()) {
-            Some(row) => row.id,
-            None => id_prefix(search.since.map_or(0, |since| since.0.saturating_sub(ID_LEAD_MILLIS))),
-        };
+        let mut first = self.first_id_to_search(search)?;
         let end = id_prefix(search.until.map_or(i64::MAX, |until| until.0));
         let mut page = FoundShoes::default();
         let mut budget = Budget::default();
@@ -102,7 +98,7 @@ impl Reader<'_> {
                     }
                     found => page.shoes.extend(found?),
                 }
-                // The least that sorts after it.
+                // The next search starts from the least value that sorts after this id.
                 first = [&row.id[..], &[0]].concat();
             }
             if are_all {
@@ -111,11 +107,24 @@ impl Reader<'_> {
         }
     }
 
+    /// The id at which the last page stopped, or else the least that a shoe made since `search.since` can have.
+    fn first_id_to_search(&mut self, search: &ShoeSearch) -> Result<Vec<u8>, Error> {
+        if let Some(key) = search.from
+            && let Some(row) = self.tx.shoes_by_key(&[key as i64])?.pop()
+        {
+            return Ok(row.id);
+        }
+        Ok(id_prefix(search.since.map_or(0, |since| since.0.saturating_sub(ID_LEAD_MILLIS))))
+    }
+
     /// The shoe under `reference` of one dealer or of each, in the order of their ids from `first` on.
     fn shoes_named(&mut self, client: Option<&str>, reference: &str, first: &[u8]) -> Result<Vec<StoredShoe>, Error> {
-        let dealers = client.map_or_else(|| self.dealers(), |client| Ok(vec![client.into()]))?;
-        let mut rows =
-            self.tx.shoes_by_reference(&Vec::from_iter(dealers.iter().map(|dealer| (&**dealer, reference))))?;
+        let dealers = match client {
+            Some(client) => vec![client.to_owned()],
+            None => self.dealers()?,
+        };
+        let names: Vec<_> = dealers.iter().map(|dealer| (dealer.as_str(), reference)).collect();
+        let mut rows = self.tx.shoes_by_reference(&names)?;
         rows.retain(|row| &row.id[..] >= first);
         rows.sort_unstable_by(|a, b| a.id.cmp(&b.id));
         Ok(rows)
@@ -140,9 +149,9 @@ impl Reader<'_> {
         }
         let record = self.durable(record)?;
         Ok(Some(FoundShoe {
-            id: id_text(record.id()),
-            client: record.fixed.owner.clone(),
-            reference: record.fixed.options.reference.clone(),
+            id: id_text(record.id),
+            client: record.owner.clone(),
+            reference: record.options.reference.clone(),
             state: record.state(self.now),
             created_at: record.created_at,
             log_index: record.latest_index,

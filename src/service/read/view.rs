@@ -1,19 +1,16 @@
 //! What an owner is shown. Every card in an answer is picked out here, from positions that the log says were dealt.
 
-use std::ops::Range;
-
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 use utoipa::openapi::Ref;
 use zeroize::Zeroizing;
 
-use super::unsealed::Unsealed;
 use crate::log::{RevealTo, Timestamp};
 use crate::protocol::v2::PlayerKey;
 use crate::protocol::{Document, Hash, Pack, Protocol};
 use crate::service::error::Error;
 use crate::service::keys::Vault;
-use crate::service::records::{Durable, LoggedDraw, Record, id_text};
+use crate::service::records::{DealtPositions, Durable, LoggedDraw, Record, Unsealed, id_text};
 use crate::shoe::State;
 
 /// A shoe as its owner sees it.
@@ -120,8 +117,9 @@ struct Cards {
 }
 
 impl Cards {
-    fn of(shoe: &Unsealed, positions: Range<u16>) -> Option<Self> {
-        shoe.cards(positions).map(|indexes| Self { pack: shoe.pack().clone(), indexes: indexes.to_vec() })
+    /// `None` if any of the cards is hidden.
+    fn of(shoe: &Unsealed, dealt: &DealtPositions) -> Option<Self> {
+        Some(Self { indexes: shoe.cards(dealt)?, pack: shoe.pack().clone() })
     }
 }
 
@@ -134,18 +132,18 @@ impl Serialize for Cards {
 
 impl ShoeView {
     pub(crate) fn new(shoe: &Unsealed, draws: &[LoggedDraw], now: Timestamp) -> Self {
-        let record = &shoe.record;
-        let options = record.fixed.options.clone();
+        let record = shoe.record();
+        let options = record.options.clone();
         Self {
-            id: id_text(record.id()),
+            id: id_text(record.id),
             state: record.state(now),
-            protocol: Some(options.protocol.number()).filter(|_| options.protocol != Protocol::V1),
+            protocol: (options.protocol != Protocol::V1).then(|| options.protocol.number()),
             pack: shoe.pack().clone(),
             size: record.shoe.size(),
             dealt: record.shoe.dealt(),
             remaining: record.shoe.remaining(),
-            seed_commitment: record.fixed.seed_commitment,
-            commitment: record.fixed.commitment,
+            seed_commitment: record.seed_commitment,
+            commitment: record.commitment,
             created_at: record.created_at,
             expires_at: record.expires_at(),
             log_index: record.latest_index,
@@ -157,28 +155,29 @@ impl ShoeView {
             reveal: options.reveal,
             cut_card: options.cut_card,
             ttl_seconds: options.ttl_seconds,
-            cards: (!options.hold).then(|| Cards::of(shoe, 0..record.shoe.size())).flatten(),
+            cards: DealtPositions::of_whole_shoe(record).and_then(|dealt| Cards::of(shoe, &dealt)),
             draws: options.hold.then(|| draws.iter().map(|draw| DrawView::new(shoe, draw)).collect()),
         }
     }
 }
 
 /// What goes with a draw in the answer to the request that made or repeated it.
-pub(crate) struct Extras {
+pub(crate) struct DrawExtras {
     pub(crate) proof: bool,
     /// For the ephemeral key, if the draw is encrypted.
     pub(crate) randomness: Zeroizing<[u8; 32]>,
 }
 
 impl DrawView {
+    /// A draw with its cards, unless they are burnt or hidden, and with no proof.
     fn new(shoe: &Unsealed, logged: &LoggedDraw) -> Self {
-        let record = &shoe.record;
-        let draw = logged.draw.clone();
-        let positions = logged.positions();
+        let record = shoe.record();
+        let draw = logged.draw().clone();
+        let positions = draw.positions();
         Self {
             position: draw.position,
             count: draw.count,
-            cards: Cards::of(shoe, positions.clone()).filter(|_| !draw.burn),
+            cards: DealtPositions::of_draw(logged).and_then(|dealt| Cards::of(shoe, &dealt)),
             burn: draw.burn,
             to: draw.to,
             reference: draw.reference,
@@ -186,32 +185,40 @@ impl DrawView {
             encrypted: None,
             proof: None,
             remaining: record.shoe.size() - positions.end,
-            cut_card_reached: record.fixed.options.cut_card.is_some_and(|cut| positions.end > cut),
+            cut_card_reached: record.options.cut_card.is_some_and(|cut| positions.end > cut),
             log_index: logged.log_index,
         }
     }
 
-    /// The answers to draws that have just been made or repeated.
+    /// The answers to draws that have just been made or repeated. `extras` has an item for each of `draws`.
     pub(crate) fn answers(
         record: Durable<Record>,
         vault: &Vault,
         draws: &[LoggedDraw],
-        extras: &[Extras],
+        extras: &[DrawExtras],
     ) -> Result<Vec<Self>, Error> {
-        let plain = |shoe: &Unsealed| Vec::from_iter(draws.iter().map(|logged| Self::new(shoe, logged)));
-        if draws.iter().zip(extras).all(|(logged, extras)| logged.encrypt_to.is_none() && !extras.proof) {
-            return Ok(plain(&Unsealed::open(record, vault)?));
+        let any_encrypted = draws.iter().any(|logged| logged.encrypt_to.is_some());
+        let any_proof = extras.iter().any(|extras| extras.proof);
+        if !any_encrypted && !any_proof {
+            // Building the card tree is most of the work, and is not needed.
+            let shoe = Unsealed::open(record, vault)?;
+            return Ok(draws.iter().map(|logged| Self::new(&shoe, logged)).collect());
         }
         Unsealed::with_proofs(record, vault, |shoe, proofs| {
-            let mut views = plain(shoe);
-            for ((view, logged), extras) in views.iter_mut().zip(draws).zip(extras) {
-                if let Some(key) = &logged.encrypt_to {
-                    // Even once they are shown, so that a retry's answer can be passed on like the first.
-                    view.cards = None;
-                    view.encrypted = Some(proofs.encrypted(logged.positions(), key, &extras.randomness)?);
-                } else if extras.proof && !logged.draw.burn {
-                    view.proof = Some(proofs.in_the_clear(&Vec::from_iter(logged.positions()))?);
+            let mut views = Vec::new();
+            for (logged, extras) in draws.iter().zip(extras) {
+                let mut view = Self::new(shoe, logged);
+                if let Some(dealt) = DealtPositions::of_draw(logged) {
+                    if let Some(key) = &logged.encrypt_to {
+                        // The cards are left out even once they are shown, so that the game server can pass a retry's
+                        // answer on like the first.
+                        view.cards = None;
+                        view.encrypted = Some(proofs.encrypted(&dealt, key, &extras.randomness)?);
+                    } else if extras.proof {
+                        view.proof = Some(proofs.in_the_clear(&dealt)?);
+                    }
                 }
+                views.push(view);
             }
             Ok(views)
         })

@@ -35,34 +35,37 @@ impl<T> Deref for Durable<T> {
     }
 }
 
-/// How many entries are durable, of the history that one transaction sees.
+/// A log index: every entry below it is durable, in the history that one transaction sees.
 #[derive(Clone, Copy)]
 pub(crate) struct Watermark(u64);
 
 impl Watermark {
-    pub(crate) fn record(self, record: &Arc<Record>) -> Option<Durable<Record>> {
+    /// `record`, if all of its entries are durable.
+    pub(crate) fn durable_record(self, record: &Arc<Record>) -> Option<Durable<Record>> {
         (record.latest_index < self.0).then(|| Durable(record.clone()))
     }
 
-    pub(crate) fn head(self, head: &Arc<Head>) -> Option<Durable<Head>> {
+    /// `head`, if all of its entries are durable.
+    pub(crate) fn durable_head(self, head: &Arc<Head>) -> Option<Durable<Head>> {
         (head.size() <= self.0).then(|| Durable(head.clone()))
     }
 }
 
-/// The heads that commits have been acknowledged on, oldest first. Each extends the one before.
+/// The heads that the database has acknowledged this process's commits on, oldest first. Each extends the one before.
 #[derive(Default)]
 pub(crate) struct Acknowledged(Mutex<VecDeque<Arc<Head>>>);
 
 impl Acknowledged {
-    /// Commits `tx`, which leaves the log at `head`, so that all of `head` is durable. A transaction that has `written`
-    /// nothing would be acknowledged without waiting for anything, so it is made to write unless `head` is known.
-    pub(crate) fn commit(&self, mut tx: Tx<'_>, head: &mut Head, written: bool) -> Result<Watermark, Error> {
-        let known = self.heads().back().is_some_and(|last| last.tree() == head.tree());
-        if !written && !known && !tx.shows_only_durable() {
-            tx.prove_writable(head.row())?;
+    /// Commits `tx`, which leaves the log at `head`. Once this returns, all of `head` is durable.
+    pub(crate) fn commit(&self, mut tx: Tx<'_>, head: &Head, has_written: bool) -> Result<Watermark, Error> {
+        let is_known_durable = self.heads().back().is_some_and(|last| last.tree() == head.tree());
+        // PostgreSQL waits for its standby only if the transaction wrote something. So to learn that another replica's
+        // entries are durable, this one must write too.
+        if !has_written && !is_known_durable && !tx.shows_only_durable() {
+            tx.rewrite_head(head.row())?;
         }
         tx.commit()?;
-        if !known {
+        if !is_known_durable {
             let mut heads = self.heads();
             if heads.len() == REMEMBERED {
                 heads.pop_front();
@@ -77,18 +80,30 @@ impl Acknowledged {
         self.heads().back().cloned().map(Durable)
     }
 
+    /// The tree of [`Self::latest`], or an empty one.
+    pub(crate) fn latest_tree(&self) -> Frontier {
+        self.latest().map(|head| head.tree().clone()).unwrap_or_default()
+    }
+
     /// The head that is stored as `row`, if it is one of these, which spares a reader checking its signature.
     pub(crate) fn stored_as(&self, row: &HeadRow) -> Option<Arc<Head>> {
         self.heads().iter().rev().find(|head| head.is_stored_as(row)).cloned()
     }
 
-    /// How much is durable of `head`, read by `tx`. `floor` is the tree of what [`Self::latest`] gave before `tx` began.
-    pub(crate) fn watermark(&self, tx: &mut Tx<'_>, head: &Head, floor: &Frontier) -> Result<Watermark, Error> {
-        if head.size() >= floor.size() && self.heads().iter().rev().any(|known| known.tree() == head.tree()) {
+    /// How much is durable of the `head` that a reader's snapshot has. `before_snapshot` is the latest tree that had been
+    /// acknowledged when the snapshot began, so a snapshot that lacks it has gone back, and is refused.
+    pub(crate) fn watermark(
+        &self,
+        tx: &mut Tx<'_>,
+        head: &Head,
+        before_snapshot: &Frontier,
+    ) -> Result<Watermark, Error> {
+        let is_acknowledged = self.heads().iter().rev().any(|known| known.tree() == head.tree());
+        if is_acknowledged && head.size() >= before_snapshot.size() {
             return Ok(Watermark(head.size()));
         }
-        head.require_extends(floor, tx)?;
-        Ok(Watermark(if tx.shows_only_durable() { head.size() } else { floor.size() }))
+        head.require_extends(before_snapshot, tx)?;
+        if tx.shows_only_durable() { Ok(Watermark(head.size())) } else { Ok(Watermark(before_snapshot.size())) }
     }
 
     fn heads(&self) -> MutexGuard<'_, VecDeque<Arc<Head>>> {

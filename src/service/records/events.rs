@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::log::Timestamp;
 use crate::protocol::Hash;
 use crate::service::error::Error;
-use crate::service::keys::{Tagged, Vault};
+use crate::service::keys::{RowKind, Vault};
 use crate::service::store::{EventRow, Tx};
 
 /// A row beyond this has a damaged key, and must not decide where the next event goes.
@@ -45,9 +45,10 @@ pub(crate) struct SelfCheck {
     pub(crate) failure: Option<String>,
 }
 
+/// Something that an auditor should know of, and that is not about one shoe.
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "snake_case", tag = "event")]
-pub(crate) enum Significant {
+pub(crate) enum AuditEvent {
     Started {
         version: &'static str,
         executable_sha256: Option<Hash>,
@@ -91,13 +92,13 @@ pub(crate) enum Significant {
     },
 }
 
-impl Significant {
+impl AuditEvent {
     /// Appends the event, and returns the `seq` that it was given, or would have been. The caller holds the log's lock.
     pub(crate) fn record(&self, tx: &mut Tx<'_>, vault: &Vault, time: Timestamp) -> Result<u64, Error> {
         let seq = tx.last_event_below(MAX_SEQ)?.map_or(0, |last| last + 1);
         let mut event = json!(self);
         if let Self::SettingsChanged { settings } = self {
-            let changed = changes(tx, vault, settings)?;
+            let changed = changed_settings(tx, vault, settings)?;
             if changed.is_empty() {
                 return Ok(seq);
             }
@@ -109,14 +110,14 @@ impl Significant {
             members.retain(|_, value| !value.is_null());
         }
         let text = event.to_string().into_bytes();
-        let tag = vault.tag(Tagged::Event, &[&seq.to_be_bytes(), &text]).to_vec();
+        let tag = vault.tag(RowKind::Event, &[&seq.to_be_bytes(), &text]).to_vec();
         tx.add_event(event["event"].as_str().unwrap_or_default(), &EventRow { seq, event: text, tag })?;
         Ok(seq)
     }
 }
 
 /// The names of the settings that differ from those last recorded.
-fn changes(tx: &mut Tx<'_>, vault: &Vault, settings: &Settings) -> Result<Vec<String>, Error> {
+fn changed_settings(tx: &mut Tx<'_>, vault: &Vault, settings: &Settings) -> Result<Vec<String>, Error> {
     let last = tx.latest_event_of("settings_changed")?.and_then(|row| open_event(&row, vault));
     let last: Settings =
         last.and_then(|mut event| serde_json::from_value(event["settings"].take()).ok()).unwrap_or_default();
@@ -126,7 +127,7 @@ fn changes(tx: &mut Tx<'_>, vault: &Vault, settings: &Settings) -> Result<Vec<St
 
 /// `None` unless we wrote this event at this place.
 pub(super) fn open_event(row: &EventRow, vault: &Vault) -> Option<Value> {
-    let is_ours = vault.has_tag(Tagged::Event, &[&row.seq.to_be_bytes(), &row.event], &row.tag);
+    let is_ours = vault.has_tag(RowKind::Event, &[&row.seq.to_be_bytes(), &row.event], &row.tag);
     serde_json::from_slice(&row.event).ok().filter(|_| is_ours)
 }
 
@@ -144,7 +145,9 @@ impl EventRun {
     pub(crate) fn read(tx: &mut Tx<'_>, vault: &Vault, from: u64, limit: u64) -> Result<Self, Error> {
         let mut run = Self { events: Vec::new(), damaged: Vec::new(), next: from };
         for row in tx.events(from, limit)?.into_iter().filter(|row| row.seq < MAX_SEQ) {
-            run.damaged.extend((row.seq > run.next).then_some(run.next));
+            if row.seq > run.next {
+                run.damaged.push(run.next);
+            }
             match open_event(&row, vault) {
                 Some(event) => run.events.push(event),
                 None => run.damaged.push(row.seq),

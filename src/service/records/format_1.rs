@@ -1,11 +1,12 @@
-//! Record format 1, for shoes of protocol 1. Frozen: it is these fields, in this order, in postcard's wire format. It names no type that is
-//! defined elsewhere, so no other change can alter it.
+//! Record format 1, for shoes of protocol 1. Frozen: it is these fields, in this order, in postcard's wire format.
+//! It names no type that is defined elsewhere, so no other change can alter it.
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
-use super::record::{Draft, Options, Record};
+use super::record::{Options, Record};
 use crate::log::{RevealTo, Timestamp};
 use crate::protocol::{Deck, Hash, PackName, Protocol};
 use crate::service::keys::{KeyId, Sealed};
@@ -46,7 +47,7 @@ pub(super) struct Stored<'a> {
     client_seeds: Cow<'a, [String]>,
     first_index: u64,
     latest_index: u64,
-    milestones: Cow<'a, [u64]>,
+    other_indexes: Cow<'a, [u64]>,
 }
 
 fn place<T: PartialEq>(list: &[T], item: T) -> u32 {
@@ -55,15 +56,14 @@ fn place<T: PartialEq>(list: &[T], item: T) -> u32 {
 
 impl<'a> Stored<'a> {
     pub(super) fn of(record: &'a Record) -> Self {
-        let fixed = &record.fixed;
-        let options = &record.fixed.options;
+        let options = &record.options;
         let shoe = record.shoe;
         Self {
-            id: fixed.id,
-            owner: &fixed.owner,
-            deck: place(&DECKS, fixed.pack.deck),
-            decks: fixed.pack.decks,
-            jokers: fixed.pack.jokers,
+            id: record.id.into_bytes(),
+            owner: &record.owner,
+            deck: place(&DECKS, record.pack.deck),
+            decks: record.pack.decks,
+            jokers: record.pack.jokers,
             hold: options.hold,
             await_client_seeds: options.await_client_seeds,
             client_seed_hashes: options.client_seed_hashes.iter().map(|hash| hash.0).collect(),
@@ -71,11 +71,11 @@ impl<'a> Stored<'a> {
             reveal: place(&REVEALS, options.reveal),
             cut_card: options.cut_card,
             ttl_seconds: options.ttl_seconds,
-            seed_commitment: fixed.seed_commitment.0,
-            commitment: fixed.commitment.map(|hash| hash.0),
-            sealing_key: fixed.sealed.key.0,
-            nonce: fixed.sealed.nonce,
-            ciphertext: &fixed.sealed.ciphertext,
+            seed_commitment: record.seed_commitment.0,
+            commitment: record.commitment.map(|hash| hash.0),
+            sealing_key: record.sealed.key.0,
+            nonce: record.sealed.nonce,
+            ciphertext: &record.sealed.ciphertext,
             created_at: record.created_at.0,
             state: place(&STATES, shoe.state()),
             size: shoe.size(),
@@ -85,7 +85,7 @@ impl<'a> Stored<'a> {
             client_seeds: Cow::Borrowed(&record.client_seeds),
             first_index: record.first_index,
             latest_index: record.latest_index,
-            milestones: Cow::Borrowed(&record.milestones),
+            other_indexes: Cow::Borrowed(&record.other_indexes),
         }
     }
 
@@ -100,25 +100,22 @@ impl<'a> Stored<'a> {
             cut_card: self.cut_card,
             ttl_seconds: self.ttl_seconds,
         };
-        let fixed = Draft {
-            id: self.id,
+        let state = *STATES.get(self.state as usize)?;
+        Some(Record {
+            id: Uuid::from_bytes(self.id),
             owner: self.owner.into(),
             pack: PackName { deck: *DECKS.get(self.deck as usize)?, decks: self.decks, jokers: self.jokers },
             options,
             seed_commitment: Hash(self.seed_commitment),
             commitment: self.commitment.map(Hash),
             sealed: Sealed { key: KeyId(self.sealing_key), nonce: self.nonce, ciphertext: self.ciphertext.into() },
-        };
-        let state = *STATES.get(self.state as usize)?;
-        Some(Record {
-            fixed,
             created_at: Timestamp(self.created_at),
             shoe: Shoe::from_stored(state, self.size, self.held, self.dealt, self.entries),
             secrecy: Secrecy::default(),
             client_seeds: self.client_seeds.into_owned(),
             first_index: self.first_index,
             latest_index: self.latest_index,
-            milestones: self.milestones.into_owned(),
+            other_indexes: self.other_indexes.into_owned(),
         })
     }
 }

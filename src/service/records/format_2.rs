@@ -27,8 +27,8 @@ impl<'a> Stored<'a> {
 
     pub(super) fn into_record(self) -> Option<Record> {
         let mut record = self.as_in_format_1.into_record()?;
-        record.fixed.options.protocol = Protocol::V2;
-        record.secrecy = Secrecy::from_stored(Protocol::V2, record.fixed.options.reveal, self.hidden.into_owned());
+        record.options.protocol = Protocol::V2;
+        record.secrecy = Secrecy::from_stored(Protocol::V2, record.options.reveal, self.hidden.into_owned());
         Some(record)
     }
 }

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::damage::notice_damage;
 use super::meta::{Meta, Status};
-use super::tiles::{Effort, Tiles, stored_node};
+use super::tiles::{Effort, Tiles, plan_stored_node, stored_node};
 use crate::log::{Checkpoint, Frontier, LogKey, LogSigner, TILE_HEIGHT, TILE_WIDTH};
 use crate::protocol::{Hash, merkle};
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{Keyring, Vault};
-use crate::service::store::{HashRun, HeadRow, Tx};
+use crate::service::store::{HashRun, HeadRow, ReadPlan, Tx};
 
 /// An origin that a restore ended, with its last checkpoint.
 pub(crate) struct RetiredOrigin {
@@ -18,12 +18,15 @@ pub(crate) struct RetiredOrigin {
     pub(crate) checkpoint: Checkpoint,
 }
 
+/// The state of the whole log: its signed checkpoint, enough of its tree to extend it, and the database's status.
 #[derive(Clone)]
 pub(crate) struct Head {
+    /// All of the below, as it is stored.
     row: HeadRow,
     signer: Arc<LogSigner>,
+    /// The right edge of the tree.
     frontier: Frontier,
-    pub(crate) meta: Meta,
+    meta: Meta,
     /// Those of `meta.retired` that we did sign.
     retired: Arc<[RetiredOrigin]>,
 }
@@ -44,7 +47,7 @@ impl Head {
     fn signed(vault: &Vault, origin: &str, frontier: Frontier, meta: Meta) -> Result<Self, Error> {
         let signer = vault.signer(origin).map_err(Halt::BadOrigin)?;
         let mut head = Self {
-            row: HeadRow::default(),
+            row: HeadRow { meta: meta.to_text(), ..HeadRow::default() },
             signer: Arc::new(signer),
             frontier,
             retired: open_retired(vault, &meta),
@@ -68,12 +71,18 @@ impl Head {
             return Ok(known.clone());
         }
         let (signer, checkpoint) = match known {
-            Some(known) => (known.signer.clone(), known.signer.key().open(&row.checkpoint).map_err(|_| Halt::NotOurs)?),
-            None => open_own(vault, &row.checkpoint).map(|(signer, checkpoint)| (Arc::new(signer), checkpoint))?,
+            Some(known) => {
+                let checkpoint = known.signer.key().open(&row.checkpoint).map_err(|_| Halt::NotOurs)?;
+                (known.signer.clone(), checkpoint)
+            }
+            None => {
+                let (signer, checkpoint) = open_own(vault, &row.checkpoint)?;
+                (Arc::new(signer), checkpoint)
+            }
         };
-        let frontier =
-            Frontier::resume(checkpoint.size, row.frontier.clone()).filter(|edge| edge.root() == checkpoint.root);
-        let frontier = frontier.ok_or(Error::Tampered("the tree's right edge does not give the signed root"))?;
+        let frontier = Frontier::resume(checkpoint.size, row.frontier.clone())
+            .filter(|edge| edge.root() == checkpoint.root)
+            .ok_or(Error::Tampered("the tree's right edge does not give the signed root"))?;
         let meta = Meta::of(&row)?;
         let retired = match known.filter(|known| known.meta.retired == meta.retired) {
             Some(known) => known.retired.clone(),
@@ -82,11 +91,12 @@ impl Head {
         Ok(Self { row, signer, frontier, meta, retired })
     }
 
-    /// Makes the reads that [`Self::load`] will, and [`Self::extends`] for each of `earlier`.
-    pub(crate) fn rehearse<'a>(tx: &mut Tx<'_>, earlier: impl IntoIterator<Item = &'a Frontier>) {
-        drop(tx.head());
-        for (height, index) in earlier.into_iter().filter(|tree| tree.size() > 0).map(place_of_last_subtree) {
-            drop(stored_node(tx, height, index));
+    /// Plans the reads of [`Self::load`], and of [`Self::extends`] for each of the `earlier` trees.
+    pub(crate) fn plan_load<'a>(plan: &mut ReadPlan, earlier: impl IntoIterator<Item = &'a Frontier>) {
+        plan.head();
+        for tree in earlier.into_iter().filter(|tree| tree.size() > 0) {
+            let (height, index) = place_of_last_subtree(tree);
+            plan_stored_node(plan, height, index);
         }
     }
 
@@ -96,6 +106,7 @@ impl Head {
         if self.extends(earlier, tx)? { Ok(()) } else { Err(Halt::WentBack.into()) }
     }
 
+    /// Whether this log starts with all the entries of the tree `earlier`.
     pub(crate) fn extends(&self, earlier: &Frontier, tx: &mut Tx<'_>) -> Result<bool, Error> {
         let Some(&last_subtree) = earlier.roots().last() else { return Ok(true) };
         if self.size() <= earlier.size() {
@@ -103,7 +114,7 @@ impl Head {
         }
         // That subtree ends at `earlier`'s last entry, which a history that went back and grew again does not share.
         let (height, index) = place_of_last_subtree(earlier);
-        // A match is no accident, but a mismatch may be only a damaged hash.
+        // A mismatch in the stored hashes may be only damage, so it is confirmed against the signed tree.
         Ok(stored_node(tx, height, index)? == Some(last_subtree)
             || self.tiles().node(tx, height, index)? == last_subtree)
     }
@@ -137,6 +148,7 @@ impl Head {
         self.frontier.size()
     }
 
+    /// The signed checkpoint, as it is served.
     pub(crate) fn note(&self) -> &str {
         &self.row.checkpoint
     }
@@ -175,20 +187,33 @@ impl Head {
         self.row.frontier = self.frontier.roots().to_vec();
     }
 
-    /// The row to store, with any change made to `meta`.
-    pub(crate) fn row(&mut self) -> &HeadRow {
+    pub(crate) fn meta(&self) -> &Meta {
+        &self.meta
+    }
+
+    /// Changes the database's status or its lists of keys. The caller then stores [`Self::row`].
+    pub(crate) fn change_meta(&mut self, change: impl FnOnce(&mut Meta)) {
+        change(&mut self.meta);
         self.row.meta = self.meta.to_text();
+    }
+
+    pub(crate) fn row(&self) -> &HeadRow {
         &self.row
     }
 }
 
-/// A damaged note costs only its origin's receipts their old key.
+/// A checkpoint that is damaged is left out, so that its origin's receipts come under a later key.
 fn open_retired(vault: &Vault, meta: &Meta) -> Arc<[RetiredOrigin]> {
-    let open = |note: &String| {
-        let opened = open_own(vault, note).inspect_err(|_| notice_damage("a retired origin's checkpoint is not ours"));
-        opened.map(|(signer, checkpoint)| RetiredOrigin { key: signer.key().clone(), note: note.clone(), checkpoint })
-    };
-    meta.retired.iter().flat_map(open).collect()
+    let mut retired = Vec::new();
+    for note in &meta.retired {
+        match open_own(vault, note) {
+            Ok((signer, checkpoint)) => {
+                retired.push(RetiredOrigin { key: signer.key().clone(), note: note.clone(), checkpoint });
+            }
+            Err(_) => notice_damage("a retired origin's checkpoint is not ours"),
+        }
+    }
+    retired.into()
 }
 
 /// The height and index of the smallest subtree of a tree that is not empty.
@@ -211,8 +236,8 @@ pub(crate) fn is_cut_short(tx: &mut Tx<'_>, size: u64) -> Result<bool, Error> {
 
 /// A checkpoint that this keyring signed, under whichever origin.
 pub(crate) fn open_own(vault: &Vault, note: &str) -> Result<(LogSigner, Checkpoint), Error> {
-    let signer = Checkpoint::parse_unverified(note).and_then(|checkpoint| vault.signer(&checkpoint.origin));
-    signer
-        .and_then(|signer| signer.key().open(note).map(|checkpoint| (signer, checkpoint)))
-        .map_err(|_| Halt::NotOurs.into())
+    let claimed = Checkpoint::parse_unverified(note).map_err(|_| Halt::NotOurs)?;
+    let signer = vault.signer(&claimed.origin).map_err(|_| Halt::NotOurs)?;
+    let checkpoint = signer.key().open(note).map_err(|_| Halt::NotOurs)?;
+    Ok((signer, checkpoint))
 }

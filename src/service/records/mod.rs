@@ -2,29 +2,35 @@
 //! until it is [`Durable`].
 
 mod damage;
+mod dealt;
 mod draw;
 mod durable;
 mod events;
 mod format_1;
 mod format_2;
 mod head;
+mod location;
 mod meta;
 mod pauses;
 mod prover;
 mod record;
-mod site;
 mod stored;
 mod tiles;
+mod unsealed;
 
 pub(crate) use self::damage::{DAMAGE_MET, notice_damage};
+pub(crate) use self::dealt::{DealtPositions, Selection};
 pub(crate) use self::draw::{LoggedDraw, MAX_DRAW_JSON_BYTES, stored_entry};
 pub(crate) use self::durable::{Acknowledged, Durable, Watermark};
-pub(crate) use self::events::{EventRun, Occasion, SelfCheck, Settings, Significant};
+pub(crate) use self::events::{AuditEvent, EventRun, Occasion, SelfCheck, Settings};
 pub(crate) use self::head::{Head, is_cut_short, open_own, stored_head};
+pub(crate) use self::location::{Location, random_name};
 pub(crate) use self::meta::{Meta, Status};
 pub(crate) use self::pauses::Pause;
 pub(crate) use self::prover::Prover;
-pub(crate) use self::record::{Draft, Options, Record, id_text};
-pub(crate) use self::site::{Site, random_name};
+pub(crate) use self::record::{Draft, MAX_LABEL_JSON_BYTES, Options, Record, id_text};
 pub(crate) use self::stored::{ShoeRows, row_id};
 pub(crate) use self::tiles::{Effort, Tiles};
+pub(crate) use self::unsealed::{Order, Unsealed};
+// Until the HTTP layer has switched.
+pub(crate) use AuditEvent as Significant;

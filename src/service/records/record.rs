@@ -5,8 +5,15 @@ use uuid::Uuid;
 use crate::log::{RevealTo, Timestamp};
 use crate::protocol::{Deck, Hash, PackName, Protocol};
 use crate::service::error::Error;
-use crate::service::keys::{Binding, Sealed, Secrets, Vault};
+use crate::service::keys::Sealed;
 use crate::shoe::{Secrecy, Shoe, State};
+
+/// A label of 32 bytes that JSON escapes, in quotes and with its comma.
+pub(crate) const MAX_LABEL_JSON_BYTES: usize = 67;
+/// 64 hex digits, in quotes and with their comma.
+const HASH_JSON_BYTES: usize = 67;
+/// A bound on the members of a shoe whose size does not vary.
+const OTHER_MEMBERS_JSON_BYTES: usize = 600;
 
 /// What a dealer chooses about a shoe besides its pack, with the defaults filled in.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,12 +28,12 @@ pub(crate) struct Options {
     pub(crate) ttl_seconds: u32,
 }
 
-/// What is known of a shoe before the sequencer gives it a time and a place in the log.
-#[derive(Clone)]
+/// A shoe that a worker has shuffled and sealed, before the sequencer gives it a time and a place in the log.
 pub(crate) struct Draft {
-    pub(crate) id: [u8; 16],
+    pub(crate) id: Uuid,
     pub(crate) owner: String,
     pub(crate) pack: PackName,
+    pub(crate) size: u16,
     pub(crate) options: Options,
     pub(crate) seed_commitment: Hash,
     pub(crate) commitment: Option<Hash>,
@@ -36,25 +43,28 @@ pub(crate) struct Draft {
 /// All that the service knows of one shoe, but for its draws.
 #[derive(Clone)]
 pub(crate) struct Record {
-    pub(crate) fixed: Draft,
+    pub(crate) id: Uuid,
+    /// The dealer that made it.
+    pub(crate) owner: String,
+    pub(crate) pack: PackName,
+    pub(crate) options: Options,
     pub(crate) created_at: Timestamp,
-    pub(crate) shoe: Shoe,
-    pub(crate) secrecy: Secrecy,
+    pub(crate) seed_commitment: Hash,
+    /// The commitment to the order, once the shoe is shuffled.
+    pub(crate) commitment: Option<Hash>,
+    /// The seed, which only the module `unsealed` opens.
+    pub(crate) sealed: Sealed,
     pub(crate) client_seeds: Vec<String>,
-    /// The log indexes of the first entry, of the latest, and of those after the first that are not draws.
+    /// Its state, and how many cards and entries it has had.
+    pub(crate) shoe: Shoe,
+    /// Which of its dealt cards only a player may read.
+    pub(crate) secrecy: Secrecy,
+    /// The log index of its first entry.
     pub(crate) first_index: u64,
+    /// The log index of its latest entry.
     pub(crate) latest_index: u64,
-    pub(crate) milestones: Vec<u64>,
-}
-
-impl Draft {
-    pub(crate) fn id(&self) -> Uuid {
-        Uuid::from_bytes(self.id)
-    }
-
-    pub(crate) fn binding(&self) -> Binding<'_> {
-        Binding { id: self.id(), owner: &self.owner, hold: self.options.hold, reveal: self.options.reveal }
-    }
+    /// The log indexes of its entries after the first that are not draws. A draw is found by a row of its own.
+    pub(crate) other_indexes: Vec<u64>,
 }
 
 /// An id as the protocol hashes it.
@@ -63,12 +73,8 @@ pub(crate) fn id_text(id: Uuid) -> String {
 }
 
 impl Record {
-    pub(crate) fn id(&self) -> Uuid {
-        self.fixed.id()
-    }
-
     pub(crate) fn expires_at(&self) -> Timestamp {
-        self.created_at.plus_seconds(self.fixed.options.ttl_seconds)
+        self.created_at.plus_seconds(self.options.ttl_seconds)
     }
 
     /// A shoe is expired from `expires_at` on, whether or not its entry is written yet.
@@ -76,29 +82,29 @@ impl Record {
         if self.is_overdue(now) { State::Expired } else { self.shoe.state() }
     }
 
+    /// Whether its time has run out, and the entry that says so has yet to be written.
     pub(crate) fn is_overdue(&self, now: Timestamp) -> bool {
         self.shoe.state().is_live() && now >= self.expires_at()
     }
 
-    pub(crate) fn secrets(&self, vault: &Vault) -> Result<Secrets, Error> {
-        let secrets = vault.unseal(&self.fixed.sealed, self.fixed.binding(), self.fixed.pack, self.shoe.size())?;
-        secrets.ok_or(Error::Tampered("a sealed seed does not open"))
-    }
-
     /// Another dealer's shoe looks like no shoe at all.
     pub(crate) fn require_owner(&self, owner: &str) -> Result<(), Error> {
-        if self.fixed.owner == owner { Ok(()) } else { Err(Error::NoSuchShoe) }
+        if self.owner == owner { Ok(()) } else { Err(Error::NoSuchShoe) }
     }
 
     /// A bound on the size of the shoe or its reveal in JSON, draws aside. An escape takes up to six bytes.
     pub(crate) fn most_json_bytes(&self) -> usize {
-        let options = &self.fixed.options;
-        let card = if self.fixed.pack.deck == Deck::Custom { 2 * 67 } else { 8 };
-        let text: usize = self.client_seeds.iter().chain(&options.reference).map(|text| 6 * text.len() + 3).sum();
-        600 + card * usize::from(self.shoe.size()) + text + 67 * options.client_seed_hashes.len()
+        let options = &self.options;
+        // A custom label appears twice: in the pack, and in the order.
+        let card_bytes = if self.pack.deck == Deck::Custom { 2 * MAX_LABEL_JSON_BYTES } else { 8 };
+        let cards = card_bytes * usize::from(self.shoe.size());
+        let texts: usize = self.client_seeds.iter().chain(&options.reference).map(|text| 6 * text.len() + 3).sum();
+        let hashes = HASH_JSON_BYTES * options.client_seed_hashes.len();
+        OTHER_MEMBERS_JSON_BYTES + cards + texts + hashes
     }
 
+    /// Its entries are the first, the draws and the others.
     pub(crate) fn draw_count(&self) -> usize {
-        usize::from(self.shoe.next_seq()) - 1 - self.milestones.len()
+        usize::from(self.shoe.next_seq()) - 1 - self.other_indexes.len()
     }
 }

@@ -9,14 +9,14 @@ use crate::log::{Frontier, TILE_HEIGHT, TILE_WIDTH};
 use crate::protocol::Hash;
 use crate::protocol::merkle::{self, Tree};
 use crate::service::error::Error;
-use crate::service::store::Tx;
+use crate::service::store::{ReadPlan, TILE_LEVELS, Tx};
 
 pub(super) const LOST_HASHES: Error =
     Error::Tampered("a tile's hashes are damaged, and so is what they were made from");
 /// Where stored and recomputed hashes differ in no more places than this, every mixture of the two is tried.
 const MAX_MIXED: usize = 6;
-/// Half a MiB of hashes.
-const MAX_AHEAD: usize = 64;
+/// The most tiles that are fetched ahead, which is half a MiB of hashes.
+const MAX_PLANNED_TILES: usize = 64;
 
 /// How far to go for a tile whose stored hashes are damaged.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub(crate) enum Effort {
     /// To the level below, which is at most 256 tiles, and to a few tiles of entries: for a request.
     Bounded,
     /// To the entries, however many: for an operator's command.
-    Whatever,
+    Unbounded,
 }
 
 pub(crate) struct Tiles {
@@ -36,7 +36,11 @@ pub(crate) struct Tiles {
 }
 
 /// A node that a tile must have: its height and index within the tile, and its hash.
-type Expected = (usize, usize, Hash);
+struct Expected {
+    height: usize,
+    index: usize,
+    hash: Hash,
+}
 
 impl Tiles {
     /// The tiles of a tree that we signed.
@@ -50,19 +54,19 @@ impl Tiles {
         (index * TILE_WIDTH).min(count)..((index + 1) * TILE_WIDTH).min(count)
     }
 
-    /// Makes the reads that proving the entries at `indexes` will, for as many tiles as it is worth holding at once.
-    pub(crate) fn rehearse(&self, tx: &mut Tx<'_>, indexes: &[u64]) {
+    /// Plans the reads that prove the entries at `indexes`, for as many tiles as it is worth holding at once.
+    pub(crate) fn plan_proofs(&self, plan: &mut ReadPlan, indexes: &[u64]) {
         let mut tiles = BTreeSet::new();
-        for level in 0..7 {
-            let tile_of = |index: u64| (level, index >> (TILE_HEIGHT * (u32::from(level) + 1)));
-            // Every path has a node from the tree's right edge.
-            tiles.extend(indexes.iter().copied().chain([self.tree.size()]).map(tile_of));
+        for level in 0..TILE_LEVELS {
+            // Every path also has a node from the tree's right edge, which is where the next entry would go.
+            for index in indexes.iter().copied().chain([self.tree.size()]) {
+                tiles.insert((level, index >> (TILE_HEIGHT * (u32::from(level) + 1))));
+            }
         }
         let spans = tiles.into_iter().rev().map(|(level, index)| (level, self.span(level, index)));
-        spans
-            .filter(|(_, span)| !span.is_empty())
-            .take(MAX_AHEAD)
-            .for_each(|(level, span)| drop(tx.hashes(level, span)));
+        for (level, span) in spans.filter(|(_, span)| !span.is_empty()).take(MAX_PLANNED_TILES) {
+            plan.hashes(level, span);
+        }
     }
 
     pub(crate) fn hashes(&mut self, tx: &mut Tx<'_>, level: u8, index: u64) -> Result<Vec<Hash>, Error> {
@@ -72,38 +76,48 @@ impl Tiles {
 
     /// The hash of the complete node `index` places from the left at `height`.
     pub(super) fn node(&mut self, tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Hash, Error> {
-        let (level, tile, within) = locate(height, index);
-        self.tile(tx, level, tile)?.get(within.0, within.1).ok_or(LOST_HASHES)
+        let node = NodeInTile::locate(height, index);
+        self.tile(tx, node.level, node.tile)?.get(node.height, node.index).ok_or(LOST_HASHES)
     }
 
+    /// A tile, checked: a full one against its own hash in the tile above, and a partial one against the right edge.
     fn tile(&mut self, tx: &mut Tx<'_>, level: u8, index: u64) -> Result<&Tree, Error> {
         let span = self.span(level, index);
-        let slot = (level, span.end - span.start == TILE_WIDTH);
+        if span.is_empty() {
+            return Err(LOST_HASHES);
+        }
+        let is_full = span.end - span.start == TILE_WIDTH;
+        let slot = (level, is_full);
         if self.kept.get(&slot).is_none_or(|(kept, _)| *kept != index) {
-            let expected = match slot {
-                (_, true) => {
-                    vec![(TILE_HEIGHT as usize, 0, self.node(tx, TILE_HEIGHT * (u32::from(level) + 1), index)?)]
-                }
-                (_, false) if span.is_empty() => return Err(LOST_HASHES),
-                (_, false) => self.right_edge(level),
+            let expected = if is_full {
+                let hash = self.node(tx, TILE_HEIGHT * (u32::from(level) + 1), index)?;
+                vec![Expected { height: TILE_HEIGHT as usize, index: 0, hash }]
+            } else {
+                self.right_edge(level)
             };
             let tile = self.read(tx, level, span, &expected)?;
             self.kept.insert(slot, (index, tile));
         }
-        Ok(&self.kept[&slot].1)
+        let (_, tile) = &self.kept[&slot];
+        Ok(tile)
     }
 
     /// The signed tree's subtrees that make up the partial tile of `level`.
     fn right_edge(&self, level: u8) -> Vec<Expected> {
         let size = self.tree.size();
+        // The tree has one whole subtree for each bit that is set in its size, the tallest first.
         let heights = (0..u64::BITS).rev().filter(|height| (size >> height) & 1 == 1);
-        let in_tile = |(height, &root): (u32, &Hash)| {
-            let (its_level, _, within) = locate(height, (size >> height) - 1);
-            (its_level == level).then_some((within.0, within.1, root))
-        };
-        heights.zip(self.tree.roots()).filter_map(in_tile).collect()
+        let mut expected = Vec::new();
+        for (height, &hash) in heights.zip(self.tree.roots()) {
+            let node = NodeInTile::locate(height, (size >> height) - 1);
+            if node.level == level {
+                expected.push(Expected { height: node.height, index: node.index, hash });
+            }
+        }
+        expected
     }
 
+    /// The tile that has the `expected` nodes: as stored, or else rebuilt from the level below, or else from the entries.
     fn read(&self, tx: &mut Tx<'_>, level: u8, span: Range<u64>, expected: &[Expected]) -> Result<Tree, Error> {
         let stored = tx.hashes(level, span.clone())?;
         if let Some(tile) = fitting(&stored, expected) {
@@ -117,7 +131,7 @@ impl Tiles {
         let doubtful = |&place: &usize| computed[place].is_none() || computed[place] != stored[place];
         let doubtful: Vec<_> = (0..stored.len()).filter(doubtful).collect();
         let is_cheap = level == 1 && doubtful.len() <= MAX_MIXED;
-        if tile.is_none() && level > 0 && (is_cheap || self.effort == Effort::Whatever) {
+        if tile.is_none() && level > 0 && (is_cheap || self.effort == Effort::Unbounded) {
             for place in doubtful {
                 computed[place] = from_entries(tx, level, span.start + place as u64)?;
             }
@@ -129,18 +143,42 @@ impl Tiles {
 
 /// A complete node as the stored hashes give it, unchecked.
 pub(super) fn stored_node(tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Option<Hash>, Error> {
-    let (level, tile, (within, place)) = locate(height, index);
-    let first = place << within;
-    let end = (place + 1) << within;
-    let start = tile * TILE_WIDTH;
-    Ok(root_of(&tx.hashes(level, start..start + end as u64)?[first..]))
+    let node = NodeInTile::locate(height, index);
+    let hashes = tx.hashes(node.level, node.span_to_read())?;
+    Ok(root_of(&hashes[node.index << node.height..]))
 }
 
-/// The level and index of the tile that holds a node, and the node's height and index within it.
-fn locate(height: u32, index: u64) -> (u8, u64, (usize, usize)) {
-    let within = height % TILE_HEIGHT;
-    let per_tile = TILE_WIDTH >> within;
-    ((height / TILE_HEIGHT) as u8, index / per_tile, (within as usize, (index % per_tile) as usize))
+/// Plans the read of [`stored_node`].
+pub(super) fn plan_stored_node(plan: &mut ReadPlan, height: u32, index: u64) {
+    let node = NodeInTile::locate(height, index);
+    plan.hashes(node.level, node.span_to_read());
+}
+
+/// Where a node of the whole tree lies: which tile holds it, and its height and index within that tile.
+struct NodeInTile {
+    level: u8,
+    tile: u64,
+    height: usize,
+    index: usize,
+}
+
+impl NodeInTile {
+    fn locate(height: u32, index: u64) -> Self {
+        let height_in_tile = height % TILE_HEIGHT;
+        let nodes_in_tile = TILE_WIDTH >> height_in_tile;
+        Self {
+            level: (height / TILE_HEIGHT) as u8,
+            tile: index / nodes_in_tile,
+            height: height_in_tile as usize,
+            index: (index % nodes_in_tile) as usize,
+        }
+    }
+
+    /// The tile's hashes from its start up to the last one under this node.
+    fn span_to_read(&self) -> Range<u64> {
+        let start = self.tile * TILE_WIDTH;
+        start..start + ((self.index as u64 + 1) << self.height)
+    }
 }
 
 fn tree_of(hashes: &[Option<Hash>]) -> Option<Tree> {
@@ -151,8 +189,9 @@ fn root_of(hashes: &[Option<Hash>]) -> Option<Hash> {
     tree_of(hashes).map(|tree| tree.root())
 }
 
+/// The tile of `hashes`, if none is missing and it has the `expected` nodes.
 fn fitting(hashes: &[Option<Hash>], expected: &[Expected]) -> Option<Tree> {
-    tree_of(hashes).filter(|tile| expected.iter().all(|&(height, index, hash)| tile.get(height, index) == Some(hash)))
+    tree_of(hashes).filter(|tile| expected.iter().all(|node| tile.get(node.height, node.index) == Some(node.hash)))
 }
 
 /// The indexes, one level down, of the hashes under the one at `index`.
@@ -185,7 +224,9 @@ fn reconcile(stored: &[Option<Hash>], computed: &[Option<Hash>], expected: &[Exp
     let preferring = |first: &[Option<Hash>], second: &[Option<Hash>]| -> Vec<_> {
         first.iter().zip(second).map(|(first, second)| first.or(*second)).collect()
     };
-    let (computed, stored) = (preferring(computed, stored), preferring(stored, computed));
+    // Each copy's gaps are filled from the other.
+    let computed = preferring(computed, stored);
+    let stored = preferring(stored, &computed);
     let disputed: Vec<_> = (0..stored.len()).filter(|&place| stored[place] != computed[place]).collect();
     if disputed.len() > MAX_MIXED {
         return fitting(&computed, expected).or_else(|| fitting(&stored, expected));
@@ -193,7 +234,9 @@ fn reconcile(stored: &[Option<Hash>], computed: &[Option<Hash>], expected: &[Exp
     (0..1u32 << disputed.len()).find_map(|choice| {
         let mut mixture = computed.clone();
         let from_stored = disputed.iter().enumerate().filter(|(bit, _)| (choice >> bit) & 1 == 1);
-        from_stored.for_each(|(_, &place)| mixture[place] = stored[place]);
+        for (_, &place) in from_stored {
+            mixture[place] = stored[place];
+        }
         fitting(&mixture, expected)
     })
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::engine::{Access, Engine, Purpose, StoreError};
+use super::plan::{Planner, ReadPlan};
 use super::postgres::{Postgres, PostgresTarget};
-use super::rehearsal::{Reads, rehearse};
 use super::sqlite;
 use super::tx::Tx;
 
@@ -55,41 +55,41 @@ impl Connection {
 
     /// A consistent snapshot.
     pub(crate) fn read(&mut self) -> Result<Tx<'_>, StoreError> {
-        self.read_expecting(&|_| {})
+        self.read_prefetching(&|_| {})
     }
 
-    /// The same, fetching what `reads` will ask for in the round trip that begins it.
-    pub(crate) fn read_expecting(&mut self, reads: Reads<'_>) -> Result<Tx<'_>, StoreError> {
-        self.begin(Access::Read, reads)
+    /// The same, fetching the planned reads in the round trip that begins it.
+    pub(crate) fn read_prefetching(&mut self, planner: Planner<'_>) -> Result<Tx<'_>, StoreError> {
+        self.begin(Access::Read, planner)
     }
 
     /// A transaction holding the log's one write lock, across every process that uses the store.
     pub(crate) fn write(&mut self) -> Result<Tx<'_>, StoreError> {
-        self.write_expecting(&|_| {})
+        self.write_prefetching(&|_| {})
     }
 
-    /// The same, fetching what `reads` will ask for as soon as the lock is held, in the round trip that takes it.
-    pub(crate) fn write_expecting(&mut self, reads: Reads<'_>) -> Result<Tx<'_>, StoreError> {
-        self.begin(Access::Write, reads)
+    /// The same, fetching the planned reads as soon as the lock is held, in the round trip that takes it.
+    pub(crate) fn write_prefetching(&mut self, planner: Planner<'_>) -> Result<Tx<'_>, StoreError> {
+        self.begin(Access::Write, planner)
     }
 
-    fn begin(&mut self, access: Access, reads: Reads<'_>) -> Result<Tx<'_>, StoreError> {
+    fn begin(&mut self, access: Access, planner: Planner<'_>) -> Result<Tx<'_>, StoreError> {
         if let Some(mut idle) = self.engine.take() {
-            match idle.begin(access, &rehearse(&*idle, reads)) {
+            match idle.begin(access, &ReadPlan::queries_for(&*idle, planner)) {
                 Ok(()) => return Ok(Tx::new(self.engine.insert(idle).as_mut())),
                 // Another connection would only wait as long again.
                 Err(error @ StoreError::Busy(_)) => return Err(error),
-                // It may have died with a database that is back by now, which should cost no request.
+                // The connection may have broken in an outage that is over by now, so a fresh one is tried below.
                 Err(_) => {}
             }
         }
         let mut fresh = self.store.engine(self.purpose)?;
-        fresh.begin(access, &rehearse(&*fresh, reads))?;
+        fresh.begin(access, &ReadPlan::queries_for(&*fresh, planner))?;
         Ok(Tx::new(self.engine.insert(fresh).as_mut()))
     }
 
     /// Makes the next transaction connect afresh, and so find the server that the address leads to by then.
-    pub(crate) fn forget(&mut self) {
+    pub(crate) fn disconnect(&mut self) {
         self.engine = None;
     }
 

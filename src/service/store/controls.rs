@@ -2,6 +2,7 @@
 
 use super::engine::Kind::{Bytes, Int};
 use super::engine::{StoreError, Table, Value, Write};
+use super::lookups::PAUSE_EVENTS;
 use super::queries::one_number;
 use super::rows::{int, text};
 use super::tx::Tx;
@@ -9,9 +10,6 @@ use super::tx::Tx;
 pub(super) const EVENTS: Table =
     Table { name: "events", columns: &[("seq", Int), ("kind", Bytes), ("event", Bytes), ("tag", Bytes)] };
 pub(super) const PAUSES: Table = Table { name: "pauses", columns: &[("seq", Int)] };
-
-/// There is at most one for each client name, and one for all.
-const MAX_PAUSES: u64 = 65_536;
 
 pub(crate) struct EventRow {
     pub(crate) seq: u64,
@@ -33,7 +31,7 @@ impl Tx<'_> {
 
     pub(crate) fn latest_event_of(&mut self, kind: &str) -> Result<Option<EventRow>, StoreError> {
         let sql = "SELECT seq, event, tag FROM events WHERE kind = $1 ORDER BY seq DESC LIMIT 1";
-        Ok(self.select(sql, &[[text(Some(kind))]], event_row)?.pop())
+        Ok(self.select(sql, &[[text(kind)]], event_row)?.pop())
     }
 
     /// The highest `seq` in use below `bound`.
@@ -43,15 +41,13 @@ impl Tx<'_> {
     }
 
     pub(crate) fn add_event(&mut self, kind: &str, row: &EventRow) -> Result<(), StoreError> {
-        let row = [int(row.seq), text(Some(kind)), Value::Bytes(&row.event), Value::Bytes(&row.tag)];
+        let row = [int(row.seq), text(kind), Value::Bytes(&row.event), Value::Bytes(&row.tag)];
         self.engine.write(Write::Insert, &EVENTS, &row)
     }
 
     /// The event of each pause in force, oldest first. One that is missing is empty.
     pub(crate) fn pause_events(&mut self) -> Result<Vec<EventRow>, StoreError> {
-        let sql =
-            "SELECT p.seq, e.event, e.tag FROM pauses p LEFT JOIN events e ON e.seq = p.seq ORDER BY p.seq LIMIT $1";
-        self.select(sql, &[[int(MAX_PAUSES)]], event_row)
+        self.select(PAUSE_EVENTS, &[[]], event_row)
     }
 
     pub(crate) fn add_pause(&mut self, seq: u64) -> Result<(), StoreError> {
@@ -59,7 +55,7 @@ impl Tx<'_> {
     }
 
     pub(crate) fn delete_pause(&mut self, seq: u64) -> Result<(), StoreError> {
-        self.execute("DELETE FROM pauses WHERE seq = $1", &[[Value::Int(seq as i64)]])
+        self.engine.execute("DELETE FROM pauses WHERE seq = $1", &[Value::Int(seq as i64)])
     }
 }
 

@@ -18,7 +18,9 @@ impl Tx<'_> {
 
     /// Deletes every row, to make way for a copy.
     pub(crate) fn empty(&mut self) -> Result<(), StoreError> {
-        self.tables()?.into_iter().try_for_each(|table| self.execute(&format!("DELETE FROM {}", table.name), &[[]]))
+        self.tables()?
+            .into_iter()
+            .try_for_each(|table| self.engine.execute(&format!("DELETE FROM {}", table.name), &[]))
     }
 
     fn tables(&mut self) -> Result<Vec<&'static Table>, StoreError> {
@@ -34,15 +36,20 @@ impl Tx<'_> {
         let columns = table.column_list();
         let key = table.columns[0].0;
         let sql = format!("SELECT {columns} FROM {name} WHERE {key} >= $1 ORDER BY {key} LIMIT {PAGE_ROWS}");
-        let mut next = Some(i64::MIN);
-        while let Some(from) = next {
+        let mut from = i64::MIN;
+        loop {
             let mut page = self.select(&sql, &[[Value::Int(from)]], |row| typed(table, row))?;
-            let Some(last) = page.last() else { break };
-            next = last[0].as_value().int().checked_add(1).filter(|&next| next > from);
+            let Some(last_row) = page.last() else { return Ok(()) };
+            let last_key = last_row[0].as_value().int();
             target.free_taken_references(table, &mut page)?;
-            target.engine.write(Write::Insert, table, &Vec::from_iter(page.iter().flatten().map(Owned::as_value)))?;
+            let values: Vec<_> = page.iter().flatten().map(Owned::as_value).collect();
+            target.engine.write(Write::Insert, table, &values)?;
+            match last_key.checked_add(1) {
+                Some(next) if next > from => from = next,
+                // Only a damaged key goes backwards, and following it would never end.
+                _ => return Ok(()),
+            }
         }
-        Ok(())
     }
 
     /// A damaged index lets a reference be stored twice. The first row keeps it, and a check reports the other.

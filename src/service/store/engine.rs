@@ -103,6 +103,7 @@ impl Query {
     }
 }
 
+/// The type of a column.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Int,
@@ -134,7 +135,8 @@ pub(crate) trait Engine: Send {
     /// Applies the missing migrations in one transaction under the write lock, and refuses a newer schema.
     fn migrate(&mut self) -> Result<(), StoreError>;
 
-    /// Older than the latest only for a backup, or a database that is being read without being migrated.
+    /// The schema's version. It is older than the latest only for a backup, or a database that is being read
+    /// without being migrated.
     fn schema_version(&mut self) -> Result<i64, StoreError>;
 
     /// Whether each exchange crosses a network, so that it is worth saying which reads are to come.
@@ -142,17 +144,20 @@ pub(crate) trait Engine: Send {
         false
     }
 
-    /// Begins a transaction, and runs the `expected` reads in the same round trip. Their rows are kept for `select`
+    /// Begins a transaction, and runs the `planned` reads in the same round trip. Their rows are kept for `select`
     /// until the transaction writes or ends.
-    fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError>;
+    fn begin(&mut self, access: Access, planned: &[Query]) -> Result<(), StoreError>;
 
-    /// Runs more reads that are to come, in one round trip.
-    fn expect(&mut self, _expected: &[Query]) -> Result<(), StoreError> {
+    /// Runs more planned reads, in one round trip.
+    fn prefetch(&mut self, _planned: &[Query]) -> Result<(), StoreError> {
         Ok(())
     }
 
-    /// Runs `sql`, which need not be a SELECT, once for each set of parameters, in one round trip.
+    /// Runs a SELECT once for each set of parameters, in one round trip.
     fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError>;
+
+    /// Runs a statement that changes something.
+    fn execute(&mut self, sql: &str, parameters: &[Value<'_>]) -> Result<(), StoreError>;
 
     /// Writes rows, given one after another with a value for each of `table`'s columns. They may be sent only with the
     /// next `select` or `commit`, which then reports any failure.
@@ -174,6 +179,7 @@ pub(crate) trait Engine: Send {
         Ok(Vec::new())
     }
 
+    /// Housekeeping between transactions.
     fn tidy(&mut self) -> Result<(), StoreError> {
         Ok(())
     }

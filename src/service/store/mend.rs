@@ -7,6 +7,8 @@ use crate::log::{TILE_HEIGHT, TILE_WIDTH};
 
 /// No log gets this long.
 const UNREACHED: u64 = 1 << 55;
+/// The levels of tiles in a log of that length.
+pub(crate) const TILE_LEVELS: u8 = 7;
 /// Added to a key, this takes it where the log will never come and leaves the row to be found.
 const ASIDE: i64 = 1 << 62;
 
@@ -16,42 +18,44 @@ impl Tx<'_> {
     pub(crate) fn set_aside_beyond(&mut self, size: u64) -> Result<(), StoreError> {
         let shift = |table, key| format!("UPDATE {table} SET {key} = {key} + {ASIDE} WHERE {key} >= $1 AND {key} < $2");
         for (table, key) in [("entries", "log_index"), ("shoes", "first_index"), ("draws", "log_index")] {
-            self.execute(&shift(table, key), &[[int(size), int(UNREACHED)]])?;
+            self.engine.execute(&shift(table, key), &[int(size), int(UNREACHED)])?;
         }
-        let unused = |level: u8| {
-            [place(level, size >> (TILE_HEIGHT * u32::from(level))), place(level, UNREACHED)].map(Value::Int)
-        };
-        self.execute(&shift("hashes", "place"), &Vec::from_iter((0..7).map(unused)))
+        for level in 0..TILE_LEVELS {
+            let first_unused = place(level, size >> (TILE_HEIGHT * u32::from(level)));
+            let end = place(level, UNREACHED);
+            self.engine.execute(&shift("hashes", "place"), &[Value::Int(first_unused), Value::Int(end)])?;
+        }
+        Ok(())
     }
 
     /// Frees the reference in the columns of a shoe's row.
-    pub(crate) fn unname_shoe(&mut self, key: i64) -> Result<(), StoreError> {
-        self.execute("UPDATE shoes SET reference = NULL WHERE first_index = $1", &[[Value::Int(key)]])
+    pub(crate) fn free_shoe_reference(&mut self, key: i64) -> Result<(), StoreError> {
+        self.engine.execute("UPDATE shoes SET reference = NULL WHERE first_index = $1", &[Value::Int(key)])
     }
 
     /// Frees the reference in the columns of a draw's row.
-    pub(crate) fn unname_draw(&mut self, key: i64) -> Result<(), StoreError> {
-        self.execute("UPDATE draws SET reference = NULL WHERE log_index = $1", &[[Value::Int(key)]])
+    pub(crate) fn free_draw_reference(&mut self, key: i64) -> Result<(), StoreError> {
+        self.engine.execute("UPDATE draws SET reference = NULL WHERE log_index = $1", &[Value::Int(key)])
     }
 
     /// Puts `row` in the place of the one at `key`.
     pub(crate) fn replace_shoe(&mut self, key: i64, row: ShoeRow<'_>) -> Result<(), StoreError> {
-        self.execute("DELETE FROM shoes WHERE first_index = $1", &[[Value::Int(key)]])?;
+        self.engine.execute("DELETE FROM shoes WHERE first_index = $1", &[Value::Int(key)])?;
         self.apply(&Changes { new_shoes: vec![row], ..Changes::default() })
     }
 
     pub(crate) fn delete_draw(&mut self, key: i64) -> Result<(), StoreError> {
-        self.execute("DELETE FROM draws WHERE log_index = $1", &[[Value::Int(key)]])
+        self.engine.execute("DELETE FROM draws WHERE log_index = $1", &[Value::Int(key)])
     }
 
     pub(crate) fn move_entry(&mut self, key: i64, index: u64) -> Result<(), StoreError> {
-        self.execute("UPDATE entries SET log_index = $1 WHERE log_index = $2", &[[int(index), Value::Int(key)]])
+        self.engine.execute("UPDATE entries SET log_index = $1 WHERE log_index = $2", &[int(index), Value::Int(key)])
     }
 
     /// Puts `run` in the place of all that its tile has.
     pub(crate) fn replace_tile(&mut self, run: HashRun) -> Result<(), StoreError> {
         let places = [run.start, run.start + TILE_WIDTH].map(|index| Value::Int(place(run.level, index)));
-        self.execute("DELETE FROM hashes WHERE place >= $1 AND place < $2", &[places])?;
+        self.engine.execute("DELETE FROM hashes WHERE place >= $1 AND place < $2", &places)?;
         self.apply(&Changes { hashes: vec![run], ..Changes::default() })
     }
 
@@ -61,15 +65,11 @@ impl Tx<'_> {
 
     /// For an engine that has reported [structural faults](Self::structural_faults).
     pub(crate) fn rebuild_indexes(&mut self) -> Result<(), StoreError> {
-        self.execute("REINDEX", &[[]])
+        self.engine.execute("REINDEX", &[])
     }
 
     /// Makes a record fail its check, by taking off its format byte.
     pub(crate) fn spoil_record(&mut self, id: &[u8; 16]) -> Result<(), StoreError> {
-        self.execute("UPDATE shoes SET record = substr(record, 2) WHERE id = $1", &[[Value::Bytes(id)]])
-    }
-
-    pub(super) fn execute<const N: usize>(&mut self, sql: &str, keys: &[[Value<'_>; N]]) -> Result<(), StoreError> {
-        self.select(sql, keys, |_| ()).map(drop)
+        self.engine.execute("UPDATE shoes SET record = substr(record, 2) WHERE id = $1", &[Value::Bytes(id)])
     }
 }

@@ -4,6 +4,9 @@
 use std::ops::Range;
 
 use super::engine::{StoreError, Value};
+use super::lookups::{
+    DrawsOf, ENTRY_AT, HASHES_BETWEEN, HEAD_ROW, SHOE_BY_ID, SHOE_BY_REFERENCE, draws_where, shoes_where,
+};
 use super::rows::{DrawRow, HeadRow, int, place, text};
 use super::tx::Tx;
 use crate::log::Timestamp;
@@ -34,49 +37,28 @@ pub(crate) struct StoredDraw {
     pub(crate) entry: Option<Vec<u8>>,
 }
 
-/// The shoe whose draws are wanted.
-#[derive(Clone, Copy)]
-pub(crate) enum DrawsOf {
-    FirstIndex(u64),
-    /// This can be asked before the shoe's record has been read, but goes by the key of its row, which may be damaged.
-    Id([u8; 16]),
-}
-
-impl DrawsOf {
-    fn condition(&self) -> &'static str {
-        match self {
-            Self::FirstIndex(_) => "d.shoe = $1",
-            Self::Id(_) => "d.shoe = (SELECT first_index FROM shoes WHERE id = $1)",
-        }
-    }
-
-    fn value(&self) -> Value<'_> {
-        match self {
-            Self::FirstIndex(index) => int(*index),
-            Self::Id(id) => Value::Bytes(id),
-        }
-    }
-}
-
 impl DrawRow {
     /// Whether `stored` is this row.
     pub(crate) fn is(&self, stored: &StoredDraw) -> bool {
-        let ours = (self.log_index as i64, self.shoe as i64, self.reference.as_deref().map(str::as_bytes), &self.tag);
-        ours == (stored.log_index, stored.shoe, stored.reference.as_deref(), &stored.tag)
+        self.log_index as i64 == stored.log_index
+            && self.shoe as i64 == stored.shoe
+            && self.reference.as_deref().map(str::as_bytes) == stored.reference.as_deref()
+            && self.tag == stored.tag
     }
 }
 
-const SHOES: &str = "SELECT first_index, id, owner, reference, state, expires_at, record FROM shoes";
-const DRAWS: &str = "SELECT d.log_index, d.shoe, d.reference, d.tag, e.entry \
-                     FROM draws d LEFT JOIN entries e ON e.log_index = d.log_index";
+/// The condition that a shoe has yet to end, worded as the index `live_shoes` has it.
+const IS_LIVE: &str = "state < 2";
+const _: () = assert!(State::Expired as u8 == 2, "the live states are those before this one");
 
 impl Tx<'_> {
     pub(crate) fn head(&mut self) -> Result<Option<HeadRow>, StoreError> {
-        let rows = self.select("SELECT checkpoint, frontier, meta FROM head WHERE id = 0", &[[]], |row| {
-            let [checkpoint, frontier, meta] = [0, 1, 2].map(|column| row[column].bytes());
-            HeadRow { checkpoint: lossy(&checkpoint), frontier: hashes(&frontier).collect(), meta: lossy(&meta) }
-        });
-        Ok(rows?.pop())
+        let read = |row: &[Value<'_>]| HeadRow {
+            checkpoint: lossy(&row[0].bytes()),
+            frontier: hashes(&row[1].bytes()).collect(),
+            meta: lossy(&row[2].bytes()),
+        };
+        Ok(self.select(HEAD_ROW, &[[]], read)?.pop())
     }
 
     /// Those of the entries in `indexes` that are there, in order, each with its index.
@@ -93,7 +75,7 @@ impl Tx<'_> {
 
     pub(crate) fn entries_at(&mut self, indexes: &[u64]) -> Rows<Vec<u8>> {
         let keys: Vec<_> = indexes.iter().map(|&index| [int(index)]).collect();
-        self.select("SELECT log_index, entry FROM entries WHERE log_index = $1", &keys, |row| row[1].bytes())
+        self.select(ENTRY_AT, &keys, |row| row[1].bytes())
     }
 
     /// Up to `limit` entries whose keys lie outside a log of `size`, each with its key.
@@ -104,40 +86,45 @@ impl Tx<'_> {
 
     /// What is stored for each of `indexes`, which start at the start of a tile.
     pub(crate) fn hashes(&mut self, level: u8, indexes: Range<u64>) -> Rows<Option<Hash>> {
-        let sql = "SELECT place, run FROM hashes WHERE place >= $1 AND place < $2 ORDER BY place";
         let start = place(level, indexes.start);
         let end = place(level, indexes.end);
         let mut found = vec![None; (end - start) as usize];
-        for (place, run) in self.select(sql, &[[Value::Int(start), Value::Int(end)]], keyed_blob)? {
+        for (place, run) in self.select(HASHES_BETWEEN, &[[Value::Int(start), Value::Int(end)]], keyed_blob)? {
             let slots = found.iter_mut().skip(place.wrapping_sub(start) as usize);
-            slots.zip(hashes(&run)).for_each(|(slot, hash)| *slot = Some(hash));
+            for (slot, hash) in slots.zip(hashes(&run)) {
+                *slot = Some(hash);
+            }
         }
         Ok(found)
     }
 
     pub(crate) fn shoes_by_id(&mut self, ids: &[[u8; 16]]) -> Rows<StoredShoe> {
         let keys: Vec<_> = ids.iter().map(|id| [Value::Bytes(id)]).collect();
-        self.shoes("id = $1", &keys)
+        self.shoes(SHOE_BY_ID, &keys)
     }
 
     /// By owner and reference.
     pub(crate) fn shoes_by_reference(&mut self, names: &[(&str, &str)]) -> Rows<StoredShoe> {
-        let keys: Vec<_> = names.iter().map(|&(owner, reference)| [text(Some(owner)), text(Some(reference))]).collect();
-        self.shoes("owner = $1 AND reference = $2", &keys)
+        let keys: Vec<_> = names.iter().map(|&(owner, reference)| [text(owner), text(reference)]).collect();
+        self.shoes(SHOE_BY_REFERENCE, &keys)
     }
 
     pub(crate) fn shoes_by_key(&mut self, keys: &[i64]) -> Rows<StoredShoe> {
-        self.shoes("first_index = $1", &Vec::from_iter(keys.iter().map(|&key| [Value::Int(key)])))
+        let keys: Vec<_> = keys.iter().map(|&key| [Value::Int(key)]).collect();
+        self.shoes(shoes_where!("first_index = $1"), &keys)
     }
 
     /// Up to `limit` rows in order, from the key `from` on.
     pub(crate) fn all_shoes(&mut self, from: i64, limit: u64) -> Rows<StoredShoe> {
-        self.shoes("first_index >= $1 ORDER BY first_index LIMIT $2", &[[Value::Int(from), int(limit)]])
+        self.shoes(shoes_where!("first_index >= $1 ORDER BY first_index LIMIT $2"), &[[Value::Int(from), int(limit)]])
     }
 
     /// Up to `limit` rows in the order of their ids, from `first` on and before `end`.
     pub(crate) fn shoes_by_id_range(&mut self, first: &[u8], end: &[u8], limit: u64) -> Rows<StoredShoe> {
-        self.shoes("id >= $1 AND id < $2 ORDER BY id LIMIT $3", &[[Value::Bytes(first), Value::Bytes(end), int(limit)]])
+        self.shoes(
+            shoes_where!("id >= $1 AND id < $2 ORDER BY id LIMIT $3"),
+            &[[Value::Bytes(first), Value::Bytes(end), int(limit)]],
+        )
     }
 
     /// The first owner of any shoe whose name sorts after `name`.
@@ -148,7 +135,7 @@ impl Tx<'_> {
 
     /// How many shoes have no ending entry, counting no further than `limit`.
     pub(crate) fn count_live_shoes(&mut self, limit: u64) -> Result<i64, StoreError> {
-        let sql = "SELECT count(*) FROM (SELECT 1 FROM shoes WHERE state < 2 LIMIT $1) AS live";
+        let sql = &format!("SELECT count(*) FROM (SELECT 1 FROM shoes WHERE {IS_LIVE} LIMIT $1) AS live");
         Ok(self.select(sql, &[[int(limit)]], one_number)?.pop().unwrap_or_default())
     }
 
@@ -156,17 +143,19 @@ impl Tx<'_> {
     pub(crate) fn keys_by_state(&mut self, owner: &str, states: &[State], from: u64, limit: u64) -> Rows<i64> {
         let sql = "SELECT first_index FROM shoes WHERE owner = $1 AND state = $2 AND first_index >= $3 \
                    ORDER BY first_index LIMIT $4";
-        let keys: Vec<_> = states.iter().map(|&s| [text(Some(owner)), int(s as u64), int(from), int(limit)]).collect();
+        let keys: Vec<_> = states.iter().map(|&s| [text(owner), int(s as u64), int(from), int(limit)]).collect();
         self.select(sql, &keys, one_number)
     }
 
     /// The keys of the owner's shoes that are past their time and still await their entry, looking at no more than
     /// 10,000.
     pub(crate) fn overdue_keys(&mut self, owner: &str, now: Timestamp, from: u64, limit: u64) -> Rows<i64> {
-        let sql = "SELECT first_index FROM (SELECT first_index, owner FROM shoes WHERE state < 2 AND expires_at <= $1 \
+        let sql = &format!(
+            "SELECT first_index FROM (SELECT first_index, owner FROM shoes WHERE {IS_LIVE} AND expires_at <= $1 \
                    ORDER BY expires_at LIMIT 10000) AS due WHERE owner = $2 AND first_index >= $3 \
-                   ORDER BY first_index LIMIT $4";
-        self.select(sql, &[[Value::Int(now.0), text(Some(owner)), int(from), int(limit)]], one_number)
+                   ORDER BY first_index LIMIT $4"
+        );
+        self.select(sql, &[[Value::Int(now.0), text(owner), int(from), int(limit)]], one_number)
     }
 
     /// The ids of live shoes that expire by `time`, soonest first, from beyond `after`.
@@ -176,42 +165,44 @@ impl Tx<'_> {
         after: Option<ExpiryCursor>,
         limit: u64,
     ) -> Rows<(ExpiryCursor, [u8; 16])> {
-        let sql = "SELECT expires_at, first_index, id FROM shoes WHERE state < 2 AND expires_at <= $1 \
-                   AND (expires_at, first_index) > ($2, $3) ORDER BY expires_at, first_index LIMIT $4";
-        let (at, index) = after.unwrap_or((i64::MIN, 0));
-        self.select(sql, &[[Value::Int(time.0), Value::Int(at), Value::Int(index), int(limit)]], |row| {
-            ((row[0].int(), row[1].int()), row[2].bytes().try_into().unwrap_or_default())
+        let sql = &format!(
+            "SELECT expires_at, first_index, id FROM shoes WHERE {IS_LIVE} AND expires_at <= $1 \
+                   AND (expires_at, first_index) > ($2, $3) ORDER BY expires_at, first_index LIMIT $4"
+        );
+        let (after_time, after_key) = after.unwrap_or((i64::MIN, 0));
+        self.select(sql, &[[Value::Int(time.0), Value::Int(after_time), Value::Int(after_key), int(limit)]], |row| {
+            let cursor = (row[0].int(), row[1].int());
+            let id = row[2].bytes().try_into().unwrap_or_default();
+            (cursor, id)
         })
     }
 
     /// All the draws of a shoe, in no order.
     pub(crate) fn draws_of(&mut self, shoe: DrawsOf) -> Rows<StoredDraw> {
-        self.draws(shoe.condition(), &[[shoe.value()]])
+        self.draws(shoe.all_sql(), &[[shoe.key()]])
     }
 
     pub(crate) fn draws_by_reference(&mut self, names: &[(DrawsOf, &str)]) -> Rows<StoredDraw> {
         let mut rows = Vec::new();
-        for alike in names.chunk_by(|a, b| a.0.condition() == b.0.condition()) {
-            let keys: Vec<_> = alike.iter().map(|(shoe, reference)| [shoe.value(), text(Some(reference))]).collect();
-            rows.extend(self.draws(&format!("{} AND d.reference = $2", alike[0].0.condition()), &keys)?);
+        for same_sql in names.chunk_by(|(a, _), (b, _)| a.by_reference_sql() == b.by_reference_sql()) {
+            let (first_shoe, _) = same_sql[0];
+            let keys: Vec<_> = same_sql.iter().map(|(shoe, reference)| [shoe.key(), text(reference)]).collect();
+            rows.extend(self.draws(first_shoe.by_reference_sql(), &keys)?);
         }
         Ok(rows)
     }
 
     pub(crate) fn draws_within(&mut self, indexes: Range<u64>) -> Rows<StoredDraw> {
-        self.draws("d.log_index >= $1 AND d.log_index < $2", &[[int(indexes.start), int(indexes.end)]])
+        self.draws(draws_where!("d.log_index >= $1 AND d.log_index < $2"), &[[int(indexes.start), int(indexes.end)]])
     }
 
     /// Up to `limit` draws on either side of a log of `size`.
     pub(crate) fn draws_outside(&mut self, size: u64, limit: u64) -> Rows<StoredDraw> {
-        self.draws("d.log_index >= $1 AND d.log_index <= $2 LIMIT $3", &outside(size, limit))
+        self.draws(draws_where!("d.log_index >= $1 AND d.log_index <= $2 LIMIT $3"), &outside(size, limit))
     }
 
-    fn shoes<const N: usize>(&mut self, condition: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredShoe> {
-        if keys.is_empty() {
-            return Ok(Vec::new());
-        }
-        self.select(&format!("{SHOES} WHERE {condition}"), keys, |row| StoredShoe {
+    fn shoes<const N: usize>(&mut self, sql: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredShoe> {
+        self.select(sql, keys, |row| StoredShoe {
             key: row[0].int(),
             id: row[1].bytes(),
             owner: row[2].bytes(),
@@ -222,8 +213,8 @@ impl Tx<'_> {
         })
     }
 
-    fn draws<const N: usize>(&mut self, condition: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredDraw> {
-        self.select(&format!("{DRAWS} WHERE {condition}"), keys, |row| StoredDraw {
+    fn draws<const N: usize>(&mut self, sql: &str, keys: &[[Value<'_>; N]]) -> Rows<StoredDraw> {
+        self.select(sql, keys, |row| StoredDraw {
             log_index: row[0].int(),
             shoe: row[1].int(),
             reference: row[2].bytes_or_null(),
@@ -256,7 +247,7 @@ fn outside(size: u64, limit: u64) -> [[Value<'static>; 3]; 2] {
     [[Value::Int(i64::MIN), Value::Int(-1), int(limit)], [int(size), Value::Int(i64::MAX), int(limit)]]
 }
 
-pub(super) fn lossy(bytes: &[u8]) -> String {
+fn lossy(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
 }
 

@@ -69,21 +69,26 @@ pub(crate) struct Changes<'a> {
     pub(crate) draws: Vec<DrawRow>,
     pub(crate) new_shoes: Vec<ShoeRow<'a>>,
     /// Shoes whose state and record changed.
-    pub(crate) moved_shoes: Vec<ShoeRow<'a>>,
+    pub(crate) shoes_in_new_state: Vec<ShoeRow<'a>>,
     /// Shoes whose record alone changed.
     pub(crate) edited_shoes: Vec<ShoeRow<'a>>,
 }
 
-/// Indexes from requests may be anything; none that large is ever stored.
+/// A request may name any index. One too large for the column finds nothing, as none that large is ever stored.
 pub(super) fn int(number: u64) -> Value<'static> {
     Value::Int(i64::try_from(number).unwrap_or(i64::MAX))
 }
 
-pub(super) fn text(text: Option<&str>) -> Value<'_> {
-    text.map_or(Value::Null, |text| Value::Bytes(text.as_bytes()))
+pub(super) fn text(text: &str) -> Value<'_> {
+    Value::Bytes(text.as_bytes())
 }
 
-/// Higher levels sort first, so that the leaves, which are nearly all the writes, append at the table's end.
+fn text_or_null(optional: Option<&str>) -> Value<'_> {
+    optional.map_or(Value::Null, text)
+}
+
+/// The key of a stored hash. Higher levels sort first, so that the leaves, which are nearly all the writes, append at
+/// the table's end.
 pub(super) fn place(level: u8, index: u64) -> i64 {
     index as i64 - (i64::from(level) << 56)
 }
@@ -97,15 +102,16 @@ impl Tx<'_> {
         self.put_head(Write::Update, head)
     }
 
-    /// Makes a real write that changes nothing in the end. SQLite would skip storing the same bytes again.
-    pub(crate) fn prove_writable(&mut self, head: &HeadRow) -> Result<(), StoreError> {
+    /// Makes the transaction a real write that changes nothing in the end. The head is blanked first, because SQLite
+    /// would skip storing the same bytes again.
+    pub(crate) fn rewrite_head(&mut self, head: &HeadRow) -> Result<(), StoreError> {
         self.update_head(&HeadRow::default())?;
         self.update_head(head)
     }
 
     fn put_head(&mut self, write: Write, head: &HeadRow) -> Result<(), StoreError> {
         let frontier: Vec<u8> = head.frontier.iter().flat_map(|hash| hash.0).collect();
-        let row = [int(0), text(Some(&head.checkpoint)), Value::Bytes(&frontier), text(Some(&head.meta))];
+        let row = [int(0), text(&head.checkpoint), Value::Bytes(&frontier), text(&head.meta)];
         self.engine.write(write, &HEAD, &row)
     }
 
@@ -117,16 +123,16 @@ impl Tx<'_> {
             [Value::Int(place(run.level, run.start)), Bytes(&run.hashes)]
         })?;
         self.put(Insert, &DRAWS, &changes.draws, |draw| {
-            [int(draw.log_index), int(draw.shoe), text(draw.reference.as_deref()), Bytes(&draw.tag)]
+            [int(draw.log_index), int(draw.shoe), text_or_null(draw.reference.as_deref()), Bytes(&draw.tag)]
         })?;
         self.put(Insert, &SHOES, &changes.new_shoes, |shoe| {
             let state = int(shoe.state as u64);
             let expires_at = Value::Int(shoe.expires_at.0);
-            let owner = text(Some(shoe.owner));
-            let reference = text(shoe.reference);
+            let owner = text(shoe.owner);
+            let reference = text_or_null(shoe.reference);
             [Value::Int(shoe.key), Bytes(shoe.id), owner, reference, state, expires_at, Bytes(&shoe.record)]
         })?;
-        self.put(Update, &SHOE_STATES, &changes.moved_shoes, |shoe| {
+        self.put(Update, &SHOE_STATES, &changes.shoes_in_new_state, |shoe| {
             [Value::Int(shoe.key), int(shoe.state as u64), Bytes(&shoe.record)]
         })?;
         self.put(Update, &SHOE_RECORDS, &changes.edited_shoes, |shoe| [Value::Int(shoe.key), Bytes(&shoe.record)])
@@ -142,6 +148,7 @@ impl Tx<'_> {
         if rows.is_empty() {
             return Ok(());
         }
-        self.engine.write(write, table, rows.iter().map(values).collect::<Vec<_>>().as_flattened())
+        let rows: Vec<_> = rows.iter().map(values).collect();
+        self.engine.write(write, table, rows.as_flattened())
     }
 }

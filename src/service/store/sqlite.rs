@@ -134,7 +134,7 @@ impl Engine for Sqlite {
         self.version()
     }
 
-    fn begin(&mut self, access: Access, _expected: &[Query]) -> Result<(), StoreError> {
+    fn begin(&mut self, access: Access, _planned: &[Query]) -> Result<(), StoreError> {
         self.run(if access == Access::Write { "BEGIN IMMEDIATE" } else { "BEGIN" })
     }
 
@@ -157,11 +157,19 @@ impl Engine for Sqlite {
         Ok(())
     }
 
+    fn execute(&mut self, sql: &str, parameters: &[Value<'_>]) -> Result<(), StoreError> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        bind(&mut statement, parameters)?;
+        statement.raw_execute()?;
+        Ok(())
+    }
+
     fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
         let width = table.columns.len();
         let mut rest = values;
-        // Several rows to a statement share its setup. Few sizes, so that each stays prepared.
-        for &rows in if write == Write::Insert { &[16, 4, 1][..] } else { &[1] } {
+        // Several rows to a statement share its setup. There are few sizes, so that each stays prepared.
+        let group_sizes: &[usize] = if write == Write::Insert { &[16, 4, 1] } else { &[1] };
+        for &rows in group_sizes {
             let groups = rest.chunks_exact(rows * width);
             rest = groups.remainder();
             if groups.len() == 0 {

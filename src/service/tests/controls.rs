@@ -34,11 +34,11 @@ fn has_metric(service: &Service, line: &str) {
 on_both_engines! {
     fn a_pause_stops_new_shoes_everywhere_and_nothing_else(database) {
         let mut service = start(&database);
-        let (replica, site, now) = (service.replica(), &database.site, service.now());
+        let (replica, location, now) = (service.replica(), &database.location, service.now());
         let body = json!({"hold": true, "await_client_seeds": true, "reference": "r"});
         let (path, _) = service.dealer().deal(&body);
-        admin::pause(site, None, "an \"inspection\"\n".into(), now).unwrap();
-        admin::pause(site, Some("b".into()), "unpaid".into(), now).unwrap();
+        admin::pause(location, None, "an \"inspection\"\n".into(), now).unwrap();
+        admin::pause(location, Some("b".into()), "unpaid".into(), now).unwrap();
         service.restart();
         for service in [&service, &replica] {
             assert!(service.dealer().post("/decks", "").refused(503, "paused").ends_with(r#""an \"inspection\"\n""#));
@@ -51,11 +51,11 @@ on_both_engines! {
         replica.dealer().post(&format!("{path}/draw"), "").ok();
         service.finish(&path);
 
-        assert_eq!(admin::resume(site, None, now).unwrap().in_force.len(), 1);
-        assert!(!admin::resume(site, None, now).unwrap().was_paused);
+        assert_eq!(admin::resume(location, None, now).unwrap().in_force.len(), 1);
+        assert!(!admin::resume(location, None, now).unwrap().was_paused);
         replica.dealer().deal("");
         assert!(service.caller(Some("b")).post("/decks", "").refused(503, "paused").contains("unpaid"));
-        admin::resume(site, Some("b".into()), now).unwrap();
+        admin::resume(location, Some("b".into()), now).unwrap();
         service.caller(Some("b")).deal("");
         let events = events(&service);
         assert_eq!(kinds(&events), ["key_activated", "paused", "paused", "resumed", "resumed"]);
@@ -64,21 +64,21 @@ on_both_engines! {
 
     fn events_record_what_changed_survive_a_restore_and_show_edits(database) {
         let mut service = start(&database);
-        let site = &database.site;
+        let location = &database.location;
         service.app().announce(Occasion::Start, setup("1", None));
         service.app().announce(Occasion::Reload, setup("1", None));
         service.sweep().unwrap();
         let (path, _) = service.dealer().deal("");
-        let old = Keyring::require(&site.keyring).unwrap().key_ids()[0];
-        admin::use_key(&site.keyring, admin::add_key(&site.keyring).unwrap()).unwrap();
+        let old = Keyring::require(&location.keyring).unwrap().key_ids()[0];
+        admin::use_key(&location.keyring, admin::add_key(&location.keyring).unwrap()).unwrap();
         service.app().dealer.reload_keyring().unwrap();
         service.app().announce(Occasion::Reload, setup("2", None));
         service.sweep().unwrap();
-        admin::retire_key(site, old).unwrap();
+        admin::retire_key(location, old).unwrap();
         service.finish(&path);
         service.dealer().deal("");
         database.sql("DELETE FROM hashes", &[]);
-        admin::repair(site).unwrap();
+        admin::repair(location).unwrap();
         service.advance(86_400);
         let recorded = events(&service);
         assert_eq!(kinds(&recorded), [
@@ -93,15 +93,15 @@ on_both_engines! {
 
         service.stop();
         let (restored, file) = (database.sibling(), database.path("backup.db"));
-        admin::backup(site, &file).unwrap();
-        admin::restore(&file, &restored.site, service.now()).unwrap();
+        admin::backup(location, &file).unwrap();
+        admin::restore(&file, &restored.location, service.now()).unwrap();
         let service = start(&restored);
         let after = events(&service);
         assert_eq!((&after[..11], kinds(&after[11..])), (&recorded[..], vec!["restored"]));
         restored.flip("events", "event", "seq = 3", 300);
         restored.sql("DELETE FROM events WHERE seq = 8", &[]);
         assert_eq!(service.auditor().get("/events").ok()["damaged"], json!([3, 8]));
-        assert_eq!(admin::check(&restored.site).unwrap().damage.len(), 2);
+        assert_eq!(admin::check(&restored.location).unwrap().damage.len(), 2);
     }
 
     fn an_auditor_finds_shoes_by_dealer_reference_and_time(database) {

@@ -20,7 +20,7 @@ pub fn named(damage: &[Damage]) -> Vec<(String, String)> {
 #[track_caller]
 pub fn check_finds(database: &Database, expected: &[(&str, &str)]) {
     let expected: Vec<_> = expected.iter().map(|&(code, path)| (code.into(), path.into())).collect();
-    assert_eq!(named(&admin::check(&database.site).unwrap().damage), expected);
+    assert_eq!(named(&admin::check(&database.location).unwrap().damage), expected);
 }
 
 /// Sends the requests at once, again and again, so that they share batches.
@@ -50,17 +50,17 @@ on_both_engines! {
         let fresh = |name: &str| ("/decks", json!({"reference": name}), 200);
         together(&service, &[("/decks", json!({"reference": "bad"}), 500), fresh("x"), fresh("y"), ("/decks", json!({}), 200)]);
 
-        let old = Keyring::require(&database.site.keyring).unwrap().key_ids()[0];
-        admin::use_key(&database.site.keyring, admin::add_key(&database.site.keyring).unwrap()).unwrap();
+        let old = Keyring::require(&database.location.keyring).unwrap().key_ids()[0];
+        admin::use_key(&database.location.keyring, admin::add_key(&database.location.keyring).unwrap()).unwrap();
         service.restart();
         let expected = [("record_damaged".to_owned(), bad)];
-        assert_eq!(named(&admin::retire_key(&database.site, old).unwrap().damage), expected);
+        assert_eq!(named(&admin::retire_key(&database.location, old).unwrap().damage), expected);
         service.stop();
         let (moved, restored, file) = (database.sibling(), database.sibling(), database.path("backup.db"));
-        assert_eq!(named(&admin::relocate(&database.site, &moved.site.store).unwrap().findings.damage), expected);
-        assert_eq!(named(&admin::backup(&moved.site, &file).unwrap().copied.findings.damage), expected);
-        assert_eq!(named(&admin::check_backup(&file, &moved.site.keyring).unwrap().damage), expected);
-        assert_eq!(named(&admin::restore(&file, &restored.site, service.now()).unwrap().repaired.left.damage), expected);
+        assert_eq!(named(&admin::relocate(&database.location, &moved.location.store).unwrap().findings.damage), expected);
+        assert_eq!(named(&admin::backup(&moved.location, &file).unwrap().copied.findings.damage), expected);
+        assert_eq!(named(&admin::check_backup(&file, &moved.location.keyring).unwrap().damage), expected);
+        assert_eq!(named(&admin::restore(&file, &restored.location, service.now()).unwrap().repaired.left.damage), expected);
         assert_eq!(start(&restored).anyone().get(&format!("{good}/reveal")).ok()["seed"], reveal["seed"]);
     }
 
@@ -76,7 +76,7 @@ on_both_engines! {
         let reveal = service.finish(&good);
         assert_eq!(service.auditor().get("/reveals").ok()["reveals"][0]["seed"], reveal["seed"]);
         check_finds(&database, &[("entry_missing", &bad)]);
-        assert!(admin::repair(&database.site).unwrap().mended.is_empty());
+        assert!(admin::repair(&database.location).unwrap().mended.is_empty());
     }
 
     fn a_wrong_key_stops_neither_expiry_nor_the_log_that_reaches_it(database) {
@@ -88,7 +88,7 @@ on_both_engines! {
         service.dealer().post("/decks", "").refused(503, "storage_unavailable");
         service.dealer().deal("");
         check_finds(&database, &[("columns_wrong", &paths[1])]);
-        assert!(admin::repair(&database.site).unwrap().left.damage.is_empty());
+        assert!(admin::repair(&database.location).unwrap().left.damage.is_empty());
         assert_eq!(service.dealer().get("/decks").ok()["shoes"][1]["id"], paths[1][7..]);
     }
 
@@ -101,7 +101,7 @@ on_both_engines! {
         service.dealer().deal(json!({"reference": "hand-3"}));
         assert_eq!(service.dealer().post(&format!("{path}/draw"), json!({"reference": "seat-3"})).ok()["position"], 1);
         check_finds(&database, &[("columns_wrong", &path), ("draw_row_wrong", &path)]);
-        assert!(admin::repair(&database.site).unwrap().left.damage.is_empty());
+        assert!(admin::repair(&database.location).unwrap().left.damage.is_empty());
         assert_eq!(service.dealer().post(&format!("{path}/draw"), json!({"reference": "seat-2"})).ok(), first);
         assert_eq!(service.dealer().post("/decks", json!({"hold": true, "reference": "hand-2"})).header("location"), path);
     }
@@ -120,12 +120,12 @@ on_both_engines! {
         check_finds(&database, &[("hashes_wrong", ""); 3]);
 
         let (restored, file) = (database.sibling(), database.path("backup.db"));
-        admin::backup(&database.site, &file).unwrap();
+        admin::backup(&database.location, &file).unwrap();
         database.sql("DELETE FROM hashes", &[]);
-        assert_eq!(admin::repair(&database.site).unwrap().mended.len(), 4);
+        assert_eq!(admin::repair(&database.location).unwrap().mended.len(), 4);
         check_finds(&database, &[]);
         service.finish(&service.dealer().deal("").0);
-        assert_eq!(admin::restore(&file, &restored.site, service.now()).unwrap().repaired.mended.len(), 3);
+        assert_eq!(admin::restore(&file, &restored.location, service.now()).unwrap().repaired.mended.len(), 3);
         check_finds(&restored, &[]);
     }
 
@@ -138,7 +138,7 @@ on_both_engines! {
         check_finds(&database, &[]);
         database.flip("head", "frontier", "id = 0", 5);
         check_finds(&database, &[("edge_damaged", "")]);
-        assert_eq!(admin::repair(&database.site).unwrap().mended.len(), 1);
+        assert_eq!(admin::repair(&database.location).unwrap().mended.len(), 1);
 
         database.sql("UPDATE shoes SET record = $1 WHERE first_index = 0", &[Bytes(&early)]);
         database.sql("DELETE FROM shoes WHERE first_index = 1", &[]);
@@ -148,7 +148,7 @@ on_both_engines! {
         database.sql("UPDATE draws SET log_index = 4 WHERE log_index = 10", &[]);
         database.flip("shoes", "id", "first_index = 5", 100);
         // Until one of the two is put right, entry 3 and its hash are both lost.
-        assert!(named(&admin::check(&database.site).unwrap().damage).contains(&("entry_unprovable".into(), paths[3].clone())));
+        assert!(named(&admin::check(&database.location).unwrap().damage).contains(&("entry_unprovable".into(), paths[3].clone())));
         database.flip("hashes", "run", "place = 3", 1);
         database.flip("hashes", "run", "place = 4", 1);
         let lasting = [("entry_altered", &*paths[2]), ("record_put_back", &paths[0]), ("record_missing", &paths[1])];
@@ -158,7 +158,7 @@ on_both_engines! {
         ]);
         let truth = || ["SELECT entry FROM entries ORDER BY 1", "SELECT record FROM shoes ORDER BY 1", "SELECT checkpoint FROM head"].map(|sql| database.sql(sql, &[]));
         let before = truth();
-        admin::repair(&database.site).unwrap();
+        admin::repair(&database.location).unwrap();
         check_finds(&database, &[lasting[0], lasting[2], lasting[1]]);
         assert_eq!(truth(), before);
         let service = start(&database);
@@ -177,13 +177,13 @@ on_both_engines! {
         };
         edit_meta(&database, &|meta| meta["sealing_keys"][0] = (meta["sealing_keys"][0].as_u64().unwrap() ^ 1).into());
         check_finds(&database, &[("key_list_wrong", ""); 2]);
-        admin::repair(&database.site).unwrap();
+        admin::repair(&database.location).unwrap();
         start(&database).finish(&path);
 
         database.flip("head", "meta", "id = 0", 0);
         let (restored, file) = (database.sibling(), database.path("backup.db"));
-        assert_eq!(named(&admin::backup(&database.site, &file).unwrap().copied.findings.damage)[0].0, "status_damaged");
-        admin::restore(&file, &restored.site, service.now()).unwrap();
+        assert_eq!(named(&admin::backup(&database.location, &file).unwrap().copied.findings.damage)[0].0, "status_damaged");
+        admin::restore(&file, &restored.location, service.now()).unwrap();
         edit_meta(&restored, &|meta| meta["retired"][0] = meta["retired"][0].as_str().unwrap().replace("\n2\n", "\n9\n").into());
         check_finds(&restored, &[("retired_origin_damaged", "")]);
         let service = start(&restored);
@@ -200,8 +200,8 @@ on_both_engines! {
         service.stop();
         database.sql("UPDATE shoes SET record = $1, state = 1", &[Bytes(&early[0])]);
         let restore = |name: &str, target: &Database| {
-            admin::backup(&database.site, &database.path(name)).unwrap();
-            admin::restore(&database.path(name), &target.site, service.now())
+            admin::backup(&database.location, &database.path(name)).unwrap();
+            admin::restore(&database.path(name), &target.location, service.now())
         };
         let restored = database.sibling();
         assert_eq!(restore("record.db", &restored).unwrap().ended_shoes, 0);
@@ -219,10 +219,10 @@ on_both_engines! {
         let [bad, good] = [(); 2].map(|()| service.dealer().deal("").0);
         [&bad, &good].iter().for_each(|path| drop(service.finish(path)));
         let early = database.sql("SELECT record FROM shoes WHERE first_index = 0", &[]).remove(0);
-        let old = Keyring::require(&database.site.keyring).unwrap().key_ids()[0];
-        admin::use_key(&database.site.keyring, admin::add_key(&database.site.keyring).unwrap()).unwrap();
+        let old = Keyring::require(&database.location.keyring).unwrap().key_ids()[0];
+        admin::use_key(&database.location.keyring, admin::add_key(&database.location.keyring).unwrap()).unwrap();
         service.restart();
-        admin::retire_key(&database.site, old).unwrap();
+        admin::retire_key(&database.location, old).unwrap();
         service.restart();
         database.sql("UPDATE shoes SET record = $1 WHERE first_index = 0", &[Bytes(&early)]);
         assert_eq!(service.anyone().get("/reveals").ok()["reveals"][0]["id"], good[7..]);
@@ -238,10 +238,10 @@ on_both_engines! {
         database.flip("entries", "entry", "log_index = 0", 50);
         assert_eq!(caching(), "no-store");
 
-        admin::pause(&database.site, Some("a".into()), "inspection".into(), service.now()).unwrap();
+        admin::pause(&database.location, Some("a".into()), "inspection".into(), service.now()).unwrap();
         database.flip("events", "event", "seq = 1", 88);
         assert!(service.dealer().post("/decks", "").refused(503, "paused").contains("damaged"));
-        admin::resume(&database.site, None, service.now()).unwrap();
+        admin::resume(&database.location, None, service.now()).unwrap();
         service.dealer().deal("");
     }
 
@@ -251,8 +251,8 @@ on_both_engines! {
         service.stop();
         let (restored, file) = (database.sibling(), database.path("backup.db"));
         database.flip("shoes", "record", "first_index = 0", 9);
-        admin::backup(&database.site, &file).unwrap();
-        assert_eq!(admin::restore(&file, &restored.site, service.now()).unwrap().ended_shoes, 0);
+        admin::backup(&database.location, &file).unwrap();
+        assert_eq!(admin::restore(&file, &restored.location, service.now()).unwrap().ended_shoes, 0);
         restored.flip("shoes", "record", "first_index = 0", 9);
         start(&restored).dealer().post(&format!("{path}/draw"), "").refused(409, "wrong_state");
     }

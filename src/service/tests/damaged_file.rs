@@ -30,13 +30,13 @@ fn two_shoes() -> (Service, [String; 2], Vec<u8>) {
 }
 
 fn codes(database: &Database) -> Vec<String> {
-    named(&admin::check(&database.site).unwrap().damage).into_iter().map(|(code, _)| code).collect()
+    named(&admin::check(&database.location).unwrap().damage).into_iter().map(|(code, _)| code).collect()
 }
 
 fn back_up_and_restore(service: &Service) -> Database {
     let (restored, file) = (service.database.sibling(), service.database.path("backup.db"));
-    admin::backup(&service.database.site, &file).unwrap();
-    admin::restore(&file, &restored.site, service.now()).unwrap();
+    admin::backup(&service.database.location, &file).unwrap();
+    admin::restore(&file, &restored.location, service.now()).unwrap();
     restored
 }
 
@@ -50,7 +50,7 @@ fn a_column_that_disagrees_with_its_index_does_not_stop_expiry() {
     assert!(service.sweep().is_err());
     service.sweep().unwrap();
     assert_eq!((service.checkpoint().size, service.anyone().get("/readyz").status), (5, 200));
-    assert!(admin::repair(&service.database.site).unwrap().left.damage.is_empty());
+    assert!(admin::repair(&service.database.location).unwrap().left.damage.is_empty());
     paths.iter().for_each(|path| drop(service.finish(path)));
 }
 
@@ -70,7 +70,7 @@ fn a_damaged_index_is_found_and_rebuilt() {
     let (mut service, paths, _) = two_shoes();
     flip_in_file(&mut service, "draws_by_shoe", b"hole-1", 5, 2);
     assert_eq!(codes(&service.database)[0], "structure_damaged");
-    assert!(admin::repair(&service.database.site).unwrap().left.damage.is_empty());
+    assert!(admin::repair(&service.database.location).unwrap().left.damage.is_empty());
     assert_eq!(
         service.dealer().post(&format!("{}/draw", paths[0]), json!({"reference": "hole-1"})).ok()["position"],
         0

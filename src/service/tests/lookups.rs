@@ -7,13 +7,13 @@ use crate::service::store::{Purpose, Tx};
 use crate::shoe::State;
 
 on_both_engines! {
-    fn each_key_gets_its_own_rows_in_order_whether_or_not_it_was_expected(database) {
+    fn each_key_gets_its_own_rows_in_order_whether_or_not_it_was_planned(database) {
         let service = Service::start_at(&database, &Time::scripted()).unwrap();
         let paths = Vec::from_iter((0..40).map(|n| service.dealer().deal(json!({"reference": format!("${n}")})).0));
         for path in &paths[..3] {
             service.dealer().post(&format!("{path}/close"), "").ok();
         }
-        let mut connection = database.site.store.connection(Purpose::Reader);
+        let mut connection = database.location.store.connection(Purpose::Reader);
         let owner = String::from_utf8(connection.read().unwrap().owner_after(b"").unwrap().unwrap()).unwrap();
 
         // Out of order, with repeats, and with names that are not there.
@@ -23,8 +23,8 @@ on_both_engines! {
         let keys = |tx: &mut Tx<'_>, names: &[(&str, &str)]| {
             Vec::from_iter(tx.shoes_by_reference(names).unwrap().iter().map(|row| row.key))
         };
-        for expected in [0, 30, 100] {
-            let mut tx = connection.read_expecting(&|tx| drop(keys(tx, &names[..expected]))).unwrap();
+        for planned in [0, 30, 100] {
+            let mut tx = connection.read_prefetching(&|plan| plan.shoes_by_reference(&names[..planned])).unwrap();
             assert_eq!(keys(&mut tx, &names), Vec::from_iter(asked.iter().copied().filter(|&n| n < 40)));
             for (&name, &key) in names.iter().zip(&asked) {
                 assert_eq!(keys(&mut tx, &[name]).pop(), (key < 40).then_some(key));

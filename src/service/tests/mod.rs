@@ -37,6 +37,7 @@ mod round_trips;
 mod routes;
 mod second_opinion;
 mod simulation;
+mod source;
 mod startup;
 mod tampering;
 mod transfer;

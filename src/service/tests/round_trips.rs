@@ -30,7 +30,7 @@ fn a_change_takes_two_round_trips_and_a_read_no_more_before_its_answer() {
     let (url, mut database) = (direct.url(), direct.clone());
     let server = url.rsplit_once('@').unwrap().1.split_once('/').unwrap().0;
     let link = Link::to(server.into(), Duration::from_millis(20)).unwrap();
-    database.site.store =
+    database.location.store =
         Store::postgres(PostgresTarget::new(&url.replace(server, &link.address.to_string()), None).unwrap());
     let service = Service::start_at(&database, &time).unwrap();
     super::second_opinion::grow(&other, 600);

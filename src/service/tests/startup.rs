@@ -9,14 +9,14 @@ fn refusal(database: &Database) -> String {
 on_both_engines! {
     fn a_wrong_or_missing_keyring_is_refused(database) {
         let (path, shoe) = Service::start(&database).dealer().deal("");
-        let (keyring, other) = (&database.site.keyring, Database::sqlite());
+        let (keyring, other) = (&database.location.keyring, Database::sqlite());
         let genuine = std::fs::read_to_string(keyring).unwrap();
         drop(Service::start(&other));
 
         std::fs::remove_file(keyring).unwrap();
         assert!(refusal(&database).contains("is missing"));
         assert!(!keyring.exists());
-        std::fs::copy(&other.site.keyring, keyring).unwrap();
+        std::fs::copy(&other.location.keyring, keyring).unwrap();
         assert!(refusal(&database).contains("another log's keyring"));
         let mut edited: serde_json::Value = genuine.parse().unwrap();
         edited["sealing_keys"][0] = "11".repeat(32).into();
@@ -44,7 +44,7 @@ on_both_engines! {
     fn the_origin_is_fixed_when_the_log_is_made(database) {
         let named = |origin: Option<&str>| {
             let mut database = database.clone();
-            database.site.origin = origin.map(String::from);
+            database.location.origin = origin.map(String::from);
             database
         };
         assert!(refusal(&named(Some("two words"))).contains("origin"));
@@ -57,7 +57,7 @@ on_both_engines! {
         let keys = std::thread::scope(|scope| [(); 4].map(|()| scope.spawn(|| Service::start(&database).key.clone())).map(|t| t.join().unwrap()));
         assert!(keys.iter().all(|key| *key == keys[0]));
         #[cfg(unix)]
-        assert_eq!(std::os::unix::fs::MetadataExt::mode(&database.site.keyring.metadata().unwrap()) & 0o777, 0o600);
+        assert_eq!(std::os::unix::fs::MetadataExt::mode(&database.location.keyring.metadata().unwrap()) & 0o777, 0o600);
     }
 }
 

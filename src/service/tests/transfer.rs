@@ -22,22 +22,22 @@ on_both_engines! {
         let mut old = Service::start(&database);
         let (closed, live, draw) = some_play(&old);
         let (reveal, file) = (old.finish(&closed), database.path("backup.db"));
-        assert_eq!(admin::backup(&database.site, &file).unwrap().copied.checkpoint, old.checkpoint());
-        assert!(admin::backup(&database.site, &file).is_err());
+        assert_eq!(admin::backup(&database.location, &file).unwrap().copied.checkpoint, old.checkpoint());
+        assert!(admin::backup(&database.location, &file).is_err());
         old.dealer().post(&format!("{live}/draw"), "").ok();
         old.stop();
 
         rusqlite::Connection::open(&file).unwrap().execute("UPDATE shoes SET state = 3", []).unwrap();
         let mut served_as_is = database.clone();
         std::fs::copy(&file, database.path("copy.db")).unwrap();
-        served_as_is.site.store = Store::sqlite(database.path("copy.db"));
+        served_as_is.location.store = Store::sqlite(database.path("copy.db"));
         assert!(Service::try_start(&served_as_is).err().unwrap().to_string().contains("croupier restore"));
-        assert!(admin::restore(&file, &database.site, old.now()).is_err());
+        assert!(admin::restore(&file, &database.location, old.now()).is_err());
         let mut target = database.sibling();
-        target.site.origin = Some(old.key.name().into());
-        assert!(admin::restore(&file, &target.site, old.now()).is_err());
-        target.site.origin = None;
-        assert_eq!(admin::restore(&file, &target.site, old.now()).unwrap().ended_shoes, 1);
+        target.location.origin = Some(old.key.name().into());
+        assert!(admin::restore(&file, &target.location, old.now()).is_err());
+        target.location.origin = None;
+        assert_eq!(admin::restore(&file, &target.location, old.now()).unwrap().ended_shoes, 1);
 
         let new = Service::start(&target);
         assert_ne!(new.key.name(), old.key.name());
@@ -59,10 +59,10 @@ on_both_engines! {
         let old = Service::start(&source);
         let (closed, live, draw) = some_play(&old);
         let target = database.with_keyring_of(&source);
-        assert!(admin::relocate(&source.site, &source.site.store).is_err());
-        assert_eq!(admin::relocate(&source.site, &target.site.store).unwrap().checkpoint, old.checkpoint());
+        assert!(admin::relocate(&source.location, &source.location.store).is_err());
+        assert_eq!(admin::relocate(&source.location, &target.location.store).unwrap().checkpoint, old.checkpoint());
         assert!(old.dealer().post("/decks", "").refused(503, "halted").contains("moved"));
-        assert!(admin::relocate(&source.site, &target.sibling().site.store).is_err());
+        assert!(admin::relocate(&source.location, &target.sibling().location.store).is_err());
 
         let new = Service::start(&target);
         assert_eq!(new.key, old.key);
@@ -76,44 +76,44 @@ on_both_engines! {
         let source = Database::sqlite();
         let mut service = Service::start(&source);
         let (closed, live, _) = some_play(&service);
-        let (site, target) = (&source.site, database.with_keyring_of(&source));
-        let old = Keyring::require(&site.keyring).unwrap().key_ids()[0];
-        admin::use_key(&site.keyring, admin::add_key(&site.keyring).unwrap()).unwrap();
+        let (location, target) = (&source.location, database.with_keyring_of(&source));
+        let old = Keyring::require(&location.keyring).unwrap().key_ids()[0];
+        admin::use_key(&location.keyring, admin::add_key(&location.keyring).unwrap()).unwrap();
         service.restart();
         service.stop();
 
         // What a crash leaves between copying the rows and marking the source.
         let active = source.sql("SELECT meta FROM head", &[]).remove(0);
-        admin::relocate(site, &target.site.store).unwrap();
+        admin::relocate(location, &target.location.store).unwrap();
         let incoming = String::from_utf8_lossy(&active).replace(r#""active""#, r#"{"incoming":"x"}"#);
         source.sql("UPDATE head SET meta = $1", &[Bytes(&active)]);
         target.sql("UPDATE head SET meta = $1", &[Bytes(incoming.as_bytes())]);
 
         let file = source.path("before.db");
-        admin::backup(site, &file).unwrap();
-        admin::retire_key(site, old).unwrap();
-        admin::relocate(site, &target.site.store).unwrap();
+        admin::backup(location, &file).unwrap();
+        admin::retire_key(location, old).unwrap();
+        admin::relocate(location, &target.location.store).unwrap();
         let moved = Service::start(&target);
         [closed, live].iter().for_each(|path| drop(moved.finish(path)));
-        let refusal = admin::restore(&file, &target.sibling().site, moved.now()).err().unwrap().to_string();
+        let refusal = admin::restore(&file, &target.sibling().location, moved.now()).err().unwrap().to_string();
         assert!(refusal.contains(&format!("sealed with key {old}")) && refusal.contains("older key"), "{refusal}");
     }
 
     fn a_retired_key_is_no_longer_needed_for_anything(database) {
         let mut service = Service::start(&database);
         let (closed, live, draw) = some_play(&service);
-        let (site, stale) = (&database.site, service.replica());
-        let old = Keyring::require(&site.keyring).unwrap().key_ids()[0];
-        let new = admin::add_key(&site.keyring).unwrap();
-        assert!(admin::retire_key(site, old).is_err());
+        let (location, stale) = (&database.location, service.replica());
+        let old = Keyring::require(&location.keyring).unwrap().key_ids()[0];
+        let new = admin::add_key(&location.keyring).unwrap();
+        assert!(admin::retire_key(location, old).is_err());
         let mut outdated = database.clone();
-        outdated.site.keyring = database.path("old keyring");
-        std::fs::copy(&site.keyring, &outdated.site.keyring).unwrap();
-        admin::use_key(&site.keyring, new).unwrap();
+        outdated.location.keyring = database.path("old keyring");
+        std::fs::copy(&location.keyring, &outdated.location.keyring).unwrap();
+        admin::use_key(&location.keyring, new).unwrap();
         service.restart();
         service.dealer().deal("");
-        assert_eq!(admin::retire_key(site, old).unwrap().resealed, 2);
-        assert_eq!(Keyring::require(&site.keyring).unwrap().key_ids(), [new]);
+        assert_eq!(admin::retire_key(location, old).unwrap().resealed, 2);
+        assert_eq!(Keyring::require(&location.keyring).unwrap().key_ids(), [new]);
 
         assert!(Service::try_start(&outdated).err().unwrap().to_string().contains("is retired"));
         let size = service.checkpoint().size;

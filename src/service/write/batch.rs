@@ -1,4 +1,4 @@
-//! One transaction's worth of commands: load what they touch, apply each in turn, append the entries, sign once.
+//! What one transaction has changed so far, and writing that to the store.
 
 use std::sync::Arc;
 
@@ -12,9 +12,11 @@ use crate::service::records::{Head, Record, id_text};
 use crate::service::store::{Changes, ShoeRow, Tx};
 use crate::shoe::State;
 
+/// One transaction's commands, as they are applied. Its methods name a shoe by its [`Slot`] among the `loaded` ones.
 pub(crate) struct Batch<'a> {
     pub(super) vault: &'a Vault,
     pub(super) head: &'a mut Head,
+    /// The time of all its entries.
     pub(super) now: Timestamp,
     pub(super) loaded: Loaded,
     pub(super) changes: Changes<'static>,
@@ -22,57 +24,71 @@ pub(crate) struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    pub(super) fn record(&self, slot: usize) -> &Arc<Record> {
-        &self.loaded.slots[slot].record
+    pub(super) fn record(&self, slot: Slot) -> &Arc<Record> {
+        &self.loaded[slot].record
     }
 
-    /// The one way a stored shoe changes: through the state machine, with an entry.
-    pub(super) fn log(&mut self, slot: usize, event: Event, play: Option<Hash>) -> Result<&mut Record, Error> {
+    /// An answer that is waiting for the commit keeps the record as it was when its own command was applied.
+    pub(super) fn record_mut(&mut self, slot: Slot) -> &mut Record {
+        Arc::make_mut(&mut self.loaded[slot].record)
+    }
+
+    /// Advances a shoe by one entry, if the state machine that verifiers also use allows it. Returns the entry.
+    pub(super) fn log(&mut self, slot: Slot, event: Event, play: Option<Hash>) -> Result<Entry, Error> {
         let index = self.next_index();
-        let record = &mut self.loaded.slots[slot].record;
-        let entry = Entry { id: id_text(record.id()), seq: record.shoe.next_seq(), time: self.now, event };
-        let record = Arc::make_mut(record);
+        let time = self.now;
+        let record = self.record_mut(slot);
+        let entry = Entry { id: id_text(record.id), seq: record.shoe.next_seq(), time, event };
         let was_live = record.shoe.state().is_live();
         record.shoe = record.secrecy.advance(record.shoe, &entry)?;
         record.latest_index = index;
-        if was_live && entry.event.ends_the_shoe() {
-            self.endings.expired += u64::from(record.shoe.state() == State::Expired);
-            self.endings.abandoned += u64::from(record.shoe.dealt() == 0);
-        }
         if entry.event.draw().is_none() {
-            record.milestones.push(index);
+            record.other_indexes.push(index);
+        }
+        let shoe = record.shoe;
+        if was_live && entry.event.ends_the_shoe() {
+            self.endings.expired += u64::from(shoe.state() == State::Expired);
+            self.endings.abandoned += u64::from(shoe.dealt() == 0);
         }
         self.changes.entries.push((index, entry.to_text_with_play(play)));
-        Ok(record)
+        Ok(entry)
     }
 
-    pub(super) fn require(&self, slot: usize, wanted: State, needs: &'static str) -> Result<(), Error> {
+    /// `needs` finishes the refusal's sentence.
+    pub(super) fn require_state(&self, slot: Slot, wanted: State, needs: &'static str) -> Result<(), Error> {
         let state = self.record(slot).state(self.now);
         if state == wanted { Ok(()) } else { Err(Error::WrongState { state, needs }) }
     }
 
+    /// The log index that the next entry will have.
     pub(super) fn next_index(&self) -> u64 {
         self.head.size() + self.changes.entries.len() as u64
     }
 
+    /// Writes the changed shoes and the entries, and signs one checkpoint over them all.
     pub(super) fn write(self, tx: &mut Tx<'_>) -> Result<(), Error> {
         let mut changes: Changes<'_> = self.changes;
         if changes.entries.is_empty() {
             return Ok(());
         }
-        for Slot { record, before } in &self.loaded.slots {
-            let Some(before) = before else {
-                changes.new_shoes.push(record.to_row(self.vault));
-                continue;
-            };
-            if before.latest_index != record.latest_index {
-                let moved = before.state != record.shoe.state();
-                let rows = if moved { &mut changes.moved_shoes } else { &mut changes.edited_shoes };
-                rows.push(ShoeRow { key: before.key, ..record.to_row(self.vault) });
+        for shoe in self.loaded.shoes() {
+            let record = &shoe.record;
+            match shoe.before {
+                None => changes.new_shoes.push(record.to_row(self.vault)),
+                Some(before) if before.latest_index == record.latest_index => {}
+                Some(before) => {
+                    let row = ShoeRow { key: before.key, ..record.to_row(self.vault) };
+                    if before.state == record.shoe.state() {
+                        changes.edited_shoes.push(row);
+                    } else {
+                        changes.shoes_in_new_state.push(row);
+                    }
+                }
             }
         }
         changes.hashes = self.head.append(changes.entries.iter().map(|(_, entry)| entry.as_str()));
         tx.apply(&changes)?;
-        Ok(tx.update_head(self.head.row())?)
+        tx.update_head(self.head.row())?;
+        Ok(())
     }
 }

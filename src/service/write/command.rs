@@ -25,10 +25,7 @@ pub(crate) struct DrawOrder {
 }
 
 pub(crate) enum Command {
-    Create {
-        draft: Box<Draft>,
-        size: u16,
-    },
+    Create(Box<Draft>),
     Change {
         id: Uuid,
         owner: String,
@@ -59,19 +56,22 @@ impl Command {
     /// The stored shoe that it is about.
     pub(super) fn shoe(&self) -> Option<Uuid> {
         match self {
-            Self::Create { .. } => None,
+            Self::Create(_) => None,
             Self::Change { id, .. } | Self::Expire { id, .. } => Some(*id),
         }
     }
 
     /// The owner and reference of the shoe that it would make.
     pub(super) fn shoe_reference(&self) -> Option<(&str, &str)> {
-        let Self::Create { draft, .. } = self else { return None };
+        let Self::Create(draft) = self else { return None };
         Some((&draft.owner, draft.options.reference.as_deref()?))
     }
 
     pub(super) fn draw_references(&self) -> impl Iterator<Item = &str> {
-        let orders = if let Self::Change { change: Change::Draw(orders), .. } = self { &orders[..] } else { &[] };
+        let orders: &[DrawOrder] = match self {
+            Self::Change { change: Change::Draw(orders), .. } => orders,
+            _ => &[],
+        };
         orders.iter().filter_map(|order| order.reference.as_deref())
     }
 }

@@ -24,7 +24,8 @@ impl Health {
 
     /// Logs changes only, as a fault under load would otherwise write a line for each batch.
     pub(super) fn set_fault(&self, fault: Option<&Error>) {
-        let before = std::mem::replace(&mut *self.fault.lock().unwrap_or_else(PoisonError::into_inner), fault.cloned());
+        let before = self.fault();
+        *self.fault.lock().unwrap_or_else(PoisonError::into_inner) = fault.cloned();
         match fault {
             None if before.is_some() => tracing::info!("dealing has resumed"),
             Some(error) if before.is_none_or(|before| before.to_string() != error.to_string()) => {

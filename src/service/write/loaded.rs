@@ -2,6 +2,7 @@
 //! others.
 
 use std::collections::HashMap;
+use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use uuid::Uuid;
@@ -10,10 +11,15 @@ use super::command::Command;
 use crate::service::error::Error;
 use crate::service::keys::Vault;
 use crate::service::records::{LoggedDraw, Pause, Record, notice_damage, row_id};
-use crate::service::store::{DrawsOf, StoredShoe, Tx};
+use crate::service::store::{DrawsOf, ReadPlan, StoredShoe, Tx};
 use crate::shoe::State;
 
-pub(super) struct Slot {
+/// Which of a batch's shoes is meant. A shoe has one slot, whether it was reached by its id or by its reference.
+#[derive(Clone, Copy)]
+pub(super) struct Slot(usize);
+
+pub(super) struct LoadedShoe {
+    /// The shoe as the batch has left it so far.
     pub(super) record: Arc<Record>,
     /// `None` for a shoe that this batch makes.
     pub(super) before: Option<Before>,
@@ -28,15 +34,15 @@ pub(super) struct Before {
     pub(super) latest_index: u64,
 }
 
-/// What was found under each name.
+/// What was found under each name: a sound row, or why the row cannot be believed.
 type Found<Name, T> = HashMap<Name, Result<T, Error>>;
 
 #[derive(Default)]
 pub(super) struct Loaded {
-    pub(super) slots: Vec<Slot>,
-    by_id: Found<Uuid, usize>,
+    shoes: Vec<LoadedShoe>,
+    by_id: Found<Uuid, Slot>,
     /// By owner and reference.
-    by_reference: Found<(Vec<u8>, Vec<u8>), usize>,
+    by_reference: Found<(Vec<u8>, Vec<u8>), Slot>,
     /// By the shoe's first index and the draw's reference.
     draws: Found<(u64, Vec<u8>), LoggedDraw>,
     /// Read only if a shoe is to be made.
@@ -44,14 +50,19 @@ pub(super) struct Loaded {
 }
 
 impl Loaded {
-    /// Makes the reads that [`Self::for_commands`] will. Only those of draws depend on what the others find.
-    pub(super) fn rehearse(tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) {
-        drop(Self::for_commands(tx, vault, commands));
-        let mut names = Vec::new();
-        for (id, command) in commands.iter().filter_map(|command| Some((command.shoe()?, command))) {
-            names.extend(command.draw_references().map(|reference| (DrawsOf::Id(id.into_bytes()), reference)));
+    /// Plans the reads of [`Self::for_commands`].
+    pub(super) fn plan(plan: &mut ReadPlan, commands: &[Command]) {
+        plan.shoes_by_id(&shoe_ids(commands));
+        plan.shoes_by_reference(&shoe_references(commands));
+        for command in commands {
+            let Some(id) = command.shoe() else { continue };
+            for reference in command.draw_references() {
+                plan.draws_by_reference(&[(DrawsOf::Id(id.into_bytes()), reference)]);
+            }
         }
-        drop(tx.draws_by_reference(&names));
+        if makes_a_shoe(commands) {
+            plan.pause_events();
+        }
     }
 
     pub(super) fn for_commands(tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) -> Result<Self, Error> {
@@ -59,31 +70,28 @@ impl Loaded {
         loaded.load_by_id(tx, vault, commands)?;
         loaded.load_by_reference(tx, vault, commands)?;
         loaded.load_draws(tx, vault, commands)?;
-        if commands.iter().any(|command| matches!(command, Command::Create { .. })) {
+        if makes_a_shoe(commands) {
             loaded.pauses = Pause::in_force(tx, vault)?;
         }
         Ok(loaded)
     }
 
     fn load_by_id(&mut self, tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) -> Result<(), Error> {
-        let mut ids: Vec<_> = commands.iter().filter_map(Command::shoe).map(Uuid::into_bytes).collect();
-        ids.sort_unstable();
-        ids.dedup();
-        for row in tx.shoes_by_id(&ids)? {
+        for row in tx.shoes_by_id(&shoe_ids(commands))? {
+            let Some(id) = row_id(&row) else { continue };
             let found = Record::open_by_id(&row, vault).map(|record| self.add_stored(&row, record));
-            self.by_id.extend(row_id(&row).map(|id| (id, found)));
+            self.by_id.insert(id, found);
         }
         Ok(())
     }
 
     fn load_by_reference(&mut self, tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) -> Result<(), Error> {
-        let names: Vec<_> = commands.iter().filter_map(Command::shoe_reference).collect();
-        for row in tx.shoes_by_reference(&names)? {
+        for row in tx.shoes_by_reference(&shoe_references(commands))? {
             let found = match Record::open(&row, vault) {
                 Ok(record) if !record.is_named_by(&row) => {
-                    // A flipped bit turns one round's name into a later round's, which must not suffer for it.
+                    // A flipped bit can turn one round's reference into a later round's. That round needs it free.
                     notice_damage("a shoe was found under another's reference");
-                    tx.unname_shoe(row.key)?;
+                    tx.free_shoe_reference(row.key)?;
                     continue;
                 }
                 Ok(record) => Ok(self.add_stored(&row, record)),
@@ -94,75 +102,121 @@ impl Loaded {
         Ok(())
     }
 
+    /// Loads the draws that were already made under the references that `commands` use.
     fn load_draws(&mut self, tx: &mut Tx<'_>, vault: &Vault, commands: &[Command]) -> Result<(), Error> {
         let mut names = Vec::new();
-        let mut ids = HashMap::new();
+        let mut ids_by_first_index = HashMap::new();
         for command in commands {
             let Some(slot) = command.shoe().and_then(|id| self.shoe(id).ok()) else { continue };
-            let Slot { record, before } = &self.slots[slot];
-            let is_key_sound = before.is_some_and(|before| before.key == record.first_index as i64);
-            let shoe =
-                if is_key_sound { DrawsOf::Id(record.fixed.id) } else { DrawsOf::FirstIndex(record.first_index) };
-            names.extend(command.draw_references().map(|reference| (shoe, reference)));
-            ids.insert(record.first_index, record.id());
+            let shoe = &self[slot];
+            names.extend(command.draw_references().map(|reference| (shoe.draws(), reference)));
+            ids_by_first_index.insert(shoe.record.first_index, shoe.record.id);
         }
         for row in tx.draws_by_reference(&names)? {
-            let shoe = row.shoe as u64;
+            let first_index = row.shoe as u64;
             let found = LoggedDraw::open(&row, vault);
-            let is_named_by_row = |logged: &LoggedDraw| {
-                let reference = logged.draw.reference.as_deref().map(str::as_bytes);
-                ids.get(&shoe) == Some(&logged.shoe) && reference == row.reference.as_deref()
-            };
-            if found.as_ref().is_ok_and(|logged| !is_named_by_row(logged)) {
-                notice_damage("a draw was found under another's reference");
-                tx.unname_draw(row.log_index)?;
-            } else {
-                self.draws.insert((shoe, row.reference.unwrap_or_default()), found);
+            if let Ok(logged) = &found {
+                let is_this_shoes = ids_by_first_index.get(&first_index) == Some(&logged.shoe);
+                let has_this_reference =
+                    logged.draw().reference.as_deref().map(str::as_bytes) == row.reference.as_deref();
+                if !is_this_shoes || !has_this_reference {
+                    notice_damage("a draw was found under another's reference");
+                    tx.free_draw_reference(row.log_index)?;
+                    continue;
+                }
             }
+            self.draws.insert((first_index, row.reference.unwrap_or_default()), found);
         }
         Ok(())
     }
 
-    /// A shoe that is reached under two names has one slot.
-    fn add_stored(&mut self, row: &StoredShoe, record: Record) -> usize {
-        if let Some(&Ok(slot)) = self.by_id.get(&record.id()) {
+    fn add_stored(&mut self, row: &StoredShoe, record: Record) -> Slot {
+        if let Some(&Ok(slot)) = self.by_id.get(&record.id) {
             return slot;
         }
+        let slot = Slot(self.shoes.len());
         let before = Before { key: row.key, state: record.shoe.state(), latest_index: record.latest_index };
-        self.by_id.insert(record.id(), Ok(self.slots.len()));
-        self.slots.push(Slot { record: Arc::new(record), before: Some(before) });
-        self.slots.len() - 1
+        self.by_id.insert(record.id, Ok(slot));
+        self.shoes.push(LoadedShoe { record: Arc::new(record), before: Some(before) });
+        slot
     }
 
-    pub(super) fn add_new(&mut self, record: Record) -> usize {
-        if let Some(reference) = &record.fixed.options.reference {
-            self.by_reference
-                .insert((record.fixed.owner.clone().into(), reference.clone().into()), Ok(self.slots.len()));
+    pub(super) fn add_new(&mut self, record: Record) -> Slot {
+        let slot = Slot(self.shoes.len());
+        if let Some(reference) = &record.options.reference {
+            self.by_reference.insert((record.owner.clone().into(), reference.clone().into()), Ok(slot));
         }
-        self.slots.push(Slot { record: Arc::new(record), before: None });
-        self.slots.len() - 1
+        self.shoes.push(LoadedShoe { record: Arc::new(record), before: None });
+        slot
     }
 
-    pub(super) fn add_draw(&mut self, slot: usize, logged: &LoggedDraw) {
-        if let Some(reference) = &logged.draw.reference {
-            self.draws.insert((self.slots[slot].record.first_index, reference.clone().into()), Ok(logged.clone()));
+    /// Lets a retry in the same batch find the draw.
+    pub(super) fn add_draw(&mut self, slot: Slot, logged: &LoggedDraw) {
+        if let Some(reference) = &logged.draw().reference {
+            self.draws.insert((self[slot].record.first_index, reference.clone().into()), Ok(logged.clone()));
         }
     }
 
     pub(super) fn require_unpaused(&self, owner: &str) -> Result<(), Error> {
-        let pause = self.pauses.iter().find(|pause| pause.client.as_ref().is_none_or(|client| client == owner));
-        pause.map_or(Ok(()), |pause| Err(Error::Paused(pause.reason.clone())))
+        match self.pauses.iter().find(|pause| pause.client.as_ref().is_none_or(|client| client == owner)) {
+            Some(pause) => Err(Error::Paused(pause.reason.clone())),
+            None => Ok(()),
+        }
     }
 
-    pub(super) fn shoe(&self, id: Uuid) -> Result<usize, Error> {
+    pub(super) fn shoes(&self) -> &[LoadedShoe] {
+        &self.shoes
+    }
+
+    pub(super) fn shoe(&self, id: Uuid) -> Result<Slot, Error> {
         self.by_id.get(&id).cloned().unwrap_or(Err(Error::NoSuchShoe))
     }
 
-    pub(super) fn shoe_named(&self, owner: &str, reference: &str) -> Result<Option<usize>, Error> {
+    pub(super) fn shoe_named(&self, owner: &str, reference: &str) -> Result<Option<Slot>, Error> {
         self.by_reference.get(&(owner.into(), reference.into())).cloned().transpose()
     }
 
-    pub(super) fn draw_named(&self, slot: usize, reference: &str) -> Result<Option<LoggedDraw>, Error> {
-        self.draws.get(&(self.slots[slot].record.first_index, reference.into())).cloned().transpose()
+    pub(super) fn draw_named(&self, slot: Slot, reference: &str) -> Result<Option<LoggedDraw>, Error> {
+        self.draws.get(&(self[slot].record.first_index, reference.into())).cloned().transpose()
     }
+}
+
+impl LoadedShoe {
+    /// How to ask for its draws. Asking by id was planned, but works only if the key of its row is undamaged.
+    fn draws(&self) -> DrawsOf {
+        match self.before {
+            Some(before) if before.key == self.record.first_index as i64 => DrawsOf::Id(self.record.id.into_bytes()),
+            _ => DrawsOf::FirstIndex(self.record.first_index),
+        }
+    }
+}
+
+impl Index<Slot> for Loaded {
+    type Output = LoadedShoe;
+
+    fn index(&self, slot: Slot) -> &LoadedShoe {
+        &self.shoes[slot.0]
+    }
+}
+
+impl IndexMut<Slot> for Loaded {
+    fn index_mut(&mut self, slot: Slot) -> &mut LoadedShoe {
+        &mut self.shoes[slot.0]
+    }
+}
+
+/// The stored shoes that `commands` are about, each once.
+fn shoe_ids(commands: &[Command]) -> Vec<[u8; 16]> {
+    let mut ids: Vec<_> = commands.iter().filter_map(Command::shoe).map(Uuid::into_bytes).collect();
+    ids.sort_unstable();
+    ids.dedup();
+    ids
+}
+
+fn shoe_references(commands: &[Command]) -> Vec<(&str, &str)> {
+    commands.iter().filter_map(Command::shoe_reference).collect()
+}
+
+fn makes_a_shoe(commands: &[Command]) -> bool {
+    commands.iter().any(|command| matches!(command, Command::Create(_)))
 }

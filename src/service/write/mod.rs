@@ -6,6 +6,7 @@ mod command;
 mod draws;
 mod expiry;
 mod health;
+mod job;
 mod loaded;
 mod metrics;
 mod pending_events;
@@ -16,6 +17,6 @@ mod turns;
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::command::{Change, Command, DrawOrder};
+pub(crate) use self::job::Written;
 pub(crate) use self::metrics::Metrics;
 pub(crate) use self::queue::{Confirmer, Queue};
-pub(crate) use self::sequencer::Written;

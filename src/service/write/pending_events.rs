@@ -7,16 +7,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::log::Timestamp;
 use crate::service::error::Error;
 use crate::service::keys::Vault;
-use crate::service::records::Significant;
+use crate::service::records::AuditEvent;
 use crate::service::store::Tx;
 
 const MAX_WAITING: usize = 256;
 
 #[derive(Default)]
-pub(super) struct PendingEvents(Mutex<VecDeque<(Timestamp, Significant)>>);
+pub(super) struct PendingEvents(Mutex<VecDeque<(Timestamp, AuditEvent)>>);
 
 impl PendingEvents {
-    pub(super) fn add(&self, time: Timestamp, event: Significant) {
+    pub(super) fn add(&self, time: Timestamp, event: AuditEvent) {
         let mut waiting = self.waiting();
         if waiting.len() < MAX_WAITING {
             waiting.push_back((time, event));
@@ -29,7 +29,9 @@ impl PendingEvents {
     /// again, as twice is better than never.
     pub(super) fn write(&self, tx: &mut Tx<'_>, vault: &Vault) -> Result<usize, Error> {
         let waiting = self.waiting().clone();
-        waiting.iter().try_for_each(|(time, event)| event.record(tx, vault, *time).map(drop))?;
+        for (time, event) in &waiting {
+            event.record(tx, vault, *time)?;
+        }
         Ok(waiting.len())
     }
 
@@ -37,7 +39,7 @@ impl PendingEvents {
         self.waiting().drain(..count);
     }
 
-    fn waiting(&self) -> MutexGuard<'_, VecDeque<(Timestamp, Significant)>> {
+    fn waiting(&self) -> MutexGuard<'_, VecDeque<(Timestamp, AuditEvent)>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -6,15 +6,15 @@ use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 
 use super::command::Command;
-use super::expiry::Sweep;
 use super::health::Health;
+use super::job::{Job, Written};
 use super::metrics::Metrics;
-use super::sequencer::{Job, Sequencer, Written};
+use super::sequencer::Sequencer;
 use super::turns::Turns;
 use crate::log::Timestamp;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
-use crate::service::records::{Acknowledged, Head, Significant, Watermark};
+use crate::service::records::{Acknowledged, AuditEvent, Head, Watermark};
 use crate::service::store::Connection;
 use crate::service::threads::{Threads, wait};
 
@@ -47,11 +47,11 @@ impl Queue {
             health: health.clone(),
             acknowledged: acknowledged.clone(),
             connection,
-            head,
+            last_head: head,
             turns: Turns::default(),
         };
         // An empty batch, so that readiness is known, and what is stored confirmed, before the first request.
-        sequencer.work_through(std::iter::empty());
+        sequencer.run_batch(std::iter::empty());
         threads.spawn("sequencer", move || sequencer.run(waiting))?;
         Ok(Self { jobs, health, acknowledged })
     }
@@ -69,7 +69,7 @@ impl Queue {
         loop {
             let (reply, answer) = oneshot::channel();
             // It waits its turn, so that overload cannot keep shoes from expiring.
-            self.jobs.send(Job::Sweep(Sweep { after }, reply)).await.map_err(|_| Halt::SequencerStopped)?;
+            self.jobs.send(Job::Sweep(after, reply)).await.map_err(|_| Halt::SequencerStopped)?;
             after = wait(answer).await?;
             if after.is_none() {
                 return Ok(());
@@ -78,10 +78,11 @@ impl Queue {
     }
 
     /// The event is written with the next batch that commits.
-    pub(crate) fn record(&self, time: Timestamp, event: Significant) {
+    pub(crate) fn record(&self, time: Timestamp, event: AuditEvent) {
         self.health.events.add(time, event);
-        // Nobody waits for the answer, and a full queue needs no nudge.
-        drop(self.jobs.try_send(Job::Sweep(Sweep { after: None }, oneshot::channel().0)));
+        // A sweep makes a batch happen, and nobody needs its answer. If the queue is full, a batch is coming anyway.
+        let (reply, _) = oneshot::channel();
+        let _ = self.jobs.try_send(Job::Sweep(None, reply));
     }
 
     pub(crate) fn confirmer(&self) -> Confirmer {

@@ -4,10 +4,10 @@ use uuid::Uuid;
 
 use super::batch::Batch;
 use super::command::{Applied, Change, Command};
-use super::loaded::Loaded;
+use super::loaded::{Loaded, Slot};
 use super::metrics::Endings;
 use crate::log::{Entry, Event, Terms, Timestamp};
-use crate::protocol::{Committed, Hash, Protocol, client_seed_hash, v2};
+use crate::protocol::{Hash, client_seed_hash};
 use crate::service::error::Error;
 use crate::service::keys::{KeyError, Vault};
 use crate::service::records::{Draft, Head, Record, id_text};
@@ -33,10 +33,10 @@ impl<'a> Batch<'a> {
     }
 
     fn apply(&mut self, command: Command) -> Result<Applied, Error> {
-        let next_index = self.next_index();
+        let index_before = self.next_index();
         let mut draws = Vec::new();
         let slot = match command {
-            Command::Create { draft, size } => self.create(*draft, size)?,
+            Command::Create(draft) => self.create(*draft)?,
             Command::Expire { id, restored } => {
                 let slot = self.loaded.shoe(id)?;
                 self.expire(slot, restored)?;
@@ -53,17 +53,18 @@ impl<'a> Batch<'a> {
                 slot
             }
         };
-        Ok(Applied { record: self.record(slot).clone(), draws, repeat: self.next_index() == next_index })
+        let logged_nothing = self.next_index() == index_before;
+        Ok(Applied { record: self.record(slot).clone(), draws, repeat: logged_nothing })
     }
 
     /// The shoe that `owner` asks to change.
-    fn owned(&mut self, id: Uuid, owner: &str) -> Result<usize, Error> {
+    fn owned(&mut self, id: Uuid, owner: &str) -> Result<Slot, Error> {
         let slot = self.loaded.shoe(id)?;
         let record = self.record(slot);
         record.require_owner(owner)?;
         // Checked now so that no draw is logged whose cards this process could not then hand over.
-        self.vault.require(&[record.fixed.sealed.key])?;
-        // A restore passes over a shoe that it cannot read. Mended later, that must not come back to life.
+        self.vault.require(&[record.sealed.key])?;
+        // A restore cannot end a shoe whose record is damaged. If the record is mended later, the shoe ends here.
         if self.head.was_restored_since(record.first_index) {
             self.expire(slot, true)?;
         }
@@ -71,7 +72,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Under a reference that is taken this gives the earlier shoe, which the caller compares with what it asked for.
-    fn create(&mut self, draft: Draft, size: u16) -> Result<usize, Error> {
+    fn create(&mut self, draft: Draft) -> Result<Slot, Error> {
         if let Some(reference) = &draft.options.reference
             && let Some(slot) = self.loaded.shoe_named(&draft.owner, reference)?
         {
@@ -79,7 +80,7 @@ impl<'a> Batch<'a> {
         }
         self.loaded.require_unpaused(&draft.owner)?;
         // The keyring may have been reloaded, and the old key retired, while the draft waited.
-        if !self.head.meta.sealing_keys.contains(&draft.sealed.key) {
+        if !self.head.meta().sealing_keys.contains(&draft.sealed.key) {
             return Err(KeyError::Retired(draft.sealed.key).into());
         }
         let options = &draft.options;
@@ -87,7 +88,7 @@ impl<'a> Batch<'a> {
             client: draft.owner.clone(),
             reference: options.reference.clone(),
             pack: draft.pack,
-            size,
+            size: draft.size,
             hold: options.hold,
             reveal: options.reveal,
             cut_card: options.cut_card,
@@ -97,60 +98,63 @@ impl<'a> Batch<'a> {
             client_seed_hashes: options.client_seed_hashes.clone(),
         };
         let event = Event::committed(terms, options.protocol);
-        let entry = Entry { id: id_text(draft.id()), seq: 0, time: self.now, event };
+        let entry = Entry { id: id_text(draft.id), seq: 0, time: self.now, event };
         let shoe = Shoe::begin(&entry)?;
         let index = self.next_index();
         self.changes.entries.push((index, entry.to_text()));
-        let client_seeds = Vec::new();
-        let milestones = Vec::new();
         let record = Record {
-            fixed: draft,
+            id: draft.id,
+            owner: draft.owner,
+            pack: draft.pack,
+            options: draft.options,
             created_at: self.now,
+            seed_commitment: draft.seed_commitment,
+            commitment: draft.commitment,
+            sealed: draft.sealed,
+            client_seeds: Vec::new(),
             shoe,
             secrecy: Secrecy::begin(&entry),
-            client_seeds,
             first_index: index,
             latest_index: index,
-            milestones,
+            other_indexes: Vec::new(),
         };
         Ok(self.loaded.add_new(record))
     }
 
-    fn shuffle(&mut self, slot: usize, client_seeds: Vec<String>) -> Result<(), Error> {
+    fn shuffle(&mut self, slot: Slot, client_seeds: Vec<String>) -> Result<(), Error> {
         let record = self.record(slot);
         if !client_seeds.is_empty() && record.client_seeds == client_seeds {
             return Ok(());
         }
-        self.require(slot, State::AwaitingSeeds, "only a shoe that is awaiting_seeds can be shuffled, and only once")?;
-        require_promised(&client_seeds, &record.fixed.options.client_seed_hashes)?;
-        let commitment = match record.fixed.options.protocol {
-            Protocol::V1 => {
-                let id = id_text(record.id());
-                let secrets = record.secrets(self.vault)?;
-                Committed::new(&id, &secrets.pack, &secrets.seed)?.shuffle(&client_seeds)?.commitment()
-            }
-            Protocol::V2 => v2::commitment(record.fixed.seed_commitment, &client_seeds)?,
-        };
-        let record = self.log(slot, Event::Shuffled { commitment }, None)?;
-        record.fixed.commitment = Some(commitment);
+        self.require_state(
+            slot,
+            State::AwaitingSeeds,
+            "only a shoe that is awaiting_seeds can be shuffled, and only once",
+        )?;
+        require_promised(&client_seeds, &record.options.client_seed_hashes)?;
+        let commitment = record.commitment_under(&client_seeds, self.vault)?;
+        self.log(slot, Event::Shuffled { commitment }, None)?;
+        let record = self.record_mut(slot);
+        record.commitment = Some(commitment);
         record.client_seeds = client_seeds;
         Ok(())
     }
 
-    /// Cards that were never encrypted, or have been shown, need no entry.
-    fn show(&mut self, slot: usize, mut positions: Vec<u16>, play: Option<Hash>) -> Result<(), Error> {
+    /// Logs that encrypted cards are shown. Cards that were never encrypted, or have been shown, need no entry.
+    fn show(&mut self, slot: Slot, mut positions: Vec<u16>, play: Option<Hash>) -> Result<(), Error> {
         positions.retain(|&position| self.record(slot).secrecy.is_hidden(position));
         if positions.is_empty() {
             return Ok(());
         }
-        self.require(slot, State::Open, "encrypted cards can be shown only while it is open")?;
+        self.require_state(slot, State::Open, "encrypted cards can be shown only while it is open")?;
         positions.sort_unstable();
         positions.dedup();
-        self.log(slot, Event::Shown { positions }, play).map(drop)
+        self.log(slot, Event::Shown { positions }, play)?;
+        Ok(())
     }
 
-    fn close(&mut self, slot: usize, play: Option<Hash>) -> Result<(), Error> {
-        // So that the log says the shoe ran out of time, whichever of the sweep and the owner came first.
+    fn close(&mut self, slot: Slot, play: Option<Hash>) -> Result<(), Error> {
+        // An overdue shoe is expired first, so the log reads the same whether or not the sweep had reached it.
         self.expire(slot, false)?;
         let shoe = self.record(slot).shoe;
         if shoe.state() != State::Closed {
@@ -159,7 +163,8 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    fn expire(&mut self, slot: usize, restored: bool) -> Result<(), Error> {
+    /// Logs `expired` if the shoe is overdue, or if it is live and the database was `restored`.
+    fn expire(&mut self, slot: Slot, restored: bool) -> Result<(), Error> {
         let record = self.record(slot);
         if record.is_overdue(self.now) || (restored && record.shoe.state().is_live()) {
             self.log(slot, Event::Expired { dealt: record.shoe.dealt(), restored }, None)?;

@@ -1,59 +1,26 @@
 //! The one thread that writes. A batch is whatever queued during the last write, so a lone request is quick and a
 //! crowd is cheap.
 
-use std::sync::{Arc, mpsc as blocking};
+use std::sync::Arc;
 use std::time::Instant;
 
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::mpsc;
 
 use super::batch::Batch;
-use super::command::{Applied, Command};
-use super::expiry::Sweep;
+use super::command::Applied;
+use super::expiry::DueShoes;
 use super::health::Health;
+use super::job::{Job, Outcomes, Work, Written, sort_by_kind};
 use super::loaded::Loaded;
 use super::turns::Turns;
 use crate::log::Frontier;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, Vault};
-use crate::service::records::{Acknowledged, Durable, Head, LoggedDraw, Record, Watermark, is_cut_short};
-use crate::service::store::{Connection, ExpiryCursor, Tx};
+use crate::service::records::{Acknowledged, Head, Watermark, is_cut_short, notice_damage};
+use crate::service::store::{Connection, Tx};
 
 const MAX_BATCH: usize = 512;
-
-/// What a command did, once that is durable and under a signed checkpoint.
-pub(crate) struct Written {
-    pub(crate) record: Durable<Record>,
-    pub(crate) draws: Vec<LoggedDraw>,
-    /// The command had been carried out before, and wrote nothing this time.
-    pub(crate) repeat: bool,
-}
-
-type Reply<T> = oneshot::Sender<Result<T, Error>>;
-
-pub(super) enum Job {
-    Command(Command, Reply<Written>),
-    /// Answered with where the next sweep should go on from, if more shoes may be due.
-    Sweep(Sweep, Reply<Option<ExpiryCursor>>),
-    /// Makes sure that a tree which a reader has seen is durable.
-    Confirm(Frontier, blocking::SyncSender<Result<Watermark, Error>>),
-}
-
-/// The jobs of one batch, by kind.
-#[derive(Default)]
-struct Work {
-    commands: Vec<Command>,
-    sweeps: Vec<Sweep>,
-    seen: Vec<Frontier>,
-}
-
-/// What came of them, in the same order.
-struct Done {
-    watermark: Watermark,
-    commands: Vec<Result<Applied, Error>>,
-    sweeps: Vec<Option<ExpiryCursor>>,
-    seen: Vec<Result<(), Error>>,
-}
 
 pub(super) struct Sequencer {
     pub(super) context: Arc<Context>,
@@ -61,7 +28,7 @@ pub(super) struct Sequencer {
     pub(super) acknowledged: Arc<Acknowledged>,
     pub(super) connection: Connection,
     /// The last head that was verified, which spares checking its signature again.
-    pub(super) head: Head,
+    pub(super) last_head: Head,
     pub(super) turns: Turns,
 }
 
@@ -70,7 +37,7 @@ impl Sequencer {
     pub(super) fn run(mut self, mut queue: mpsc::Receiver<Job>) {
         let mut jobs = Vec::new();
         while queue.blocking_recv_many(&mut jobs, MAX_BATCH) > 0 {
-            self.work_through(jobs.drain(..));
+            self.run_batch(jobs.drain(..));
             self.connection.tidy();
             if queue.len() < MAX_BATCH {
                 std::thread::sleep(self.turns.pause());
@@ -79,110 +46,115 @@ impl Sequencer {
     }
 
     /// Every answer waits for the commit. So do refusals and replays, as they may rest on what is not yet durable.
-    pub(super) fn work_through(&mut self, jobs: impl Iterator<Item = Job>) {
-        let mut work = Work::default();
-        let mut commands = Vec::new();
-        let mut sweeps = Vec::new();
-        let mut readers = Vec::new();
-        for job in jobs {
-            match job {
-                // A caller that has given up is told nothing, so doing nothing for it is safe and sheds load.
-                Job::Command(_, reply) if reply.is_closed() => {}
-                Job::Command(command, reply) => (work.commands.push(command), commands.push(reply)).1,
-                Job::Sweep(sweep, reply) => (work.sweeps.push(sweep), sweeps.push(reply)).1,
-                Job::Confirm(tree, reply) => (work.seen.push(tree), readers.push(reply)).1,
-            }
-        }
-        let done = self.transact(work);
-        self.health.set_fault(done.as_ref().err());
-        match done {
-            Ok(Done { watermark, commands: applied, sweeps: cursors, seen }) => {
-                let written = applied.into_iter().map(|applied| written(applied?, watermark));
-                commands.into_iter().zip(written).for_each(|(reply, written)| drop(reply.send(written)));
-                sweeps.into_iter().zip(cursors).for_each(|(reply, cursor)| drop(reply.send(Ok(cursor))));
-                readers.into_iter().zip(seen).for_each(|(reply, seen)| drop(reply.send(seen.map(|()| watermark))));
+    pub(super) fn run_batch(&mut self, jobs: impl Iterator<Item = Job>) {
+        let (work, replies) = sort_by_kind(jobs);
+        match self.transact(work) {
+            Ok(outcomes) => {
+                self.health.set_fault(None);
+                replies.send(outcomes);
             }
             Err(error) => {
+                self.health.set_fault(Some(&error));
                 self.health.metrics.failed_batches.inc();
-                commands.into_iter().for_each(|reply| drop(reply.send(Err(error.clone()))));
-                sweeps.into_iter().for_each(|reply| drop(reply.send(Err(error.clone()))));
-                readers.into_iter().for_each(|reply| drop(reply.send(Err(error.clone()))));
+                replies.fail_all(&error);
             }
         }
     }
 
-    fn transact(&mut self, Work { mut commands, sweeps, seen }: Work) -> Result<Done, Error> {
-        let context = &*self.context;
+    /// The one transaction in which a running service changes shoes.
+    fn transact(&mut self, work: Work) -> Result<Outcomes, Error> {
         let started = Instant::now();
-        let recovering = self.health.fault().is_some();
-        let vault = context.vault();
-        let durable = self.acknowledged.latest();
-        let durable = durable.map(|head| head.tree().clone()).unwrap_or_default();
-        let mut tx = self.connection.write_expecting(&|tx| {
-            Head::rehearse(tx, seen.iter().chain([&durable]));
-            Loaded::rehearse(tx, &vault, &commands);
+        let vault = self.context.vault();
+        let last_batch_failed = self.health.fault().is_some();
+        let acknowledged_tree = self.acknowledged.latest_tree();
+
+        // 1. Take the log's lock, and read the head. It is read every time, because another replica may have written,
+        //    and a commit that was reported as failed may have gone through.
+        let mut tx = self.connection.write_prefetching(&|plan| {
+            Head::plan_load(plan, work.trees_to_confirm.iter().chain([&acknowledged_tree]));
+            Loaded::plan(plan, &work.commands);
         })?;
         let lock_took = started.elapsed();
-        // Read every time: another replica may have written, or a commit reported as failed may have gone through.
-        let mut head = Head::load(&mut tx, &vault, Some(&self.head))?;
-        self.turns.note(lock_took, head.size() != self.head.size());
-        self.head.clone_from(&head);
-        require_writable(&head, &durable, &vault, &mut tx)?;
-        if recovering {
-            clear_the_way(&mut tx, &head)?;
-        }
-        let seen = seen.iter().map(|tree| require_kept(&head, tree, &mut tx)).collect();
+        let mut head = Head::load(&mut tx, &vault, Some(&self.last_head))?;
+        let size_before = head.size();
+        let another_wrote = size_before != self.last_head.size();
+        self.turns.note(lock_took, another_wrote);
+        self.last_head.clone_from(&head);
 
-        let now = context.clock.now();
-        let asked = commands.len();
-        if !sweeps.is_empty() {
+        // 2. Refuse a database that must not be signed on.
+        require_writable(&mut tx, &head, &acknowledged_tree, &vault)?;
+        if last_batch_failed {
+            set_aside_stray_rows(&mut tx, &head)?;
+        }
+        let trees_found: Vec<_> =
+            work.trees_to_confirm.iter().map(|tree| require_in_log(&mut tx, &head, tree)).collect();
+
+        // 3. Apply the dealers' commands and then the expiries, append their entries, and sign.
+        let now = self.context.clock.now();
+        let mut commands = work.commands;
+        let dealers_commands = commands.len();
+        let mut next_sweeps = Vec::new();
+        for after in work.sweeps {
             self.health.metrics.pauses.set(tx.pause_events()?.len() as i64);
+            let due = DueShoes::find(&mut tx, now, after)?;
+            commands.extend(due.commands);
+            next_sweeps.push(due.next);
         }
-        let sweeps = sweeps.iter().map(|sweep| sweep.find(&mut tx, now, &mut commands)).collect::<Result<_, _>>()?;
-        let (mut outcomes, endings) = Batch::run(&mut tx, &vault, &mut head, now, commands)?;
-        outcomes.drain(asked..).for_each(Sweep::note);
+        let (mut applied, endings) = Batch::run(&mut tx, &vault, &mut head, now, commands)?;
+        for error in applied.drain(dealers_commands..).filter_map(Result::err) {
+            notice_damage(format_args!("a shoe cannot be expired: {error}"));
+        }
+        let events_written = self.health.events.write(&mut tx, &vault)?;
+        let appended = head.size() - size_before;
+        if appended == 0 && last_batch_failed {
+            // After a failed batch, write something even when idle, so that `/readyz` keeps failing while the disk is full.
+            tx.rewrite_head(head.row())?;
+        }
 
-        let events = self.health.events.write(&mut tx, &vault)?;
-        let appended = head.size() - self.head.size();
-        if appended == 0 && recovering {
-            // Or a full disk would pass for mended as soon as nobody was dealing.
-            tx.prove_writable(head.row())?;
-        }
-        // A crash before this line leaves nothing: the new checkpoint has not left the transaction. A crash after it
-        // leaves shoes that nobody was told of, which a retry by reference finds and expiry otherwise ends.
-        let watermark = self.acknowledged.commit(tx, &mut head, appended > 0 || recovering)?;
+        // 4. Commit. A crash before this line leaves nothing: the new checkpoint has not left the transaction. A crash
+        //    after it leaves shoes that nobody was told of, which a retry by reference finds and expiry otherwise ends.
+        let has_written = appended > 0 || last_batch_failed;
+        let watermark = self.acknowledged.commit(tx, &head, has_written)?;
+
         self.health.metrics.committed(head.size(), appended, started.elapsed());
-        context.ages.note(head.size(), &context.clock);
         self.health.metrics.ended(endings);
-        self.health.events.committed(events);
-        self.head = head;
-        Ok(Done { watermark, commands: outcomes, sweeps, seen })
+        self.health.events.committed(events_written);
+        self.context.ages.note(head.size(), &self.context.clock);
+        self.last_head = head;
+        Ok(Outcomes {
+            commands: applied.into_iter().map(|applied| now_durable(applied?, watermark)).collect(),
+            sweeps: next_sweeps,
+            confirmations: trees_found.into_iter().map(|found| found.map(|()| watermark)).collect(),
+        })
     }
 }
 
-fn require_writable(head: &Head, durable: &Frontier, vault: &Vault, tx: &mut Tx<'_>) -> Result<(), Error> {
-    head.meta.require_active()?;
-    // Only what was acknowledged must still be there. A failover may undo more than that, and nobody was told of it.
-    head.require_extends(durable, tx)?;
-    // For the whole batch, so that a replica which missed a rotation also fails `/readyz`.
+/// Refuses a database that is not the active copy, that has gone back, or whose sealing key has moved on.
+fn require_writable(tx: &mut Tx<'_>, head: &Head, acknowledged: &Frontier, vault: &Vault) -> Result<(), Error> {
+    head.meta().require_active()?;
+    // Only what was acknowledged must still be there. A failover may undo later commits, but nobody was told of those.
+    head.require_extends(acknowledged, tx)?;
+    // This fails the whole batch, so that a replica which missed a key rotation also fails `/readyz`.
     let key = vault.current_key();
-    if head.meta.sealing_keys.contains(&key) { Ok(()) } else { Err(KeyError::Retired(key).into()) }
+    if head.meta().sealing_keys.contains(&key) { Ok(()) } else { Err(KeyError::Retired(key).into()) }
 }
 
-/// The last batch may have failed on a row that damage had put in its way, as every later one would.
-fn clear_the_way(tx: &mut Tx<'_>, head: &Head) -> Result<(), Error> {
+/// Damage can put a row at a key that the log is about to use, and every batch would then fail on it.
+fn set_aside_stray_rows(tx: &mut Tx<'_>, head: &Head) -> Result<(), Error> {
     if is_cut_short(tx, head.size())? {
         return Err(Halt::HeadPutBack.into());
     }
-    Ok(tx.set_aside_beyond(head.size())?)
+    tx.set_aside_beyond(head.size())?;
+    Ok(())
 }
 
-/// A reader's snapshot may be of a primary that has since been replaced. Its caller can simply ask again.
-fn require_kept(head: &Head, seen: &Frontier, tx: &mut Tx<'_>) -> Result<(), Error> {
+/// Refuses a tree that a reader saw on a primary which has since been replaced. Its caller can simply ask again.
+fn require_in_log(tx: &mut Tx<'_>, head: &Head, seen: &Frontier) -> Result<(), Error> {
     if head.extends(seen, tx)? { Ok(()) } else { Err(Error::Undone) }
 }
 
-fn written(Applied { record, draws, repeat }: Applied, watermark: Watermark) -> Result<Written, Error> {
-    let record = watermark.record(&record).ok_or(Error::Tampered("a shoe's record is ahead of the log"))?;
-    Ok(Written { record, draws, repeat })
+/// What a command did, now that its transaction has committed.
+fn now_durable(applied: Applied, watermark: Watermark) -> Result<Written, Error> {
+    let record = watermark.durable_record(&applied.record).ok_or(Error::RECORD_AHEAD_OF_LOG)?;
+    Ok(Written { record, draws: applied.draws, repeat: applied.repeat })
 }

@@ -25,7 +25,9 @@ impl HistoryCheck<'_> {
         for start in (0..log_size).step_by(TILE_WIDTH as usize) {
             self.check(tx, start..log_size.min(start + TILE_WIDTH), findings)?;
         }
-        tx.draws_outside(log_size, MAX_STRAYS)?.iter().for_each(|row| stray(row.log_index, findings));
+        for row in tx.draws_outside(log_size, MAX_STRAYS)? {
+            report_stray_row(row.log_index, findings);
+        }
         Ok(())
     }
 
@@ -33,26 +35,32 @@ impl HistoryCheck<'_> {
         let mut draw_rows: HashMap<_, _> =
             tx.draws_within(indexes.clone())?.into_iter().map(|row| (row.log_index as u64, row)).collect();
         let mut entries = Vec::new();
-        for (index, text) in
-            tx.entries(indexes.clone())?.into_iter().filter(|(index, _)| !self.lost.may_include(*index))
-        {
+        for (index, text) in tx.entries(indexes.clone())? {
+            if self.lost.may_include(index) {
+                continue;
+            }
             // It is under the checkpoint, so one that cannot be read was written by a later release.
             let (id, _) = stored_entry(&text).map_err(|_| Halt::NewerRecord)?;
-            entries.push((index, id, LoggedDraw::of(index, &text), text));
+            entries.push((index, id, text));
         }
-        let extents = self.extents(tx, entries.iter().map(|&(_, id, ..)| id))?;
+        let extents = self.extents(tx, entries.iter().map(|&(_, id, _)| id))?;
 
-        for (index, id, draw, text) in entries {
-            let row = draw.as_ref().and_then(|_| draw_rows.remove(&index));
-            let Some(extent) = self.sound_extent(id, index, extents.get(&id).copied(), findings) else { continue };
-            if draw
-                .is_some_and(|draw| row.is_none_or(|row| !draw.to_row(extent.first_index, &text, self.vault).is(&row)))
-            {
+        for (index, id, text) in entries {
+            let extent = self.sound_extent(id, index, extents.get(&id).copied(), findings);
+            let Some(draw) = LoggedDraw::from_text(index, &text) else { continue };
+            let stored_row = draw_rows.remove(&index);
+            let Some(extent) = extent else { continue };
+            let right_row = draw.to_row(extent.first_index, &text, self.vault);
+            if stored_row.is_none_or(|row| !right_row.is(&row)) {
                 findings.add(Fault::DrawRowWrong.found().in_shoe(id).at(index).mended_by(Mend::Draw { index }));
             }
         }
-        let strays = indexes.filter(|index| draw_rows.contains_key(index) && !self.lost.may_include(*index));
-        strays.for_each(|index| stray(index as i64, findings));
+        // The rows that are left belong to no draw.
+        for index in indexes {
+            if draw_rows.contains_key(&index) && !self.lost.may_include(index) {
+                report_stray_row(index as i64, findings);
+            }
+        }
         Ok(())
     }
 
@@ -62,12 +70,13 @@ impl HistoryCheck<'_> {
         ids.dedup();
         let rows = tx.shoes_by_id(&ids)?;
         let records = rows.iter().flat_map(|row| Record::open_by_id(row, self.vault));
-        Ok(records.map(|record| (record.id(), Extent::of(&record))).collect())
+        Ok(records.map(|record| (record.id, Extent::of(&record))).collect())
     }
 
     /// The extent of a shoe whose record accounts for the entry at `index`. Any other is reported, once.
     fn sound_extent(&mut self, id: Uuid, index: u64, found: Option<Extent>, findings: &mut Findings) -> Option<Extent> {
         let extent = match self.irregular.get(&id) {
+            // It has been reported already.
             Some(None) => return None,
             Some(&misfiled) => misfiled,
             None => found,
@@ -85,6 +94,6 @@ impl HistoryCheck<'_> {
     }
 }
 
-fn stray(key: i64, findings: &mut Findings) {
+fn report_stray_row(key: i64, findings: &mut Findings) {
     findings.add(Fault::DrawRowStray.found().mended_by(Mend::StrayDraw { key }));
 }

@@ -12,5 +12,5 @@ mod tree;
 
 pub(crate) use self::findings::{Damage, Fault, Findings};
 pub(crate) use self::rounds::Repaired;
-pub(super) use self::rounds::{Workplace, repair_all};
+pub(super) use self::rounds::{RepairTarget, repair_all};
 pub(super) use self::survey::survey;

@@ -13,14 +13,14 @@ use crate::service::store::{Changes, DrawsOf, HashRun, HeadRow, ShoeRow, StoreEr
 pub(super) fn mend(tx: &mut Tx<'_>, vault: &Vault, damage: &Damage) -> Result<bool, Error> {
     let mended = match damage.mend {
         None => Ok(false),
-        Some(Mend::Indexes) => indexes(tx),
-        Some(Mend::KeyList { key, is_listed }) => key_list(tx, key, is_listed),
-        Some(Mend::Edge) => edge(tx, vault),
-        Some(Mend::Tile { level, index }) => tile(tx, vault, level, index),
-        Some(Mend::Entry { key, index }) => entry(tx, key, index),
-        Some(Mend::Shoe { key }) => shoe(tx, vault, key),
-        Some(Mend::Draw { index }) => draw(tx, vault, index),
-        Some(Mend::StrayDraw { key }) => stray_draw(tx, vault, key),
+        Some(Mend::Indexes) => rebuild_indexes(tx),
+        Some(Mend::KeyList { key, is_listed }) => correct_key_list(tx, key, is_listed),
+        Some(Mend::Edge) => rebuild_edge(tx, vault),
+        Some(Mend::Tile { level, index }) => rebuild_tile(tx, vault, level, index),
+        Some(Mend::Entry { key, index }) => move_entry_back(tx, key, index),
+        Some(Mend::Shoe { key }) => refile_shoe(tx, vault, key),
+        Some(Mend::Draw { index }) => rebuild_draw_row(tx, vault, index),
+        Some(Mend::StrayDraw { key }) => delete_stray_draw_row(tx, vault, key),
     };
     match mended {
         Err(Error::Tampered(_) | Error::NoSuchShoe | Error::Store(StoreError::Damaged(_))) => Ok(false),
@@ -28,42 +28,45 @@ pub(super) fn mend(tx: &mut Tx<'_>, vault: &Vault, damage: &Damage) -> Result<bo
     }
 }
 
-fn indexes(tx: &mut Tx<'_>) -> Result<bool, Error> {
+fn rebuild_indexes(tx: &mut Tx<'_>) -> Result<bool, Error> {
     let before = tx.structural_faults()?.len();
     tx.rebuild_indexes()?;
     Ok(tx.structural_faults()?.len() < before)
 }
 
-fn key_list(tx: &mut Tx<'_>, key: KeyId, is_listed: bool) -> Result<bool, Error> {
+fn correct_key_list(tx: &mut Tx<'_>, key: KeyId, is_listed: bool) -> Result<bool, Error> {
     let row = stored_head(tx)?;
     let mut meta = Meta::of(&row)?;
     meta.sealing_keys.retain(|&listed| listed != key);
     // It may have been retired since it was found in use.
-    meta.sealing_keys.extend((is_listed && !meta.retired_keys.contains(&key)).then_some(key));
+    if is_listed && !meta.retired_keys.contains(&key) {
+        meta.sealing_keys.push(key);
+    }
     tx.update_head(&HeadRow { meta: meta.to_text(), ..row })?;
     Ok(true)
 }
 
-fn edge(tx: &mut Tx<'_>, vault: &Vault) -> Result<bool, Error> {
+fn rebuild_edge(tx: &mut Tx<'_>, vault: &Vault) -> Result<bool, Error> {
     let row = stored_head(tx)?;
-    let Some(tree) = tree_of_entries(tx, &open_own(vault, &row.checkpoint)?.1)? else { return Ok(false) };
+    let (_, checkpoint) = open_own(vault, &row.checkpoint)?;
+    let Some(tree) = tree_of_entries(tx, &checkpoint)? else { return Ok(false) };
     tx.update_head(&HeadRow { frontier: tree.roots().to_vec(), ..row })?;
     Ok(true)
 }
 
-fn tile(tx: &mut Tx<'_>, vault: &Vault, level: u8, index: u64) -> Result<bool, Error> {
-    let mut tiles = Tiles::new(Head::load(tx, vault, None)?.tree().clone(), Effort::Whatever);
+fn rebuild_tile(tx: &mut Tx<'_>, vault: &Vault, level: u8, index: u64) -> Result<bool, Error> {
+    let mut tiles = Tiles::new(Head::load(tx, vault, None)?.tree().clone(), Effort::Unbounded);
     let hashes = tiles.hashes(tx, level, index)?.iter().flat_map(|hash| hash.0).collect();
     tx.replace_tile(HashRun { level, start: index * TILE_WIDTH, hashes })?;
     Ok(true)
 }
 
-fn entry(tx: &mut Tx<'_>, key: i64, index: u64) -> Result<bool, Error> {
+fn move_entry_back(tx: &mut Tx<'_>, key: i64, index: u64) -> Result<bool, Error> {
     tx.move_entry(key, index)?;
     Ok(!tx.entries_at(&[index])?.is_empty())
 }
 
-fn shoe(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> {
+fn refile_shoe(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> {
     let row = tx.shoes_by_key(&[key])?.pop().ok_or(Error::NoSuchShoe)?;
     let record = Record::open(&row, vault)?;
     let right = ShoeRow { record: row.record, ..record.to_row(vault) };
@@ -78,34 +81,34 @@ fn shoe(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> {
         if Record::open(&rival, vault)?.is_named_by(&rival) {
             return Ok(false);
         }
-        tx.unname_shoe(rival.key)?;
+        tx.free_shoe_reference(rival.key)?;
     }
     tx.replace_shoe(key, right)?;
     Ok(true)
 }
 
 /// The row's tag vouches for the entry from then on, so the entry is proved first.
-fn draw(tx: &mut Tx<'_>, vault: &Vault, index: u64) -> Result<bool, Error> {
+fn rebuild_draw_row(tx: &mut Tx<'_>, vault: &Vault, index: u64) -> Result<bool, Error> {
     let head = Head::load(tx, vault, None)?;
     let Some(text) = tx.entries_at(&[index])?.pop() else { return Ok(false) };
     Prover::new(head.checkpoint(), head.tiles()).prove(tx, index, &text)?;
-    let Some(logged) = LoggedDraw::of(index, &text) else { return Ok(false) };
+    let Some(logged) = LoggedDraw::from_text(index, &text) else { return Ok(false) };
     let right = logged.to_row(Record::load(tx, vault, logged.shoe)?.first_index, &text, vault);
 
     let name = right.reference.as_deref().map(|reference| (DrawsOf::FirstIndex(right.shoe), reference));
     for rival in tx.draws_by_reference(name.as_slice())?.iter().filter(|rival| rival.log_index != index as i64) {
-        let has_the_name = |other: LoggedDraw| (other.shoe, &other.draw.reference) == (logged.shoe, &right.reference);
+        let has_the_name = |other: LoggedDraw| other.shoe == logged.shoe && other.draw().reference == right.reference;
         if LoggedDraw::open(rival, vault).is_ok_and(has_the_name) {
             return Ok(false);
         }
-        tx.unname_draw(rival.log_index)?;
+        tx.free_draw_reference(rival.log_index)?;
     }
     tx.delete_draw(index as i64)?;
     tx.apply(&Changes { draws: vec![right], ..Changes::default() })?;
     Ok(true)
 }
 
-fn stray_draw(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> {
+fn delete_stray_draw_row(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> {
     // The log may have grown to this key since, and put a real draw there.
     let rows = u64::try_from(key).ok().map(|index| tx.draws_within(index..index + 1)).transpose()?;
     if rows.iter().flatten().any(|row| LoggedDraw::open(row, vault).is_ok()) {

@@ -16,14 +16,14 @@ pub(crate) struct Repaired {
 }
 
 /// Where a repair runs, which decides how it is cut into transactions.
-pub(crate) trait Workplace {
+pub(crate) trait RepairTarget {
     fn survey(&mut self, vault: &Vault) -> Result<Findings, Error>;
 
     /// Gives those that were mended.
     fn mend(&mut self, vault: &Vault, damage: &[&Damage]) -> Result<Vec<Damage>, Error>;
 }
 
-impl Workplace for Tx<'_> {
+impl RepairTarget for Tx<'_> {
     fn survey(&mut self, vault: &Vault) -> Result<Findings, Error> {
         survey(self, Some(vault))
     }
@@ -39,15 +39,15 @@ impl Workplace for Tx<'_> {
     }
 }
 
-pub(crate) fn repair_all(workplace: &mut impl Workplace, vault: &Vault) -> Result<Repaired, Error> {
-    let mut repaired = Repaired { mended: Vec::new(), left: workplace.survey(vault)? };
+pub(crate) fn repair_all(target: &mut impl RepairTarget, vault: &Vault) -> Result<Repaired, Error> {
+    let mut repaired = Repaired { mended: Vec::new(), left: target.survey(vault)? };
     for _ in 0..MAX_ROUNDS {
-        let mended = workplace.mend(vault, &Vec::from_iter(repaired.left.mendable()))?;
+        let mended = target.mend(vault, &Vec::from_iter(repaired.left.mendable()))?;
         if mended.is_empty() {
             break;
         }
         repaired.mended.extend(mended);
-        repaired.left = workplace.survey(vault)?;
+        repaired.left = target.survey(vault)?;
     }
     Ok(repaired)
 }

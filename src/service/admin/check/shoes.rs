@@ -45,27 +45,26 @@ impl ShoeCheck<'_> {
         while !rows.is_done() {
             for row in rows.next_page(tx)? {
                 count += 1;
+                // Once the findings are full, `irregular` stops growing too, which bounds the memory used.
+                let has_room = !findings.is_full();
                 let record = match Record::open(&row, self.vault) {
-                    Err(Error::Tampered(_)) => None,
-                    record => Some(record?),
+                    Err(Error::Tampered(_)) => {
+                        let id = row_id(&row);
+                        findings.add(Fault::RecordDamaged.found().in_shoe(id).at(u64::try_from(row.key).ok()));
+                        if has_room && let Some(id) = id {
+                            irregular.insert(id, None);
+                        }
+                        continue;
+                    }
+                    record => record?,
                 };
-                let listing = !findings.is_full();
-                match record {
-                    Some(record) => {
-                        self.check(&row, &record, findings);
-                        if !keys_in_use.contains(&record.fixed.sealed.key) {
-                            keys_in_use.push(record.fixed.sealed.key);
-                        }
-                        self.name_lost_entries(tx, &record, findings)?;
-                        if listing && row_id(&row) != Some(record.id()) {
-                            irregular.insert(record.id(), Some(Extent::of(&record)));
-                        }
-                    }
-                    None => {
-                        findings
-                            .add(Fault::RecordDamaged.found().in_shoe(row_id(&row)).at(u64::try_from(row.key).ok()));
-                        irregular.extend(row_id(&row).filter(|_| listing).map(|id| (id, None)));
-                    }
+                self.check(&row, &record, findings);
+                if !keys_in_use.contains(&record.sealed.key) {
+                    keys_in_use.push(record.sealed.key);
+                }
+                self.name_lost_entries(tx, &record, findings)?;
+                if has_room && row_id(&row) != Some(record.id) {
+                    irregular.insert(record.id, Some(Extent::of(&record)));
                 }
             }
         }
@@ -75,8 +74,8 @@ impl ShoeCheck<'_> {
     }
 
     fn check(&self, row: &StoredShoe, record: &Record, findings: &mut Findings) {
-        let id = record.id();
-        let key = record.fixed.sealed.key;
+        let id = record.id;
+        let key = record.sealed.key;
         if !record.is_filed_as(row) {
             findings.add(Fault::ColumnsWrong.found().in_shoe(id).mended_by(Mend::Shoe { key: row.key }));
         }
@@ -104,9 +103,9 @@ impl ShoeCheck<'_> {
             return Ok(());
         }
         let draws = tx.draws_of(DrawsOf::FirstIndex(record.first_index))?.into_iter().map(|row| row.log_index as u64);
-        for index in draws.chain([record.first_index]).chain(record.milestones.iter().copied()) {
+        for index in draws.chain([record.first_index]).chain(record.other_indexes.iter().copied()) {
             if let Some(place) = self.lost.finding(index) {
-                findings.damage[place].shoe = Some(record.id());
+                findings.damage[place].shoe = Some(record.id);
             }
         }
         Ok(())

@@ -29,11 +29,18 @@ pub(crate) fn survey(tx: &mut Tx<'_>, vault: Option<&Vault>) -> Result<Findings,
 }
 
 fn check_events(tx: &mut Tx<'_>, vault: &Vault, findings: &mut Findings) -> Result<(), Error> {
-    let mut next = tx.has_controls()?.then_some(0);
-    while let Some(from) = next {
-        let run = EventRun::read(tx, vault, from, 256)?;
-        run.damaged.into_iter().for_each(|seq| findings.add(Fault::EventDamaged { seq }.found()));
-        next = Some(run.next).filter(|&next| next > from);
+    if !tx.has_controls()? {
+        return Ok(());
     }
-    Ok(())
+    let mut from = 0;
+    loop {
+        let run = EventRun::read(tx, vault, from, 256)?;
+        for seq in run.damaged {
+            findings.add(Fault::EventDamaged { seq }.found());
+        }
+        if run.next <= from {
+            return Ok(());
+        }
+        from = run.next;
+    }
 }

@@ -45,7 +45,7 @@ impl Lost {
 }
 
 pub(super) fn check(tx: &mut Tx<'_>, tree: &Frontier, findings: &mut Findings) -> Result<Lost, Error> {
-    let mut tiles = Tiles::new(tree.clone(), Effort::Whatever);
+    let mut tiles = Tiles::new(tree.clone(), Effort::Unbounded);
     let mut lost = Lost::default();
     let strays = tx.entries_outside(tree.size(), MAX_STRAYS)?;
     let strays: HashMap<_, _> = strays.into_iter().map(|(key, entry)| (merkle::leaf(&entry), key)).collect();

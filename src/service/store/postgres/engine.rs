@@ -1,5 +1,5 @@
-//! The store's reads and writes, in PostgreSQL's terms. A batch takes two round trips: one for the lock and the reads
-//! that were expected, and one for the writes and the commit.
+//! The store's reads and writes, in PostgreSQL's terms. A batch takes two round trips: one for the lock and the planned
+//! reads, and one for the writes and the commit.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -36,8 +36,8 @@ pub(in crate::service::store) struct Postgres {
     purpose: Purpose,
     /// That of the latest transaction.
     access: Access,
-    /// The rows of reads that were expected. They are dropped when the transaction writes.
-    fetched: HashMap<Query, Vec<Row>>,
+    /// The rows of planned reads. They are dropped when the transaction writes.
+    prefetched: HashMap<Query, Vec<Row>>,
     /// Writes that wait to share a round trip with the next read or the commit.
     unsent: Vec<Rows>,
 }
@@ -61,7 +61,7 @@ impl Postgres {
             found,
             purpose,
             access: Access::Read,
-            fetched: HashMap::new(),
+            prefetched: HashMap::new(),
             unsent: Vec::new(),
         })
     }
@@ -75,13 +75,13 @@ impl Postgres {
         Ok(statement)
     }
 
-    /// The rows of each query, as they are after the writes that were waiting.
-    fn fetch<'q>(&mut self, queries: impl Iterator<Item = &'q Query>) -> Result<Vec<Vec<Row>>, StoreError> {
-        let queries = Vec::from_iter(queries);
-        let reads = Read::all(&queries, |sql| self.prepare(sql))?;
+    /// Sends the writes that are waiting and then `queries`, in one round trip. Gives the rows of each query.
+    fn fetch(&mut self, queries: &[&Query]) -> Result<Vec<Vec<Row>>, StoreError> {
+        let reads = Read::all(queries, |sql| self.prepare(sql))?;
         let unsent = std::mem::take(&mut self.unsent);
         let Session { client, link } = &mut self.session;
-        Ok(link.run(try_join(write_all(client, &unsent), read_all(client, &reads)))?.1)
+        let ((), rows) = link.run(try_join(write_all(client, &unsent), read_all(client, &reads)))?;
+        Ok(rows)
     }
 }
 
@@ -106,10 +106,10 @@ impl Engine for Postgres {
         true
     }
 
-    fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError> {
+    fn begin(&mut self, access: Access, planned: &[Query]) -> Result<(), StoreError> {
         self.target.require_current(self.found)?;
         self.access = access;
-        let queries = Vec::from_iter(expected);
+        let queries = Vec::from_iter(planned);
         let reads = Read::all(&queries, |sql| self.prepare(sql))?;
         let Session { client, link } = &mut self.session;
         let reads = read_all(client, &reads);
@@ -117,34 +117,38 @@ impl Engine for Postgres {
             Access::Read => link.run(try_join(client.batch_execute(BEGIN_READ), reads))?.1,
             Access::Write => durability::begin(client, link, self.target.allow_fsync_off, reads)?,
         };
-        self.fetched = expected.iter().cloned().zip(rows).collect();
+        self.prefetched = planned.iter().cloned().zip(rows).collect();
         Ok(())
     }
 
-    fn expect(&mut self, expected: &[Query]) -> Result<(), StoreError> {
-        let rows = self.fetch(expected.iter())?;
-        self.fetched.extend(expected.iter().cloned().zip(rows));
+    fn prefetch(&mut self, planned: &[Query]) -> Result<(), StoreError> {
+        let rows = self.fetch(&Vec::from_iter(planned))?;
+        self.prefetched.extend(planned.iter().cloned().zip(rows));
         Ok(())
     }
 
     fn select(&mut self, sql: &str, parameters: &[&[Value<'_>]], each: EachRow<'_>) -> Result<(), StoreError> {
-        if !sql.starts_with("SELECT") {
-            self.fetched.clear();
-        }
         let queries: Vec<_> = parameters.iter().map(|parameters| Query::new(sql, parameters)).collect();
-        let missing: Vec<_> = queries.iter().filter(|query| !self.fetched.contains_key(query)).collect();
-        let fresh = self.fetch(missing.into_iter())?;
+        let unplanned: Vec<_> = queries.iter().filter(|query| !self.prefetched.contains_key(query)).collect();
+        let fresh = self.fetch(&unplanned)?;
         let mut fresh = fresh.iter();
         for query in &queries {
-            for row in self.fetched.get(query).or_else(|| fresh.next()).into_iter().flatten() {
+            let rows = self.prefetched.get(query).or_else(|| fresh.next());
+            for row in rows.into_iter().flatten() {
                 each(&values(row)?)?;
             }
         }
         Ok(())
     }
 
+    fn execute(&mut self, sql: &str, parameters: &[Value<'_>]) -> Result<(), StoreError> {
+        self.prefetched.clear();
+        self.fetch(&[&Query::new(sql, parameters)])?;
+        Ok(())
+    }
+
     fn write(&mut self, write: Write, table: &'static Table, values: &[Value<'_>]) -> Result<(), StoreError> {
-        self.fetched.clear();
+        self.prefetched.clear();
         let rows = Rows::new(self.prepare(&write_sql(write, table))?, table, values);
         self.unsent.push(rows);
         // An operator's command writes a whole log, which must not gather in memory.
@@ -155,7 +159,7 @@ impl Engine for Postgres {
     }
 
     fn commit(&mut self) -> Result<(), StoreError> {
-        self.fetched.clear();
+        self.prefetched.clear();
         let Session { client, link } = &mut self.session;
         let unsent = std::mem::take(&mut self.unsent);
         match self.access {
@@ -165,7 +169,7 @@ impl Engine for Postgres {
     }
 
     fn rollback(&mut self) {
-        self.fetched.clear();
+        self.prefetched.clear();
         self.unsent.clear();
         self.session.link.rollback(&self.session.client);
     }

@@ -59,7 +59,7 @@ pub(super) async fn read_all(client: &Client, reads: &[Read<'_>]) -> Result<Vec<
 }
 
 fn can_join(a: &Query, b: &Query) -> bool {
-    a.sql == b.sql && a.sql.starts_with("SELECT") && !a.parameters.is_empty() && kinds(a).eq(kinds(b))
+    a.sql == b.sql && !a.parameters.is_empty() && kinds(a).eq(kinds(b))
 }
 
 fn kinds(query: &Query) -> impl Iterator<Item = Kind> {

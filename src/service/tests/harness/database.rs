@@ -3,7 +3,7 @@ use std::sync::{Arc, Mutex};
 
 use tempfile::TempDir;
 
-use crate::service::records::Site;
+use crate::service::records::Location;
 use crate::service::store::{Access, Engine, PostgresTarget, Purpose, Store, Value};
 
 pub const TABLES: [&str; 5] = ["head", "entries", "hashes", "shoes", "draws"];
@@ -11,7 +11,7 @@ pub const TABLES: [&str; 5] = ["head", "entries", "hashes", "shoes", "draws"];
 /// An empty database and a folder for its keyring, both removed when the last clone is dropped.
 #[derive(Clone)]
 pub struct Database {
-    pub site: Site,
+    pub location: Location,
     owned: Arc<Owned>,
 }
 
@@ -59,7 +59,7 @@ impl Database {
 
     fn new(store: Store, owned: Owned) -> Self {
         Self {
-            site: Site { store, keyring: owned.folder.path().join("keyring"), origin: None },
+            location: Location { store, keyring: owned.folder.path().join("keyring"), origin: None },
             owned: Arc::new(owned),
         }
     }
@@ -79,7 +79,7 @@ impl Database {
     }
 
     pub fn with_keyring_of(mut self, other: &Self) -> Self {
-        self.site.keyring.clone_from(&other.site.keyring);
+        self.location.keyring.clone_from(&other.location.keyring);
         self
     }
 
@@ -90,7 +90,7 @@ impl Database {
     /// Runs SQL behind the service's back, and returns the byte values it selects.
     pub fn sql(&self, sql: &str, parameters: &[Value<'_>]) -> Vec<Vec<u8>> {
         let (mut connection, mut found) = (self.owned.connection.lock().unwrap(), Vec::new());
-        let engine = connection.get_or_insert_with(|| self.site.store.engine(Purpose::Maintenance).unwrap());
+        let engine = connection.get_or_insert_with(|| self.location.store.engine(Purpose::Maintenance).unwrap());
         engine.begin(Access::Write, &[]).unwrap();
         let mut keep = |row: &[Value<'_>]| {
             found.extend(
@@ -107,7 +107,7 @@ impl Database {
     /// Runs statements behind the service's back, in one transaction.
     pub fn script(&self, statements: impl Iterator<Item = String>) {
         let mut connection = self.owned.connection.lock().unwrap();
-        let engine = connection.get_or_insert_with(|| self.site.store.engine(Purpose::Maintenance).unwrap());
+        let engine = connection.get_or_insert_with(|| self.location.store.engine(Purpose::Maintenance).unwrap());
         engine.begin(Access::Write, &[]).unwrap();
         statements.for_each(|sql| engine.select(&sql, &[&[]], &mut |_| Ok(())).unwrap());
         engine.commit().unwrap();

@@ -38,8 +38,8 @@ pub struct FaultyDatabase {
 impl FaultyDatabase {
     pub fn new(direct: Database) -> Self {
         let (mut database, conditions) = (direct.clone(), Arc::<Mutex<Conditions>>::default());
-        let (store, shared) = (direct.site.store.clone(), conditions.clone());
-        database.site.store = Store::new(move |purpose| {
+        let (store, shared) = (direct.location.store.clone(), conditions.clone());
+        database.location.store = Store::new(move |purpose| {
             Ok(Box::new(Faulty {
                 engine: store.engine(purpose)?,
                 conditions: shared.clone(),
@@ -109,8 +109,12 @@ impl Engine for Faulty {
         self.engine.is_remote()
     }
 
-    fn expect(&mut self, expected: &[Query]) -> Result<(), StoreError> {
-        self.engine.expect(expected)
+    fn prefetch(&mut self, planned: &[Query]) -> Result<(), StoreError> {
+        self.engine.prefetch(planned)
+    }
+
+    fn execute(&mut self, sql: &str, parameters: &[Value<'_>]) -> Result<(), StoreError> {
+        self.engine.execute(sql, parameters)
     }
 
     fn begin(&mut self, access: Access, expected: &[Query]) -> Result<(), StoreError> {

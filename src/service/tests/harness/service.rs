@@ -96,7 +96,7 @@ impl Service {
             ("lab", Role::Auditor, "auditor"),
         ];
         let clients = Clients::new(&clients.map(client)[..if tokens { 4 } else { 0 }]).unwrap();
-        let dealer = Dealer::start(&database.site, 1024, entropy, Clock::new(time.clone()))?;
+        let dealer = Dealer::start(&database.location, 1024, entropy, Clock::new(time.clone()))?;
         let (key, app) = (dealer.log_key().clone(), App::new(dealer, clients, limits));
 
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build().unwrap();

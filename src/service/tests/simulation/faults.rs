@@ -128,7 +128,7 @@ impl World {
     }
 
     pub fn repair(&mut self) {
-        let left = admin::repair(&self.store.direct.site).unwrap().left.damage;
+        let left = admin::repair(&self.store.direct.location).unwrap().left.damage;
         let named = left.iter().map(|damage| format!("/decks/{}", damage.shoe.unwrap_or_else(|| panic!("{damage}"))));
         assert_eq!(named.collect::<std::collections::BTreeSet<_>>(), self.ruined, "{left:?}");
         self.misfiled.clear();

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::events::Significant;
+use super::events::AuditEvent;
 use super::head::Head;
 use crate::entropy::Entropy;
 use crate::log::Timestamp;
@@ -12,14 +12,14 @@ use crate::service::store::{Connection, Store};
 
 /// Where a log and its keys are kept.
 #[derive(Clone)]
-pub(crate) struct Site {
+pub(crate) struct Location {
     pub(crate) store: Store,
     pub(crate) keyring: PathBuf,
     /// The name for a new log, and the name that an existing one must have.
     pub(crate) origin: Option<String>,
 }
 
-impl Site {
+impl Location {
     /// Opens the log, making it and its keyring on a true first start. The write lock orders replicas that start together.
     pub(crate) fn open(
         &self,
@@ -48,10 +48,10 @@ impl Site {
             tx.create_head(head.row())?;
         }
         self.require_fit(&head, &vault, &keyring)?;
-        if !head.meta.sealing_keys.contains(&vault.current_key()) {
-            head.meta.sealing_keys.push(vault.current_key());
+        if !head.meta().sealing_keys.contains(&vault.current_key()) {
+            head.change_meta(|meta| meta.sealing_keys.push(vault.current_key()));
             tx.update_head(head.row())?;
-            Significant::KeyActivated { key: vault.current_key().to_string() }.record(&mut tx, &vault, now)?;
+            AuditEvent::KeyActivated { key: vault.current_key().to_string() }.record(&mut tx, &vault, now)?;
         }
         tx.commit()?;
         // A keyring mounted read-only still serves.
@@ -67,10 +67,10 @@ impl Site {
         if let Some(wanted) = self.origin.as_ref().filter(|wanted| *wanted != origin) {
             return Err(Halt::OriginFixed { wanted: wanted.clone(), actual: origin.into() }.into());
         }
-        if head.meta.retired_keys.contains(&vault.current_key()) {
+        if head.meta().retired_keys.contains(&vault.current_key()) {
             return Err(KeyError::Retired(vault.current_key()).into());
         }
-        Ok(vault.require(&head.meta.sealing_keys)?)
+        Ok(vault.require(&head.meta().sealing_keys)?)
     }
 
     pub(crate) fn new_origin(&self, entropy: &Entropy) -> Result<String, Error> {
