@@ -45,11 +45,12 @@ def main() -> None:
     entries = [logged["entry"] for logged in log["entries"]]
     bundle = b"".join(len(entry).to_bytes(2, "big") + entry for entry in map(str.encode, entries))
     cards = json.loads(documents[0])["cards"]
-    later = [case for name in ("documents-v2", "verdicts", "player") for case in vectors(name)]
+    later = [case for name in ("documents-v2", "verdicts", "player", "hands", "slips") for case in vectors(name)]
     receipt = next(json.loads(case["document"]) for case in vectors("documents-v2") if case["name"] == "receipt")
 
     write("document", [*documents, documents[0].encode("utf-16")])
     write("document", [case[member] for case in later for member in ("document", "encrypted") if member in case])
+    write("steps", [json.dumps(case["steps"]) for case in vectors("play") if len(case["steps"]) < 100])
     write("entry", ["\n".join(proven["entry"] for proven in receipt["entries"])])
     write("entry", [*entries, "\n".join(entries[:2]), "\n".join(entries[2:])])
     write("checkpoint", [log["log_key"], log["empty_checkpoint"], *(logged["checkpoint"] for logged in log["entries"])])

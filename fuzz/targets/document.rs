@@ -1,10 +1,10 @@
-//! Reveals, card proofs and receipts of both protocols: `Document::parse`, then `verify` and a player's checks.
+//! Every kind of document, of both protocols: `Document::parse`, then `verify` and a player's checks.
 #![no_main]
 
 use std::sync::LazyLock;
 
 use croupier::audit::player::{CalledDraw, Player};
-use croupier::audit::{Held, HeldSeed, verify, verify_with_seed};
+use croupier::audit::{Held, HeldSeed, Moment, verify, verify_with_seed};
 use croupier::protocol::v2::PlayerSecret;
 use croupier::protocol::{Document, Hash, Pack};
 use serde_json::Value;
@@ -39,11 +39,20 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (player, ..) = &*HAND;
     let with_key = Held { commitment: None, log_key: Some(player.log_key.clone()) };
     let own = HeldSeed { seed_commitment: Some(player.seed_commitment), client_seed: Some(player.client_seed.clone()) };
-    let (alone, signed) = (verify(&document, &Held::default()), verify(&document, &with_key));
+    let alone = verify(&document, &Held::default());
+    let signed = verify(&document, &with_key);
     let seeded = verify_with_seed(&document, &Held::default(), &own);
     assert!(alone.is_ok() || (signed.is_err() && seeded.is_err()), "what is held only adds checks");
     assert!(alone.iter().all(|verdict| verdict.anchors.is_empty()), "nothing was held");
     assert!(!alone.iter().chain(&signed).any(|verdict| verdict.order_not_chosen), "no seed was held");
+    if let (Document::Hand(record), Ok(verdict)) = (&document, &alone) {
+        let lines = record.play.iter().flat_map(|play| play.lines());
+        let listed = verdict.timeline.iter().filter_map(|moment| match moment {
+            Moment::Line { line, .. } => Some(line),
+            _ => None,
+        });
+        assert!(listed.eq(lines), "a timeline has every line once, in order");
+    }
     for outcome in [alone, signed, seeded] {
         match outcome {
             Ok(verdict) => {
