@@ -20,15 +20,17 @@ def total(hand: list[str]) -> int:
     return sum(points) + (10 if 1 in points and sum(points) <= 11 else 0)
 
 
-def play_round(croupier: Croupier, shoe_id: str, number: int) -> list[Draw]:
-    """Both sides hit below 17. There is no splitting or doubling."""
+def play_round(croupier: Croupier, shoe_id: str, number: int, position: int) -> list[Draw]:
+    """Deals from `position` on. Both sides hit below 17, and there is no splitting or doubling."""
     player: list[str] = []
     dealer: list[str] = []
-    draws = []
+    draws: list[Draw] = []
 
     def deal(seat: str, hand: list[str]) -> None:
         # The reference comes from the game's state, never from a clock or a random number: a replay must repeat it.
-        draws.append(croupier.draw(shoe_id, to=seat, reference=f"round-{number}/{seat}/card-{len(hand) + 1}"))
+        reference = f"round-{number}/{seat}/card-{len(hand) + 1}"
+        # With `position`, a service whose database has gone back in time refuses to deal these cards again.
+        draws.append(croupier.draw(shoe_id, to=seat, reference=reference, position=position + len(draws)))
         hand += draws[-1].cards
 
     for seat, hand in [("seat-1", player), ("dealer", dealer)] * 2:
@@ -47,10 +49,10 @@ def play_shoe(croupier: Croupier, reference: str) -> None:
     log_key = croupier.log_key()
     shoe = croupier.create_shoe(decks=DECKS, hold=True, cut_card=CUT_CARD, reference=reference)
     print(f"before the first bet: shoe {shoe.id}, reference {reference}, commitment {shoe.commitment}")
-    croupier.draw(shoe.id, burn=True, reference="burn")
+    croupier.draw(shoe.id, burn=True, reference="burn", position=0)
     seen: list[str] = []
     for number in itertools.count(1):
-        draws = play_round(croupier, shoe.id, number)
+        draws = play_round(croupier, shoe.id, number, position=1 + len(seen))
         seen += [card for draw in draws for card in draw.cards]
         if draws[-1].cut_card_reached:
             break

@@ -1,10 +1,13 @@
 import asyncio
 import inspect
+import sys
 from contextlib import ExitStack
 
 import pytest
 from croupier_client import AsyncCroupier, Croupier
-from harness import Relay, Service
+from harness import ROOT, Relay, Service
+
+sys.path.append(str(ROOT / "examples"))
 
 
 class Awaiting:

@@ -1,5 +1,6 @@
 """The real service on a free loopback port, and a relay in front of it that a test can make misbehave."""
 
+import base64
 import http.client
 import json
 import os
@@ -11,8 +12,12 @@ from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+from cryptography.hazmat.primitives import hpke
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PublicKey
+
 ROOT = Path(__file__).resolve().parents[2]
 BINARY = os.environ["CROUPIER_BIN"]
+SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.AES_128_GCM)
 HELD = ("commitment", "seed_commitment", "client_seed", "log_key")
 
 
@@ -27,6 +32,13 @@ def in_javascript(cases) -> list:
     """What the JavaScript package makes of each case."""
     lines = "".join(f"{json.dumps(case)}\n" for case in cases)
     return [json.loads(line) for line in run("node", ROOT / "clients/js/test/driver.js", input=lines).split("\n")[:-1]]
+
+
+def encrypt(proof, public_key: str, position: int = 0) -> str:
+    """What anyone can do with a player's public key."""
+    key = X25519PublicKey.from_public_bytes(bytes.fromhex(public_key))
+    info = f"croupier/draw/{proof['id']}/{position}".encode()
+    return base64.b64encode(SUITE.encrypt(json.dumps(proof).encode(), key, info=info)).decode()
 
 
 def vectors(name: str):

@@ -7,10 +7,9 @@ import pickle
 
 import pytest
 from croupier_client import AsyncCroupier, CalledDraw, Conflict, CroupierError, Pack, Player, seed_hash, verify
-from cryptography.hazmat.primitives import hpke
-from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
+from harness import SUITE, encrypt
 
-SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.AES_128_GCM)
 POKER = {"protocol": 2, "hold": True, "reveal": "auditors"}
 HOLE = [CalledDraw(2, "alice", encrypted=True)]
 
@@ -19,12 +18,6 @@ def code_of(check, *arguments, **options):
     with pytest.raises(CroupierError) as failure:
         check(*arguments, **options)
     return failure.value.code
-
-
-def encrypt(proof, player):
-    key = X25519PublicKey.from_public_bytes(bytes.fromhex(player.public_key))
-    info = f"croupier/draw/{proof['id']}/0".encode()
-    return base64.b64encode(SUITE.encrypt(json.dumps(proof).encode(), key, info=info)).decode()
 
 
 @pytest.fixture
@@ -77,14 +70,14 @@ def test_a_stack_chosen_after_the_seed_is_caught(croupier, shoe, alice):
 
 def test_other_cards_encrypted_to_the_player_are_caught(croupier, shoe, alice):
     first, second = (croupier.draw(shoe.id, count=2, proof=True).proof for _ in range(2))
-    assert code_of(alice.open_draw, encrypt(second, alice), [0, 1]) == "wrong_positions"
+    assert code_of(alice.open_draw, encrypt(second, alice.public_key), [0, 1]) == "wrong_positions"
     first["cards"][1] = {**first["cards"][0], "position": 1}
-    assert code_of(alice.open_draw, encrypt(first, alice), [0, 1]) == "card_path"
+    assert code_of(alice.open_draw, encrypt(first, alice.public_key), [0, 1]) == "card_path"
 
 
 def test_a_draw_that_the_game_server_read_and_encrypted_again_is_caught(croupier, shoe, alice):
     seen = croupier.draw(shoe.id, count=2, to="alice", proof=True)
-    assert alice.open_draw(encrypt(seen.proof, alice), [0, 1]) == seen.cards
+    assert alice.open_draw(encrypt(seen.proof, alice.public_key), [0, 1]) == seen.cards
     assert code_of(alice.check_after_last_bet, croupier.receipt(shoe.id), HOLE) == "not_encrypted"
 
 
