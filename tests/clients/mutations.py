@@ -18,12 +18,13 @@ ORIGIN, KEY_ID, _ = LOG["log_key"].split("+", 2)
 SIGNER = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(LOG["secret_key"]))
 
 NUMBERS = [0, 1, 2, 3, -1, 1.0, 2.5, 51, 52, 1023, 1024, 1025, 65_535, 65_536, 2**53 - 1, 2**53, 2**64 - 1, 2**64]
-WORDS = ["reveal", "card_proof", "receipt", "custom", "short", "auditors", "public"]
+WORDS = ["reveal", "card_proof", "receipt", "hand", "custom", "short", "auditors", "public"]
 WORDS += ["committed", "shuffled", "drawn", "shown", "expired", "closed"]
 VALUES = [None, True, False, "", "0", "é" * 17, "00" * 16, "ab" * 32, [], [0], [1, 0], ["ab" * 32], {}, 1e300]
 VALUES += NUMBERS + WORDS
 NAMES = ["v", "protocol", "restored", "encrypt_to", "positions", "commitment", "client_seeds", "client_seed_hashes"]
 NAMES += ["cards", "cut_card", "receipt", "reference", "to", "state", "__proto__", "constructor"]
+NAMES += ["play", "salt", "lines", "proofs"]
 LETTERS = [*'09afAFxTtZz:.+-=/ "\\\t\n\r\0\x1c\x7f\x85\xa0\u0301\u0660\u180e\u2028\u3000\ufeff—😀', "\n\n", "\ud800"]
 SPELLINGS = ["-0", "-0.0", "1.0", "1e0", "2E0", "10e-1", "01", "1.", "+1", "1e999", "1e-999", "NaN", "9" * 400, "1e19"]
 SPELLINGS += ["9007199254740991.0", "9007199254740993", "1.0000000000000000001", "[" * 15 + "]" * 15, "[" * 17]
@@ -144,6 +145,39 @@ def edit_entries(random: Random, receipt) -> None:
     receipt.update(signed_log(texts))
 
 
+def edit_plays(random: Random, document) -> None:
+    """Changes that leave a valid history, so that the checks of the play are reached."""
+    receipt = document.get("receipt", document)
+    entries = [json.loads(proven["entry"]) for proven in receipt["entries"]]
+    entry = random.choice(entries)
+    choice = random.random()
+    if choice < 0.5:
+        entry["play"] = random.choice([random.choice(entries).get("play"), None, "AB" * 32, "ab", 7])
+    elif choice < 0.65 and "encrypt_to" in entry:
+        entry[random.choice(["encrypt_to", "to"])] = random.choice([None, "ab" * 32, "seat-1", "seat-2"])
+    else:
+        entries = entries[: random.randint(1, len(entries))]
+        dealt = sum(entry.get("count", 0) for entry in entries)
+        for event in random.choice([[], ["closed"], ["expired"], ["expired", "closed"]]):
+            ending = {"event": event, "seq": len(entries), "dealt": dealt, "restored": random.random() < 0.3}
+            entries.append({**entries[-1], **ending})
+    receipt.update(signed_log([json.dumps(entry) for entry in entries]))
+
+
+def edit_list(random: Random, items: list) -> list:
+    at = random.randint(0, len(items))
+    before = items[:at]
+    after = items[at:]
+    return random.choice([before, before + after[1:], before + after[:1] + after, before + after[1::-1] + after[2:]])
+
+
+def edit_record(random: Random, record) -> None:
+    name = random.choice(["lines", "proofs"])
+    record[name] = edit_list(random, record.get(name) or [])
+    if random.random() < 0.2:
+        record.pop(random.choice(["salt", "lines"]), None)
+
+
 def edit_checkpoint(random: Random, receipt) -> None:
     note = receipt["checkpoint"]
     body, _, signatures = note.rpartition("\n\n")
@@ -161,8 +195,9 @@ def edit_checkpoint(random: Random, receipt) -> None:
 
 def edit_held(random: Random, held: dict[str, str], document) -> None:
     name = random.choice(HELD)
-    seed = random.choice([*document.get("client_seeds", []), "alice"])
-    hashes = [document.get("commitment"), document.get("seed_commitment"), held.get("commitment"), "ab" * 32]
+    shoe = (document.get("proofs") or [document])[0]
+    seed = random.choice([*shoe.get("client_seeds", []), "alice"])
+    hashes = [shoe.get("commitment"), shoe.get("seed_commitment"), held.get("commitment"), "ab" * 32]
     choices = {"log_key": [LOG["log_key"]], "client_seed": [seed, seed, f"{seed}\n", f"\ufeff{seed}", f"{seed}\x1c"]}
     held[name] = random.choice([*choices.get(name, hashes), None])
 
@@ -174,7 +209,10 @@ def mutate(random: Random, case) -> tuple[bytes, dict[str, str]]:
     for _ in range(random.choice([0, 0, 1, 3])):
         edit_held(random, held, document)
     receipt = document if document["type"] == "receipt" else document.get("receipt")
-    if receipt and random.random() < 0.7:
+    if document["type"] == "hand" and random.random() < 0.4:
+        random.choice([edit_plays, edit_record])(random, document)
+        further_edits = 0
+    elif receipt and random.random() < 0.7:
         random.choice([edit_entries, edit_entries, edit_entries, edit_checkpoint])(random, receipt)
         further_edits = random.choice([0] * 7 + [1])
     else:
@@ -190,3 +228,32 @@ def mutate(random: Random, case) -> tuple[bytes, dict[str, str]]:
         encoding = random.choice(["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
         file = as_bytes("\ufeff" * random.randrange(4) + text, encoding) + random.choice([b"", b"", b"\n", b"\xff"])
     return file, {name: value for name, value in held.items() if value is not None}
+
+
+def mutate_play(random: Random, case) -> dict:
+    """The arguments of `check_play`, made from a vector of play.json."""
+    receipt = json.loads(case["document"])
+    given = copy.deepcopy({name: case[name] for name in ("salt", "steps", "showed")})
+    for _ in range(random.choice([1, 1, 2])):
+        choice = random.random()
+        if choice < 0.25:
+            given["steps"] = edit_list(random, given["steps"])
+        elif choice < 0.35:
+            given["showed"] = random.sample(range(6), random.randrange(5))
+        elif choice < 0.45:
+            given["steps"].insert(random.randint(0, len(given["steps"])), {"show": random.sample(range(9), 2)})
+        elif choice < 0.65 and given["steps"] and isinstance(step := random.choice(given["steps"]), dict) and step:
+            edit_members(random, step)
+        else:
+            edit_plays(random, receipt)
+    if random.random() < 0.1:
+        edit_entries(random, receipt)
+    if random.random() < 0.03:
+        given["salt"] = near(random, given["salt"])
+    # Half a surrogate pair is not JSON, so it could not reach the other two programs.
+    given = json.loads(json.dumps(given).replace("\\ud800", "?").replace("\\uD800", "?"))
+    return {
+        "player": case["player"],
+        "document_base64": base64.b64encode(json.dumps(receipt).encode()).decode(),
+        **given,
+    }

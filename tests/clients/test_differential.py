@@ -1,4 +1,4 @@
-"""Rust, Python and JavaScript give every mutated document the same code, and claim the same for those that pass.
+"""Rust, Python and JavaScript give every mutated input the same code, and claim the same for those that pass.
 
 For a longer search, set DIFFERENTIAL_CASES and DIFFERENTIAL_SEED.
 """
@@ -8,11 +8,13 @@ import json
 import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
 from random import Random
 
 from croupier_client import VerificationError, verify
-from harness import BINARY, ROOT, run, vectors
-from mutations import mutate
+from harness import BINARY, in_javascript, run, vectors
+from mutations import mutate, mutate_play
+from outcomes import hand_claims, player_of
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", "3000"))
 SEED = int(os.environ.get("DIFFERENTIAL_SEED", "1"))
@@ -20,47 +22,94 @@ SEED = int(os.environ.get("DIFFERENTIAL_SEED", "1"))
 CODES = {"ok", "too_deep", "not_json", "repeated_member", "unsupported", "bad_member", "seed_commitment", "commitment"}
 CODES |= {"client_seeds", "cards", "card_path", "held_commitment", "held_seed_commitment", "no_receipt", "checkpoint"}
 CODES |= {"signature", "inclusion", "entry", "history", "receipt_mismatch", "held_client_seed", "near_miss"}
+HAND_CODES = {"ok", "bad_member", "history", "wrong_play", "card_path", "receipt_mismatch", "held_client_seed"}
+PLAY_CODES = {"ok", "mistake", "history", "not_ended", "wrong_key", "shown_without_consent", "unaccounted"}
+PLAY_CODES |= {"extra_step", "wrong_step", "wrong_play", "missing_step"}
+HAND_CLAIMS = ("anchors", "outcome", "cards", "timeline")
 
 
-def in_python(file, held):
+def sound_vectors(*files, longest=20_000):
+    sound = [case for file in files for case in vectors(file) if case["expect"] == "ok"]
+    # The few large ones would take most of the time, and add no kind of member.
+    return [case for case in sound if case["document"].startswith("{") and len(case["document"]) < longest]
+
+
+def verify_in_python(file, held):
     try:
-        return "ok", verify(file, **held).order_not_chosen
+        verdict = verify(file, **held)
     except VerificationError as failure:
-        return failure.code, False
+        return {"code": failure.code, "order_proved": False}
+    claims = hand_claims(verdict) if verdict.type == "hand" else {}
+    return {"code": "ok", "order_proved": verdict.order_not_chosen, **claims}
 
 
-def in_rust(file, held):
+def verify_in_rust(file, held):
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in held.items()]
     command = [BINARY, "verify", "-", "--json", *flags]
     done = subprocess.run(command, input=file, capture_output=True, check=False, timeout=300)
     assert done.stdout, done.stderr
     report = json.loads(done.stdout)
-    return ("ok", report["order_not_chosen"]) if report["ok"] else (report["code"], False)
+    if not report["ok"]:
+        return {"code": report["code"], "order_proved": False}
+    claims = {name: report[name] for name in HAND_CLAIMS} if report["type"] == "hand" else {}
+    return {"code": "ok", "order_proved": report["order_not_chosen"], **claims}
 
 
-def all_in_javascript(cases):
-    lines = [json.dumps({"document_base64": base64.b64encode(file).decode(), **held}) for file, held in cases]
-    output = run("node", ROOT / "clients/js/test/driver.js", input="\n".join(lines) + "\n")
-    return [(answer["code"], answer["order_proved"]) for answer in map(json.loads, output.splitlines())]
+def agreed(folder, cases, rust, python):
+    """The answers, once JavaScript and the other two are seen to give the same."""
+    disagreements = []
+    for number, answers in enumerate(zip(rust, python, in_javascript(cases), strict=True)):
+        if not answers[0] == answers[1] == answers[2]:
+            path = folder / f"{number}.json"
+            path.write_text(json.dumps({"case": cases[number], "answers": answers}))
+            disagreements.append(f"{path}: Rust, Python, JavaScript give {[answer['code'] for answer in answers]}")
+    assert not disagreements, "\n".join(disagreements)
+    return rust
+
+
+def agreed_verdicts(folder, sound, count):
+    random = Random(SEED)
+    inputs = [mutate(random, random.choice(sound)) for _ in range(count)]
+    with ThreadPoolExecutor(2) as pool:
+        rust = list(pool.map(lambda given: verify_in_rust(*given), inputs))
+    cases = [{"document_base64": base64.b64encode(file).decode(), **held} for file, held in inputs]
+    return agreed(folder, cases, rust, [verify_in_python(*given) for given in inputs])
 
 
 def test_three_verifiers_agree(tmp_path):
-    random = Random(SEED)
-    files = ("documents.json", "documents-v2.json", "verdicts.json")
-    sound = [case for file in files for case in vectors(file) if case["expect"] == "ok"]
-    # The few large ones would take most of the time, and add no kind of member.
-    small = [case for case in sound if case["document"].startswith("{") and len(case["document"]) < 20_000]
-    cases = [mutate(random, random.choice(small)) for _ in range(CASES)]
+    sound = sound_vectors("documents.json", "documents-v2.json", "verdicts.json", "slips.json")
+    verdicts = agreed_verdicts(tmp_path, sound, CASES)
+    assert {verdict["code"] for verdict in verdicts} >= CODES
+    assert {"code": "ok", "order_proved": True} in verdicts
 
-    with ThreadPoolExecutor(2) as pool:
-        rust = list(pool.map(lambda case: in_rust(*case), cases))
-    python = [in_python(*case) for case in cases]
-    disagreements = []
-    for number, outcomes in enumerate(zip(rust, python, all_in_javascript(cases), strict=True)):
-        if len(set(outcomes)) > 1:
-            file, held = cases[number]
-            (tmp_path / f"{number}.json").write_bytes(file)
-            disagreements.append(f"{tmp_path}/{number}.json: Rust, Python, JavaScript give {outcomes}, holding {held}")
-    assert not disagreements, "\n".join(disagreements)
-    assert {code for code, _ in rust} >= CODES
-    assert ("ok", True) in rust
+
+def test_three_verifiers_agree_on_hand_records(tmp_path):
+    verdicts = agreed_verdicts(tmp_path, sound_vectors("hands.json", longest=50_000), CASES // 6)
+    assert {verdict["code"] for verdict in verdicts} >= HAND_CODES
+    assert {verdict.get("outcome") for verdict in verdicts} == {None, "open", "finished", "void", "ended"}
+
+
+def check_play_in_python(case):
+    player = player_of(case["player"])
+    try:
+        result = player.check_play(
+            base64.b64decode(case["document_base64"]), case["salt"], case["steps"], case["showed"]
+        )
+    except VerificationError as failure:
+        return {"code": failure.code}
+    except (TypeError, ValueError):
+        return {"code": "mistake"}
+    return {"code": "ok", "result": asdict(result)}
+
+
+def test_three_players_agree_on_the_play(tmp_path):
+    random = Random(SEED)
+    sound = [case for case in sound_vectors("play.json") if len(case["steps"]) < 100]
+    cases = [mutate_play(random, random.choice(sound)) for _ in range(CASES // 4)]
+    output = run(os.environ["CHECK_PLAY_BIN"], input="".join(f"{json.dumps(case)}\n" for case in cases))
+    rust = [json.loads(line) for line in output.split("\n")[:-1]]
+    for answer in rust:
+        answer.pop("detail", None)
+    answers = agreed(tmp_path, cases, rust, [check_play_in_python(case) for case in cases])
+    assert {answer["code"] for answer in answers} >= PLAY_CODES
+    assert {answer["result"]["outcome"] for answer in answers if "result" in answer} == {"finished", "void"}
