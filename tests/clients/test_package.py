@@ -52,7 +52,7 @@ def test_the_readme_plays_and_verifies_a_hand(source, tmp_path, open_service):
     hand, async_draw = python_blocks(PACKAGE / "README.md")
     assert python_blocks(ROOT / "README.md") == [hand]
     assert len(ast.parse(hand).body) == len([line for line in hand.splitlines() if line]) == 10
-    assert re.fullmatch(rf"\[{CARD}, {CARD}\]\n", output_of(hand))
+    assert re.fullmatch(rf"\[{CARD}, {CARD}\] finished\n", output_of(hand))
     assert re.fullmatch(rf"\{{0: {CARD}, 1: {CARD}\}}\n", output_of(async_draw))
 
 

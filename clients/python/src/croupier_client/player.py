@@ -15,7 +15,7 @@ from .evidence.documents import Evidence
 from .evidence.hand import Hand, PlayResult, signed_history
 from .evidence.hashing import client_seed_hashes, seed_hash
 from .evidence.pack import Pack
-from .evidence.steps import CalledDraw, Step, Steps
+from .evidence.steps import CalledDraw, Steps
 from .evidence.verdict import verify
 from .saved_player import SavedPlayer
 
@@ -125,14 +125,14 @@ class Player:
         return self._held().hand.check_cards(proof, _some_positions(positions))
 
     def check_play(
-        self, receipt: Evidence, salt: str, steps: Sequence[Step], showed: Collection[int] = ()
+        self, receipt: Evidence, salt: str, steps: Sequence[object], showed: Collection[int] = ()
     ) -> PlayResult:
         """Checks that every card left the shoe when `steps` say, and that no other did. Call it at any time after the
         hand, for every shoe that the seed was disclosed for. The game server may carry the receipt.
 
-        Work `steps` out from the game's rules and the lines, and never take them from the game server. `showed` has
-        this player's own positions that the rules may show. The codes `not_ended` and `unaccounted` accuse nobody, but
-        the hand is unverified until a later receipt, or more lines, let it pass.
+        Each of `steps` is a `Step`. Work them out from the game's rules and the lines, and never take them from the
+        game server. `showed` has this player's own positions that the rules may show. The codes `not_ended` and
+        `unaccounted` accuse nobody, but the hand is unverified until a later receipt, or more lines, let it pass.
         """
         expected = Steps(salt, steps)
         # The steps of a hand that was called off may have no draws at all.
