@@ -10,52 +10,55 @@ use prometheus_client::metrics::gauge::Gauge;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 pub(super) struct ConnectionCap {
-    places: Arc<Semaphore>,
-    /// Connections that have not yet shown a token, oldest first.
+    permits: Arc<Semaphore>,
+    /// How to evict each connection that has not yet shown a token, by its number of arrival.
     strangers: Mutex<BTreeMap<u64, oneshot::Sender<()>>>,
     arrivals: AtomicU64,
     open: Gauge,
 }
 
-/// A connection's place, given back on drop.
-pub(super) struct Admission {
+/// A connection's place under the cap, given back on drop.
+pub(super) struct Place {
     pub(super) peer: IpAddr,
     cap: Arc<ConnectionCap>,
     arrival: u64,
-    reserved: AtomicBool,
+    /// Spares a client's later requests the lock on `strangers`.
+    is_stranger: AtomicBool,
     _permit: OwnedSemaphorePermit,
 }
+
+/// The notice that a connection must give up its place.
+pub(super) struct Eviction(oneshot::Receiver<()>);
 
 impl ConnectionCap {
     pub(super) fn new(places: usize, open: Gauge) -> Arc<Self> {
         Arc::new(Self {
-            places: Arc::new(Semaphore::new(places)),
+            permits: Arc::new(Semaphore::new(places)),
             strangers: Mutex::default(),
-            arrivals: 0.into(),
+            arrivals: AtomicU64::new(0),
             open,
         })
     }
 
-    /// A place, and a future that finishes if the connection must leave. `None` if every place is reserved.
-    pub(super) async fn admit(self: &Arc<Self>, peer: IpAddr) -> Option<(Admission, impl Future<Output = ()> + use<>)> {
-        let permit = match self.places.clone().try_acquire_owned() {
+    /// `None` if every place is held by a connection that has shown a token.
+    pub(super) async fn admit(self: &Arc<Self>, peer: IpAddr) -> Option<(Place, Eviction)> {
+        let permit = match self.permits.clone().try_acquire_owned() {
             Ok(permit) => permit,
-            Err(_) => {
-                let (_, oldest) = self.strangers().pop_first()?;
-                // If it has just left, its place is free all the same.
-                let _ = oldest.send(());
-                self.places.clone().acquire_owned().await.ok()?
-            }
+            Err(_) => self.evict_oldest_stranger().await?,
         };
-        let (arrival, (evict, evicted)) = (self.arrivals.fetch_add(1, Relaxed), oneshot::channel());
+        let arrival = self.arrivals.fetch_add(1, Relaxed);
+        let (evict, notice) = oneshot::channel();
         self.strangers().insert(arrival, evict);
         self.open.inc();
-        let admission = Admission { peer, cap: self.clone(), arrival, reserved: false.into(), _permit: permit };
-        Some((admission, async {
-            if evicted.await.is_err() {
-                std::future::pending::<()>().await;
-            }
-        }))
+        let place = Place { peer, cap: self.clone(), arrival, is_stranger: AtomicBool::new(true), _permit: permit };
+        Some((place, Eviction(notice)))
+    }
+
+    async fn evict_oldest_stranger(&self) -> Option<OwnedSemaphorePermit> {
+        let (_, evict) = self.strangers().pop_first()?;
+        // The send fails if that connection has just ended, which frees its place all the same.
+        let _ = evict.send(());
+        self.permits.clone().acquire_owned().await.ok()
     }
 
     fn strangers(&self) -> MutexGuard<'_, BTreeMap<u64, oneshot::Sender<()>>> {
@@ -63,18 +66,29 @@ impl ConnectionCap {
     }
 }
 
-impl Admission {
-    /// From now on this connection is never asked to leave.
-    pub(super) fn reserve(&self) {
-        if !self.reserved.swap(true, Relaxed) {
+impl Place {
+    pub(super) fn protect_from_eviction(&self) {
+        if self.is_stranger.swap(false, Relaxed) {
             self.cap.strangers().remove(&self.arrival);
         }
     }
 }
 
-impl Drop for Admission {
+impl Drop for Place {
     fn drop(&mut self) {
-        self.reserve();
+        if *self.is_stranger.get_mut() {
+            self.cap.strangers().remove(&self.arrival);
+        }
         self.cap.open.dec();
+    }
+}
+
+impl Eviction {
+    /// Finishes when the connection must leave, which is never once its place is protected.
+    pub(super) async fn ordered(self) {
+        let is_protected = self.0.await.is_err();
+        if is_protected {
+            std::future::pending::<()>().await;
+        }
     }
 }

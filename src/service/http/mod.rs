@@ -1,4 +1,6 @@
-//! The service's HTTP. Each module imports only those declared above it.
+//! The service's HTTP. [`table`] lists every route with who may call it, and [`gate`] is the way from a request to one.
+
+// A module imports only those declared above it.
 
 // Connections, callers and problems.
 mod limits;
@@ -19,7 +21,7 @@ mod unsent;
 
 mod unread;
 
-mod access;
+mod roster;
 
 mod request_id;
 
@@ -30,19 +32,25 @@ mod app;
 // Reading a request, and answering it.
 mod shapes;
 
+mod rules;
+
 #[macro_use]
-mod declare;
+mod request;
 
 mod call;
 
 mod routes;
 
-// The two documents that are served, and the way from a socket to a route.
+// The route table, what follows from it, and the way from a socket to a route.
+mod router;
+
 mod openapi;
 
 mod page;
 
-mod router;
+mod documents;
+
+mod table;
 
 mod gate;
 

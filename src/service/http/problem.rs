@@ -114,6 +114,7 @@ impl IntoResponse for Problem {
         } else if status == StatusCode::UNAUTHORIZED {
             headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
+        // The gate logs it from there.
         response.extensions_mut().insert(self);
         response
     }
@@ -151,14 +152,13 @@ impl From<Error> for Problem {
             Error::Tampered(_) => Code::IntegrityFailure,
         };
         const RETRY: &str = "the outcome is unknown, and a retry under the same `reference` settles it";
-        match code {
-            Code::StorageFull | Code::StorageUnavailable => {
-                let what =
-                    if code == Code::StorageFull { "the database's disk is full" } else { "the database failed" };
-                Problem { cause: Some(error.to_string()), ..code.because(format!("{what}; {RETRY}")) }
-            }
-            Code::Timeout => code.because(format!("{error}; {RETRY}")),
-            _ => code.because(error.to_string()),
-        }
+        let detail = match code {
+            Code::StorageFull => format!("the database's disk is full; {RETRY}"),
+            Code::StorageUnavailable => format!("the database failed; {RETRY}"),
+            Code::Timeout => format!("{error}; {RETRY}"),
+            _ => error.to_string(),
+        };
+        let is_from_database = matches!(code, Code::StorageFull | Code::StorageUnavailable);
+        Problem { cause: is_from_database.then(|| error.to_string()), ..code.because(detail) }
     }
 }

@@ -3,6 +3,8 @@
 use std::hash::{BuildHasher, RandomState};
 use std::net::{IpAddr, SocketAddr};
 use std::num::NonZeroU32;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::SystemTime;
 
 use axum::http::HeaderMap;
 use governor::{DefaultDirectRateLimiter as Limiter, Quota};
@@ -14,6 +16,7 @@ use super::problem::{Code, Problem};
 /// Addresses share this many allowances by a keyed hash, so that no number of them grows the table.
 const ANONYMOUS_BUCKETS: usize = 16_384;
 
+/// A list is empty if its rate has no limit.
 pub(super) struct Rates {
     clients: Vec<Limiter>,
     anonymous: Vec<Limiter>,
@@ -22,14 +25,9 @@ pub(super) struct Rates {
 }
 
 impl Rates {
-    pub(super) fn new(limits: &Limits, names: &[String]) -> Self {
-        // Each allows a burst of one second's worth. A rate of 0 leaves its list empty.
-        let limiters = |rate: u32, count| {
-            let quota = NonZeroU32::new(rate.min(1_000_000_000)).map(Quota::per_second);
-            (0..count).filter_map(|_| quota.map(Limiter::direct)).collect()
-        };
+    pub(super) fn new(limits: &Limits, client_names: usize) -> Self {
         Self {
-            clients: limiters(limits.client_rate, names.len()),
+            clients: limiters(limits.client_rate, client_names),
             anonymous: limiters(limits.anonymous_rate, ANONYMOUS_BUCKETS),
             hasher: RandomState::new(),
             behind_proxy: limits.behind_proxy,
@@ -37,29 +35,55 @@ impl Rates {
     }
 
     pub(super) fn admit(&self, caller: Caller, peer: IpAddr, headers: &HeaderMap) -> Result<(), Problem> {
-        let (limiter, who) = match caller.name() {
-            Some(name) => (self.clients.get(name), "this client"),
-            None => (self.anonymous.get(self.bucket(peer, headers)), "this address without a token"),
+        let limiter = match caller.name_index() {
+            Some(index) => self.clients.get(index),
+            None => self.anonymous.get(self.bucket(peer, headers)),
         };
-        match limiter.map(Limiter::check) {
-            Some(Err(_)) => Err(Code::RateLimited.because(format!("too many requests a second from {who}; slow down"))),
-            _ => Ok(()),
+        if limiter.is_none_or(|limiter| limiter.check().is_ok()) {
+            return Ok(());
         }
+        let who = if caller == Caller::Anonymous { "this address without a token" } else { "this client" };
+        Err(Code::RateLimited.because(format!("too many requests a second from {who}; slow down")))
     }
 
     fn bucket(&self, peer: IpAddr, headers: &HeaderMap) -> usize {
-        let address = self.behind_proxy.then(|| forwarded_for(headers)).flatten().unwrap_or(peer);
-        // One IPv6 subscriber has a whole /64.
-        let network = match address.to_canonical() {
-            IpAddr::V4(address) => (4, address.to_bits().into()),
-            IpAddr::V6(address) => (6, (address.to_bits() >> 64) as u64),
+        let address = if self.behind_proxy { forwarded_for(headers).unwrap_or(peer) } else { peer };
+        let hash = match address.to_canonical() {
+            IpAddr::V4(address) => self.hasher.hash_one(address),
+            // One IPv6 subscriber has a whole /64.
+            IpAddr::V6(address) => self.hasher.hash_one(address.to_bits() >> 64),
         };
-        self.hasher.hash_one(network) as usize % ANONYMOUS_BUCKETS
+        hash as usize % ANONYMOUS_BUCKETS
     }
 }
 
-/// Only the last address is the proxy's own word; the caller can write the others.
+/// `count` limiters, each of which allows a burst of one second's worth. A rate of 0 gives none.
+fn limiters(rate: u32, count: usize) -> Vec<Limiter> {
+    // A limiter counts in nanoseconds.
+    const MAX_RATE: u32 = 1_000_000_000;
+    let Some(rate) = NonZeroU32::new(rate.min(MAX_RATE)) else { return Vec::new() };
+    (0..count).map(|_| Limiter::direct(Quota::per_second(rate))).collect()
+}
+
+/// The last address in `X-Forwarded-For`. Only that one is the proxy's own word; the caller can write the others.
 fn forwarded_for(headers: &HeaderMap) -> Option<IpAddr> {
-    let last = headers.get_all("x-forwarded-for").iter().next_back()?.to_str().ok()?.rsplit(',').next()?.trim();
-    last.parse().ok().or_else(|| last.parse().ok().map(|socket: SocketAddr| socket.ip()))
+    let last_header = headers.get_all("x-forwarded-for").iter().next_back()?;
+    let last_address = last_header.to_str().ok()?.rsplit(',').next()?.trim();
+    if let Ok(with_port) = last_address.parse::<SocketAddr>() {
+        return Some(with_port.ip());
+    }
+    last_address.parse().ok()
+}
+
+/// Lets one thing through in each second of the clock.
+#[derive(Default)]
+pub(super) struct OncePerSecond {
+    latest_second: AtomicU64,
+}
+
+impl OncePerSecond {
+    pub(super) fn admit(&self) -> bool {
+        let second = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
+        self.latest_second.swap(second, Relaxed) != second
+    }
 }

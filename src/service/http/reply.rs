@@ -30,7 +30,8 @@ pub(super) fn ok(value: impl Serialize) -> Response {
     json(StatusCode::OK, &value)
 }
 
-pub(super) fn answer(answer: &Answer<impl Serialize>) -> Response {
+/// The answer to a change, marked if the change had been made before.
+pub(super) fn changed(answer: &Answer<impl Serialize>) -> Response {
     let mut response = ok(&answer.view);
     if answer.repeat {
         response.headers_mut().insert("idempotent-replayed", HeaderValue::from_static("true"));

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use axum::Router;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
@@ -17,9 +16,10 @@ use tokio_rustls::TlsAcceptor;
 use super::app::App;
 use super::connections::ConnectionCap;
 use super::gate::Gate;
-use super::router;
+use super::router::Router;
+use super::table;
 
-/// Also the most that a request's line and headers may take.
+/// The size of a connection's read buffer, and so the most that a request's line and headers may take.
 const BUFFER_BYTES: usize = 32 << 10;
 const METRICS_CONNECTIONS: usize = 16;
 /// Longer than a request can wait for the sequencer.
@@ -35,16 +35,11 @@ pub(crate) struct Listeners {
 /// Serves until `stop` finishes, then answers the requests under way.
 pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Future<Output = ()>) {
     let graceful = GracefulShutdown::new();
-    let port = |router, connections, tls| Port {
-        app,
-        router,
-        cap: ConnectionCap::new(connections, app.metrics.connections.clone()),
-        tls,
-        graceful: &graceful,
-    };
-    let metrics = async {
+    let service_port = Port::new(app, table::service_port(app), app.limits.connections, listeners.tls);
+    let metrics_port = Port::new(app, table::metrics_port(), METRICS_CONNECTIONS, None);
+    let serve_metrics = async {
         match listeners.metrics {
-            Some(listener) => port(router::metrics_only(app), METRICS_CONNECTIONS, None).open(listener).await,
+            Some(listener) => metrics_port.accept_forever(listener, &graceful).await,
             None => std::future::pending().await,
         }
     };
@@ -54,10 +49,11 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
         app.draining.store(true, Relaxed);
         tokio::time::sleep(app.limits.drain).await;
     };
+    // Only `drained` can finish. The others are then dropped, which closes the listeners.
     tokio::select! {
         () = drained => {}
-        never = port(router::all(app), app.limits.connections, listeners.tls).open(listeners.service) => match never {},
-        never = metrics => match never {},
+        never = service_port.accept_forever(listeners.service, &graceful) => match never {},
+        never = serve_metrics => match never {},
         never = app.dealer.keep_house() => match never {},
     }
     if tokio::time::timeout(FINISH_WITHIN, graceful.shutdown()).await.is_err() {
@@ -65,16 +61,21 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
     }
 }
 
-struct Port<'a> {
-    app: &'a Arc<App>,
-    router: Router,
+/// What the connections to one listener share.
+struct Port {
+    app: Arc<App>,
+    router: Arc<Router>,
     cap: Arc<ConnectionCap>,
     tls: Option<TlsAcceptor>,
-    graceful: &'a GracefulShutdown,
 }
 
-impl Port<'_> {
-    async fn open(self, listener: TcpListener) -> Infallible {
+impl Port {
+    fn new(app: &Arc<App>, router: Router, connections: usize, tls: Option<TlsAcceptor>) -> Self {
+        let cap = ConnectionCap::new(connections, app.metrics.connections.clone());
+        Self { app: app.clone(), router: Arc::new(router), cap, tls }
+    }
+
+    async fn accept_forever(self, listener: TcpListener, graceful: &GracefulShutdown) -> Infallible {
         loop {
             let (stream, peer) = match listener.accept().await {
                 Ok(accepted) => accepted,
@@ -85,47 +86,57 @@ impl Port<'_> {
                     continue;
                 }
             };
-            let Some((admission, evicted)) = self.cap.admit(peer.ip()).await else { continue };
-            let gate = Gate { app: self.app.clone(), router: self.router.clone(), admission };
-            let talk = greet(gate, stream, self.tls.clone(), self.graceful.watcher());
+            // A connection that finds no place is dropped, which closes it.
+            let Some((place, eviction)) = self.cap.admit(peer.ip()).await else { continue };
+            let gate = Gate { app: self.app.clone(), router: self.router.clone(), place };
+            let serving = serve_connection(gate, stream, self.tls.clone(), graceful.watcher());
             tokio::spawn(async {
                 tokio::select! {
                     biased;
-                    outcome = talk => outcome.unwrap_or_else(|error| tracing::debug!(%error, "connection ended")),
-                    () = evicted => tracing::debug!("connection closed to make room"),
+                    outcome = serving => outcome.unwrap_or_else(|error| tracing::debug!(%error, "connection ended")),
+                    () = eviction.ordered() => tracing::debug!("connection closed to make room"),
                 }
             });
         }
     }
 }
 
-async fn greet(gate: Gate, stream: TcpStream, tls: Option<TlsAcceptor>, watcher: Watcher) -> anyhow::Result<()> {
+/// Bounds the waits on a new connection, does the TLS handshake if there is one, and serves its requests.
+async fn serve_connection(
+    gate: Gate,
+    stream: TcpStream,
+    tls: Option<TlsAcceptor>,
+    watcher: Watcher,
+) -> anyhow::Result<()> {
     stream.set_nodelay(true)?;
     let mut stream = TimeoutWriter::new(stream);
     stream.set_timeout(Some(gate.app.limits.body_timeout));
     let stream = Box::pin(stream);
-    let Some(tls) = tls else { return converse(gate, stream, watcher).await };
+    let Some(tls) = tls else { return serve_requests(gate, stream, watcher).await };
     // Boxed so that plain connections do not carry room for TLS state.
     Box::pin(async move {
         let stream = tokio::time::timeout(gate.app.limits.header_timeout, tls.accept(stream)).await??;
-        converse(gate, stream, watcher).await
+        serve_requests(gate, stream, watcher).await
     })
     .await
 }
 
-async fn converse(
+async fn serve_requests(
     gate: Gate,
     stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static,
     watcher: Watcher,
 ) -> anyhow::Result<()> {
     let mut builder = http1::Builder::new();
-    builder.timer(TokioTimer::new()).header_read_timeout(gate.app.limits.header_timeout).max_buf_size(BUFFER_BYTES);
-    // Otherwise a body may be copied into the connection's own buffer, where it is not counted and never freed.
+    builder.timer(TokioTimer::new());
+    builder.header_read_timeout(gate.app.limits.header_timeout);
+    builder.max_buf_size(BUFFER_BYTES);
+    // Without this, hyper may copy a body into the connection's own buffer, where it is not counted and never freed.
     builder.writev(true);
     let gate = Arc::new(gate);
     let service = hyper::service::service_fn(move |request| {
         let gate = gate.clone();
         async move { Ok::<_, Infallible>(gate.pass(request).await) }
     });
-    Ok(watcher.watch(builder.serve_connection(TokioIo::new(stream), service)).await?)
+    let connection = builder.serve_connection(TokioIo::new(stream), service);
+    Ok(watcher.watch(connection).await?)
 }

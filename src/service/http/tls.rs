@@ -21,26 +21,29 @@ pub(crate) struct Certificate {
 
 impl Certificate {
     pub(crate) fn load(chain_file: &Path, key_file: &Path) -> anyhow::Result<Arc<Self>> {
-        let current = RwLock::new(read(chain_file, key_file)?);
+        let current = RwLock::new(read_pair(chain_file, key_file)?);
         Ok(Arc::new(Self { chain_file: chain_file.into(), key_file: key_file.into(), current }))
     }
 
     /// Reads the files again, for new connections. After an error the old certificate stays in use.
     pub(crate) fn reload(&self) -> anyhow::Result<()> {
-        let renewed = read(&self.chain_file, &self.key_file)?;
+        let renewed = read_pair(&self.chain_file, &self.key_file)?;
         *self.current.write().unwrap_or_else(PoisonError::into_inner) = renewed;
         Ok(())
     }
 
     /// When the leaf expires, in seconds since 1970.
     pub(crate) fn expires_at(&self) -> Option<i64> {
-        let fields = tls::fields(self.current().cert.first()?)?;
-        fields.validity.not_after.to_unix_duration().as_secs().try_into().ok()
+        let leaf = tls::fields(self.current().cert.first()?)?;
+        let since_1970 = leaf.validity.not_after.to_unix_duration();
+        since_1970.as_secs().try_into().ok()
     }
 
     pub(crate) fn acceptor(self: Arc<Self>) -> anyhow::Result<TlsAcceptor> {
-        let config = rustls::ServerConfig::builder_with_provider(tls::provider());
-        let mut config = config.with_safe_default_protocol_versions()?.with_no_client_auth().with_cert_resolver(self);
+        let mut config = rustls::ServerConfig::builder_with_provider(tls::provider())
+            .with_safe_default_protocol_versions()?
+            .with_no_client_auth()
+            .with_cert_resolver(self);
         config.alpn_protocols = vec![b"http/1.1".to_vec()];
         Ok(Arc::new(config).into())
     }
@@ -56,7 +59,7 @@ impl ResolvesServerCert for Certificate {
     }
 }
 
-fn read(chain_file: &Path, key_file: &Path) -> anyhow::Result<Arc<CertifiedKey>> {
+fn read_pair(chain_file: &Path, key_file: &Path) -> anyhow::Result<Arc<CertifiedKey>> {
     let chain = tls::read(chain_file).and_then(|pem| tls::certificates(&pem));
     let chain = chain.with_context(|| format!("cannot read tls_cert {}", chain_file.display()))?;
     let key = private_key(key_file).with_context(|| format!("cannot read tls_key {}", key_file.display()))?;

@@ -10,41 +10,46 @@ use std::task::{Context, Poll, ready};
 use std::time::Instant;
 
 use axum::body::{Body, Bytes, HttpBody};
-use axum::http::{HeaderMap, HeaderValue, Request, header};
+use axum::http::{HeaderMap, HeaderValue, header};
 use http_body_util::{BodyExt, Limited};
 use hyper::body::{Frame, Incoming, SizeHint};
 
 const MAX_DISCARDED_BYTES: usize = 16 << 20;
 
-/// The gate's hold on a body that it has lent to a route.
-pub(super) struct Unread {
-    body: Lent,
+/// The gate's handle on a request's body, by which it finds what the route left unread.
+pub(super) struct BodyWatch {
+    body: SharedBody,
     /// A caller that waits for `100 Continue` may never send the body.
-    is_on_offer: bool,
+    awaits_continue: bool,
 }
 
-/// `None` once it has been read to its end.
+/// A body that both the gate and the route hold. It is `None` once it has been read to its end.
 #[derive(Clone)]
-struct Lent(Arc<Mutex<Option<Incoming>>>);
+struct SharedBody(Arc<Mutex<Option<Incoming>>>);
 
-impl Unread {
-    pub(super) fn lend(request: Request<Incoming>) -> (Request<Body>, Option<Self>) {
-        let (parts, body) = request.into_parts();
+impl BodyWatch {
+    /// Gives the body for the route to read, and a watch on it unless it is empty.
+    pub(super) fn start(headers: &HeaderMap, body: Incoming) -> (Body, Option<Self>) {
         if body.is_end_stream() {
-            return (Request::from_parts(parts, Body::empty()), None);
+            return (Body::empty(), None);
         }
-        let (body, is_on_offer) = (Lent(Arc::new(Mutex::new(Some(body)))), parts.headers.contains_key(header::EXPECT));
-        (Request::from_parts(parts, Body::new(body.clone())), Some(Self { body, is_on_offer }))
+        let body = SharedBody(Arc::new(Mutex::new(Some(body))));
+        let watch = Self { body: body.clone(), awaits_continue: headers.contains_key(header::EXPECT) };
+        (Body::new(body), Some(watch))
     }
 
-    /// The answer does not wait for the rest of the body, which has until `deadline` to arrive.
-    pub(super) fn settle(self, answer: &mut HeaderMap, deadline: Instant) {
-        let Some(rest) = self.body.rest().take().filter(|rest| !rest.is_end_stream()) else { return };
-        let fits = rest.size_hint().upper().is_some_and(|bytes| bytes <= MAX_DISCARDED_BYTES as u64);
-        if !fits || self.is_on_offer || Instant::now() >= deadline {
-            answer.insert(header::CONNECTION, HeaderValue::from_static("close"));
+    /// Throws away the rest of the body in the background, as it arrives until `deadline`. If it may not all arrive,
+    /// the answer's headers say that the connection closes.
+    pub(super) fn discard_unread(self, answer_headers: &mut HeaderMap, deadline: Instant) {
+        let Some(rest) = self.body.rest().take() else { return };
+        if rest.is_end_stream() {
+            return;
         }
-        // Even before a close: hanging up on bytes that are unread resets the connection.
+        let is_bounded = rest.size_hint().upper().is_some_and(|bytes| bytes <= MAX_DISCARDED_BYTES as u64);
+        if !is_bounded || self.awaits_continue || Instant::now() >= deadline {
+            answer_headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
+        }
+        // The rest is read even before a close, because hanging up on unread bytes resets the connection.
         tokio::spawn(tokio::time::timeout_at(deadline.into(), async {
             let mut rest = Limited::new(rest, MAX_DISCARDED_BYTES);
             while let Some(Ok(_)) = rest.frame().await {}
@@ -52,13 +57,13 @@ impl Unread {
     }
 }
 
-impl Lent {
+impl SharedBody {
     fn rest(&self) -> MutexGuard<'_, Option<Incoming>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl HttpBody for Lent {
+impl HttpBody for SharedBody {
     type Data = Bytes;
     type Error = hyper::Error;
 
@@ -73,6 +78,9 @@ impl HttpBody for Lent {
     }
 
     fn size_hint(&self) -> SizeHint {
-        self.rest().as_ref().map_or_else(|| SizeHint::with_exact(0), Incoming::size_hint)
+        match self.rest().as_ref() {
+            Some(body) => body.size_hint(),
+            None => SizeHint::with_exact(0),
+        }
     }
 }

@@ -14,9 +14,13 @@ use super::problem::{Code, Problem};
 /// An answer this small fits a socket's buffer, and is not counted.
 const SMALL_BYTES: usize = 32 << 10;
 
+/// Changes that were admitted together have already been made, so their answers may come to this many times the limit.
+/// Beyond that the caller gets a refusal, and must repeat the change to see its answer.
+const OVERSHOOT_FOR_CHANGES: usize = 4;
+
 /// Marks an answer whose body every connection shares, so that it costs nothing to hold.
 #[derive(Clone, Copy)]
-pub(super) struct Shared;
+pub(super) struct Uncounted;
 
 /// One caller's bytes: a client name's, or those of everyone without a token.
 #[derive(Clone)]
@@ -50,21 +54,25 @@ impl Unsent {
 
     /// A change is refused before it is made, so that its answer need not be thrown away afterwards.
     pub(super) fn admit(&self, method: &Method) -> Result<(), Problem> {
-        if method == Method::POST && self.bytes.load(Relaxed) > self.limit { Err(too_much()) } else { Ok(()) }
+        if method == Method::POST && self.bytes.load(Relaxed) > self.limit {
+            return Err(too_much());
+        }
+        Ok(())
     }
 
-    /// Counts a large answer, or replaces it with a refusal if there is no room.
-    pub(super) async fn hold(&self, method: &Method, response: Response) -> Response {
+    /// Counts a large answer until it has been sent, or replaces it with a refusal if there is no room.
+    pub(super) async fn count_or_refuse(&self, method: &Method, response: Response) -> Response {
         let size = response.body().size_hint().lower() as usize;
-        if size <= SMALL_BYTES || response.extensions().get::<Shared>().is_some() {
+        if size <= SMALL_BYTES || method == Method::HEAD || response.extensions().get::<Uncounted>().is_some() {
             return response;
         }
         let (parts, body) = response.into_parts();
-        let Ok(body) = body.collect().await.map(|whole| whole.to_bytes()) else { return too_much().into_response() };
+        let Ok(collected) = body.collect().await else { return too_much().into_response() };
+        let body = collected.to_bytes();
         let before = self.bytes.fetch_add(body.len(), Relaxed);
         let counted = Counted { body, total: self.bytes.clone() };
-        // Changes that were admitted together can overshoot. Far enough, and they too must be asked for again.
-        if before + size > self.limit * if method == Method::POST { 4 } else { 1 } {
+        let limit = if method == Method::POST { self.limit * OVERSHOOT_FOR_CHANGES } else { self.limit };
+        if before + size > limit {
             return too_much().into_response();
         }
         Response::from_parts(parts, Body::from(Bytes::from_owner(counted)))

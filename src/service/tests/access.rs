@@ -1,8 +1,10 @@
 //! Every route, for every role, on a shoe in every state; and a search of all that came out for what must not have.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
-use super::harness::{Service, TestPlayer, logged, strings};
+use super::harness::{Database, Service, TestPlayer, logged, strings};
 
 const CALLERS: [Option<&str>; 5] = [None, Some("unknown"), Some("a"), Some("b"), Some("auditor")];
 const STATES: [&str; 5] = ["awaiting_seeds", "open", "just expired", "long expired", "closed"];
@@ -33,13 +35,8 @@ fn expected(route: &str, token: Option<&str>, state: &str, reveal: &str) -> u16 
         ("/receipt", _) => 200,
         ("/reveal", _) => match state {
             "closed" if reveal == "public" => 200,
-            "closed" | "long expired" => {
-                if token == Some("auditor") {
-                    200
-                } else {
-                    denied
-                }
-            }
+            "closed" | "long expired" if token == Some("auditor") => 200,
+            "closed" | "long expired" => denied,
             _ => 409,
         },
         (_, None | Some("auditor")) => denied,
@@ -64,13 +61,16 @@ fn seats_draw(reveal: &str) -> Value {
 
 /// Makes a shoe in `state` whose labels appear nowhere else, with one card drawn, one burnt and one for a seat if it is shuffled.
 fn shoe_in(service: &Service, state: &str, reveal: &str) -> String {
-    let (dealer, mark) = (service.dealer(), rand::random::<u32>());
+    let dealer = service.dealer();
+    let mark = rand::random::<u32>();
     let cards: Vec<_> = (10..30).map(|card| format!("card-{mark}-{card}")).collect();
     let awaits = state == "awaiting_seeds";
-    let (player, is_poker) = (TestPlayer::new(1), reveal == "poker");
+    let player = TestPlayer::new(1);
+    let is_poker = reveal == "poker";
     let mut terms =
         if is_poker { player.shoe() } else { json!({"hold": true, "reveal": reveal, "await_client_seeds": awaits}) };
-    (terms["cards"], terms["ttl_seconds"]) = (cards.into(), 60.into());
+    terms["cards"] = cards.into();
+    terms["ttl_seconds"] = 60.into();
     let (path, _) = dealer.deal(terms);
     if is_poker && !awaits {
         dealer.post(&format!("{path}/shuffle"), player.seeds()).ok();
@@ -120,13 +120,8 @@ fn check(service: &Service, state: &str, reveal: &str) {
             let status = match token {
                 Some("unknown") => 401,
                 _ if needs.is_empty() || token.is_some_and(|token| needs.contains(&token)) => 200,
-                _ => {
-                    if token.is_none() {
-                        401
-                    } else {
-                        403
-                    }
-                }
+                None => 401,
+                Some(_) => 403,
             };
             assert_eq!(reply.status, status, "{route} by {token:?}");
             match route {
@@ -142,8 +137,9 @@ fn check(service: &Service, state: &str, reveal: &str) {
             stored = service.database.contents();
         }
         for (token, told) in CALLERS.into_iter().zip(&mut told) {
-            let (caller, target, before) =
-                (service.caller(token), format!("{path}{}", route.trim_end_matches('?')), service.checkpoint());
+            let caller = service.caller(token);
+            let target = format!("{path}{}", route.trim_end_matches('?'));
+            let before = service.checkpoint();
             let reply = match route {
                 "/shuffle" if state == "awaiting_seeds" => caller.post(&target, TestPlayer::new(1).seeds()),
                 "/shuffle" => caller.post(&target, json!({"client_seeds": ["x"]})),
@@ -170,7 +166,8 @@ fn check(service: &Service, state: &str, reveal: &str) {
     }
 
     let truth = service.finish(&path);
-    let (seed, cards) = (truth["seed"].as_str().unwrap(), strings(&truth["cards"]));
+    let seed = truth["seed"].as_str().unwrap();
+    let cards = strings(&truth["cards"]);
     let mut dealt = match state {
         "awaiting_seeds" => vec![],
         "open" => vec![0, 2, 3, 5],
@@ -208,4 +205,46 @@ on_both_engines! {
         }
         service.audit();
     }
+}
+
+/// A route that is added for anyone fails this test until it is named here too.
+const PUBLIC_OPERATIONS: [&str; 9] = [
+    "get_reveal",
+    "list_reveals",
+    "get_receipt",
+    "get_checkpoint",
+    "get_log_key",
+    "list_retired_logs",
+    "get_tile",
+    "get_health",
+    "get_readiness",
+];
+
+#[test]
+fn the_schema_the_check_of_the_caller_and_cross_origin_reads_agree_on_every_route() {
+    let service = Service::start(&Database::sqlite());
+    let (shoe, _) = service.dealer().deal("");
+    service.dealer().post(&format!("{shoe}/close"), "").ok();
+    let schema = service.anyone().get("/openapi.json").json();
+    let mut public = Vec::new();
+    for (template, operations) in schema["paths"].as_object().unwrap() {
+        let path = template.replace("/decks/{id}", &shoe).replace("{level}/{index}", "entries/000.p/1");
+        for (method, operation) in operations.as_object().unwrap() {
+            let method = method.to_uppercase();
+            let stranger = service.anyone().send(&method, &path, b"");
+            if operation["security"].as_array().unwrap().contains(&json!({})) {
+                assert_eq!(stranger.status, 200, "{method} {path}");
+                assert_eq!(stranger.header("access-control-allow-origin"), "*", "{method} {path}");
+                public.push(operation["operationId"].as_str().unwrap());
+                continue;
+            }
+            stranger.refused(401, "unauthorized");
+            let replies = [service.dealer(), service.auditor()].map(|caller| caller.send(&method, &path, b""));
+            assert_eq!(replies.iter().filter(|reply| reply.status == 403).count(), 1, "{method} {path}");
+            for reply in replies.iter().chain([&stranger]) {
+                assert_eq!(reply.header("access-control-allow-origin"), "", "{method} {path}");
+            }
+        }
+    }
+    assert_eq!(BTreeSet::from_iter(public), BTreeSet::from(PUBLIC_OPERATIONS));
 }

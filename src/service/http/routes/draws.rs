@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use axum::body::Body;
 use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
@@ -10,10 +11,11 @@ use crate::input::ReadError;
 use crate::protocol::v2::PlayerKey;
 use crate::protocol::{Hash, MAX_CARDS};
 use crate::service::dealer::Answer;
-use crate::service::http::call::{Post, REFERENCE};
-use crate::service::http::declare::{Flag, List, Request, Text, Whole, named};
+use crate::service::http::call::{Call, REFERENCE};
 use crate::service::http::problem::{Problem, Reply, invalid};
-use crate::service::http::reply::answer;
+use crate::service::http::reply::changed;
+use crate::service::http::request::Request;
+use crate::service::http::rules::{Flag, List, Text, Whole, named};
 use crate::service::http::shapes::{IdempotencyKey, ShoeId};
 use crate::service::read::DrawView;
 use crate::service::write::DrawOrder;
@@ -48,7 +50,7 @@ request! {
     /// Draws that happen together, or not at all.
     NewDraws {
         /// Either each has a `reference` of its own, or none has one.
-        required draws: Vec<DrawOrder> = List(1..=64, named::<NewDraw, _>(NewDraw::order)),
+        required draws: Vec<DrawOrder> = List(1..=64, named::<NewDraw, _>(NewDraw::read_order)),
     }
 }
 
@@ -59,25 +61,29 @@ struct Draws {
 }
 
 fn usable_key(value: &Value) -> Result<PlayerKey, ReadError> {
-    let unusable =
-        || ReadError::bad("cannot be encrypted to: it is a low-order point, and not any secret's public key");
-    Some(PlayerKey::read(value)?).filter(PlayerKey::is_usable).ok_or_else(unusable)
+    let key = PlayerKey::read(value)?;
+    if !key.is_usable() {
+        return Err(ReadError::bad("cannot be encrypted to: it is a low-order point, and not any secret's public key"));
+    }
+    Ok(key)
 }
 
 impl NewDraw {
-    fn order(body: &Value) -> Result<DrawOrder, ReadError> {
+    fn read_order(body: &Value) -> Result<DrawOrder, ReadError> {
         let Self { count, to, burn, reference, proof, encrypt_to, play, position } = Self::read(body)?;
-        let (count, burn, proof) = (count.unwrap_or(1), burn.unwrap_or(false), proof.unwrap_or(false));
+        let count = count.unwrap_or(1);
+        let burn = burn.unwrap_or(false);
+        let proof = proof.unwrap_or(false);
         if burn && (proof || encrypt_to.is_some()) {
-            return Err(ReadError::bad("goes with neither `proof` nor `encrypt_to`, as nobody sees a burnt card")
-                .within("burn"));
+            let error = ReadError::bad("goes with neither `proof` nor `encrypt_to`, as nobody sees a burnt card");
+            return Err(error.within("burn"));
         }
         Ok(DrawOrder { count, burn, to, reference, encrypt_to, play, position, proof })
     }
 }
 
 impl NewDraws {
-    /// Otherwise a retry could repeat some of the draws and deal the others again.
+    /// If only some had references, a retry would repeat those and deal the others again.
     fn require_all_named_or_none(&self) -> Result<(), Problem> {
         let references: HashSet<_> = self.draws.iter().filter_map(|draw| draw.reference.as_deref()).collect();
         if references.is_empty() || references.len() == self.draws.len() {
@@ -98,12 +104,12 @@ impl NewDraws {
     )),
     responses((status = 200, description = "The draw", body = DrawView)),
 )]
-pub(in crate::service::http) async fn one(Post(call, body): Post) -> Reply {
-    let (owner, id) = (call.dealer()?, call.shoe_id()?);
-    let mut order = NewDraw::order(&call.json(body).await?)?;
+pub(in crate::service::http) async fn one(call: Call, body: Body) -> Reply {
+    let id = call.shoe_id()?;
+    let mut order = NewDraw::read_order(&call.json(body).await?)?;
     order.reference = call.reference(order.reference)?;
-    let Answer { view: draws, repeat } = call.app.dealer.draw(owner, id, vec![order]).await?;
-    Ok(answer(&Answer { view: draws.first(), repeat }))
+    let Answer { view: draws, repeat } = call.app.dealer.draw(call.owner()?, id, vec![order]).await?;
+    Ok(changed(&Answer { view: draws.first(), repeat }))
 }
 
 /// Make several draws
@@ -116,13 +122,13 @@ pub(in crate::service::http) async fn one(Post(call, body): Post) -> Reply {
     ]})),
     responses((status = 200, description = "The draws", body = Draws)),
 )]
-pub(in crate::service::http) async fn several(Post(call, body): Post) -> Reply {
-    let (owner, id) = (call.dealer()?, call.shoe_id()?);
+pub(in crate::service::http) async fn several(call: Call, body: Body) -> Reply {
+    let id = call.shoe_id()?;
     let asked = NewDraws::read(&call.json(body).await?)?;
     if call.reference(None)?.is_some() {
         return Err(invalid("`Idempotency-Key` cannot name several draws; give each a `reference`"));
     }
     asked.require_all_named_or_none()?;
-    let Answer { view: draws, repeat } = call.app.dealer.draw(owner, id, asked.draws).await?;
-    Ok(answer(&Answer { view: Draws { draws }, repeat }))
+    let Answer { view: draws, repeat } = call.app.dealer.draw(call.owner()?, id, asked.draws).await?;
+    Ok(changed(&Answer { view: Draws { draws }, repeat }))
 }

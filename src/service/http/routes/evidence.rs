@@ -1,9 +1,9 @@
 //! Reveals and receipts.
 
 use crate::service::http::call::Call;
-use crate::service::http::declare::Digits;
 use crate::service::http::problem::Reply;
 use crate::service::http::reply::ok;
+use crate::service::http::rules::Digits;
 use crate::service::http::shapes::{self, ShoeId};
 
 request! {
@@ -25,9 +25,10 @@ request! {
     responses((status = 200, description = "The reveal, with its receipt", body = shapes::Reveal)),
 )]
 pub(in crate::service::http) async fn reveal(call: Call) -> Reply {
-    let (id, viewer) = (call.shoe_id()?, call.caller.viewer());
-    call.no_query()?;
-    call.read_public(move |reader| reader.reveal(id, viewer).map(ok)).await
+    let id = call.shoe_id()?;
+    let viewer = call.caller.viewer();
+    call.require_no_query()?;
+    call.read_at_low_priority(move |reader| reader.reveal(id, viewer).map(ok)).await
 }
 
 /// Get a receipt
@@ -39,8 +40,8 @@ pub(in crate::service::http) async fn reveal(call: Call) -> Reply {
 )]
 pub(in crate::service::http) async fn receipt(call: Call) -> Reply {
     let id = call.shoe_id()?;
-    call.no_query()?;
-    call.read_public(move |reader| reader.receipt(id).map(ok)).await
+    call.require_no_query()?;
+    call.read_at_low_priority(move |reader| reader.receipt(id).map(ok)).await
 }
 
 /// Read reveals in bulk
@@ -53,8 +54,10 @@ pub(in crate::service::http) async fn receipt(call: Call) -> Reply {
     responses((status = 200, description = "A page of reveals", body = shapes::RevealPage)),
 )]
 pub(in crate::service::http) async fn reveals(call: Call) -> Reply {
-    let (query, viewer) = (call.query::<RevealQuery>()?, call.caller.viewer());
-    let (from, to, limit) =
-        (query.from.unwrap_or(0), query.to.unwrap_or(u64::MAX), query.limit.unwrap_or(256) as usize);
-    call.read_public(move |reader| reader.reveals(from, to, limit, viewer).map(ok)).await
+    let query: RevealQuery = call.query()?;
+    let from = query.from.unwrap_or(0);
+    let to = query.to.unwrap_or(u64::MAX);
+    let limit = query.limit.unwrap_or(256) as usize;
+    let viewer = call.caller.viewer();
+    call.read_at_low_priority(move |reader| reader.reveals(from, to, limit, viewer).map(ok)).await
 }

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use axum::http::{HeaderMap, HeaderValue, header};
+use axum::response::Response;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use serde::Serialize;
@@ -21,8 +22,8 @@ use crate::service::read::{RetiredLog, ServedTile};
     responses((status = 200, description = "A signed note", body = String, content_type = "text/plain")),
 )]
 pub(in crate::service::http) async fn checkpoint(call: Call) -> Reply {
-    call.no_query()?;
-    call.read_public(|reader| reader.checkpoint().map(plain_text)).await
+    call.require_no_query()?;
+    call.read_at_low_priority(|reader| reader.checkpoint().map(plain_text)).await
 }
 
 /// Get the log's verifier key
@@ -33,7 +34,7 @@ pub(in crate::service::http) async fn checkpoint(call: Call) -> Reply {
     responses((status = 200, description = "name+id+key", body = String, content_type = "text/plain")),
 )]
 pub(in crate::service::http) async fn key(call: Call) -> Reply {
-    call.no_query()?;
+    call.require_no_query()?;
     Ok(plain_text(format!("{}\n", call.app.dealer.log_key())))
 }
 
@@ -50,8 +51,8 @@ struct RetiredLogs {
     responses((status = 200, description = "Oldest first", body = RetiredLogs)),
 )]
 pub(in crate::service::http) async fn retired(call: Call) -> Reply {
-    call.no_query()?;
-    call.read_public(|reader| Ok(ok(RetiredLogs { retired: reader.retired_logs()? }))).await
+    call.require_no_query()?;
+    call.read_at_low_priority(|reader| Ok(ok(RetiredLogs { retired: reader.retired_logs()? }))).await
 }
 
 /// Get a tile or an entry bundle
@@ -64,36 +65,43 @@ pub(in crate::service::http) async fn retired(call: Call) -> Reply {
     responses((status = 200, description = "Never changes", body = inline(Binary), content_type = "application/octet-stream")),
 )]
 pub(in crate::service::http) async fn tile(call: Call) -> Reply {
-    call.no_query()?;
+    call.require_no_query()?;
     // Generated clients escape the slashes in a path parameter.
     let path = call.parts.uri.path().replace("%2F", "/");
-    let tile = path.strip_prefix("/log/tile/").and_then(Tile::parse);
-    let tile =
-        tile.ok_or_else(|| Code::NotFound.because("a tile's path is like 0/000, 1/x001/234.p/7 or entries/000"))?;
+    let Some(tile) = path.strip_prefix("/log/tile/").and_then(Tile::parse) else {
+        return Err(Code::NotFound.because("a tile's path is like 0/000, 1/x001/234.p/7 or entries/000"));
+    };
+    // Hashes do not compress.
     let compress = tile.kind == TileKind::Entries && accepts_gzip(&call.parts.headers);
-    call.read_public(move |reader| {
-        let ServedTile { bytes: body, is_as_signed } = reader.tile(tile)?;
-        let compressed = compress.then(|| gzip(&body).ok()).flatten();
-        let encoding = compressed.as_ref().map(|_| (header::CONTENT_ENCODING, HeaderValue::from_static("gzip")));
-        let mut response = bytes("application/octet-stream", compressed.unwrap_or(body));
-        let headers = response.headers_mut();
-        headers.extend(encoding);
-        if is_as_signed {
-            headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("public, max-age=31536000, immutable"));
-        }
-        headers.insert(header::VARY, HeaderValue::from_static("accept-encoding"));
-        Ok(response)
-    })
-    .await
+    call.read_at_low_priority(move |reader| Ok(tile_response(reader.tile(tile)?, compress))).await
+}
+
+fn tile_response(tile: ServedTile, compress: bool) -> Response {
+    let compressed = if compress { gzip(&tile.bytes).ok() } else { None };
+    let is_compressed = compressed.is_some();
+    let mut response = bytes("application/octet-stream", compressed.unwrap_or(tile.bytes));
+    let headers = response.headers_mut();
+    if is_compressed {
+        headers.insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
+    }
+    // A damaged tile may yet be repaired, so no cache may keep it.
+    if tile.is_as_signed {
+        headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("public, max-age=31536000, immutable"));
+    }
+    headers.insert(header::VARY, HeaderValue::from_static("accept-encoding"));
+    response
 }
 
 fn accepts_gzip(headers: &HeaderMap) -> bool {
-    let codings =
-        headers.get_all(header::ACCEPT_ENCODING).iter().flat_map(|value| value.to_str()).flat_map(|v| v.split(','));
-    codings.map(|coding| coding.split_once(';').unwrap_or((coding, ""))).any(|(name, weight)| {
-        name.trim().eq_ignore_ascii_case("gzip")
-            && weight.trim().strip_prefix("q=").is_none_or(|q| q.parse() != Ok(0.0))
-    })
+    let lists = headers.get_all(header::ACCEPT_ENCODING).iter().filter_map(|value| value.to_str().ok());
+    for coding in lists.flat_map(|list| list.split(',')) {
+        let (name, weight) = coding.split_once(';').unwrap_or((coding, ""));
+        let is_refused = weight.trim().strip_prefix("q=").is_some_and(|number| number.parse() == Ok(0.0));
+        if name.trim().eq_ignore_ascii_case("gzip") && !is_refused {
+            return true;
+        }
+    }
+    false
 }
 
 fn gzip(body: &[u8]) -> std::io::Result<Vec<u8>> {

@@ -1,12 +1,13 @@
 //! For auditors: finding shoes, the significant events, and a self-check on demand.
 
+use axum::body::Body;
+
 use crate::input::member::Members;
 use crate::log::Timestamp;
-use crate::service::http::auth::Role;
-use crate::service::http::call::{Call, Post, REFERENCE};
-use crate::service::http::declare::{Digits, Text, named};
+use crate::service::http::call::{Call, REFERENCE};
 use crate::service::http::problem::Reply;
 use crate::service::http::reply::ok;
+use crate::service::http::rules::{Digits, Text, named};
 use crate::service::read::{EventPage, FoundShoes, ShoeSearch};
 use crate::service::records::{Occasion, SelfCheck};
 
@@ -44,10 +45,10 @@ request! {
     responses((status = 200, description = "A page of shoes", body = FoundShoes)),
 )]
 pub(in crate::service::http) async fn shoes(call: Call) -> Reply {
-    call.caller.require(Role::Auditor)?;
     let SearchQuery { client, reference, since, until, from, limit } = call.query()?;
-    let search = ShoeSearch { client, reference, since, until, from, limit: limit.unwrap_or(100) as usize };
-    call.read_public(move |reader| reader.find_shoes(&search).map(ok)).await
+    let limit = limit.unwrap_or(100) as usize;
+    let search = ShoeSearch { client, reference, since, until, from, limit };
+    call.read_at_low_priority(move |reader| reader.find_shoes(&search).map(ok)).await
 }
 
 /// Read the significant events
@@ -58,9 +59,10 @@ pub(in crate::service::http) async fn shoes(call: Call) -> Reply {
     responses((status = 200, description = "A page of events", body = EventPage)),
 )]
 pub(in crate::service::http) async fn events(call: Call) -> Reply {
-    call.caller.require(Role::Auditor)?;
-    let EventQuery { from, limit } = call.query()?;
-    call.read_public(move |reader| reader.events(from.unwrap_or(0), limit.unwrap_or(100)).map(ok)).await
+    let query: EventQuery = call.query()?;
+    let from = query.from.unwrap_or(0);
+    let limit = query.limit.unwrap_or(100);
+    call.read_at_low_priority(move |reader| reader.events(from, limit).map(ok)).await
 }
 
 /// Run a self-check
@@ -70,8 +72,10 @@ pub(in crate::service::http) async fn events(call: Call) -> Reply {
     post, path = "/self-check", operation_id = "run_self_check", tag = "oversight",
     responses((status = 200, description = "What it found", body = SelfCheck)),
 )]
-pub(in crate::service::http) async fn self_check(Post(call, body): Post) -> Reply {
-    call.caller.require(Role::Auditor)?;
-    Members::of(&call.json(body).await?)?.only(&[])?;
-    Ok(ok(call.app.dealer.self_check(Occasion::Demand).await?))
+pub(in crate::service::http) async fn self_check(call: Call, body: Body) -> Reply {
+    let body = call.json(body).await?;
+    // The route takes no members.
+    Members::of(&body)?.only(&[])?;
+    let result = call.app.dealer.self_check(Occasion::Demand).await?;
+    Ok(ok(result))
 }

@@ -2,18 +2,20 @@
 
 use std::collections::HashSet;
 
+use axum::body::Body;
 use serde_json::{Value, json};
 
 use super::draws::SEAT;
 use crate::input::ReadError;
 use crate::input::member::any_text;
 use crate::protocol::{Hash, MAX_CARDS};
-use crate::service::http::call::{Call, Post};
-use crate::service::http::declare::{List, Request, Rule, Whole, named};
+use crate::service::http::call::Call;
 use crate::service::http::problem::{Problem, Reply, invalid};
-use crate::service::http::reply::{answer, ok};
+use crate::service::http::reply::{changed, ok};
+use crate::service::http::request::Request;
+use crate::service::http::rules::{List, Rule, Whole, named};
 use crate::service::http::shapes::{AnyCardProof, ShoeId};
-use crate::service::read::{Lane, Selection};
+use crate::service::read::Selection;
 
 request! {
     ProofQuery {
@@ -50,7 +52,7 @@ impl Rule<Vec<u16>> for JoinedPositions {
     }
 }
 
-/// Positions stay in the order asked for, each once.
+/// The cards that a request names by `positions` or by `to`. Positions stay in the order asked for, each once.
 fn selection(positions: Option<Vec<u16>>, to: Option<String>, examples: &str) -> Result<Selection, Problem> {
     match (positions, to) {
         (Some(mut positions), None) => {
@@ -70,14 +72,11 @@ fn selection(positions: Option<Vec<u16>>, to: Option<String>, examples: &str) ->
     get, path = "/decks/{id}/proof", operation_id = "get_card_proof", tag = "dealing", params(ShoeId, ProofQuery),
     responses((status = 200, description = "The card proof", body = AnyCardProof)),
 )]
-pub(in crate::service::http) async fn proof(call: Call) -> Reply {
-    let (owner, id, ProofQuery { positions, to }) = (call.dealer()?.to_owned(), call.shoe_id()?, call.query()?);
+pub(in crate::service::http) async fn prove(call: Call) -> Reply {
+    let id = call.shoe_id()?;
+    let ProofQuery { positions, to } = call.query()?;
     let selection = selection(positions, to, "?positions=0,1 or ?to=seat-1")?;
-    Ok(call
-        .app
-        .dealer
-        .read(Lane::Owners, Some(id), move |reader| reader.card_proof(&owner, id, &selection).map(ok))
-        .await?)
+    call.read_as_owner(move |reader, owner| reader.card_proof(owner, id, &selection).map(ok)).await
 }
 
 /// Show encrypted cards
@@ -88,9 +87,10 @@ pub(in crate::service::http) async fn proof(call: Call) -> Reply {
     request_body(content = CardsToShow, example = json!({"to": "seat-1"})),
     responses((status = 200, description = "The card proof", body = AnyCardProof)),
 )]
-pub(in crate::service::http) async fn show(Post(call, body): Post) -> Reply {
-    let (owner, id) = (call.dealer()?, call.shoe_id()?);
+pub(in crate::service::http) async fn show(call: Call, body: Body) -> Reply {
+    let id = call.shoe_id()?;
     let CardsToShow { positions, to, play } = CardsToShow::read(&call.json(body).await?)?;
     let selection = selection(positions, to, r#"{"positions": [0, 1]} or {"to": "seat-1"}"#)?;
-    Ok(answer(&call.app.dealer.show(owner, id, selection, play).await?))
+    let proof = call.app.dealer.show(call.owner()?, id, selection, play).await?;
+    Ok(changed(&proof))
 }

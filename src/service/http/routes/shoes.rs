@@ -1,17 +1,20 @@
 //! Making shoes and finding them again.
 
+use axum::body::Body;
 use axum::http::{HeaderValue, StatusCode, header};
 use serde_json::Value;
 
+use crate::input::ReadError;
 use crate::input::member::{Members, any_text, word};
 use crate::log::RevealTo;
 use crate::protocol::{Deck, Hash, MAX_CARDS, Pack, PackName, Protocol};
-use crate::service::http::call::{Call, Post, REFERENCE};
-use crate::service::http::declare::{Digits, Flag, List, Request, Whole, named};
+use crate::service::http::call::{Call, REFERENCE};
 use crate::service::http::problem::{Problem, Reply, invalid};
-use crate::service::http::reply::{answer, ok};
+use crate::service::http::reply::{changed, ok};
+use crate::service::http::request::Request;
+use crate::service::http::rules::{Digits, Flag, List, Whole, named};
 use crate::service::http::shapes::{IdempotencyKey, Label, ShoeId};
-use crate::service::read::{Lane, ShoeFilter, ShoePage, ShoeView};
+use crate::service::read::{ShoeFilter, ShoePage, ShoeView};
 use crate::service::records::Options;
 use crate::shoe::{MAX_TTL_SECONDS, State};
 
@@ -24,7 +27,7 @@ request! {
         /// Defaults to `standard`, or to `custom` when `cards` is given.
         optional deck: Deck = named::<Deck, _>(word(Deck::ALL, Deck::name)),
         /// The labels of a custom deck, each 1 to 32 bytes with no control character.
-        optional cards: Vec<String> = List(0..=MAX_CARDS, named::<Label, _>(|v: &Value| any_text(v).map(String::from))),
+        optional cards: Vec<String> = List(0..=MAX_CARDS, named::<Label, _>(read_label)),
         /// How many decks; 1 if absent. The pack must come to 2 to 1,024 cards.
         optional decks: u16 = Whole(1..=MAX_CARDS as u16),
         /// Jokers in each deck; 0 if absent.
@@ -61,6 +64,11 @@ request! {
     }
 }
 
+/// The pack checks its labels, so that the error can say which one is wrong and why.
+fn read_label(value: &Value) -> Result<String, ReadError> {
+    any_text(value).map(String::from)
+}
+
 impl NewShoe {
     /// Explains the one unknown member that people send on purpose.
     fn from_body(body: &Value) -> Result<Self, Problem> {
@@ -72,16 +80,25 @@ impl NewShoe {
         Ok(Self::read(body)?)
     }
 
-    fn with_defaults(self, call: &Call) -> Result<(Pack, Options), Problem> {
-        let deck = self.deck.unwrap_or(if self.cards.is_some() { Deck::Custom } else { Deck::Standard });
-        let name = PackName { deck, decks: self.decks.unwrap_or(1), jokers: self.jokers.unwrap_or(0) };
-        let pack = Pack::new(name, self.cards).map_err(|error| invalid(error.to_string()))?;
+    /// The pack that the request names, which takes the labels out of it.
+    fn take_pack(&mut self) -> Result<Pack, Problem> {
+        let implied_deck = if self.cards.is_some() { Deck::Custom } else { Deck::Standard };
+        let name = PackName {
+            deck: self.deck.unwrap_or(implied_deck),
+            decks: self.decks.unwrap_or(1),
+            jokers: self.jokers.unwrap_or(0),
+        };
+        Pack::new(name, self.cards.take()).map_err(|error| invalid(error.to_string()))
+    }
+
+    /// Fills in the defaults, and checks the rules that span several members.
+    fn into_options(self, pack_size: usize) -> Result<Options, Problem> {
         let options = Options {
             protocol: self.protocol.and_then(|number| Protocol::from_number(number.into())).unwrap_or_default(),
             hold: self.hold.unwrap_or(false),
             await_client_seeds: self.await_client_seeds.unwrap_or(self.client_seed_hashes.is_some()),
             client_seed_hashes: self.client_seed_hashes.unwrap_or_default(),
-            reference: call.reference(self.reference)?,
+            reference: self.reference,
             reveal: self.reveal.unwrap_or(RevealTo::Public),
             cut_card: self.cut_card,
             ttl_seconds: self.ttl_seconds.unwrap_or(DAY_SECONDS),
@@ -92,10 +109,10 @@ impl NewShoe {
         if options.protocol == Protocol::V2 && options.client_seed_hashes.is_empty() {
             return Err(invalid("`protocol`: 2 needs `client_seed_hashes`, as the players' seeds are fixed first"));
         }
-        if options.cut_card.is_some_and(|cut| !options.hold || usize::from(cut) >= pack.size()) {
-            return Err(invalid(format!("`cut_card` needs `hold`: true, and must be from 1 to {}", pack.size() - 1)));
+        if options.cut_card.is_some_and(|cut| !options.hold || usize::from(cut) >= pack_size) {
+            return Err(invalid(format!("`cut_card` needs `hold`: true, and must be from 1 to {}", pack_size - 1)));
         }
-        Ok((pack, options))
+        Ok(options)
     }
 }
 
@@ -119,16 +136,20 @@ impl NewShoe {
             headers(("Location" = String, description = "The shoe's path"))),
     ),
 )]
-pub(in crate::service::http) async fn create(Post(call, body): Post) -> Reply {
-    let owner = call.dealer()?;
-    let (pack, options) = NewShoe::from_body(&call.json(body).await?)?.with_defaults(&call)?;
-    let shoe = call.app.dealer.create(owner, pack, options).await?;
-    let mut response = answer(&shoe);
+pub(in crate::service::http) async fn create(call: Call, body: Body) -> Reply {
+    let mut request = NewShoe::from_body(&call.json(body).await?)?;
+    let pack = request.take_pack()?;
+    request.reference = call.reference(request.reference)?;
+    let options = request.into_options(pack.size())?;
+    let shoe = call.app.dealer.create(call.owner()?, pack, options).await?;
+
+    let mut response = changed(&shoe);
     if !shoe.repeat {
         *response.status_mut() = StatusCode::CREATED;
     }
-    let location = HeaderValue::try_from(["/decks/", &shoe.view.id].concat());
-    response.headers_mut().extend(location.map(|location| (header::LOCATION, location)));
+    if let Ok(location) = HeaderValue::try_from(["/decks/", &shoe.view.id].concat()) {
+        response.headers_mut().insert(header::LOCATION, location);
+    }
     Ok(response)
 }
 
@@ -137,10 +158,10 @@ pub(in crate::service::http) async fn create(Post(call, body): Post) -> Reply {
     get, path = "/decks/{id}", operation_id = "get_shoe", tag = "dealing", params(ShoeId),
     responses((status = 200, description = "The shoe, with its cards or its draws", body = ShoeView)),
 )]
-pub(in crate::service::http) async fn show(call: Call) -> Reply {
-    let (owner, id) = (call.dealer()?.to_owned(), call.shoe_id()?);
-    call.no_query()?;
-    Ok(call.app.dealer.read(Lane::Owners, Some(id), move |reader| reader.shoe(&owner, id).map(ok)).await?)
+pub(in crate::service::http) async fn get(call: Call) -> Reply {
+    let id = call.shoe_id()?;
+    call.require_no_query()?;
+    call.read_as_owner(move |reader, owner| reader.shoe(owner, id).map(ok)).await
 }
 
 /// List your shoes
@@ -152,7 +173,7 @@ pub(in crate::service::http) async fn show(call: Call) -> Reply {
     responses((status = 200, description = "A page of shoes", body = ShoePage)),
 )]
 pub(in crate::service::http) async fn list(call: Call) -> Reply {
-    let (owner, ShoeQuery { state, reference, from, limit }) = (call.dealer()?.to_owned(), call.query()?);
+    let ShoeQuery { state, reference, from, limit } = call.query()?;
     let filter = ShoeFilter { state, reference, from: from.unwrap_or(0), limit: limit.unwrap_or(100) };
-    Ok(call.app.dealer.read(Lane::Owners, None, move |reader| reader.shoes(&owner, &filter).map(ok)).await?)
+    call.read_as_owner(move |reader, owner| reader.shoes(owner, &filter).map(ok)).await
 }

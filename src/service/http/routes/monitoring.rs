@@ -2,7 +2,6 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::service::http::auth::Role;
 use crate::service::http::call::Call;
 use crate::service::http::problem::{Code, Reply};
 use crate::service::http::reply::{bytes, plain_text};
@@ -13,7 +12,7 @@ use crate::service::http::reply::{bytes, plain_text};
     responses((status = 200, description = "The process answers", body = String, content_type = "text/plain")),
 )]
 pub(in crate::service::http) async fn health(call: Call) -> Reply {
-    call.no_query()?;
+    call.require_no_query()?;
     Ok(plain_text("ok\n"))
 }
 
@@ -25,7 +24,7 @@ pub(in crate::service::http) async fn health(call: Call) -> Reply {
     responses((status = 200, description = "The process can deal", body = String, content_type = "text/plain")),
 )]
 pub(in crate::service::http) async fn readiness(call: Call) -> Reply {
-    call.no_query()?;
+    call.require_no_query()?;
     if call.app.draining.load(Relaxed) {
         return Err(Code::ShuttingDown.because("this process is stopping"));
     }
@@ -41,14 +40,7 @@ pub(in crate::service::http) async fn readiness(call: Call) -> Reply {
     responses((status = 200, description = "OpenMetrics text", body = String, content_type = "application/openmetrics-text")),
 )]
 pub(in crate::service::http) async fn metrics(call: Call) -> Reply {
-    call.caller.require(Role::Auditor)?;
-    open_metrics(call).await
-}
-
-pub(in crate::service::http) async fn open_metrics(call: Call) -> Reply {
-    call.no_query()?;
-    Ok(bytes(
-        "application/openmetrics-text; version=1.0.0; charset=utf-8",
-        call.app.metrics.render(&call.app.dealer).await,
-    ))
+    call.require_no_query()?;
+    let text = call.app.metrics.render(&call.app.dealer).await;
+    Ok(bytes("application/openmetrics-text; version=1.0.0; charset=utf-8", text))
 }

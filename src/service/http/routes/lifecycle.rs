@@ -1,12 +1,15 @@
-//! Starting and ending play: shuffle and close.
+//! Moving a shoe from one state to the next: shuffle and close.
+
+use axum::body::Body;
 
 use super::shoes::MAX_CLIENT_SEEDS;
 use crate::input::member::text;
 use crate::protocol::Hash;
-use crate::service::http::call::Post;
-use crate::service::http::declare::{List, Request, named};
+use crate::service::http::call::Call;
 use crate::service::http::problem::Reply;
-use crate::service::http::reply::answer;
+use crate::service::http::reply::changed;
+use crate::service::http::request::Request;
+use crate::service::http::rules::{List, named};
 use crate::service::http::shapes::{ClientSeed, ShoeId};
 use crate::service::read::ShoeView;
 
@@ -34,10 +37,11 @@ request! {
     request_body(content = ClientSeeds, example = json!({"client_seeds": ["9f2c41d07be3a655"]})),
     responses((status = 200, description = "The shoe", body = ShoeView)),
 )]
-pub(in crate::service::http) async fn shuffle(Post(call, body): Post) -> Reply {
-    let (owner, id, body) = (call.dealer()?, call.shoe_id()?, call.json(body).await?);
-    let seeds = ClientSeeds::read(&body)?;
-    Ok(answer(&call.app.dealer.shuffle(owner, id, seeds.client_seeds).await?))
+pub(in crate::service::http) async fn shuffle(call: Call, body: Body) -> Reply {
+    let id = call.shoe_id()?;
+    let ClientSeeds { client_seeds } = ClientSeeds::read(&call.json(body).await?)?;
+    let shoe = call.app.dealer.shuffle(call.owner()?, id, client_seeds).await?;
+    Ok(changed(&shoe))
 }
 
 /// Close a shoe
@@ -48,8 +52,9 @@ pub(in crate::service::http) async fn shuffle(Post(call, body): Post) -> Reply {
     request_body(content = Closing, example = json!({})),
     responses((status = 200, description = "The shoe", body = ShoeView)),
 )]
-pub(in crate::service::http) async fn close(Post(call, body): Post) -> Reply {
-    let (owner, id) = (call.dealer()?, call.shoe_id()?);
+pub(in crate::service::http) async fn close(call: Call, body: Body) -> Reply {
+    let id = call.shoe_id()?;
     let Closing { play } = Closing::read(&call.json(body).await?)?;
-    Ok(answer(&call.app.dealer.close(owner, id, play).await?))
+    let shoe = call.app.dealer.close(call.owner()?, id, play).await?;
+    Ok(changed(&shoe))
 }
