@@ -10,7 +10,7 @@ use super::rate::OncePerSecond;
 use super::request_id::RequestIds;
 use super::roster::Roster;
 use crate::service::dealer::{Dealer, Setup};
-use crate::service::records::{Occasion, Significant};
+use crate::service::records::Occasion;
 
 pub(crate) struct App {
     pub(crate) dealer: Dealer,
@@ -62,7 +62,7 @@ impl App {
     pub(crate) fn reload_failed(&self, failed: bool) {
         self.metrics.reload_failed.set(failed.into());
         if failed {
-            self.dealer.record(Significant::ReloadFailed);
+            self.dealer.record_failed_reload();
         }
     }
 

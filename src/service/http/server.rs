@@ -54,7 +54,7 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
         () = drained => {}
         never = service_port.accept_forever(listeners.service, &graceful) => match never {},
         never = serve_metrics => match never {},
-        never = app.dealer.keep_house() => match never {},
+        never = app.dealer.run_upkeep() => match never {},
     }
     if tokio::time::timeout(FINISH_WITHIN, graceful.shutdown()).await.is_err() {
         tracing::warn!("some connections did not finish in time");
