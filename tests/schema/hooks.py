@@ -42,6 +42,12 @@ PLAYABLE: dict[str, dict[str, object]] = {
 
 
 @schemathesis.hook
+def filter_case(ctx: schemathesis.HookContext, case: schemathesis.Case[Any]) -> bool:
+    """Leaves out a body of `null`. The schema forbids it, but generated clients send it, so it counts as no body."""
+    return case.body is not None
+
+
+@schemathesis.hook
 def before_call(ctx: schemathesis.HookContext, case: schemathesis.Case[Any], kwargs: dict[str, Any]) -> None:
     """Gives draws and shuffles a fresh shoe, or few would get past 404 and 409. Stateful runs keep their own."""
     shoe = PLAYABLE.get(case.path)

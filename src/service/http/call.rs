@@ -74,7 +74,8 @@ impl Call {
         Ok(parameters)
     }
 
-    /// The body of a route that takes no query, as JSON whatever its `Content-Type`. An empty body is `{}`.
+    /// The body of a route that takes no query, as JSON whatever its `Content-Type`. An empty body is `{}`, and
+    /// so is `null`.
     pub(super) async fn json(&self, body: Body) -> Result<Value, Problem> {
         self.require_no_query()?;
         let bytes = self.receive(body).await?;
@@ -82,7 +83,11 @@ impl Call {
         if text.trim_ascii().is_empty() {
             return Ok(Value::Object(Map::new()));
         }
-        Ok(json::parse(&text)?)
+        match json::parse(&text)? {
+            // Generated clients send this when they are given no body.
+            Value::Null => Ok(Value::Object(Map::new())),
+            value => Ok(value),
+        }
     }
 
     /// The whole body, if it is small enough and arrives in time.

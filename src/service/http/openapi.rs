@@ -6,7 +6,7 @@ use utoipa::OpenApi;
 
 use super::problem::Problem;
 use super::router::{Audience, Route};
-use super::shapes::{ClientSeed, Label};
+use super::shapes::{ClientSeed, Label, require_members_by_protocol};
 
 /// What the schema has besides its routes.
 #[derive(OpenApi)]
@@ -65,6 +65,7 @@ pub(super) fn document(routes: &[Route], is_open: bool) -> String {
             }
         }
     }
+    require_members_by_protocol(&mut api["components"]["schemas"]["AnyCardProof"]);
     format!("{api:#}\n")
 }
 

@@ -44,11 +44,8 @@ impl<T: Copy + TryFrom<u64> + Into<u64> + PartialOrd + Display> Rule<T> for Whol
     fn schema(&self) -> Value {
         let least: u64 = (*self.0.start()).into();
         let most: u64 = (*self.0.end()).into();
-        let format = match size_of::<T>() {
-            ..8 => "int32",
-            _ if i64::try_from(most).is_ok() => "int64",
-            _ => "uint64",
-        };
+        // Generators take any other format, such as `uint64`, for 32 bits.
+        let format = if size_of::<T>() < 8 { "int32" } else { "int64" };
         json!({"type": "integer", "format": format, "minimum": least, "maximum": most})
     }
 }

@@ -1,9 +1,10 @@
 //! The schemas of what hand-written serialisers produce, and of parameters that several routes share.
 #![allow(dead_code, reason = "these types only describe")]
 
+use serde_json::{Value, json};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::protocol::{Deck, Hash, ProvenCard, ProvenEntry, v2};
+use crate::protocol::{Deck, Hash, ProvenEntry, Salt};
 
 /// A card, such as `As` or `Td`: 1 to 32 bytes with no control character.
 #[derive(ToSchema)]
@@ -88,48 +89,76 @@ pub(super) struct Reveal {
     log_index: Option<u64>,
 }
 
-/// Proof that some cards stood at their positions.
+// Both protocols share one schema. Generated clients tell the choices of a `oneOf` apart only by trying each, and most
+// then find that both fit.
+/// Proof that some cards stood at their positions. Under protocol 2 it also shows that the players' seeds shuffled a
+/// whole pack last.
 #[derive(ToSchema)]
-pub(super) struct CardProof {
-    #[schema(minimum = 1, maximum = 1)]
+pub(super) struct AnyCardProof {
+    /// The shoe's protocol.
+    #[schema(minimum = 1, maximum = 2)]
     v: u8,
     #[schema(pattern = "^card_proof$")]
     r#type: String,
     #[schema(format = "uuid")]
     id: String,
-    #[schema(minimum = 2, maximum = 1024)]
-    size: u16,
+    /// Under protocol 1.
+    #[schema(nullable = false, minimum = 2, maximum = 1024)]
+    size: Option<u16>,
+    /// Under protocol 2.
+    #[schema(nullable = false)]
+    pack: Option<Pack>,
     seed_commitment: Hash,
+    #[schema(max_items = 32)]
     client_seeds: Vec<ClientSeed>,
     commitment: Hash,
     #[schema(min_items = 1)]
     cards: Vec<ProvenCard>,
 }
 
-/// Proof that some cards stood at their positions, in a whole pack that the players' seeds shuffled last.
+/// One card with what ties it to its proof's commitments. Each path is an inclusion path, the leaf's sibling first.
 #[derive(ToSchema)]
-pub(super) struct CardProofV2 {
-    #[schema(minimum = 2, maximum = 2)]
-    v: u8,
-    #[schema(pattern = "^card_proof$")]
-    r#type: String,
-    #[schema(format = "uuid")]
-    id: String,
-    pack: Pack,
-    seed_commitment: Hash,
-    #[schema(min_items = 1, max_items = 32)]
-    client_seeds: Vec<ClientSeed>,
-    commitment: Hash,
-    #[schema(min_items = 1)]
-    cards: Vec<v2::ProvenCard>,
+struct ProvenCard {
+    /// Its place in the shoe, from 0.
+    position: u16,
+    card: Label,
+    /// Under protocol 1.
+    #[schema(nullable = false)]
+    salt: Option<Salt>,
+    /// Under protocol 1.
+    #[schema(nullable = false)]
+    path: Option<Vec<Hash>>,
+    /// Under protocol 2: its place in the unshuffled pack, from 0.
+    #[schema(nullable = false)]
+    index: Option<u16>,
+    /// Under protocol 2: the salt of the leaf that gives its slot one card.
+    #[schema(nullable = false)]
+    slot_salt: Option<Salt>,
+    /// Under protocol 2: that leaf's path.
+    #[schema(nullable = false)]
+    slot_path: Option<Vec<Hash>>,
+    /// Under protocol 2: the salt of the leaf that gives the card one slot.
+    #[schema(nullable = false)]
+    index_salt: Option<Salt>,
+    /// Under protocol 2: that leaf's path.
+    #[schema(nullable = false)]
+    index_path: Option<Vec<Hash>>,
 }
 
-/// A card proof, whose `v` is its shoe's protocol.
-#[derive(ToSchema)]
-#[serde(untagged)]
-pub(super) enum AnyCardProof {
-    V1(CardProof),
-    V2(CardProofV2),
+/// The members that each protocol's card proof must have, as keywords that validators heed and generators pass over.
+pub(super) fn require_members_by_protocol(card_proof: &mut Value) {
+    card_proof["if"] = json!({"properties": {"v": {"const": 1}}});
+    card_proof["then"] = json!({
+        "required": ["size"],
+        "properties": {"cards": {"items": {"required": ["salt", "path"]}}},
+    });
+    card_proof["else"] = json!({
+        "required": ["pack"],
+        "properties": {
+            "client_seeds": {"minItems": 1},
+            "cards": {"items": {"required": ["index", "slot_salt", "slot_path", "index_salt", "index_path"]}},
+        },
+    });
 }
 
 /// A shoe's log entries under a signed checkpoint.

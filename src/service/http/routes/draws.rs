@@ -24,7 +24,7 @@ pub(super) const SEAT: Text = Text(1..=64);
 
 request! {
     /// A request for cards. Every member is optional, and `null` means absent.
-    NewDraw {
+    DrawRequest {
         /// How many cards; 1 if absent.
         optional count: u16 = Whole(1..=u16::MAX),
         /// A seat or pile, up to 64 bytes. It is published: no personal data.
@@ -48,9 +48,9 @@ request! {
 
 request! {
     /// Draws that happen together, or not at all.
-    NewDraws {
+    DrawsRequest {
         /// Either each has a `reference` of its own, or none has one.
-        required draws: Vec<DrawOrder> = List(1..=64, named::<NewDraw, _>(NewDraw::read_order)),
+        required draws: Vec<DrawOrder> = List(1..=64, named::<DrawRequest, _>(DrawRequest::read_order)),
     }
 }
 
@@ -68,7 +68,7 @@ fn usable_key(value: &Value) -> Result<PlayerKey, ReadError> {
     Ok(key)
 }
 
-impl NewDraw {
+impl DrawRequest {
     fn read_order(body: &Value) -> Result<DrawOrder, ReadError> {
         let Self { count, to, burn, reference, proof, encrypt_to, play, position } = Self::read(body)?;
         let count = count.unwrap_or(1);
@@ -82,7 +82,7 @@ impl NewDraw {
     }
 }
 
-impl NewDraws {
+impl DrawsRequest {
     /// If only some had references, a retry would repeat those and deal the others again.
     fn require_all_named_or_none(&self) -> Result<(), Problem> {
         let references: HashSet<_> = self.draws.iter().filter_map(|draw| draw.reference.as_deref()).collect();
@@ -98,7 +98,7 @@ impl NewDraws {
 /// The draw is on disk and in the log before its cards leave. Asking for more cards than remain deals none.
 #[utoipa::path(
     post, path = "/decks/{id}/draw", operation_id = "draw_cards", tag = "dealing", params(ShoeId, IdempotencyKey),
-    request_body(content = NewDraw, examples(
+    request_body(content = DrawRequest, examples(
         ("hole cards" = (value = json!({"count": 2, "to": "seat-1", "reference": "hole-1"}))),
         ("burn" = (value = json!({"burn": true}))),
     )),
@@ -106,7 +106,7 @@ impl NewDraws {
 )]
 pub(in crate::service::http) async fn one(call: Call, body: Body) -> Reply {
     let id = call.shoe_id()?;
-    let mut order = NewDraw::read_order(&call.json(body).await?)?;
+    let mut order = DrawRequest::read_order(&call.json(body).await?)?;
     order.reference = call.reference(order.reference)?;
     let Answer { view: draws, repeat } = call.app.dealer.draw(call.owner()?, id, vec![order]).await?;
     Ok(changed(&Answer { view: draws.first(), repeat }))
@@ -117,14 +117,14 @@ pub(in crate::service::http) async fn one(call: Call, body: Body) -> Reply {
 /// They happen together, with no other draw between them, or not at all. All are new, or all are repeats.
 #[utoipa::path(
     post, path = "/decks/{id}/draws", operation_id = "draw_several", tag = "dealing", params(ShoeId),
-    request_body(content = NewDraws, example = json!({"draws": [
+    request_body(content = DrawsRequest, example = json!({"draws": [
         {"burn": true, "reference": "burn-1"}, {"count": 3, "to": "board", "proof": true, "reference": "flop"},
     ]})),
     responses((status = 200, description = "The draws", body = Draws)),
 )]
 pub(in crate::service::http) async fn several(call: Call, body: Body) -> Reply {
     let id = call.shoe_id()?;
-    let asked = NewDraws::read(&call.json(body).await?)?;
+    let asked = DrawsRequest::read(&call.json(body).await?)?;
     if call.reference(None)?.is_some() {
         return Err(invalid("`Idempotency-Key` cannot name several draws; give each a `reference`"));
     }

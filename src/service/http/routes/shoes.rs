@@ -23,7 +23,7 @@ const DAY_SECONDS: u32 = 86_400;
 
 request! {
     /// A request for a shoe. Every member is optional, and `null` means absent.
-    NewShoe {
+    ShoeRequest {
         /// Defaults to `standard`, or to `custom` when `cards` is given.
         optional deck: Deck = named::<Deck, _>(word(Deck::ALL, Deck::name)),
         /// The labels of a custom deck, each 1 to 32 bytes with no control character.
@@ -69,7 +69,7 @@ fn read_label(value: &Value) -> Result<String, ReadError> {
     any_text(value).map(String::from)
 }
 
-impl NewShoe {
+impl ShoeRequest {
     /// Explains the one unknown member that people send on purpose.
     fn from_body(body: &Value) -> Result<Self, Problem> {
         if Members::of(body)?.has("client_seeds") {
@@ -121,7 +121,7 @@ impl NewShoe {
 /// It is answered once its commitment is on disk and under a signed checkpoint. An empty body deals one standard deck.
 #[utoipa::path(
     post, path = "/decks", operation_id = "create_shoe", tag = "dealing", params(IdempotencyKey),
-    request_body(content = NewShoe, examples(
+    request_body(content = ShoeRequest, examples(
         ("one deck" = (value = json!({}))),
         ("blackjack" = (value = json!({"decks": 6, "hold": true, "cut_card": 234, "reference": "table-7/shoe-1"}))),
         ("poker" = (value = json!({
@@ -137,7 +137,7 @@ impl NewShoe {
     ),
 )]
 pub(in crate::service::http) async fn create(call: Call, body: Body) -> Reply {
-    let mut request = NewShoe::from_body(&call.json(body).await?)?;
+    let mut request = ShoeRequest::from_body(&call.json(body).await?)?;
     let pack = request.take_pack()?;
     request.reference = call.reference(request.reference)?;
     let options = request.into_options(pack.size())?;
