@@ -6,7 +6,7 @@ import json
 import pickle
 
 import pytest
-from croupier_client import AsyncCroupier, CalledDraw, Conflict, CroupierError, Pack, Player, seed_hash, verify
+from croupier_client import AsyncCroupier, CalledDraw, Conflict, CroupierError, Pack, Play, Player, seed_hash, verify
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 from harness import SUITE, encrypt
 
@@ -84,8 +84,6 @@ def test_a_draw_that_the_game_server_read_and_encrypted_again_is_caught(croupier
 def test_a_misnamed_seat_cannot_turn_off_the_check_on_the_key(croupier, shoe, alice):
     draw = croupier.draw(shoe.id, count=2, to="seat-1", encrypt_to=alice.public_key)
     alice.open_draw(draw.encrypted, [0, 1])
-    with pytest.raises(ValueError, match="no encrypted draw to 'alice'"):
-        alice.check_play(croupier.receipt(shoe.id), "00" * 32, [{"draw": CalledDraw(2, "seat-1", encrypted=True)}])
     for check in (alice.check_after_last_bet, alice.check_after_hand):
         with pytest.raises(ValueError, match="no encrypted draw to 'alice'"):
             check(croupier.receipt(shoe.id), [CalledDraw(2, "seat-1", encrypted=True)])
@@ -94,6 +92,14 @@ def test_a_misnamed_seat_cannot_turn_off_the_check_on_the_key(croupier, shoe, al
 @pytest.mark.parametrize("encrypted", [None, 7, {}, "", "é", "AAAA", "A" * 400])
 def test_whatever_is_sent_for_a_ciphertext_gets_a_code(shoe, alice, encrypted):
     assert code_of(alice.open_draw, encrypted, [0, 1]) == "undecryptable"
+
+
+def test_a_misnamed_seat_cannot_turn_off_the_check_of_the_play(croupier, shoe, alice):
+    play = Play()
+    croupier.draw(shoe.id, count=2, to="seat-1", encrypt_to=alice.public_key, play=play.hash)
+    croupier.close_shoe(shoe.id)
+    with pytest.raises(ValueError, match="no encrypted draw to 'alice'"):
+        alice.check_play(croupier.receipt(shoe.id), play.salt, [{"draw": CalledDraw(2, "seat-1", encrypted=True)}])
 
 
 def test_a_forgotten_await_is_named(service, shoe, alice):

@@ -135,9 +135,6 @@ class Player:
         `unaccounted` accuse nobody, but the hand is unverified until a later receipt, or more lines, let it pass.
         """
         expected = Steps(salt, steps)
-        # The steps of a hand that was called off may have no draws at all.
-        if any(draw.encrypted for draw in expected.draws):
-            self._require_own_draw("steps", expected.draws)
         return self._held().hand.check_play(receipt, expected, arguments.positions("showed", showed))
 
     def check_after_last_bet(self, receipt: Evidence, called: CalledDraws) -> None:
@@ -171,13 +168,10 @@ class Player:
     def _read_called(self, called: CalledDraws) -> list[CalledDraw]:
         listed = arguments.listed("called", called)
         draws = [CalledDraw.read(draw, f"called[{number}]") for number, draw in enumerate(listed)]
-        self._require_own_draw("called", draws)
-        return draws
-
-    def _require_own_draw(self, name: str, draws: Sequence[CalledDraw]) -> None:
         # Under a seat name that no draw has, the checks on this player's key and cards would pass with nothing to do.
         if self._has_opened_a_draw and not any(draw.encrypted and draw.to == self.seat for draw in draws):
-            raise ValueError(f"`{name}` has no encrypted draw to {self.seat!r}, although this player has opened one")
+            raise ValueError(f"`called` has no encrypted draw to {self.seat!r}, although this player has opened one")
+        return draws
 
     def _held(self) -> SavedPlayer:
         if not self._bound:

@@ -98,6 +98,9 @@ class Hand:
             self._require_own_key(draw)
         _require_consent(history, {position for draw in own_draws for position in draw.positions}, showed)
         steps.match(history)
+        # Under a misspelt seat, the checks on this player's key and cards would have passed with nothing to do.
+        if not own_draws and any(draw.encrypt_to == self.public_key for draw in history.draws):
+            raise ValueError(f"`steps` has no encrypted draw to {self.seat!r}, although this player's key got one")
         return PlayResult(
             outcome="void" if history.is_void else "finished",
             cards_drawn=bool(history.draws),

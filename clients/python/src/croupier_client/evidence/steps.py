@@ -82,10 +82,6 @@ class Steps:
             for number, step in enumerate(listed):
                 self._read(number, step)
 
-    @property
-    def draws(self) -> list[CalledDraw]:
-        return [release.action for release in self._releases if isinstance(release.action, CalledDraw)]
-
     def match(self, history: History) -> None:
         """Checks that an ended shoe released each card when the steps say, and released no other."""
         remaining = iter(self._releases)
