@@ -62,6 +62,7 @@ class Dealer:
                 self.step()
         except Refused as refusal:
             # The shoe has expired, say. `Unavailable` is different: the request may have happened, so run again later.
+            self.say(f"Croupier refused: {refusal.detail}")
             self.add_line(CALLED_OFF + refusal.code)
         return self.close()
 
