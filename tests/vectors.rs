@@ -71,7 +71,8 @@ fn each_document_gets_the_outcome_it_names() {
 fn the_house_is_cleared_of_choosing_the_order_only_where_the_vectors_allow() {
     let mut cleared = 0;
     for case in vectors::<Vec<Value>>("verdicts").iter().filter(|case| case["expect"] == "ok") {
-        let (verdict, name) = (judge(document(case), case).unwrap(), &case["name"]);
+        let verdict = judge(document(case), case).unwrap();
+        let name = &case["name"];
         assert_eq!(json!(verdict.anchors), case["anchors"], "{name}");
         assert_eq!(verdict.order_not_chosen, case["order_not_chosen"], "{name}");
         let claim = verdict.proved.iter().find(|claim| claim.contains("could not choose the order"));
@@ -115,8 +116,8 @@ fn each_of_a_players_checks_gets_the_outcome_it_names() {
     assert!(cases.len() > 60);
     for case in cases {
         let player = player(&case);
-        let (positions, called) =
-            (|name| member::<Vec<u16>>(&case, name), || member::<Vec<CalledDraw>>(&case, "called"));
+        let positions = |name| member::<Vec<u16>>(&case, name);
+        let called = || member::<Vec<CalledDraw>>(&case, "called");
         let outcome = match case["check"].as_str().unwrap() {
             "open_draw" => player.open_draw(case["encrypted"].as_str().unwrap(), &positions("positions")).map(Some),
             "check_cards" => player.check_cards(document(&case), &positions("positions")).map(Some),

@@ -5,14 +5,16 @@ use croupier::log::Entry;
 use croupier::shoe::{Secrecy, Shoe};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let (mut shoe, mut secrecy) = (None::<Shoe>, Secrecy::default());
+    let mut shoe = None::<Shoe>;
+    let mut secrecy = Secrecy::default();
     for entry in text.lines().flat_map(Entry::parse) {
         let written = entry.to_text();
         assert!(!written.contains('\n'), "an entry is one line");
         assert_eq!(Entry::parse(&written).expect("what we write, we read"), entry);
 
         let Some(before) = shoe else {
-            (shoe, secrecy) = (Shoe::begin(&entry).ok(), Secrecy::begin(&entry));
+            shoe = Shoe::begin(&entry).ok();
+            secrecy = Secrecy::begin(&entry);
             continue;
         };
         let secrecy_before = secrecy.clone();

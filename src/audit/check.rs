@@ -19,14 +19,10 @@ use crate::shoe::{Secrecy, Shoe, Violation};
 /// Recomputes both commitments and the cards, under the reveal's protocol.
 pub(super) fn reveal(reveal: &Reveal) -> Result<(), Failure> {
     let Reveal { id, pack, seed, dealt, .. } = reveal;
-    let same_seed_commitment = |ours, from| {
-        let theirs = reveal.seed_commitment;
-        Kind::SeedCommitment.unless(ours == theirs, || format!("`seed_commitment` is {theirs}, but {from} give {ours}"))
-    };
     match reveal.protocol() {
         Protocol::V1 => {
             let shoe = Committed::new(id, pack, seed).map_err(|error| Kind::SeedCommitment.because(error))?;
-            same_seed_commitment(shoe.seed_commitment(), "`id`, `pack` and `seed`")?;
+            same_seed_commitment(reveal, shoe.seed_commitment(), "`id`, `pack` and `seed`")?;
             let Some(dealt) = dealt else { return Ok(()) };
             let shoe = shoe.shuffle(&dealt.client_seeds).map_err(|error| Kind::Commitment.because(error))?;
             same_order(dealt, shoe.card_tree().commitment(), shoe.cards())
@@ -34,7 +30,7 @@ pub(super) fn reveal(reveal: &Reveal) -> Result<(), Failure> {
         Protocol::V2 => {
             let stack = v2::Stack::new(id, pack, seed, reveal.client_seed_hashes());
             let stack = stack.map_err(|error| Kind::SeedCommitment.because(error))?;
-            same_seed_commitment(stack.seed_commitment(), "`id`, `pack`, `seed` and `client_seed_hashes`")?;
+            same_seed_commitment(reveal, stack.seed_commitment(), "`id`, `pack`, `seed` and `client_seed_hashes`")?;
             let Some(dealt) = dealt else { return Ok(()) };
             let shoe = stack.shuffle(&dealt.client_seeds).map_err(|error| Kind::ClientSeeds.because(error))?;
             same_order(dealt, shoe.commitment(), shoe.cards())
@@ -42,18 +38,38 @@ pub(super) fn reveal(reveal: &Reveal) -> Result<(), Failure> {
     }
 }
 
-fn same_order<'a>(dealt: &Dealt, ours: Hash, cards: impl ExactSizeIterator<Item = &'a str>) -> Result<(), Failure> {
-    let (theirs, size) = (dealt.commitment, cards.len());
-    Kind::Commitment
-        .unless(ours == theirs, || format!("`commitment` is {theirs}, but `seed` and `client_seeds` give {ours}"))?;
-    for (position, (ours, theirs)) in cards.zip(&dealt.cards).enumerate() {
-        Kind::Cards.unless(ours == theirs, || {
-            format!("`cards[{position}]` is {}, but the seeds give {}", quoted(theirs), quoted(ours))
-        })?;
+fn same_seed_commitment(reveal: &Reveal, computed: Hash, inputs: &str) -> Result<(), Failure> {
+    let stated = reveal.seed_commitment;
+    if stated != computed {
+        return Err(
+            Kind::SeedCommitment.because(format!("`seed_commitment` is {stated}, but {inputs} give {computed}"))
+        );
     }
-    let listed = dealt.cards.len();
-    Kind::Cards
-        .unless(listed == size, || format!("`cards` lists {}, but the pack has {size}", counted(listed as u64, "card")))
+    Ok(())
+}
+
+/// Compares what a reveal says was `dealt` with the `commitment` and `cards` that its seeds give.
+fn same_order<'a>(
+    dealt: &Dealt,
+    commitment: Hash,
+    cards: impl ExactSizeIterator<Item = &'a str>,
+) -> Result<(), Failure> {
+    if dealt.commitment != commitment {
+        let problem = format!("`commitment` is {}, but `seed` and `client_seeds` give {commitment}", dealt.commitment);
+        return Err(Kind::Commitment.because(problem));
+    }
+    let size = cards.len();
+    for (position, (computed, stated)) in cards.zip(&dealt.cards).enumerate() {
+        if stated != computed {
+            let problem = format!("`cards[{position}]` is {}, but the seeds give {}", quoted(stated), quoted(computed));
+            return Err(Kind::Cards.because(problem));
+        }
+    }
+    if dealt.cards.len() != size {
+        let listed = counted(dealt.cards.len() as u64, "card");
+        return Err(Kind::Cards.because(format!("`cards` lists {listed}, but the pack has {size}")));
+    }
+    Ok(())
 }
 
 pub(super) fn card_proof_v2(proof: &v2::CardProof) -> Result<(), Failure> {
@@ -65,12 +81,17 @@ pub(super) fn card_proof_v2(proof: &v2::CardProof) -> Result<(), Failure> {
 }
 
 pub(super) fn card_proof(proof: &CardProof) -> Result<(), Failure> {
-    Kind::CardPath.unless(!proof.cards.is_empty(), || "the proof shows no card")?;
-    proof.cards.iter().try_for_each(|card| {
-        Kind::CardPath.unless(proof.commitment_from(card) == Ok(Some(proof.commitment)), || {
-            format!("{} at position {} does not lead to the `commitment`", quoted(&card.card), card.position)
-        })
-    })
+    if proof.cards.is_empty() {
+        return Err(Kind::CardPath.because("the proof shows no card"));
+    }
+    for card in &proof.cards {
+        if proof.commitment_from(card) != Ok(Some(proof.commitment)) {
+            let problem =
+                format!("{} at position {} does not lead to the `commitment`", quoted(&card.card), card.position);
+            return Err(Kind::CardPath.because(problem));
+        }
+    }
+    Ok(())
 }
 
 /// What a receipt's entries add up to.
@@ -107,10 +128,11 @@ pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History
     let mut entries = Vec::new();
     let mut plays = Vec::new();
     for (number, proven) in receipt.entries.iter().enumerate() {
-        let root = merkle::climb(merkle::leaf(proven.entry.as_bytes()), proven.index, checkpoint.size, &proven.path);
-        Kind::Inclusion.unless(root == Some(checkpoint.root), || {
-            format!("`entries[{number}]` is not entry {} of the log under this checkpoint", proven.index)
-        })?;
+        let leaf = merkle::leaf(proven.entry.as_bytes());
+        if merkle::climb(leaf, proven.index, checkpoint.size, &proven.path) != Some(checkpoint.root) {
+            let problem = format!("`entries[{number}]` is not entry {} of the log under this checkpoint", proven.index);
+            return Err(Kind::Inclusion.because(problem));
+        }
         let (entry, play) = Entry::parse_with_play(&proven.entry).map_err(|error| {
             let kind = if error.kind() == ReadErrorKind::Unsupported { Kind::Unsupported } else { Kind::Entry };
             kind.because(format!("`entries[{number}]`: {error}"))
@@ -118,14 +140,17 @@ pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History
         entries.push(entry);
         plays.push(play);
     }
-    Kind::History
-        .unless(receipt.entries.is_sorted_by(|a, b| a.index < b.index), || "`entries` are not in log order")?;
+    if !receipt.entries.is_sorted_by(|a, b| a.index < b.index) {
+        return Err(Kind::History.because("`entries` are not in log order"));
+    }
     replay(&receipt.id, checkpoint, entries, plays)
 }
 
 fn checkpoint(note: &str, key: Option<&LogKey>) -> Result<Checkpoint, Failure> {
     let checkpoint = Checkpoint::parse_unverified(note).map_err(|error| Kind::Checkpoint.because(error))?;
-    Kind::Checkpoint.unless(checkpoint.size <= MAX_EXACT_INTEGER, || "the checkpoint's size is 2^53 or more")?;
+    if checkpoint.size > MAX_EXACT_INTEGER {
+        return Err(Kind::Checkpoint.because("the checkpoint's size is 2^53 or more"));
+    }
     let Some(key) = key else { return Ok(checkpoint) };
     key.open(note).map_err(|error| match error {
         CheckpointError::OtherLog { .. } => Kind::Signature.mix_up(format!(
@@ -136,6 +161,7 @@ fn checkpoint(note: &str, key: Option<&LogKey>) -> Result<Checkpoint, Failure> {
     })
 }
 
+/// Runs the entries of the shoe `id` through the rules that the dealer itself follows.
 fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>, plays: Vec<Option<Hash>>) -> Result<History, Failure> {
     let first = entries.first().ok_or_else(|| Kind::History.because("the receipt has no entries"))?;
     let wrong = |number: usize, why: &dyn Display| Kind::History.because(format!("`entries[{number}]`: {why}"));
@@ -143,8 +169,10 @@ fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>, plays: Vec<Opti
         return Err(wrong(number, &"it belongs to another shoe"));
     }
     let terms = first.event.terms().ok_or_else(|| wrong(0, &Violation::NotCommitted))?.clone();
-    let (mut shoe, mut secrecy) = (Shoe::begin(first).map_err(|error| wrong(0, &error))?, Secrecy::begin(first));
-    let (mut commitment, mut references) = (terms.commitment, HashSet::new());
+    let mut shoe = Shoe::begin(first).map_err(|error| wrong(0, &error))?;
+    let mut secrecy = Secrecy::begin(first);
+    let mut commitment = terms.commitment;
+    let mut references = HashSet::new();
     for (number, entry) in entries.iter().enumerate().skip(1) {
         shoe = secrecy.advance(shoe, entry).map_err(|error| wrong(number, &error))?;
         if let Event::Shuffled { commitment: fixed } = entry.event {
@@ -160,14 +188,18 @@ fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>, plays: Vec<Opti
 
 /// Checks that a reveal is of the shoe that `history` logged, and that the shoe has ended.
 pub(super) fn agreement(reveal: &Reveal, id: &str, history: &History) -> Result<(), Failure> {
-    Kind::ReceiptMismatch
-        .unless(!history.shoe.state().is_live(), || "the receipt does not end in `closed` or `expired`")?;
-    let promise =
-        Promise { commitment: history.commitment, ..Promise::of(&history.terms) }.under(history.secrecy.protocol());
+    if history.shoe.state().is_live() {
+        return Err(Kind::ReceiptMismatch.because("the receipt does not end in `closed` or `expired`"));
+    }
+    let mut promise = Promise::of(&history.terms).under(history.secrecy.protocol());
+    promise.commitment = history.commitment;
     let differs = if id == reveal.id { promise.broken_by(&Promise::shown_by(reveal)) } else { Some("id") };
-    differs.map_or(Ok(()), |member| {
-        Err(Kind::ReceiptMismatch.because(format!("the reveal and its receipt disagree on `{member}`")))
-    })
+    match differs {
+        Some(member) => {
+            Err(Kind::ReceiptMismatch.because(format!("the reveal and its receipt disagree on `{member}`")))
+        }
+        None => Ok(()),
+    }
 }
 
 /// What the log has said of a shoe that its reveal must bear out.

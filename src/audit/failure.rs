@@ -101,12 +101,8 @@ impl FailureKind {
         Failure { kind: self, detail: detail.to_string(), mix_up: false }
     }
 
+    /// A failure that should not be shown as cheating.
     pub(super) fn mix_up(self, detail: impl ToString) -> Failure {
         Failure { mix_up: true, ..self.because(detail) }
-    }
-
-    /// This failure, unless `holds`.
-    pub(super) fn unless<D: ToString>(self, holds: bool, detail: impl FnOnce() -> D) -> Result<(), Failure> {
-        if holds { Ok(()) } else { Err(self.because(detail())) }
     }
 }

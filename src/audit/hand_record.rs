@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::check::{self, History};
-use super::claims::{logged_hashes, weigh_cards_of_protocol_1, weigh_cards_of_protocol_2};
+use super::claims::{add_claims_on_cards_of_protocol_1, add_claims_on_cards_of_protocol_2, logged_hashes};
 use super::held::{self, Anchor, Held, HeldSeed};
 use super::own_seed::{self, Listed};
 use super::timeline::{self, Moment, Outcome};
@@ -45,11 +45,11 @@ pub(super) fn verify(record: &HandRecord, held: &Held, own: &HeldSeed) -> Result
     verdict.timeline = timeline;
     verdict.cards = cards;
     verdict.client_seeds = client_seeds.unwrap_or_default().to_vec();
-    weigh_play(&mut verdict, record, signed);
+    add_claims_on_play(&mut verdict, record, signed);
     match first_proof {
-        Some(AnyCardProof::V1(_)) => weigh_cards_of_protocol_1(&mut verdict),
-        Some(AnyCardProof::V2(proof)) => weigh_cards_of_protocol_2(&mut verdict, &proof.pack, own, own_seed),
-        None => verdict.leaves("anything about the cards: this record has no card proof"),
+        Some(AnyCardProof::V1(_)) => add_claims_on_cards_of_protocol_1(&mut verdict),
+        Some(AnyCardProof::V2(proof)) => add_claims_on_cards_of_protocol_2(&mut verdict, &proof.pack, own, own_seed),
+        None => verdict.leaves_unproved("anything about the cards: this record has no card proof"),
     }
     verdict.add_history(&history, signed, &[]);
     Ok(verdict)
@@ -67,16 +67,17 @@ fn outcome(record: &HandRecord, history: &History) -> Outcome {
     }
 }
 
-fn weigh_play(verdict: &mut Verdict, record: &HandRecord, signed: bool) {
-    verdict.leaves(
+fn add_claims_on_play(verdict: &mut Verdict, record: &HandRecord, signed: bool) {
+    verdict.leaves_unproved(
         "that the hand was played by the rules: the game's rules were not checked, so read the timeline and judge \
          whether each card left at the right moment",
     );
     if record.play.is_none() {
-        return verdict.leaves("anything about the play: this record has no salt and no lines");
+        return verdict.leaves_unproved("anything about the play: this record has no salt and no lines");
     }
     if !signed {
-        return verdict.leaves("the timeline or the outcome: without the log key, anyone could have written them");
+        return verdict
+            .leaves_unproved("the timeline or the outcome: without the log key, anyone could have written them");
     }
     let has_line = |wanted: bool| {
         verdict.timeline.iter().any(|moment| matches!(moment, Moment::Line { covered, .. } if *covered == wanted))
@@ -86,13 +87,13 @@ fn weigh_play(verdict: &mut Verdict, record: &HandRecord, signed: bool) {
     let lacks_play = verdict.timeline.iter().any(|moment| matches!(moment, Moment::Entry(entry) if entry.lacks_play()));
     if has_covered_line {
         verdict.proves("the game server had fixed the lines above each entry with `play` when that entry was logged");
-        verdict.leaves("that the lines are what happened: only those at the table can say so");
+        verdict.leaves_unproved("that the lines are what happened: only those at the table can say so");
     }
     if has_uncovered_line {
-        verdict.leaves("anything about the lines that no entry covers: anyone could have written them");
+        verdict.leaves_unproved("anything about the lines that no entry covers: anyone could have written them");
     }
     if lacks_play {
-        verdict.leaves("which lines came before the entries that have no `play`");
+        verdict.leaves_unproved("which lines came before the entries that have no `play`");
     }
 }
 

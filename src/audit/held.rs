@@ -65,6 +65,10 @@ pub(super) fn anchors(
 }
 
 pub(super) fn require_seed_commitment(held: Hash, seed_commitment: Hash) -> Result<(), Failure> {
-    Kind::HeldSeedCommitment
-        .unless(held == seed_commitment, || format!("you held {held}, which is not this shoe's seed commitment"))
+    if held != seed_commitment {
+        return Err(
+            Kind::HeldSeedCommitment.because(format!("you held {held}, which is not this shoe's seed commitment"))
+        );
+    }
+    Ok(())
 }

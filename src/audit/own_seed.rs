@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Failure, FailureKind as Kind};
-use crate::input::quoted;
+use crate::input::{pasted, quoted};
 use crate::protocol::{Hash, client_seed_hash};
 
 /// What a document says of the shoe's client seeds.
@@ -37,26 +37,27 @@ pub(super) fn require_exactly(own: &str, listed: Listed<'_>) -> Result<OwnSeed, 
 /// Looks for a seed that a person may have typed. A near miss fails too, but says what differs.
 pub(super) fn find(own: Option<&str>, listed: Listed<'_>) -> Result<OwnSeed, Failure> {
     let Some(own) = own else { return Ok(OwnSeed::NotGiven) };
-    require_exactly(own, listed).map_err(|absent| nearest(own, listed).map_or(absent, |near| near_miss(own, &near)))
+    require_exactly(own, listed).map_err(|absent| match nearest(own, listed) {
+        Some(near) => near_miss(own, &near),
+        None => absent,
+    })
 }
 
 fn nearest(own: &str, listed: Listed<'_>) -> Option<String> {
-    let (bare, plain) = (trimmed(own), composed(trimmed(own)));
+    let trimmed = pasted(own);
+    let normalised = composed(trimmed);
     match listed {
         Listed::Nothing => None,
-        Listed::Seeds(seeds) => seeds.iter().find(|seed| composed(trimmed(seed)) == plain).cloned(),
+        Listed::Seeds(seeds) => seeds.iter().find(|seed| composed(pasted(seed)) == normalised).cloned(),
         Listed::Hashes(hashes) => {
-            [bare.to_owned(), plain, bare.nfd().collect()].into_iter().find(|spelling| is_hashed(spelling, hashes))
+            let spellings = [trimmed.to_owned(), normalised, trimmed.nfd().collect()];
+            spellings.into_iter().find(|spelling| is_hashed(spelling, hashes))
         }
     }
 }
 
 fn is_hashed(seed: &str, hashes: &[Hash]) -> bool {
     client_seed_hash(seed).is_ok_and(|hash| hashes.contains(&hash))
-}
-
-fn trimmed(seed: &str) -> &str {
-    seed.trim_matches(|character: char| character.is_whitespace() || character == '\u{feff}')
 }
 
 fn composed(seed: &str) -> String {
@@ -66,7 +67,7 @@ fn composed(seed: &str) -> String {
 fn near_miss(own: &str, near: &str) -> Failure {
     const SPACE: &str = "a space or line break before or after it";
     const ACCENT: &str = "how a character is encoded, such as a combining accent for an accented letter";
-    let difference = match (trimmed(own) == trimmed(near), composed(own) == composed(near)) {
+    let difference = match (pasted(own) == pasted(near), composed(own) == composed(near)) {
         (true, _) => SPACE.to_owned(),
         (_, true) => ACCENT.to_owned(),
         _ => format!("{SPACE}, and in {ACCENT}"),

@@ -94,7 +94,9 @@ impl Verdict {
             OwnSeed::NotGiven => {}
             OwnSeed::AmongSeeds => verdict.proves("your seed is among the client seeds in this file"),
             OwnSeed::AmongHashes => verdict.proves("your seed's hash is among those in this file"),
-            OwnSeed::NothingToCompare => verdict.leaves("that your seed was used: this file lists no seed or hash"),
+            OwnSeed::NothingToCompare => {
+                verdict.leaves_unproved("that your seed was used: this file lists no seed or hash")
+            }
         }
         verdict
     }
@@ -103,7 +105,7 @@ impl Verdict {
         self.proved.push(claim.into());
     }
 
-    pub(super) fn leaves(&mut self, claim: &str) {
+    pub(super) fn leaves_unproved(&mut self, claim: &str) {
         self.not_proved.push(claim.into());
     }
 
@@ -112,12 +114,14 @@ impl Verdict {
         self.history = history.entries.iter().map(describe).collect();
         self.draws = history.entries.iter().filter_map(|entry| ShownDraw::of(entry, cards)).collect();
         if !signed {
-            return self.leaves("that the operator signed this history: that takes the log key");
+            return self.leaves_unproved("that the operator signed this history: that takes the log key");
         }
         self.anchors.push(Anchor::LogKey);
         let log = quoted(&history.checkpoint.origin);
         self.proves(format!("the log {log} signed this history, with no entry missing before the last"));
-        self.leaves("that no later entry exists, that the times are true, or that everyone was shown the same log");
+        self.leaves_unproved(
+            "that no later entry exists, that the times are true, or that everyone was shown the same log",
+        );
     }
 }
 
@@ -150,6 +154,7 @@ fn describe(entry: &Entry) -> String {
 
 fn describe_draw(draw: &Draw) -> String {
     let verb = if draw.burn { "burnt" } else { "drew" };
-    let (to, reference) = (named(" to", draw.to.as_deref()), named(", reference", draw.reference.as_deref()));
+    let to = named(" to", draw.to.as_deref());
+    let reference = named(", reference", draw.reference.as_deref());
     format!("{verb} {} from position {}{to}{reference}", draw.count, draw.position)
 }

@@ -36,7 +36,10 @@ impl<'a> Members<'a> {
     }
 
     pub(crate) fn optional<T>(self, name: &str, read: impl FnOnce(&'a Value) -> Read<T>) -> Read<Option<T>> {
-        self.0.get(name).filter(|value| !value.is_null()).map(read).transpose().map_err(|error| error.within(name))
+        match self.0.get(name) {
+            None | Some(Value::Null) => Ok(None),
+            Some(value) => read(value).map(Some).map_err(|error| error.within(name)),
+        }
     }
 
     pub(crate) fn required<T>(self, name: &str, read: impl FnOnce(&'a Value) -> Read<T>) -> Read<T> {
@@ -67,13 +70,19 @@ pub(crate) fn flag(value: &Value) -> Read<bool> {
 
 /// An integer in `range`. `6.0` is one, as it is to JavaScript and JSON Schema.
 pub(crate) fn whole<T: TryFrom<u64> + PartialOrd + Display>(range: RangeInclusive<T>) -> impl Fn(&Value) -> Read<T> {
-    const EXACT_IN_A_FLOAT: RangeInclusive<f64> = 0.0..=MAX_EXACT_INTEGER as f64;
-    move |value| {
-        let float = || value.as_f64().filter(|n| n.fract() == 0.0 && EXACT_IN_A_FLOAT.contains(n)).map(|n| n as u64);
-        let number = value.as_u64().or_else(float).and_then(|n| T::try_from(n).ok()).filter(|n| range.contains(n));
-        number
-            .ok_or_else(|| ReadError::bad(format!("must be a whole number from {} to {}", range.start(), range.end())))
+    move |value| match whole_number(value).and_then(|number| T::try_from(number).ok()) {
+        Some(number) if range.contains(&number) => Ok(number),
+        _ => Err(ReadError::bad(format!("must be a whole number from {} to {}", range.start(), range.end()))),
     }
+}
+
+fn whole_number(value: &Value) -> Option<u64> {
+    const EXACT_IN_A_FLOAT: RangeInclusive<f64> = 0.0..=MAX_EXACT_INTEGER as f64;
+    if let Some(integer) = value.as_u64() {
+        return Some(integer);
+    }
+    let float = value.as_f64()?;
+    (float.fract() == 0.0 && EXACT_IN_A_FLOAT.contains(&float)).then_some(float as u64)
 }
 
 pub(crate) fn any_text(value: &Value) -> Read<&str> {
@@ -97,9 +106,10 @@ pub(crate) fn hex<const N: usize>(value: &Value) -> Read<[u8; N]> {
 pub(crate) fn hex_into(value: &Value, bytes: &mut [u8]) -> Read<()> {
     let digits = bytes.len() * 2;
     // The length is checked here because the decoder would let a `0x` prefix through.
-    let decoded =
-        value.as_str().filter(|text| text.len() == digits).map(|text| const_hex::decode_to_slice(text, bytes));
-    decoded.and_then(Result::ok).ok_or_else(|| ReadError::bad(format!("must be {digits} hex digits")))
+    match value.as_str() {
+        Some(text) if text.len() == digits && const_hex::decode_to_slice(text, bytes).is_ok() => Ok(()),
+        _ => Err(ReadError::bad(format!("must be {digits} hex digits"))),
+    }
 }
 
 /// One of a fixed set of words.

@@ -60,10 +60,9 @@ impl Checkpoint {
 }
 
 struct Note<'a> {
-    text: &'a str,
+    signed_text: &'a str,
     checkpoint: Checkpoint,
-    /// Each key's name, and its id followed by its signature.
-    signatures: Vec<(&'a str, Vec<u8>)>,
+    signatures: Vec<SignatureLine<'a>>,
 }
 
 impl<'a> Note<'a> {
@@ -78,23 +77,38 @@ impl<'a> Note<'a> {
             return Err(Malformed("it has more than 100 signature lines"));
         }
         let lines: Vec<_> = body.split('\n').collect();
-        let (&[origin, size, root, ..], false) = (&lines[..], lines.contains(&"")) else {
-            return Err(Malformed("it needs an origin, a size and a root, with no empty line"));
+        let (origin, size, root) = match lines[..] {
+            [origin, size, root, ..] if !lines.contains(&"") => (origin, size, root),
+            _ => return Err(Malformed("it needs an origin, a size and a root, with no empty line")),
         };
         let size = decimal(size).ok_or(Malformed("its size is not a plain decimal number"))?;
-        let root = BASE64.decode(root).ok().and_then(|root| root.try_into().ok());
-        let root = Hash(root.ok_or(Malformed("its root is not 32 bytes of base64"))?);
-        let signature = |line: &'a str| {
-            let (name, signature) = line.strip_prefix("— ")?.split_once(' ')?;
-            Some((name, BASE64.decode(signature).ok().filter(|bytes| bytes.len() > 4 && is_name(name))?))
-        };
-        let signatures: Option<_> = signatures.split('\n').map(signature).collect();
+        let root = hash_from_base64(root).ok_or(Malformed("its root is not 32 bytes of base64"))?;
+        let signatures: Option<_> = signatures.split('\n').map(SignatureLine::parse).collect();
         Ok(Self {
-            text: &note[..=body.len()],
+            signed_text: &note[..=body.len()],
             checkpoint: Checkpoint { origin: origin.to_owned(), size, root },
             signatures: signatures.ok_or(Malformed("a signature line is not a dash, a name and base64"))?,
         })
     }
+}
+
+struct SignatureLine<'a> {
+    key_name: &'a str,
+    /// The key's four-byte id, and then the signature.
+    bytes: Vec<u8>,
+}
+
+impl<'a> SignatureLine<'a> {
+    fn parse(line: &'a str) -> Option<Self> {
+        let (key_name, encoded) = line.strip_prefix("— ")?.split_once(' ')?;
+        let bytes = BASE64.decode(encoded).ok()?;
+        (bytes.len() > 4 && is_name(key_name)).then_some(Self { key_name, bytes })
+    }
+}
+
+fn hash_from_base64(text: &str) -> Option<Hash> {
+    let bytes = BASE64.decode(text).ok()?;
+    bytes.try_into().ok().map(Hash)
 }
 
 /// A number with no sign and no leading zero.
@@ -127,15 +141,21 @@ impl LogKey {
 
     /// The checkpoint in `note`, if this key signed it. Other keys' signatures, such as a witness's, are ignored.
     pub fn open(&self, note: &str) -> Result<Checkpoint, CheckpointError> {
-        let Note { text, checkpoint, signatures } = Note::parse(note)?;
+        let Note { signed_text, checkpoint, signatures } = Note::parse(note)?;
         if checkpoint.origin != self.name {
             return Err(CheckpointError::OtherLog { origin: checkpoint.origin, key: self.name.clone() });
         }
-        let ours = signatures.iter().filter(|(name, _)| *name == self.name);
-        let mut ours = ours.filter_map(|(_, bytes)| bytes.strip_prefix(&self.id)).peekable();
-        let verifies =
-            |bytes| Signature::from_slice(bytes).is_ok_and(|s| self.key.verify_strict(text.as_bytes(), &s).is_ok());
-        if ours.peek().is_some() && ours.all(verifies) { Ok(checkpoint) } else { Err(CheckpointError::Signature) }
+        let under_our_name = signatures.iter().filter(|line| line.key_name == self.name);
+        let ours: Vec<_> = under_our_name.filter_map(|line| line.bytes.strip_prefix(&self.id)).collect();
+        if ours.is_empty() || !ours.iter().all(|signature| self.verifies(signed_text, signature)) {
+            return Err(CheckpointError::Signature);
+        }
+        Ok(checkpoint)
+    }
+
+    fn verifies(&self, text: &str, signature: &[u8]) -> bool {
+        let Ok(signature) = Signature::from_slice(signature) else { return false };
+        self.key.verify_strict(text.as_bytes(), &signature).is_ok()
     }
 }
 
@@ -153,11 +173,18 @@ impl FromStr for LogKey {
         use CheckpointError::Key;
         let parts: Vec<_> = pasted(text).splitn(3, '+').collect();
         let [name, id, key] = parts[..] else { return Err(Key("a part is missing")) };
-        let key = BASE64.decode(key).ok().and_then(|key| VerifyingKey::try_from(key.strip_prefix(&[ED25519])?).ok());
-        let key = Self::new(name, key.ok_or(Key("the key is not an Ed25519 key in base64"))?);
-        let matches = is_name(name) && id.eq_ignore_ascii_case(&const_hex::encode(key.id));
-        if matches { Ok(key) } else { Err(Key("the id does not match the name and key")) }
+        let key = ed25519_from_base64(key).ok_or(Key("the key is not an Ed25519 key in base64"))?;
+        let key = Self::new(name, key);
+        if !is_name(name) || !id.eq_ignore_ascii_case(&const_hex::encode(key.id)) {
+            return Err(Key("the id does not match the name and key"));
+        }
+        Ok(key)
     }
+}
+
+fn ed25519_from_base64(text: &str) -> Option<VerifyingKey> {
+    let bytes = BASE64.decode(text).ok()?;
+    VerifyingKey::try_from(bytes.strip_prefix(&[ED25519])?).ok()
 }
 
 /// Signs one log's checkpoints. The secret is wiped on drop, and there is no `Debug` to print it.

@@ -64,7 +64,7 @@ impl Entry {
         let members = Members::of(&value)?;
         members.required("v", read_version)?;
         let entry = Self {
-            id: members.required("id", name)?,
+            id: members.required("id", read_name)?,
             seq: members.required("seq", whole(0..=u16::MAX))?,
             time: members.required("time", Timestamp::read)?,
             event: read_event(members)?,
@@ -117,14 +117,14 @@ fn read_positions(value: &Value) -> Result<Vec<u16>, ReadError> {
     }
 }
 
-fn name(value: &Value) -> Result<String, ReadError> {
+fn read_name(value: &Value) -> Result<String, ReadError> {
     text(1..=u16::MAX.into())(value)
 }
 
 fn read_terms(members: Members<'_>) -> Result<Terms, ReadError> {
     Ok(Terms {
-        client: members.required("client", name)?,
-        reference: members.optional("reference", name)?,
+        client: members.required("client", read_name)?,
+        reference: members.optional("reference", read_name)?,
         pack: members.required("pack", PackName::read)?,
         size: members.required("size", whole(2..=CARDS))?,
         hold: members.required("hold", flag)?,
@@ -142,7 +142,7 @@ fn read_draw(members: Members<'_>) -> Result<Draw, ReadError> {
         position: members.required("position", whole(0..=CARDS - 1))?,
         count: members.required("count", whole(1..=CARDS))?,
         burn: members.required("burn", flag)?,
-        to: members.optional("to", name)?,
-        reference: members.optional("reference", name)?,
+        to: members.optional("to", read_name)?,
+        reference: members.optional("reference", read_name)?,
     })
 }

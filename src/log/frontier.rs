@@ -30,8 +30,9 @@ impl Frontier {
     pub fn push(&mut self, leaf: Hash, mut completed: impl FnMut(u32, Hash)) {
         let mut hash = leaf;
         completed(0, hash);
-        let merged = self.roots.len() - self.size.trailing_ones() as usize;
-        for (height, left) in (1..).zip(self.roots.drain(merged..).rev()) {
+        // The new leaf merges with one subtree for each 1 at the low end of the size.
+        let untouched = self.roots.len() - self.size.trailing_ones() as usize;
+        for (height, left) in (1..).zip(self.roots.drain(untouched..).rev()) {
             hash = merkle::node(left, hash);
             completed(height, hash);
         }

@@ -51,7 +51,9 @@ impl Tile {
             TileKind::Entries => 0,
             TileKind::Hashes(level) => u32::from(level),
         };
-        let left = size.checked_shr(level * TILE_HEIGHT)?.checked_sub(index.checked_mul(TILE_WIDTH)?)?;
+        let in_level = size.checked_shr(level * TILE_HEIGHT)?;
+        let in_earlier_tiles = index.checked_mul(TILE_WIDTH)?;
+        let left = in_level.checked_sub(in_earlier_tiles)?;
         (left > 0).then_some(Self { kind, index, width: left.min(TILE_WIDTH) as u16 })
     }
 }
@@ -72,11 +74,13 @@ impl fmt::Display for Tile {
 
 /// An entry bundle: each entry after its `u16` length. `None` if an entry is too long for that.
 pub fn join_bundle(entries: &[impl AsRef<[u8]>]) -> Option<Vec<u8>> {
-    entries.iter().map(AsRef::as_ref).try_fold(Vec::new(), |mut bundle, entry| {
-        bundle.extend(u16::try_from(entry.len()).ok()?.to_be_bytes());
+    let mut bundle = Vec::new();
+    for entry in entries.iter().map(AsRef::as_ref) {
+        let length = u16::try_from(entry.len()).ok()?;
+        bundle.extend(length.to_be_bytes());
         bundle.extend_from_slice(entry);
-        Some(bundle)
-    })
+    }
+    Some(bundle)
 }
 
 /// The entries of a bundle, or `None` if it is cut short or has more than a tile's worth.

@@ -27,13 +27,18 @@ impl Timestamp {
 
     /// Reads a time in an entry. The library's parser takes much of ISO 8601 besides, which other verifiers would not.
     pub(crate) fn read(value: &Value) -> Result<Self, ReadError> {
+        let text = member::any_text(value)?;
+        Self::from_rfc_3339(text).ok_or_else(|| ReadError::bad("must be an RFC 3339 time from 1970 to 9998"))
+    }
+
+    fn from_rfc_3339(text: &str) -> Option<Self> {
         const START_OF_9999: i64 = 253_370_764_800_000;
-        let time = Some(member::any_text(value)?).filter(|text| has_rfc_3339_shape(text));
-        let time = time.and_then(|text| text.parse::<jiff::Timestamp>().ok());
-        match time.filter(|&time| time >= jiff::Timestamp::UNIX_EPOCH).map(jiff::Timestamp::as_millisecond) {
-            Some(milliseconds) if milliseconds < START_OF_9999 => Ok(Self(milliseconds)),
-            _ => Err(ReadError::bad("must be an RFC 3339 time from 1970 to 9998")),
+        if !has_rfc_3339_shape(text) {
+            return None;
         }
+        let time: jiff::Timestamp = text.parse().ok()?;
+        let is_in_range = time >= jiff::Timestamp::UNIX_EPOCH && time.as_millisecond() < START_OF_9999;
+        is_in_range.then_some(Self(time.as_millisecond()))
     }
 
     fn text(self) -> String {
@@ -46,6 +51,7 @@ impl Timestamp {
 
 /// Whether `text` is laid out as a `date-time`. The parser checks the calendar, the clock and the fraction's length.
 fn has_rfc_3339_shape(text: &str) -> bool {
+    // A 0 in a pattern stands for any digit.
     let fits = |text: &str, pattern: &str| {
         let same = |(byte, wanted): (u8, u8)| match wanted {
             b'0' => byte.is_ascii_digit(),

@@ -1,6 +1,6 @@
 //! The hashes over public values alone, which the dealer and the verifier of a card proof both compute.
 
-use super::hash::{Hash, Tagged};
+use super::hash::{Hash, TaggedHash};
 
 /// The longest field that `H` can take.
 pub(super) const MAX_FIELD_BYTES: usize = u16::MAX as usize;
@@ -38,18 +38,25 @@ pub enum DealError {
 
 /// What a player at a shared table hands in before the seed itself.
 pub fn client_seed_hash(client_seed: &str) -> Result<Hash, DealError> {
-    Ok(Tagged::new("croupier/v1/client").field(fitting(client_seed)?).finish())
+    Ok(TaggedHash::new("croupier/v1/client").field(hashable(client_seed)?).finish())
 }
 
-pub(super) fn fitting(text: &str) -> Result<&str, DealError> {
+/// The same text, if it is short enough to be a field of `H`.
+pub(super) fn hashable(text: &str) -> Result<&str, DealError> {
     if text.len() <= MAX_FIELD_BYTES { Ok(text) } else { Err(DealError::TooLong) }
 }
 
+/// Protocol 1's `mix`, through which the client seeds reach the shuffle.
 pub(super) fn mix(seed_commitment: Hash, client_seeds: &[impl AsRef<str>]) -> Result<Hash, DealError> {
-    let start = Tagged::new("croupier/v1/mix").field(seed_commitment.0);
-    client_seeds.iter().try_fold(start, |mix, seed| Ok(mix.field(fitting(seed.as_ref())?))).map(Tagged::finish)
+    let mut fields = TaggedHash::new("croupier/v1/mix").field(seed_commitment.0);
+    for seed in client_seeds {
+        fields = fields.field(hashable(seed.as_ref())?);
+    }
+    Ok(fields.finish())
 }
 
+/// Protocol 1's `commitment`, from the `root` of the card tree.
 pub(super) fn commitment(id: &str, mix: Hash, size: usize, root: Hash) -> Hash {
-    Tagged::new("croupier/v1/deck").field(id).field(mix.0).field((size as u16).to_be_bytes()).field(root.0).finish()
+    let size = (size as u16).to_be_bytes();
+    TaggedHash::new("croupier/v1/deck").field(id).field(mix.0).field(size).field(root.0).finish()
 }

@@ -57,8 +57,10 @@ impl CardProof {
 
     /// The JSON length of a proof of `cards` cards that each have the pack's longest label, position and path.
     pub(super) fn longest_json(id: &str, pack: &Pack, client_seeds: Vec<String>, cards: usize) -> usize {
-        let (size, hash) = (pack.size() as u16, Hash([0; 32]));
-        let (card, path) = (pack.longest_label().to_owned(), vec![hash; merkle::longest_path(pack.size())]);
+        let size = pack.size() as u16;
+        let hash = Hash([0; 32]);
+        let card = pack.longest_label().to_owned();
+        let path = vec![hash; merkle::longest_path(pack.size())];
         let longest = ProvenCard { position: size - 1, card, salt: Salt([0; 16]), path };
         json::length_with_items(&Self::new(id.to_owned(), size, hash, client_seeds, hash, Vec::new()), &longest, cards)
     }

@@ -1,4 +1,4 @@
-//! Each card sealed on its own, so that one can be shown without the others.
+//! Each card hashed with a salt of its own, so that one can be shown without the others.
 
 use serde::Serialize;
 
@@ -20,7 +20,7 @@ pub struct ProvenCard {
     pub path: Vec<Hash>,
 }
 
-/// The Merkle tree over a shoe's sealed cards.
+/// The Merkle tree over a shoe's salted cards.
 pub struct CardTree<'a> {
     id: &'a str,
     mix: Hash,

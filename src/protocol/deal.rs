@@ -2,9 +2,9 @@
 
 use zeroize::Zeroizing;
 
-use super::binding::{DealError, fitting, mix};
+use super::binding::{DealError, hashable, mix};
 use super::card_tree::CardTree;
-use super::hash::{Hash, Tagged};
+use super::hash::{Hash, TaggedHash};
 use super::seed::{Observer, Seed, shuffle_under};
 use super::{Kernel, Pack};
 
@@ -21,8 +21,9 @@ impl<'a> Committed<'a> {
     /// Commits to `seed` for the shoe `id` of `pack`.
     pub fn new(id: &'a str, pack: &'a Pack, seed: &'a Seed) -> Result<Self, DealError> {
         seed.require_length_for(pack.size())?;
-        let fields = Tagged::new("croupier/v1/seed").field(fitting(id)?).field(pack.hash().0).field(seed.expose());
-        Ok(Self { id, pack, seed, seed_commitment: fields.finish() })
+        let seed_commitment =
+            TaggedHash::new("croupier/v1/seed").field(hashable(id)?).field(pack.hash().0).field(seed.expose()).finish();
+        Ok(Self { id, pack, seed, seed_commitment })
     }
 
     /// The protocol's `seed_commitment`.
@@ -43,15 +44,19 @@ impl<'a> Committed<'a> {
     ) -> Result<Shuffled<'a>, DealError> {
         let mix = mix(self.seed_commitment, client_seeds)?;
         let deck_size = self.pack.deck_labels().len() as u16;
+        // The unshuffled pack, with each card as its index in one deck.
         let mut order = Zeroizing::new(Vec::with_capacity(self.pack.size()));
-        (0..self.pack.name().decks).for_each(|_| order.extend(0..deck_size));
+        for _ in 0..self.pack.name().decks {
+            order.extend(0..deck_size);
+        }
         shuffle_under(&mut order, |part| self.key(mix, part), observer);
         Ok(Shuffled { shoe: self, mix, order })
     }
 
+    /// The key of the stream that drives this `part` of the shuffle.
     pub(super) fn key(&self, mix: Hash, part: usize) -> Hash {
-        let bytes = self.seed.part(part);
-        Tagged::new("croupier/v1/key").field(mix.0).field((part as u16).to_be_bytes()).field(bytes).finish()
+        let number = (part as u16).to_be_bytes();
+        TaggedHash::new("croupier/v1/key").field(mix.0).field(number).field(self.seed.part(part)).finish()
     }
 }
 
@@ -80,7 +85,7 @@ impl<'a> Shuffled<'a> {
         self.card_tree_by(Kernel::chosen()).commitment()
     }
 
-    /// The tree of sealed cards, computed with the `sha2` crate alone.
+    /// The tree of salted cards, computed with the `sha2` crate alone.
     pub fn card_tree(&self) -> CardTree<'_> {
         self.card_tree_by(Kernel::SHA2)
     }
@@ -90,7 +95,8 @@ impl<'a> Shuffled<'a> {
         CardTree::new(kernel, self.shoe.id, self.mix, self.salt_key(), self.shoe.pack.deck_labels(), &self.order)
     }
 
+    /// The key of the stream that the cards' salts are cut from.
     pub(super) fn salt_key(&self) -> Hash {
-        Tagged::new("croupier/v1/salt").field(self.mix.0).field(self.shoe.seed.expose()).finish()
+        TaggedHash::new("croupier/v1/salt").field(self.mix.0).field(self.shoe.seed.expose()).finish()
     }
 }

@@ -67,9 +67,9 @@ impl<'de> Deserialize<'de> for Hash {
 }
 
 /// `H(tag, fields…)`, fed one field at a time.
-pub(super) struct Tagged(Sha256);
+pub(super) struct TaggedHash(Sha256);
 
-impl Tagged {
+impl TaggedHash {
     /// `tag` is the whole first field, such as `croupier/v1/seed`.
     pub(super) fn new(tag: &str) -> Self {
         Self(Sha256::new()).field(tag)

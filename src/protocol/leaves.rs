@@ -25,7 +25,12 @@ pub(super) struct Salts(Vec<u128>);
 impl Salts {
     pub(super) fn new(key: Hash, count: usize) -> Self {
         let mut stream = ChaCha20Rng::from_seed(key.0);
-        Self((0..count).map(|_| u128::from(stream.next_u64()) | u128::from(stream.next_u64()) << 64).collect())
+        let next_salt = |_| {
+            let low = u128::from(stream.next_u64());
+            let high = u128::from(stream.next_u64());
+            low | high << 64
+        };
+        Self((0..count).map(next_salt).collect())
     }
 
     #[inline]

@@ -70,7 +70,9 @@ impl Tree {
 pub fn siblings(index: u64, size: u64) -> impl Iterator<Item = (u32, u64)> {
     let last = size.saturating_sub(1);
     let heights = 0..u64::BITS - last.leading_zeros();
-    heights.map(move |height| (height, (index >> height) ^ 1)).filter(move |&(height, node)| node <= last >> height)
+    let neighbours = heights.map(move |height| (height, (index >> height) ^ 1));
+    // An odd last node has no sibling at its height.
+    neighbours.filter(move |&(height, node)| node <= last >> height)
 }
 
 /// The number of steps in the first leaf's path, which no other leaf's exceeds.
@@ -80,10 +82,13 @@ pub(super) fn longest_path(size: usize) -> usize {
 
 /// The root that `path` leads to from `leaf`, or `None` if `index` is outside the tree or the path's length is wrong.
 pub fn climb(leaf: Hash, index: u64, size: u64, path: &[Hash]) -> Option<Hash> {
-    (index < size && siblings(index, size).count() == path.len()).then(|| {
-        siblings(index, size).zip(path).fold(leaf, |below, ((_, sibling), &hash)| match sibling % 2 {
-            0 => node(hash, below),
-            _ => node(below, hash),
-        })
-    })
+    if index >= size || siblings(index, size).count() != path.len() {
+        return None;
+    }
+    let mut hash = leaf;
+    for ((_, sibling_index), &sibling) in siblings(index, size).zip(path) {
+        let sibling_is_left = sibling_index % 2 == 0;
+        hash = if sibling_is_left { node(sibling, hash) } else { node(hash, sibling) };
+    }
+    Some(hash)
 }

@@ -11,17 +11,20 @@ pub(crate) fn describe_text(text: &str) -> Option<String> {
     let is_hex = |text: &str| text.bytes().all(|byte| byte.is_ascii_hexdigit());
     let is_uuid = text.split('-').map(str::len).eq([8, 4, 4, 4, 12]) && text.split('-').all(is_hex);
     let is_link = text.split_once("://").is_some_and(|(scheme, _)| scheme.bytes().all(|b| b.is_ascii_alphabetic()));
-    let (what, instead) = match text {
-        _ if text.is_empty() || text.contains(['{', '[', '<', '\n']) => return None,
-        _ if is_link => ("is a link", "open it in a browser, or save and give"),
-        _ if text.len() == 64 && is_hex(text) => {
-            ("is a commitment or another hash", "hold it to check against, and give")
-        }
-        _ if is_uuid => ("is a shoe's id", "with it as ID, give"),
-        _ if text.len() <= 128 => ("looks like a reference or a seed", "ask the game for the shoe's id, and give"),
-        _ => return None,
-    };
-    Some(format!("{what}, not evidence: {instead} {FETCH}"))
+    let advice = |what: &str, instead: &str| Some(format!("{what}, not evidence: {instead} {FETCH}"));
+    if text.is_empty() || text.contains(['{', '[', '<', '\n']) {
+        None
+    } else if is_link {
+        advice("is a link", "open it in a browser, or save and give")
+    } else if text.len() == 64 && is_hex(text) {
+        advice("is a commitment or another hash", "hold it to check against, and give")
+    } else if is_uuid {
+        advice("is a shoe's id", "with it as ID, give")
+    } else if text.len() <= 128 {
+        advice("looks like a reference or a seed", "ask the game for the shoe's id, and give")
+    } else {
+        None
+    }
 }
 
 /// A clearer error for input that is no JSON object, under the same kind.
@@ -41,18 +44,21 @@ pub(super) fn explain(text: &str, error: ReadError) -> ReadError {
 /// Refuses the service's other answers, which have no `v`.
 pub(super) fn refuse_other_answers(members: Members<'_>) -> Result<(), ReadError> {
     let has = |name| members.has(name);
-    let problem = match () {
-        () if has("v") => return Ok(()),
-        () if has("code") && has("detail") => {
-            format!("is the service's error answer, not a document: {}", quoted(members.required("detail", any_text)?))
-        }
-        () if has("state") => "is a shoe, not evidence about one: fetch its /reveal, /proof or /receipt".to_owned(),
-        () if has("encrypted") => "is an encrypted draw: its player decrypts it, which gives a card proof".to_owned(),
-        () if has("position") || has("draws") => {
-            format!("is a draw, not evidence about one: give its `proof`, or {FETCH}")
-        }
-        () if has("reveals") => "is a page of reveals: give one of its `reveals`, or audit the log".to_owned(),
-        () => return Ok(()),
+    if has("v") {
+        return Ok(());
+    }
+    let problem = if has("code") && has("detail") {
+        format!("is the service's error answer, not a document: {}", quoted(members.required("detail", any_text)?))
+    } else if has("state") {
+        "is a shoe, not evidence about one: fetch its /reveal, /proof or /receipt".to_owned()
+    } else if has("encrypted") {
+        "is an encrypted draw: its player decrypts it, which gives a card proof".to_owned()
+    } else if has("position") || has("draws") {
+        format!("is a draw, not evidence about one: give its `proof`, or {FETCH}")
+    } else if has("reveals") {
+        "is a page of reveals: give one of its `reveals`, or audit the log".to_owned()
+    } else {
+        return Ok(());
     };
     Err(ReadError::bad(problem))
 }

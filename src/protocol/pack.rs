@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::ser::{SerializeStruct, Serializer};
 use serde_json::Value;
 
-use super::hash::{Hash, Tagged};
+use super::hash::{Hash, TaggedHash};
 use crate::english::counted;
 use crate::input::ReadError;
 use crate::input::member::{Members, any_text, list, whole, word};
@@ -43,11 +43,25 @@ impl Deck {
 
     /// The deck's name in documents and requests.
     pub fn name(self) -> &'static str {
-        ["standard", "spanish", "short", "piquet", "euchre", "custom"][self as usize]
+        match self {
+            Self::Standard => "standard",
+            Self::Spanish => "spanish",
+            Self::Short => "short",
+            Self::Piquet => "piquet",
+            Self::Euchre => "euchre",
+            Self::Custom => "custom",
+        }
     }
 
     fn ranks(self) -> &'static str {
-        ["A23456789TJQK", "A23456789JQK", "A6789TJQK", "A789TJQK", "A9TJQK", ""][self as usize]
+        match self {
+            Self::Standard => "A23456789TJQK",
+            Self::Spanish => "A23456789JQK",
+            Self::Short => "A6789TJQK",
+            Self::Piquet => "A789TJQK",
+            Self::Euchre => "A9TJQK",
+            Self::Custom => "",
+        }
     }
 }
 
@@ -65,7 +79,8 @@ pub struct PackName {
 impl PackName {
     /// Whether a pack of this name can have `size` cards.
     pub fn fits(self, size: usize) -> bool {
-        let (decks, jokers) = (usize::from(self.decks), usize::from(self.jokers));
+        let decks = usize::from(self.decks);
+        let jokers = usize::from(self.jokers);
         match self.deck {
             Deck::Custom => decks > 0 && size.is_multiple_of(decks) && size / decks >= jokers,
             named => size == (named.ranks().len() * 4 + jokers) * decks,
@@ -73,7 +88,8 @@ impl PackName {
     }
 
     pub(crate) fn describe(self, size: usize) -> String {
-        let (plural, each) = if self.decks == 1 { ("", "") } else { ("s", " each") };
+        let plural = if self.decks == 1 { "" } else { "s" };
+        let each = if self.decks == 1 { "" } else { " each" };
         let jokers = match self.jokers {
             0 => String::new(),
             1 => format!(" with 1 joker{each}"),
@@ -133,6 +149,7 @@ enum Labels {
 /// A named deck with both jokers, and the hashes of its packs by jokers and decks as they come to be needed.
 struct NamedDeck {
     labels: Vec<String>,
+    /// The smallest named deck has 24 cards, so no pack has more decks than this.
     hashes: [[OnceLock<Hash>; MAX_CARDS / 24 + 1]; 3],
 }
 
@@ -172,7 +189,8 @@ impl Pack {
     }
 
     fn named(name: PackName) -> Self {
-        let (deck, jokers) = (&NAMED_DECKS[name.deck as usize], usize::from(name.jokers));
+        let deck = &NAMED_DECKS[name.deck as usize];
+        let jokers = usize::from(name.jokers);
         let labels = &deck.labels[..deck.labels.len() - JOKERS.len() + jokers];
         let hash = *deck.hashes[jokers][usize::from(name.decks)].get_or_init(|| pack_hash(labels, name.decks));
         Self { name, labels: Labels::Named(labels), hash }
@@ -210,7 +228,8 @@ impl Pack {
 
     /// The label at `index` of the unshuffled pack.
     pub fn label(&self, index: u16) -> Option<&str> {
-        let (labels, index) = (self.deck_labels(), usize::from(index));
+        let labels = self.deck_labels();
+        let index = usize::from(index);
         (index < self.size()).then(|| labels[index % labels.len()].as_str())
     }
 
@@ -258,5 +277,5 @@ pub(super) fn is_label(label: &str) -> bool {
 }
 
 fn pack_hash(deck: &[String], decks: u16) -> Hash {
-    (0..decks).flat_map(|_| deck).fold(Tagged::new("croupier/v1/pack"), Tagged::field).finish()
+    (0..decks).flat_map(|_| deck).fold(TaggedHash::new("croupier/v1/pack"), TaggedHash::field).finish()
 }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::hash::{Hash, Tagged};
+use super::hash::{Hash, TaggedHash};
 use crate::input::ReadError;
 use crate::input::member::text;
 
@@ -137,8 +137,8 @@ impl Play {
     }
 }
 
-fn salted(PlaySalt(salt): PlaySalt) -> Tagged {
-    Tagged::new("croupier/v2/play").field(salt.0)
+fn salted(PlaySalt(salt): PlaySalt) -> TaggedHash {
+    TaggedHash::new("croupier/v2/play").field(salt.0)
 }
 
 pub(crate) fn read_line(value: &Value) -> Result<String, ReadError> {

@@ -70,7 +70,8 @@ impl Reveal {
     }
 
     pub(super) fn read(members: Members<'_>, protocol: Protocol) -> Result<Self, ReadError> {
-        let (id, pack) = (read_id(members)?, members.required("pack", Pack::read)?);
+        let id = read_id(members)?;
+        let pack = members.required("pack", Pack::read)?;
         let mut seed = vec![0; Seed::length_for(pack.size())];
         members.required("seed", |value| hex_into(value, &mut seed))?;
         let seed_commitment = members.required("seed_commitment", Hash::read)?;

@@ -17,7 +17,8 @@ impl Seed {
 
     /// How many bytes the seed of a shoe of `size` cards has.
     pub const fn length_for(size: usize) -> usize {
-        (part(size.saturating_sub(1)) + 1) * Self::PART_BYTES
+        let last_part = part_for(size.saturating_sub(1));
+        (last_part + 1) * Self::PART_BYTES
     }
 
     /// Takes ownership of `bytes`.
@@ -31,7 +32,8 @@ impl Seed {
     }
 
     pub(super) fn require_length_for(&self, size: usize) -> Result<(), DealError> {
-        let (actual, needed) = (self.0.len(), Self::length_for(size));
+        let actual = self.0.len();
+        let needed = Self::length_for(size);
         if actual == needed { Ok(()) } else { Err(DealError::SeedLength { actual, needed }) }
     }
 
@@ -48,7 +50,7 @@ impl fmt::Debug for Seed {
 
 /// The part of the seed that drives the swap at `position`. Both 54! and 1024^24 are at most 2^240, so each part has
 /// 2^16 times more values than its swaps have outcomes.
-pub(super) const fn part(position: usize) -> usize {
+pub(super) const fn part_for(position: usize) -> usize {
     if position < 54 { 0 } else { 1 + (position - 54) / 24 }
 }
 
@@ -78,12 +80,12 @@ pub(super) fn roll(bound: usize, stream: &mut ChaCha20Rng, observer: &mut impl O
 /// Shuffles a pack's worth of `items`, taking each swap from the stream under the `key` of its part of the seed.
 #[inline]
 pub(super) fn shuffle_under(items: &mut [u16], key: impl Fn(usize) -> Hash, observer: &mut impl Observer) {
-    let mut current = part(items.len() - 1);
-    let mut stream = ChaCha20Rng::from_seed(key(current).0);
+    let mut current_part = part_for(items.len() - 1);
+    let mut stream = ChaCha20Rng::from_seed(key(current_part).0);
     shuffle::durstenfeld(items, |bound| {
-        if part(bound - 1) != current {
-            current -= 1;
-            stream = ChaCha20Rng::from_seed(key(current).0);
+        if part_for(bound - 1) != current_part {
+            current_part -= 1;
+            stream = ChaCha20Rng::from_seed(key(current_part).0);
         }
         roll(bound, &mut stream, observer)
     });

@@ -9,13 +9,16 @@ pub fn below(bound: u32, next_word: impl FnMut() -> u32) -> u32 {
 /// The sampler for any word width, so that tests can run it on every word there is.
 #[inline]
 pub(super) fn below_from_words_of<const BITS: u32>(bound: u32, mut next_word: impl FnMut() -> u32) -> u32 {
-    let (words, bound) = (1u64 << BITS, u64::from(bound));
+    let possible_words = 1u64 << BITS;
+    let bound = u64::from(bound);
     loop {
+        // The product's high part is the result. Rejecting the words whose low part is below `possible_words % bound`
+        // leaves each result exactly the same number of words.
         let product = u64::from(next_word()) * bound;
-        let low = product % words;
-        // `words % bound` is below `bound`, so the first test spares the division nearly every time.
-        if low >= bound || low >= words % bound {
-            return (product / words) as u32;
+        let low = product % possible_words;
+        // That remainder is below `bound`, so the first test spares the division nearly every time.
+        if low >= bound || low >= possible_words % bound {
+            return (product / possible_words) as u32;
         }
     }
 }

@@ -9,7 +9,8 @@ fn every_step_matches_the_known_answers() {
     let vectors: Vec<Value> = serde_json::from_str(include_str!("../../tests/vectors/shuffles.json")).unwrap();
     assert_eq!(vectors.len(), 13);
     for vector in vectors {
-        let (name, steps) = (&vector["name"], &vector["steps"]);
+        let name = &vector["name"];
+        let steps = &vector["steps"];
         let Document::Reveal(reveal) = Document::read(&vector["reveal"]).unwrap() else { panic!("{name}") };
         let Document::CardProof(proof) = Document::read(&vector["card_proof"]).unwrap() else { panic!("{name}") };
         let dealt = reveal.dealt.as_ref().unwrap();
@@ -43,12 +44,12 @@ fn every_step_matches_the_known_answers() {
 fn rejected_words(committed: &Committed<'_>, mix: Hash, size: usize) -> usize {
     use rand_chacha::rand_core::{Rng, SeedableRng};
     let stream = |part| rand_chacha::ChaCha20Rng::from_seed(committed.key(mix, part).0);
-    let mut streams: Vec<_> = (0..=seed::part(size - 1)).map(stream).collect();
+    let mut streams: Vec<_> = (0..=seed::part_for(size - 1)).map(stream).collect();
     let mut words = 0;
     for top in (1..size).rev() {
         shuffle::below(top as u32 + 1, || {
             words += 1;
-            streams[seed::part(top)].next_u32()
+            streams[seed::part_for(top)].next_u32()
         });
     }
     words - (size - 1)
@@ -89,7 +90,7 @@ fn every_sequence_of_rolls_gives_a_different_order() {
 #[test]
 fn no_seed_part_drives_more_than_240_bits() {
     let mut bits = [0.0; 42];
-    (1..MAX_CARDS).for_each(|top| bits[seed::part(top)] += ((top + 1) as f64).log2());
+    (1..MAX_CARDS).for_each(|top| bits[seed::part_for(top)] += ((top + 1) as f64).log2());
     assert!(bits.iter().all(|&bits| bits > 0.0 && bits <= 240.0), "{bits:?}");
     assert_eq!([2, 54, 55, 312, 416].map(Seed::length_for), [32, 32, 64, 384, 544]);
 }

@@ -33,7 +33,12 @@ impl State {
 
     /// The name used in the API.
     pub fn name(self) -> &'static str {
-        ["awaiting_seeds", "open", "expired", "closed"][self as usize]
+        match self {
+            Self::AwaitingSeeds => "awaiting_seeds",
+            Self::Open => "open",
+            Self::Expired => "expired",
+            Self::Closed => "closed",
+        }
     }
 
     /// Whether the shoe has yet to end.
@@ -95,7 +100,7 @@ impl Shoe {
         if entry.seq != 0 {
             return Err(Violation::Sequence { expected: 0, actual: entry.seq });
         }
-        check(terms, protocol).map_err(Violation::Terms)?;
+        check_terms(terms, protocol).map_err(Violation::Terms)?;
         let shoe = Self { state: State::AwaitingSeeds, size: terms.size, hold: terms.hold, dealt: 0, entries: 1 };
         Ok(if terms.commitment.is_some() { shoe.shuffled() } else { shoe })
     }
@@ -130,14 +135,21 @@ impl Shoe {
     }
 
     fn drawn(self, position: u16, count: u16) -> Result<Self, Violation> {
-        let (dealt, remaining) = (self.dealt, self.remaining());
-        match () {
-            () if !self.hold => Err(Violation::NotHeld),
-            () if position < dealt => Err(Violation::Overlap { position, dealt }),
-            () if position > dealt => Err(Violation::Gap { position, dealt }),
-            () if count == 0 || count > remaining => Err(Violation::NotEnoughCards { count, remaining }),
-            () => Ok(Self { dealt: dealt + count, ..self }),
+        let dealt = self.dealt;
+        let remaining = self.remaining();
+        if !self.hold {
+            return Err(Violation::NotHeld);
         }
+        if position < dealt {
+            return Err(Violation::Overlap { position, dealt });
+        }
+        if position > dealt {
+            return Err(Violation::Gap { position, dealt });
+        }
+        if count == 0 || count > remaining {
+            return Err(Violation::NotEnoughCards { count, remaining });
+        }
+        Ok(Self { dealt: dealt + count, ..self })
     }
 
     fn ended(self, state: State, dealt: u16) -> Result<Self, Violation> {
@@ -179,7 +191,7 @@ impl Shoe {
     }
 }
 
-fn check(terms: &Terms, protocol: Protocol) -> Result<(), &'static str> {
+fn check_terms(terms: &Terms, protocol: Protocol) -> Result<(), &'static str> {
     if !terms.pack.fits(terms.size.into()) {
         return Err("`size` is not the size of its `pack`");
     }

@@ -53,7 +53,8 @@ fn inside_out_needs_no_length() {
 
 #[test]
 fn picking_with_retries_takes_about_n_ln_n_rolls() {
-    let (mut generator, mut rolls) = (ChaCha20Rng::from_seed([1; 32]), 0);
+    let mut generator = ChaCha20Rng::from_seed([1; 32]);
+    let mut rolls = 0;
     for _ in 0..1000 {
         pick_and_retry(0..52, |n| {
             rolls += 1;

@@ -175,13 +175,15 @@ fn six_seats_play_to_a_showdown_in_eight_requests() {
     }
 
     // An auditor's reveal has the cards that the players saw, and the log audits clean.
-    let (folder, player) = (house.folder.path(), &table.players[0]);
+    let folder = house.folder.path();
+    let player = &table.players[0];
     let auditor = std::fs::read_to_string(folder.join("auditor.token")).unwrap();
     let request = ureq::Agent::config_builder().proxy(None).build().new_agent();
     let request = request.get(format!("{}/decks/{}/reveal", house.served.url, player.id));
     let reveal = request.header("authorization", format!("Bearer {}", auditor.trim())).call().unwrap();
     std::fs::write(folder.join("reveal.json"), reveal.into_body().read_to_vec().unwrap()).unwrap();
-    let (key, seed_commitment) = (house.served.key.as_str(), player.seed_commitment.to_string());
+    let key = house.served.key.as_str();
+    let seed_commitment = player.seed_commitment.to_string();
     let held = ["--log-key", key, "--seed-commitment", &seed_commitment, "--client-seed", &player.client_seed];
     let verdict: Value = run(folder, &[&["verify", "reveal.json", "--json"], &held[..]].concat()).out.parse().unwrap();
     assert_eq!(verdict["order_not_chosen"], true, "{verdict}");
@@ -205,7 +207,8 @@ fn a_stack_chosen_after_the_seeds_is_caught() {
     );
 
     // Or it makes up a stack under this shoe's own id.
-    let (id, pack) = (&table.players[0].id, Pack::standard());
+    let id = &table.players[0].id;
+    let pack = Pack::standard();
     let seeds: Vec<_> = table.players.iter().map(|player| &player.client_seed).collect();
     let hashes: Vec<_> = seeds.iter().map(|seed| client_seed_hash(seed).unwrap()).collect();
     let stack = v2::Stack::new(id, &pack, &Seed::from_bytes(vec![1; 32]), &hashes).unwrap();
@@ -248,7 +251,8 @@ fn another_positions_card_is_caught() {
 #[test]
 fn a_swapped_key_is_caught() {
     let house = House::open();
-    let (table, own) = (house.seat_players(), PlayerSecret::from_bytes([99; 32]));
+    let table = house.seat_players();
+    let own = PlayerSecret::from_bytes([99; 32]);
     let draws = table.deal_holes(|request| request["encrypt_to"] = json!(own.key()));
     let read = own.decrypt(&table.players[0].id, 0, encrypted(&draws[0])).unwrap();
     assert_eq!(table.pass_off(&serde_json::from_slice(&read).unwrap()), "ok", "only the receipt can show it");

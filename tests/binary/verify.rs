@@ -31,13 +31,15 @@ fn verify_case(case: &Value, more: &[&str]) -> Ran {
 /// `released-0.1.0.json` is what that release printed for each case with `--json`, without its sentences.
 #[test]
 fn protocol_1_documents_get_the_answers_that_the_first_release_gave() {
-    let (cases, released) = (vectors("documents"), vectors("released-0.1.0"));
+    let cases = vectors("documents");
+    let released = vectors("released-0.1.0");
     assert_eq!(released.len(), 87);
     for mut then in released {
         let case = cases.iter().find(|case| case["name"] == then["name"]).unwrap();
         if case["name"] == "unknown event" {
             // That release accused the log of an event that it did not know.
-            (then["exit"], then["output"]["code"]) = (json!(2), json!("unsupported"));
+            then["exit"] = json!(2);
+            then["output"]["code"] = json!("unsupported");
         }
         let ran = verify_case(case, &["--json"]);
         let output: Value = ran.out.parse().unwrap();
@@ -51,7 +53,8 @@ fn protocol_1_documents_get_the_answers_that_the_first_release_gave() {
 #[test]
 fn the_flags_for_a_seed_reach_the_verdict() {
     for case in vectors("verdicts") {
-        let (ran, name) = (verify_case(&case, &["--json"]), &case["name"]);
+        let ran = verify_case(&case, &["--json"]);
+        let name = &case["name"];
         let output: Value = ran.out.parse().unwrap();
         assert_eq!(output["code"].as_str().unwrap_or("ok"), case["expect"], "{name}");
         assert_eq!(ran.code, i32::from(case["expect"] != "ok"), "{name}");
@@ -115,7 +118,8 @@ fn a_mistyped_seed_is_named_as_a_near_miss_and_not_as_cheating() {
 
 #[test]
 fn what_is_not_evidence_is_told_what_it_is_and_what_to_give() {
-    let (id, commitment) = ("01940000-0000-7000-8000-000000000001", "1".repeat(64));
+    let id = "01940000-0000-7000-8000-000000000001";
+    let commitment = "1".repeat(64);
     let link = format!("https://cards.example/?id={id}");
     let texts = [("table-7/123", "a reference"), (&commitment, "a commitment"), (&link, "a link"), (id, "shoe's id")];
     for (text, named) in texts {

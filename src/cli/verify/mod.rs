@@ -28,10 +28,10 @@ pub(super) struct Verify {
     /// The document, or - for standard input
     file: PathBuf,
     /// The commitment you held before play; except on a protocol 1 card proof it may be the seed commitment
-    #[arg(long, value_name = "HEX", value_parser = hash)]
+    #[arg(long, value_name = "HEX", value_parser = pasted_hash)]
     commitment: Option<Hash>,
     /// The seed commitment you held before disclosing your seed
-    #[arg(long, value_name = "HEX", value_parser = hash)]
+    #[arg(long, value_name = "HEX", value_parser = pasted_hash)]
     seed_commitment: Option<Hash>,
     /// Your own seed, exactly as sent; with --seed-commitment it can show that the house could not choose the order
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
@@ -44,29 +44,36 @@ pub(super) struct Verify {
     json: bool,
 }
 
-fn hash(text: &str) -> Result<Hash, ReadError> {
+fn pasted_hash(text: &str) -> Result<Hash, ReadError> {
     pasted(text).parse()
 }
 
 impl Verify {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let document = match read(&self.file) {
+            Ok(document) => document,
             Err(error) if self.json => {
                 let code = error.downcast_ref::<ReadError>().map_or("unreadable", |error| error.kind().code());
                 print(json!({"ok": false, "code": code, "detail": format!("{error:#}")}))?;
                 return Ok(ExitCode::from(EXIT_UNREADABLE));
             }
-            document => document?,
+            Err(error) => return Err(error),
         };
         let held = Held { commitment: self.commitment, log_key: self.log_key };
         let own = HeldSeed { seed_commitment: self.seed_commitment, client_seed: self.client_seed };
         let outcome = audit::verify_with_seed(&document, &held, &own);
         if self.json {
-            let mut report = outcome.as_ref().map_or_else(serde_json::to_value, serde_json::to_value)?;
+            let mut report = match &outcome {
+                Ok(verdict) => serde_json::to_value(verdict)?,
+                Err(failure) => serde_json::to_value(failure)?,
+            };
             report["ok"] = outcome.is_ok().into();
             print(report)?;
         } else {
-            print(outcome.as_ref().map_or_else(words::of_failure, words::of_verdict))?;
+            print(match &outcome {
+                Ok(verdict) => words::of_verdict(verdict),
+                Err(failure) => words::of_failure(failure),
+            })?;
         }
         Ok(match outcome {
             Err(failure) if failure.kind == FailureKind::Unsupported => ExitCode::from(EXIT_UNREADABLE),
@@ -80,6 +87,7 @@ fn read(path: &Path) -> anyhow::Result<Document> {
     let source: Box<dyn Read> =
         if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(open(path).with_context(context)?) };
     let mut bytes = Vec::new();
+    // One byte more than the limit is enough to refuse the file.
     source.take(MAX_DOCUMENT_BYTES as u64 + 1).read_to_end(&mut bytes).with_context(context)?;
     Document::parse(&bytes).with_context(context)
 }

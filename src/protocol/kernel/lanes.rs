@@ -35,7 +35,8 @@ pub(super) fn tree<const N: usize>(leaves: &Leaves<'_>, compress: impl Fn(&mut S
     let mut block = Zeroizing::new([[0; N]; 16]);
     let mut hashes = Vec::with_capacity(leaves.len());
     for first in (0..leaves.len()).step_by(N) {
-        let (mut state, used) = (initial, N.min(leaves.len() - first));
+        let mut state = initial;
+        let used = N.min(leaves.len() - first);
         for lane in 0..used {
             set_lane(&mut block, lane, leaf_block(leaves.get(first + lane)));
         }
@@ -45,15 +46,18 @@ pub(super) fn tree<const N: usize>(leaves: &Leaves<'_>, compress: impl Fn(&mut S
     Tree::by_levels(hashes, |pairs, parents| {
         for batch in pairs.chunks(N) {
             // `0x01 ‖ left ‖ right` fills one block and leaves a byte over for a second.
-            let (mut state, mut last_words) = (initial, [0; N]);
+            let mut state = initial;
+            let mut last_words = [0; N];
             for (lane, [left, right]) in batch.iter().enumerate() {
-                let ([a, b], [c, d]) = (halves(left), halves(right));
+                let [a, b] = halves(left);
+                let [c, d] = halves(right);
                 set_lane(&mut block, lane, [a << 8 | 1, b << 8 | a >> 120, c << 8 | b >> 120, d << 8 | c >> 120]);
                 last_words[lane] = u32::from_be_bytes([right.0[31], 0x80, 0, 0]);
             }
             compress(&mut state, &mut block);
             *block = [[0; N]; 16];
-            (block[0], block[15]) = (last_words, [NODE_BITS; N]);
+            block[0] = last_words;
+            block[15] = [NODE_BITS; N];
             compress(&mut state, &mut block);
             parents.extend((0..batch.len()).map(|lane| hash(&state, lane)));
         }
@@ -108,7 +112,8 @@ pub(super) fn compress<const N: usize>(state: &mut State<N>, block: &mut Block<N
 fn next_words<const N: usize>(w: &mut Block<N>) {
     for lane in 0..N {
         unrolled!(T in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
-            let (early, late) = (w[(T + 1) % 16][lane], w[(T + 14) % 16][lane]);
+            let early = w[(T + 1) % 16][lane];
+            let late = w[(T + 14) % 16][lane];
             let sigma0 = rotr!(early, 7) ^ rotr!(early, 18) ^ (early >> 3);
             let sigma1 = rotr!(late, 17) ^ rotr!(late, 19) ^ (late >> 10);
             w[T][lane] = w[T][lane].wrapping_add(sigma0).wrapping_add(w[(T + 9) % 16][lane]).wrapping_add(sigma1);

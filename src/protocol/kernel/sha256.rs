@@ -5,14 +5,17 @@ use crate::protocol::{Hash, Salt};
 
 /// The first 32 bits of the fraction of the `degree`th root of each of the first primes: FIPS 180-4, 4.2.2 and 5.3.3.
 const fn prime_root_fractions<const N: usize>(degree: u32) -> [u32; N] {
-    let (mut fractions, mut found, mut candidate) = ([0; N], 0, 2u128);
+    let mut fractions = [0; N];
+    let mut found = 0;
+    let mut candidate = 2u128;
     while found < N {
         let mut divisor = 2;
         while candidate % divisor != 0 {
             divisor += 1;
         }
         if divisor == candidate {
-            let (mut root, mut bit) = (0u128, 1 << 36);
+            let mut root = 0u128;
+            let mut bit = 1 << 36;
             while bit > 0 {
                 if (root | bit).pow(degree) <= candidate << (32 * degree) {
                     root |= bit;

@@ -52,12 +52,14 @@ fn leaf_block(leaves: &Leaves<'_>, place: usize) -> Block {
 #[inline]
 #[target_feature(enable = "sha,sse4.1")]
 fn node_blocks([left, right]: &[Hash; 2]) -> [Block; 2] {
-    let ([a, b], [c, d]) = (sha256::halves(left), sha256::halves(right));
+    let [a, b] = sha256::halves(left);
+    let [c, d] = sha256::halves(right);
     let [a, b, c, d] = [load(a), load(b), load(c), load(d)];
     let shifted = |before, words| {
         _mm_or_si128(_mm_slli_epi32::<24>(_mm_alignr_epi8::<12>(words, before)), _mm_srli_epi32::<8>(words))
     };
-    let (zero, prefix) = (_mm_setzero_si128(), _mm_setr_epi32(0, 0, 0, 1));
+    let zero = _mm_setzero_si128();
+    let prefix = _mm_setr_epi32(0, 0, 0, 1);
     let last_byte = _mm_or_si128(_mm_slli_epi32::<24>(_mm_srli_si128::<12>(d)), _mm_setr_epi32(0x80 << 16, 0, 0, 0));
     [
         [shifted(prefix, a), shifted(a, b), shifted(b, c), shifted(c, d)],
@@ -74,7 +76,8 @@ fn compress(start: [State; LANES], mut schedule: [Block; LANES]) -> [State; LANE
         let k = vector(const { [K[4 * STEP], K[4 * STEP + 1], K[4 * STEP + 2], K[4 * STEP + 3]] });
         let [now, next, later, last] = const { [STEP % 4, (STEP + 1) % 4, (STEP + 2) % 4, (STEP + 3) % 4] };
         unrolled!(LANE in [0 1] {
-            let ([abef, cdgh], w) = (&mut state[LANE], &mut schedule[LANE]);
+            let [abef, cdgh] = &mut state[LANE];
+            let w = &mut schedule[LANE];
             let input = _mm_add_epi32(w[now], k);
             *cdgh = _mm_sha256rnds2_epu32(*cdgh, *abef, input);
             *abef = _mm_sha256rnds2_epu32(*abef, *cdgh, _mm_shuffle_epi32::<0x0e>(input));
@@ -85,7 +88,8 @@ fn compress(start: [State; LANES], mut schedule: [Block; LANES]) -> [State; LANE
         });
     });
     for ([abef, cdgh], before) in state.iter_mut().zip(start) {
-        (*abef, *cdgh) = (_mm_add_epi32(*abef, before[0]), _mm_add_epi32(*cdgh, before[1]));
+        *abef = _mm_add_epi32(*abef, before[0]);
+        *cdgh = _mm_add_epi32(*cdgh, before[1]);
     }
     state
 }

@@ -105,17 +105,17 @@ impl CardProof {
         if self.pack.label(index) != Some(card) {
             return Err(ProofError::Label { position, card: card.clone(), index });
         }
-        let astray = || ProofError::Path { position, card: card.clone() };
-        let slot = *slots.get(usize::from(position)).ok_or_else(astray)?;
+        let wrong_path = || ProofError::Path { position, card: card.clone() };
+        let slot = *slots.get(usize::from(position)).ok_or_else(wrong_path)?;
         let size = self.pack.size() as u64;
         // The first leaf alone would let two slots hold one card, and the second alone would let the house choose
         // among several cards for one slot.
         let slot_leaf = (u64::from(slot), proven.slot_salt, &proven.slot_path);
         let index_leaf = (size + u64::from(index), proven.index_salt, &proven.index_path);
         for (place, salt, path) in [slot_leaf, index_leaf] {
-            let root = merkle::climb(stack_leaf(salt, slot, index), place, 2 * size, path).ok_or_else(astray)?;
+            let root = merkle::climb(stack_leaf(salt, slot, index), place, 2 * size, path).ok_or_else(wrong_path)?;
             if formulas::seed_commitment(&self.id, &self.pack, root, hashes)? != self.seed_commitment {
-                return Err(astray());
+                return Err(wrong_path());
             }
         }
         Ok(())
@@ -123,7 +123,9 @@ impl CardProof {
 
     /// The JSON length of a proof of `cards` cards that each have the pack's longest label, numbers and paths.
     pub(in crate::protocol) fn longest_json(id: &str, pack: &Pack, client_seeds: Vec<String>, cards: usize) -> usize {
-        let (last, hash, salt) = (pack.size() as u16 - 1, Hash([0; 32]), Salt([0; 16]));
+        let last = pack.size() as u16 - 1;
+        let hash = Hash([0; 32]);
+        let salt = Salt([0; 16]);
         let path = vec![hash; merkle::longest_path(2 * pack.size())];
         let longest = ProvenCard {
             position: last,
@@ -139,7 +141,8 @@ impl CardProof {
     }
 
     pub(in crate::protocol) fn read(members: Members<'_>) -> Result<Self, ReadError> {
-        let (id, pack) = (read_id(members)?, members.required("pack", Pack::read)?);
+        let id = read_id(members)?;
+        let pack = members.required("pack", Pack::read)?;
         let last = pack.size() as u16 - 1;
         // A slot path's right length depends on the shuffle, so a wrong one is found when the path is climbed.
         let path = || list(0..=MAX_PATH_STEPS, Hash::read);

@@ -127,7 +127,8 @@ impl CardProof {
     /// The ephemeral key comes from `randomness`, which must be secret, uniform and never used again.
     pub fn encrypt_to(&self, key: &PlayerKey, randomness: &[u8; 32]) -> Result<String, EncryptError> {
         let first = self.cards.first().ok_or(EncryptError::NotAProof)?;
-        let (info, plaintext) = (info(&self.id, first.position), self.padded()?);
+        let info = info(&self.id, first.position);
+        let plaintext = self.padded()?;
         let recipient = <Suite as Kem>::PublicKey::from_bytes(&key.0).map_err(|_| EncryptError::UnusableKey)?;
         let sealed = hpke::single_shot_seal_with_rng::<AesGcm128, HkdfSha256, Suite>(
             &OpModeS::Base,

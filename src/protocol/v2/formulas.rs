@@ -3,24 +3,29 @@
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::SeedableRng;
 
-use crate::protocol::binding::{DealError, fitting};
-use crate::protocol::hash::{Hash, Tagged};
+use crate::protocol::binding::{DealError, hashable};
+use crate::protocol::hash::{Hash, TaggedHash};
 use crate::protocol::seed::{Observer, roll};
 use crate::protocol::{Pack, Protocol, shuffle};
 
+/// The protocol's `seed_commitment`, from the `root` of the stack's tree and the client seeds' `hashes`.
 pub(super) fn seed_commitment(id: &str, pack: &Pack, root: Hash, hashes: &[Hash]) -> Result<Hash, DealError> {
     require_seed_count(hashes.len())?;
-    let size = pack.size() as u16;
-    let shoe = Tagged::new("croupier/v2/stack").field(fitting(id)?).field(pack.hash().0).field(size.to_be_bytes());
-    Ok(hashes.iter().fold(shoe.field(root.0), |fields, hash| fields.field(hash.0)).finish())
+    let size = (pack.size() as u16).to_be_bytes();
+    let mut fields =
+        TaggedHash::new("croupier/v2/stack").field(hashable(id)?).field(pack.hash().0).field(size).field(root.0);
+    for hash in hashes {
+        fields = fields.field(hash.0);
+    }
+    Ok(fields.finish())
 }
 
 /// The protocol's `commitment`. It needs no secret, and it does not compare the seeds with their hashes.
 pub fn commitment(seed_commitment: Hash, client_seeds: &[impl AsRef<str>]) -> Result<Hash, DealError> {
     require_seed_count(client_seeds.len())?;
-    let mut fields = Tagged::new("croupier/v2/deal").field(seed_commitment.0);
+    let mut fields = TaggedHash::new("croupier/v2/deal").field(seed_commitment.0);
     for seed in client_seeds {
-        fields = fields.field(fitting(seed.as_ref())?);
+        fields = fields.field(hashable(seed.as_ref())?);
     }
     Ok(fields.finish())
 }

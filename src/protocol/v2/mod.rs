@@ -6,7 +6,8 @@
 //! ```
 //! use croupier::protocol::{Pack, Seed, client_seed_hash, v2};
 //!
-//! let (pack, seed) = (Pack::standard(), Seed::from_bytes(vec![7; 32]));
+//! let pack = Pack::standard();
+//! let seed = Seed::from_bytes(vec![7; 32]);
 //! let stack = v2::Stack::new("hand-1", &pack, &seed, &[client_seed_hash("a player's seed")?])?;
 //! let shoe = stack.shuffle(&["a player's seed"])?;
 //! let proof = shoe.card_proof(0..2).unwrap();

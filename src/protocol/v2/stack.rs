@@ -4,8 +4,8 @@ use zeroize::Zeroizing;
 
 use super::card_proof::{CardProof, ProvenCard};
 use super::formulas;
-use crate::protocol::binding::{DealError, client_seed_hash, fitting};
-use crate::protocol::hash::{Hash, Tagged};
+use crate::protocol::binding::{DealError, client_seed_hash, hashable};
+use crate::protocol::hash::{Hash, TaggedHash};
 use crate::protocol::leaves::{Leaves, Salts};
 use crate::protocol::merkle::Tree;
 use crate::protocol::seed::{Observer, shuffle_under};
@@ -40,7 +40,7 @@ impl<'a> Stack<'a> {
         seed: &Seed,
         client_seed_hashes: &[Hash],
     ) -> Result<Self, DealError> {
-        let indexes = stacked(id, pack, seed, &mut ())?;
+        let indexes = shuffle_stack(id, pack, seed, &mut ())?;
         let salts = Salts::new(salt_key(id, pack, seed), 2 * pack.size());
         let tree = kernel.tree(&Leaves::of_stack(&salts, &indexes));
         let seed_commitment = formulas::seed_commitment(id, pack, tree.root(), client_seed_hashes)?;
@@ -54,20 +54,25 @@ impl<'a> Stack<'a> {
 
     /// Fixes the order. The seeds must match the hashes one for one.
     pub fn shuffle(self, client_seeds: &[impl AsRef<str>]) -> Result<Shuffled<'a>, DealError> {
-        let (actual, promised) = (client_seeds.len(), self.client_seed_hashes.len());
-        if actual != promised {
-            return Err(DealError::SeedsAndHashes { seeds: actual, hashes: promised });
+        self.require_promised_seeds(client_seeds)?;
+        let commitment = formulas::commitment(self.seed_commitment, client_seeds)?;
+        let slots = formulas::slots(commitment, self.pack.size(), &mut ());
+        let order = order_from_slots(self.pack, &self.indexes, &slots);
+        let client_seeds = client_seeds.iter().map(|seed| seed.as_ref().to_owned()).collect();
+        Ok(Shuffled { stack: self, client_seeds, commitment, slots, order })
+    }
+
+    fn require_promised_seeds(&self, client_seeds: &[impl AsRef<str>]) -> Result<(), DealError> {
+        let hashes = &self.client_seed_hashes;
+        if client_seeds.len() != hashes.len() {
+            return Err(DealError::SeedsAndHashes { seeds: client_seeds.len(), hashes: hashes.len() });
         }
-        for (index, (seed, &hash)) in client_seeds.iter().zip(&self.client_seed_hashes).enumerate() {
-            if client_seed_hash(seed.as_ref())? != hash {
+        for (index, seed) in client_seeds.iter().enumerate() {
+            if client_seed_hash(seed.as_ref())? != hashes[index] {
                 return Err(DealError::WrongSeed(index));
             }
         }
-        let commitment = formulas::commitment(self.seed_commitment, client_seeds)?;
-        let slots = formulas::slots(commitment, self.pack.size(), &mut ());
-        let order = dealt(self.pack, &self.indexes, &slots);
-        let client_seeds = client_seeds.iter().map(|seed| seed.as_ref().to_owned()).collect();
-        Ok(Shuffled { stack: self, client_seeds, commitment, slots, order })
+        Ok(())
     }
 }
 
@@ -76,6 +81,7 @@ pub struct Shuffled<'a> {
     stack: Stack<'a>,
     client_seeds: Vec<String>,
     commitment: Hash,
+    /// For each position, the slot that is dealt there.
     slots: Vec<u16>,
     order: Zeroizing<Vec<u16>>,
 }
@@ -109,6 +115,7 @@ impl<'a> Shuffled<'a> {
         let Stack { pack, indexes, salts, tree, .. } = &self.stack;
         let slot = usize::from(*self.slots.get(usize::from(position))?);
         let index = indexes[slot];
+        // The tree has the slots' leaves first, and then the indexes'.
         let index_place = pack.size() + usize::from(index);
         Some(ProvenCard {
             position,
@@ -137,30 +144,38 @@ pub(crate) fn order_observed(
     house: &mut impl Observer,
     players: &mut impl Observer,
 ) -> Result<Zeroizing<Vec<u16>>, DealError> {
-    let indexes = stacked(id, pack, seed, house)?;
+    let indexes = shuffle_stack(id, pack, seed, house)?;
     let slots = formulas::slots(commitment, pack.size(), players);
-    Ok(dealt(pack, &indexes, &slots))
+    Ok(order_from_slots(pack, &indexes, &slots))
 }
 
 /// The house's shuffle: for each slot, the index that it holds.
-fn stacked(id: &str, pack: &Pack, seed: &Seed, observer: &mut impl Observer) -> Result<Zeroizing<Vec<u16>>, DealError> {
+fn shuffle_stack(
+    id: &str,
+    pack: &Pack,
+    seed: &Seed,
+    observer: &mut impl Observer,
+) -> Result<Zeroizing<Vec<u16>>, DealError> {
     seed.require_length_for(pack.size())?;
-    let id = fitting(id)?;
+    let id = hashable(id)?;
     let mut indexes = Zeroizing::new((0..pack.size() as u16).collect::<Vec<_>>());
     shuffle_under(&mut indexes, |part| key(id, pack, seed, part), observer);
     Ok(indexes)
 }
 
-fn dealt(pack: &Pack, indexes: &[u16], slots: &[u16]) -> Zeroizing<Vec<u16>> {
+/// For each position, the index in one deck of the card in the slot that is dealt there.
+fn order_from_slots(pack: &Pack, indexes: &[u16], slots: &[u16]) -> Zeroizing<Vec<u16>> {
     let deck_size = pack.deck_labels().len() as u16;
     Zeroizing::new(slots.iter().map(|&slot| indexes[usize::from(slot)] % deck_size).collect())
 }
 
+/// The key of the stream that drives this `part` of the house's shuffle.
 pub(super) fn key(id: &str, pack: &Pack, seed: &Seed, part: usize) -> Hash {
-    let shoe = Tagged::new("croupier/v2/key").field(id).field(pack.hash().0);
-    shoe.field((part as u16).to_be_bytes()).field(seed.part(part)).finish()
+    let number = (part as u16).to_be_bytes();
+    TaggedHash::new("croupier/v2/key").field(id).field(pack.hash().0).field(number).field(seed.part(part)).finish()
 }
 
+/// The key of the stream that the leaves' salts are cut from.
 pub(super) fn salt_key(id: &str, pack: &Pack, seed: &Seed) -> Hash {
-    Tagged::new("croupier/v2/salt").field(id).field(pack.hash().0).field(seed.expose()).finish()
+    TaggedHash::new("croupier/v2/salt").field(id).field(pack.hash().0).field(seed.expose()).finish()
 }

@@ -31,7 +31,10 @@ fn every_step_matches_the_known_answers() {
         let name = &vector["name"];
         let Document::Reveal(reveal) = Document::read(&vector["reveal"]).unwrap() else { panic!("{name}") };
         let Document::CardProofV2(proof) = Document::read(&vector["card_proof"]).unwrap() else { panic!("{name}") };
-        let (id, pack, seed, dealt) = (&reveal.id, &reveal.pack, &reveal.seed, reveal.dealt.as_ref().unwrap());
+        let id = &reveal.id;
+        let pack = &reveal.pack;
+        let seed = &reveal.seed;
+        let dealt = reveal.dealt.as_ref().unwrap();
         let stacked = Stack::new(id, pack, seed, reveal.client_seed_hashes()).unwrap();
         let steps = json!({
             "keys": (0..seed.expose().len() / 32).map(|part| stack::key(id, pack, seed, part)).collect::<Vec<_>>(),
@@ -58,7 +61,8 @@ fn every_step_matches_the_known_answers() {
 
 #[test]
 fn a_stack_takes_only_the_seeds_that_it_promised() {
-    let (pack, seed) = (Pack::standard(), seed(&Pack::standard(), 1));
+    let pack = Pack::standard();
+    let seed = seed(&Pack::standard(), 1);
     let hashes = ["a", "b"].map(|seed| client_seed_hash(seed).unwrap());
     let refusal = |seeds: &[&str]| Stack::new("id", &pack, &seed, &hashes).unwrap().shuffle(seeds).err();
     assert_eq!(refusal(&["a", "b"]), None);
@@ -115,7 +119,8 @@ fn provable(pack: &Pack, says: &[(u16, u16)]) -> Vec<(u16, u16)> {
 fn enumerate_trees(size: u16, choices: impl Fn(u16) -> Vec<(u16, u16)>) -> (usize, usize) {
     let pack = custom((0..size).map(|card| card.to_string()).collect(), 1);
     let choices: Vec<_> = (0..2 * size).map(choices).collect();
-    let (trees, mut whole) = (choices.iter().map(Vec::len).product(), 0);
+    let trees = choices.iter().map(Vec::len).product();
+    let mut whole = 0;
     for number in 0..trees {
         let mut rest: usize = number;
         let pick = |choices: &Vec<(u16, u16)>| {
@@ -166,13 +171,15 @@ fn awkward_packs() -> Vec<Pack> {
 fn no_proof_is_longer_than_its_bound() {
     let client_seed = "\u{1}\"é";
     for pack in awkward_packs() {
-        let (size, seed) = (pack.size() as u16, seed(&pack, 1));
+        let size = pack.size() as u16;
+        let seed = seed(&pack, 1);
         let bound = |protocol: Protocol, cards| protocol.longest_card_proof("id", &pack, &[client_seed], cards);
         let second = shuffled(&pack, 1, client_seed);
         let first = Committed::new("id", &pack, &seed).unwrap().shuffle(&[client_seed]).unwrap();
         let tree = first.card_tree();
         for positions in (0..size).map(|position| position..position + 1).chain(std::iter::once(0..size)) {
-            let (cards, hash) = (positions.clone().map(|at| tree.prove(at).unwrap()).collect(), Hash([1; 32]));
+            let cards = positions.clone().map(|at| tree.prove(at).unwrap()).collect();
+            let hash = Hash([1; 32]);
             let proof = crate::protocol::CardProof::new("id".into(), size, hash, vec![client_seed.into()], hash, cards);
             assert!(json!(proof).to_string().len() <= bound(Protocol::V1, positions.len()));
             assert!(
@@ -224,7 +231,8 @@ fn a_key_is_usable_exactly_when_encryption_takes_it() {
     for low in LOW_ORDER_KEYS {
         for (step, top_bit) in [(0, 0), (0, 0x80), (1, 0), (255, 0), (3, 0x80)] {
             let mut key = PlayerKey(low);
-            (key.0[0], key.0[31]) = (low[0].wrapping_add(step), low[31] | top_bit);
+            key.0[0] = low[0].wrapping_add(step);
+            key.0[31] = low[31] | top_bit;
             assert_eq!(key.is_usable(), proof.encrypt_to(&key, &[1; 32]).is_ok(), "{key}");
             refused += usize::from(step == 0 && !key.is_usable());
         }
