@@ -1,52 +1,14 @@
-//! The checks on one document in their order, and what each kind of document may then claim.
+//! The checks on a reveal, a card proof and a receipt in their order, and what each may then claim.
 
 use super::check::{self, History};
-use super::hand_record;
 use super::held::{self, Anchor, Held, HeldSeed};
 use super::own_seed::{self, Listed, OwnSeed};
-use super::verdict::{ShownCard, Verdict};
+use super::timeline::ShownCard;
+use super::verdict::Verdict;
 use super::{Failure, FailureKind as Kind};
-use crate::protocol::{CardProof, Deck, Document, Pack, Protocol, Receipt, Reveal, v2};
+use crate::protocol::{CardProof, Deck, Pack, Protocol, Receipt, Reveal, v2};
 
-/// Checks a document offline against what was `held`. A player who gave a seed can prove more with
-/// [`verify_with_seed`]. It makes no request. A reveal costs one shuffle and a tree of its cards, a card proof one or
-/// two Merkle paths a card, and a receipt one signature and a path for each entry. A hand record costs its parts.
-///
-/// ```
-/// use croupier::audit::{Held, verify};
-/// use croupier::protocol::Document;
-///
-/// fn check(file: &[u8], commitment: &str) -> Result<Vec<String>, Box<dyn std::error::Error>> {
-///     let held = Held { commitment: Some(commitment.parse()?), log_key: None };
-///     Ok(verify(&Document::parse(file)?, &held)?.proved)
-/// }
-/// assert!(check(b"{}", &"00".repeat(32)).is_err());
-/// ```
-pub fn verify(document: &Document, held: &Held) -> Result<Verdict, Failure> {
-    verify_with_seed(document, held, &HeldSeed::default())
-}
-
-/// Checks a document as [`verify`] does, and against the player's `own` seed and seed commitment.
-pub fn verify_with_seed(document: &Document, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
-    let mut verdict = match document {
-        Document::Reveal(reveal) => of_reveal(reveal, held, own),
-        Document::CardProof(proof) => of_card_proof(proof, held, own),
-        Document::CardProofV2(proof) => of_card_proof_v2(proof, held, own),
-        Document::Receipt(receipt) => of_receipt(receipt, held, own),
-        Document::Hand(record) => hand_record::verify(record, held, own),
-    }?;
-    let why_it_may_be_another_shoe = match verdict.anchors[..] {
-        [] => Some("the file agrees with itself, and anyone can write such a file"),
-        [Anchor::LogKey] => Some("that takes the commitment you held before play"),
-        _ => None,
-    };
-    if let Some(why) = why_it_may_be_another_shoe {
-        verdict.not_proved.insert(0, format!("that this is the shoe you played: {why}"));
-    }
-    Ok(verdict)
-}
-
-fn of_reveal(reveal: &Reveal, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
+pub(super) fn of_reveal(reveal: &Reveal, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
     check::reveal(reveal)?;
     let dealt = reveal.dealt.as_ref();
     let protocol = reveal.protocol();
@@ -106,7 +68,7 @@ fn history_of_reveal(reveal: &Reveal, held: &Held) -> Result<Option<History>, Fa
     Ok(Some(history))
 }
 
-fn of_card_proof(proof: &CardProof, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
+pub(super) fn of_card_proof(proof: &CardProof, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
     check::card_proof(proof)?;
     let anchors = held::anchors(held, own, Some(proof.commitment), proof.seed_commitment)?;
     if anchors == [Anchor::SeedCommitment] {
@@ -126,7 +88,7 @@ fn of_card_proof(proof: &CardProof, held: &Held, own: &HeldSeed) -> Result<Verdi
     Ok(verdict)
 }
 
-fn of_card_proof_v2(proof: &v2::CardProof, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
+pub(super) fn of_card_proof_v2(proof: &v2::CardProof, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
     check::card_proof_v2(proof)?;
     let anchors = held::anchors(held, own, Some(proof.commitment), proof.seed_commitment)?;
     require_more_than_a_log_key(held, &anchors)?;
@@ -140,7 +102,7 @@ fn of_card_proof_v2(proof: &v2::CardProof, held: &Held, own: &HeldSeed) -> Resul
     Ok(verdict)
 }
 
-fn of_receipt(receipt: &Receipt, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
+pub(super) fn of_receipt(receipt: &Receipt, held: &Held, own: &HeldSeed) -> Result<Verdict, Failure> {
     let history = check::receipt(receipt, held.log_key.as_ref())?;
     let signed = held.log_key.is_some();
     let mut anchors = held::anchors(held, own, history.commitment, history.terms.seed_commitment)?;

@@ -6,8 +6,8 @@ use super::check::{self, History};
 use super::claims::{add_claims_on_cards_of_protocol_1, add_claims_on_cards_of_protocol_2, logged_hashes};
 use super::held::{self, Anchor, Held, HeldSeed};
 use super::own_seed::{self, Listed};
-use super::timeline::{self, Moment, Outcome};
-use super::verdict::{ShownCard, Verdict};
+use super::timeline::{self, Moment, Outcome, ShownCard};
+use super::verdict::Verdict;
 use super::{Failure, FailureKind as Kind};
 use crate::protocol::{AnyCardProof, HandRecord, Hash, PackName, Protocol};
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod claims;
+mod document;
 mod failure;
 mod hand_record;
 mod held;
@@ -12,8 +13,8 @@ mod verdict;
 #[cfg(feature = "auditor")]
 pub mod whole_log;
 
-pub use claims::{verify, verify_with_seed};
+pub use document::{verify, verify_with_seed};
 pub use failure::{Failure, FailureKind};
 pub use held::{Anchor, Held, HeldSeed};
-pub use timeline::{LoggedMoment, Moment, Outcome};
-pub use verdict::{ShownCard, ShownDraw, Verdict};
+pub use timeline::{LoggedMoment, Moment, Outcome, ShownCard};
+pub use verdict::{ShownDraw, Verdict};

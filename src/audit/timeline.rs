@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 use super::check::History;
-use super::verdict::ShownCard;
 use super::{Failure, FailureKind as Kind};
 use crate::english::counted;
 use crate::log::{Entry, Event};
@@ -22,6 +21,15 @@ pub enum Outcome {
     Open,
     /// The shoe has ended, and its hand record has no salt to tell more by.
     Ended,
+}
+
+/// A card that a card proof shows.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct ShownCard {
+    /// Its place in the shoe.
+    pub position: u16,
+    /// Its label.
+    pub card: String,
 }
 
 /// One moment of a hand.

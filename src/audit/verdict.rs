@@ -5,20 +5,11 @@ use serde::Serialize;
 use super::check::History;
 use super::held::Anchor;
 use super::own_seed::OwnSeed;
-use super::timeline::{Moment, Outcome};
+use super::timeline::{Moment, Outcome, ShownCard};
 use crate::input::quoted;
 use crate::log::{Draw, Entry, Event, Timestamp};
 use crate::protocol::Protocol;
 use crate::protocol::v2::PlayerKey;
-
-/// A card that a card proof shows.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct ShownCard {
-    /// Its place in the shoe.
-    pub position: u16,
-    /// Its label.
-    pub card: String,
-}
 
 /// A logged draw, with its cards if a reveal gave them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

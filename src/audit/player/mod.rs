@@ -52,6 +52,6 @@ mod without_play;
 
 pub use called::CalledDraw;
 pub use checks::Player;
-pub use objection::Objection;
-pub use play::{CheckedHand, PlayError, WrongPlay};
+pub use objection::{Objection, WrongPlay};
+pub use play::{CheckedHand, PlayError};
 pub use steps::Release;

@@ -1,8 +1,12 @@
 //! What a player's checks can find.
 
-use super::{Release, WrongPlay};
+use std::fmt;
+
+use super::Release;
 use crate::audit::Failure;
+use crate::english::counted;
 use crate::input::{ReadError, quoted};
+use crate::protocol::Hash;
 use crate::protocol::v2::DecryptError;
 
 /// Why a player should not trust the hand. The text is safe to print. It names a draw by its first position, and an
@@ -93,6 +97,35 @@ impl Objection {
             Self::WrongStep { .. } => "wrong_step",
             Self::MissingStep { .. } => "missing_step",
             Self::WrongPlay(_) => "wrong_play",
+        }
+    }
+}
+
+/// An entry whose `play` is not the hash of the lines that were due before it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WrongPlay {
+    /// The entry's `seq`.
+    pub seq: u16,
+    /// The hash of the lines that were due.
+    pub expected: Hash,
+    /// How many lines were due.
+    pub expected_lines: usize,
+    /// The entry's `play`.
+    pub found: Option<Hash>,
+    /// How many of the player's lines give that hash, if any number does.
+    pub found_lines: Option<usize>,
+}
+
+impl fmt::Display for WrongPlay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = |count: usize| counted(count as u64, "line");
+        let Self { seq, expected, expected_lines, .. } = *self;
+        write!(f, "entry {seq} should have the `play` after {}, {expected}, and has ", lines(expected_lines))?;
+        match (self.found, self.found_lines) {
+            (None, _) => write!(f, "none"),
+            (Some(found), Some(count)) => write!(f, "the one after {}, {found}", lines(count)),
+            (Some(found), None) => write!(f, "{found}, which is of other lines or another salt"),
         }
     }
 }

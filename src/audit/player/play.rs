@@ -5,10 +5,9 @@ use serde_json::Value;
 
 use super::checks::require_consent;
 use super::steps::{Release, Steps};
-use super::{Objection, Player};
+use super::{Objection, Player, WrongPlay};
 use crate::audit::Outcome;
 use crate::audit::check::History;
-use crate::english::counted;
 use crate::input::ReadError;
 use crate::log::Entry;
 use crate::protocol::{Hash, MAX_CARDS, Play, PlaySalt};
@@ -150,33 +149,4 @@ fn require_play(seq: u16, found: Option<Hash>, play: &Play, expected_lines: usiz
     }
     let found_lines = found.and_then(|hash| play.lines_covered_by(hash));
     Err(Objection::WrongPlay(Box::new(WrongPlay { seq, expected, expected_lines, found, found_lines })))
-}
-
-/// An entry whose `play` is not the hash of the lines that were due before it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct WrongPlay {
-    /// The entry's `seq`.
-    pub seq: u16,
-    /// The hash of the lines that were due.
-    pub expected: Hash,
-    /// How many lines were due.
-    pub expected_lines: usize,
-    /// The entry's `play`.
-    pub found: Option<Hash>,
-    /// How many of the player's lines give that hash, if any number does.
-    pub found_lines: Option<usize>,
-}
-
-impl std::fmt::Display for WrongPlay {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let lines = |count: usize| counted(count as u64, "line");
-        let Self { seq, expected, expected_lines, .. } = *self;
-        write!(f, "entry {seq} should have the `play` after {}, {expected}, and has ", lines(expected_lines))?;
-        match (self.found, self.found_lines) {
-            (None, _) => write!(f, "none"),
-            (Some(found), Some(count)) => write!(f, "the one after {}, {found}", lines(count)),
-            (Some(found), None) => write!(f, "{found}, which is of other lines or another salt"),
-        }
-    }
 }
