@@ -3,7 +3,7 @@ import os
 import shutil
 
 import pytest
-from harness import DESKTOP, Verifier, serve, with_pinned_keys
+from harness import AUDITOR_TOKEN, DESKTOP, Verifier, serve, with_pinned_keys
 from playwright.sync_api import sync_playwright
 
 
@@ -30,13 +30,20 @@ def service(tmp_path_factory):
         yield running
 
 
+def digest(token):
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
 @pytest.fixture(scope="session")
 def guarded_service(tmp_path_factory):
     directory = tmp_path_factory.mktemp("guarded")
     token = "a-dealer-token-for-the-browser-tests"
-    digest = hashlib.sha256(token.encode()).hexdigest()
+    clients = [
+        f'[[clients]]\nname = "{name}"\nrole = "{role}"\ntoken_sha256 = "{digest(secret)}"\n'
+        for name, role, secret in [("casino-a", "dealer", token), ("regulator", "auditor", AUDITOR_TOKEN)]
+    ]
     config = directory / "croupier.toml"
-    config.write_text(f'[[clients]]\nname = "casino-a"\nrole = "dealer"\ntoken_sha256 = "{digest}"\n')
+    config.write_text("".join(clients))
     with serve(directory, "--config", config, token=token) as running:
         yield running
 
@@ -72,6 +79,6 @@ def keyless_tab(browser, downloads, service, tmp_path_factory):
 def offline(keyless_tab):
     """The page as a local file with no key pinned. One tab is shared, as opening one costs more than most tests."""
     keyless_tab.errors.clear()
-    keyless_tab.page.evaluate("document.getElementById('form').reset()")
+    keyless_tab.page.evaluate("document.getElementById('form').reset(); document.getElementById('more').open = true")
     yield keyless_tab
     assert keyless_tab.errors == []

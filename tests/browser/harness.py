@@ -1,5 +1,6 @@
 """A running service, and the page as a player uses it."""
 
+import base64
 import contextlib
 import hashlib
 import json
@@ -15,6 +16,7 @@ from pathlib import Path
 REPOSITORY = Path(__file__).resolve().parents[2]
 PHONE = {"width": 360, "height": 780}
 DESKTOP = {"width": 1280, "height": 900}
+AUDITOR_TOKEN = "an-auditor-token-for-the-browser-tests"
 
 FILL_AND_CHECK = """fields => {
     for (const [id, value] of Object.entries(fields)) {
@@ -36,9 +38,17 @@ def shuffle_named(name):
     return next(vector for vector in vectors("shuffles") if vector["name"] == name)
 
 
+def tagged_hash(*fields):
+    return hashlib.sha256(b"".join(len(field).to_bytes(2, "big") + field for field in fields)).digest()
+
+
 def seed_hash(seed):
-    fields = [b"croupier/v1/client", seed.encode()]
-    return hashlib.sha256(b"".join(len(field).to_bytes(2, "big") + field for field in fields)).hexdigest()
+    return tagged_hash(b"croupier/v1/client", seed.encode()).hex()
+
+
+def hand_link(url, record, more=""):
+    text = json.dumps(record, separators=(",", ":"), ensure_ascii=False)
+    return f"{url}/#hand={base64.urlsafe_b64encode(text.encode()).decode().rstrip('=')}{more}"
 
 
 class Service:
@@ -161,6 +171,9 @@ class Verifier:
         """The verdict's level, and its code if it has one."""
         level = self.page.get_attribute("#verdict", "data-level")
         return " ".join([level, *self.texts("#code")])
+
+    def headline(self):
+        return self.page.text_content("#verdict h2")
 
     def texts(self, selector):
         return self.page.locator(selector).all_text_contents()

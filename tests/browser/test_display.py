@@ -61,12 +61,40 @@ def test_a_protocol_2_replay_shows_the_house_s_shuffle_and_then_the_players(offl
     assert "Swap 52 of 102, in the players' shuffle" in offline.text("#replay-caption")
 
 
+@pytest.mark.parametrize("viewport", [PHONE, {"width": 320, "height": 480}], ids=["phone", "small phone"])
+def test_the_first_screen_is_one_field_and_the_button(visit, service, viewport):
+    page = visit(service.url, viewport=viewport).page
+    fields = [field.get_attribute("id") for field in page.locator("input, textarea").all() if field.is_visible()]
+    assert fields == ["document"]
+    button = page.locator("#check").bounding_box()
+    assert button["y"] + button["height"] <= viewport["height"]
+
+
+def test_a_code_in_the_shut_fold_is_counted_and_comes_into_view_if_it_fails(visit, service):
+    reveal = service.closed_shoe()
+    verifier = visit(f"{service.url}/#id={reveal['id']}&commitment={reveal['commitment']}")
+    assert verifier.outcome() == "verified"
+    assert verifier.page.is_hidden("#commitment") and "1 filled in" in verifier.text("#more summary")
+    assert verifier.choose(json.dumps(REVEAL).encode()) == "failed held_commitment"
+    assert verifier.page.is_visible("#commitment")
+
+
+def test_numbers_stand_only_under_the_replay_s_cards_and_are_explained_there(offline):
+    offline.check(REVEAL)
+    assert offline.texts("#seats small") == []
+    assert offline.texts("#shoe small") == [str(position) for position in range(52)]
+    assert "The number under a card is its position" in offline.text("#shuffle")
+
+
 def test_a_check_by_keyboard_alone(visit, service):
     verifier = visit(service.url)
     keyboard = verifier.page.keyboard
     keyboard.press("Tab")
     keyboard.insert_text(json.dumps(REVEAL))
-    keyboard.press("Tab")
+    for expected in ["Check my cards", "Choose a file", "Try a sample", "Add your own codes"]:
+        keyboard.press("Tab")
+        assert verifier.text(":focus").startswith(expected)
+    keyboard.press("Enter")
     keyboard.press("Tab")
     keyboard.insert_text(REVEAL["commitment"])
     keyboard.press("Enter")

@@ -90,8 +90,8 @@ def test_what_is_not_evidence_is_named_with_what_to_paste(offline, service):
 
 def test_a_pack_of_jokers_alone_verifies(visit, service):
     verifier, reveal = visit(service.url), service.closed_shoe(cards=[], jokers=2)
-    for document in [reveal, reveal["receipt"]]:
-        assert verifier.check(document, reveal["commitment"]) == "verified"
+    assert verifier.check(reveal, reveal["commitment"]) == "verified"
+    assert verifier.check(reveal["receipt"], reveal["commitment"]) == "partial"
 
 
 def test_a_receipt_from_before_a_restore_points_to_the_retired_keys(offline, service, guarded_service):

@@ -24,11 +24,11 @@ def blackjack(service):
     return service.closed_shoe(draws=[{"burn": True, "reference": "burn"}, *draws], decks=6)
 
 
-def open_link(visit, service, reveal, more="", **options):
+def open_link(visit, service, reveal, more="", level="verified", **options):
     verifier = visit(
         f"{service.url}/#id={reveal['id']}&commitment={reveal['commitment']}{more}", viewport=PHONE, **options
     )
-    assert verifier.outcome() == "verified"
+    assert verifier.outcome() == level
     return verifier
 
 
@@ -70,16 +70,38 @@ def test_a_link_picks_out_a_round_or_a_seat(visit, service, blackjack, more, pos
     assert verifier.cards("#seats") == [blackjack["cards"][at] for at in positions]
 
 
-def test_a_link_to_a_seat_that_got_nothing_says_so(visit, service, blackjack):
-    verifier = open_link(visit, service, blackjack, "&seat=seat-9&round=99")
-    assert "no such seat as seat-9" in verifier.text("#result")
-    assert "no such round as 99" in verifier.text("#result")
+@pytest.mark.parametrize(
+    ("more", "headline", "said"),
+    [
+        ("&seat=seat-9", "This seat got no cards", "no such seat as seat-9"),
+        ("&seat=seat-9&round=3", "This seat got no cards", "no such seat as seat-9 in round-3"),
+        ("&round=99", "This round was not found", "no such round as 99. The latest is round-30"),
+    ],
+)
+def test_a_link_to_cards_that_nobody_got_says_so_and_shows_no_others(visit, service, blackjack, more, headline, said):
+    verifier = open_link(visit, service, blackjack, more, "partial")
+    assert verifier.headline() == headline and said in verifier.text("#verdict")
+    assert verifier.texts("#seats") == []
+    verifier.page.click("text=Show the other cards")
+    assert verifier.outcome() == "verified"
+    assert len(verifier.cards("#seats")) == 4
 
 
-def test_a_receipt_shows_the_seats_with_their_cards_face_down(visit, guarded_service):
+@pytest.mark.parametrize("rounds_dealt", [0, 1, 2])
+def test_a_link_to_a_round_not_yet_dealt_says_so(visit, service, rounds_dealt):
+    shoe = service.call("/decks", {"hold": True})
+    for number in range(1, rounds_dealt + 1):
+        service.call(f"/decks/{shoe['id']}/draw", {"to": "player", "reference": f"coup-{number}/player"})
+    verifier = open_link(visit, service, shoe, "&round=3", "partial")
+    assert verifier.headline() == "This round has not been dealt yet"
+    assert verifier.texts("#seats") == []
+
+
+def test_a_receipt_shows_its_cards_face_down_and_is_never_green(visit, guarded_service):
     shoe = guarded_service.call("/decks", {"hold": True})
     guarded_service.call(f"/decks/{shoe['id']}/draw", {"to": "seat-1", "count": 2})
-    verifier = open_link(visit, guarded_service, shoe)
+    verifier = open_link(visit, guarded_service, shoe, level="partial")
+    assert "Missing: the cards' faces" in verifier.text("#verdict")
     assert (verifier.texts(".seat h3"), len(verifier.texts(".seat .back"))) == (["seat-1"], 2)
     assert verifier.cards("#result") == []
 

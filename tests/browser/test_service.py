@@ -10,30 +10,34 @@ UNKNOWN_ID = "01940000-0000-7000-8000-00000000ffff"
 
 
 def save(verifier, path):
+    if verifier.page.is_hidden("#save"):
+        verifier.unfold("#trust")
     path.write_bytes(verifier.download("#save"))
     return path.as_uri()
 
 
-def test_the_sample_runs_a_whole_round_and_catches_a_cheat(visit, service):
+@pytest.mark.parametrize("house", ["service", "guarded_service"])
+def test_the_sample_runs_a_whole_round_and_catches_a_cheat(visit, request, house):
+    service = request.getfixturevalue(house)
     verifier = visit(service.url)
     verifier.page.click("#sample")
     assert verifier.outcome() == "verified"
     assert "could not choose the order" in verifier.text("#proved")
     hand = verifier.cards("#story")
     assert len(hand) == 5
-    assert hand == verifier.cards("#seats") == verifier.cards()[:5]
-    assert all(url.startswith(service.url + "/") for url in verifier.requests)
+    assert hand == verifier.cards()[:5]
+    assert "says nothing about any real game" in verifier.text("#result")
+    assert verifier.requests == [service.url + "/"]
     verifier.page.click("text=Exchange two cards")
     assert verifier.outcome() == "failed cards"
     assert verifier.choose(json.dumps(service.closed_shoe()).encode()) == "partial"
 
 
-def test_with_tokens_links_work_and_there_is_no_sample(visit, guarded_service):
+def test_with_tokens_links_work(visit, guarded_service):
     reveal = guarded_service.closed_shoe()
     verifier = visit(f"{guarded_service.url}/?id={reveal['id']}")
     assert verifier.outcome() == "partial"
     assert verifier.cards() == reveal["cards"]
-    assert verifier.page.is_hidden("#sample")
 
 
 @pytest.mark.parametrize("mark", ["?", "#"])
@@ -54,9 +58,10 @@ def test_a_pasted_id_is_fetched(visit, service):
 def test_an_unrevealed_shoe_shows_its_receipt(visit, guarded_service):
     shoe = guarded_service.call("/decks", {"reveal": "auditors"})
     verifier = visit(guarded_service.url)
-    assert verifier.check(shoe["id"], shoe["commitment"]) == "verified"
+    assert verifier.check(shoe["id"], shoe["commitment"]) == "partial"
     assert "not revealed this shoe yet" in verifier.text(".notice")
-    assert verifier.text("#verdict h2") == "The receipt is signed"
+    assert verifier.headline() == "No cards were checked"
+    assert "signed this shoe's entries" in verifier.text("#proved")
     guarded_service.call(f"/decks/{shoe['id']}/close", {})
     verifier.check(shoe["id"])
     assert "only to auditors" in verifier.text(".notice")
@@ -73,7 +78,7 @@ def test_no_answer_is_no_verdict(visit, service):
 
 def test_a_link_can_only_ask_for_a_shoe(visit, service):
     verifier = visit(f"{service.url}/#id=..")
-    assert verifier.outcome() == "unreadable"
+    assert verifier.outcome() == "unreadable bad_link"
     assert [urlsplit(url).path for url in verifier.requests] == ["/"]
 
 

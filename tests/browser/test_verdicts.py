@@ -16,6 +16,25 @@ def test_a_reveal_alone_is_not_called_verified(offline):
     assert "no receipt" in offline.text("#unproved")
 
 
+def test_an_amber_verdict_names_what_is_missing_and_leads_to_its_field(visit, service):
+    verifier, reveal = visit(service.url), THREE_SEEDS["reveal"]
+    assert verifier.check(reveal) == "partial"
+    assert "Missing: the commitment" in verifier.text("#verdict")
+    verifier.page.click("text=Add the commitment")
+    verifier.page.keyboard.insert_text(reveal["commitment"])
+    verifier.page.keyboard.press("Enter")
+    assert verifier.outcome() == "verified"
+
+
+def test_a_link_to_a_hand_that_is_never_revealed_says_what_to_ask_for(visit, guarded_service):
+    shoe = guarded_service.call("/decks", {"hold": True, "reveal": "auditors"})
+    guarded_service.call(f"/decks/{shoe['id']}/draw", {"to": "you", "count": 2})
+    guarded_service.call(f"/decks/{shoe['id']}/close", {})
+    verifier = visit(f"{guarded_service.url}/#id={shoe['id']}")
+    assert verifier.outcome() == "partial"
+    assert "Missing: the cards' faces. This house never publishes them. Ask your game" in verifier.text("#verdict")
+
+
 def test_a_seed_commitment_alone_lists_the_client_seeds_to_recognise(offline):
     reveal = THREE_SEEDS["reveal"]
     assert offline.check(reveal, reveal["seed_commitment"]) == "partial"

@@ -1,6 +1,7 @@
 // The API reference, laid out from the OpenAPI document that the page carries.
 
 import { byId, element, fold, hint } from "../shared/dom.js";
+import { inWalkthroughOrder, requestParts } from "./request.js";
 import { codeText, memberList, prose, referredName, schemaAnchor, schemaBody, typeWords } from "./schema.js";
 
 /** @typedef {import("./schema.js").Described} Described */
@@ -58,6 +59,16 @@ function answerList(answers) {
   }));
 }
 
+/**
+ * @param {string} id
+ * @param {(Node | string)[]} title all that shows until it is pressed
+ * @param {Node[]} parts
+ */
+function foldedPanel(id, title, parts) {
+  const details = element("details", {}, [element("summary", {}, title), ...parts]);
+  return element("article", { class: "panel", id }, [details]);
+}
+
 /** @param {Described} operation */
 function operationPanel(operation) {
   const answers = Object.entries(operation.responses);
@@ -67,11 +78,12 @@ function operationPanel(operation) {
   const ways = operation.security || [];
   const needsToken = ways.length > 0 && ways.every((way) => Object.keys(way).length > 0);
   const access = needsToken ? "Needs `Authorization: Bearer TOKEN`." : "This service needs no token for it.";
-  return element("article", { class: "panel", id: operation.operationId }, [
-    element("h3", {}, prose(operation.summary)),
-    element("p", { class: "route" }, routeWords(operation)),
+  const route = element("span", { class: "route" }, routeWords(operation));
+  return foldedPanel(operation.operationId, [route, " ", element("h3", {}, prose(operation.summary))], [
     ...paragraphs(operation.description),
     hint(...prose(access)),
+    subheading("A request to copy"),
+    ...requestParts(operation, needsToken),
     ...parameterParts(operation.parameters),
     ...bodyParts(operation.requestBody),
     subheading("Answers"),
@@ -83,8 +95,7 @@ function operationPanel(operation) {
 
 /** @param {[string, Described]} named */
 function schemaPanel([name, schema]) {
-  return element("article", { class: "panel", id: schemaAnchor(name) }, [
-    element("h3", {}, [name]),
+  return foldedPanel(schemaAnchor(name), [element("h3", {}, [name])], [
     ...paragraphs(schema.description),
     schemaBody(schema),
     ...exampleParts(schema.examples || []),
@@ -93,31 +104,38 @@ function schemaPanel([name, schema]) {
 
 /** @type {(title: string, about: string, panels: Node[]) => HTMLElement} */
 function chapter(title, about, panels) {
-  return element("section", { class: "chapter" }, [element("h2", {}, [title]), ...paragraphs(about), ...panels]);
+  const heading = element("h2", {}, [title]);
+  return element("section", { class: "chapter", id: `about-${title}` }, [heading, ...paragraphs(about), ...panels]);
 }
 
-/** @type {(title: string, links: [string, (Node | string)[]][]) => HTMLElement[]} */
-function contents(title, links) {
-  const items = links.map(([anchor, words]) => element("li", {}, [element("a", { href: `#${anchor}` }, words)]));
-  return [element("h2", {}, [title]), element("ul", {}, items)];
+/** @param {string} hash of an address, which may name a route or a type */
+function openLinked(hash) {
+  const linked = document.getElementById(hash.slice(1));
+  if (!linked) return;
+  const details = linked.querySelector(":scope > details");
+  if (details instanceof HTMLDetailsElement) details.open = true;
+  linked.scrollIntoView();
 }
 
 /** @type {Described[]} */
 const operations = Object.entries(api.paths).flatMap(([path, methods]) => {
   return Object.entries(methods).map(([method, operation]) => ({ ...operation, method, path }));
 });
-const navigation = element("nav", { class: "panel", "aria-label": "Contents" });
-const chapters = element("div");
-for (const { name, description } of api.tags) {
+/** @type {HTMLElement[]} */
+const chapters = api.tags.map((/** @type {Described} */ { name, description }) => {
   const tagged = operations.filter(({ tags }) => tags[0] === name);
-  navigation.append(...contents(name, tagged.map((operation) => [operation.operationId, routeWords(operation)])));
-  chapters.append(chapter(name, description, tagged.map(operationPanel)));
-}
-navigation.append(...contents("Types", Object.keys(schemas).map((name) => [schemaAnchor(name), [name]])));
-chapters.append(chapter("Types", "", Object.entries(schemas).map(schemaPanel)));
-reference.append(navigation, chapters);
+  return chapter(name, description, inWalkthroughOrder(tagged).map(operationPanel));
+});
+chapters.push(chapter("types", "", Object.entries(schemas).map(schemaPanel)));
+const chapterLinks = chapters.map(({ id, firstChild }) => {
+  return element("a", { href: `#${id}` }, [firstChild?.textContent || ""]);
+});
+reference.append(element("nav", { "aria-label": "Contents" }, chapterLinks), ...chapters);
 byId("about", HTMLElement).append(...prose(api.info.description));
 
-// The browser may have looked for the link's target before it was made.
-const linked = document.getElementById(location.hash.slice(1));
-if (linked) linked.scrollIntoView();
+window.addEventListener("hashchange", () => openLinked(location.hash));
+// A link to the address that is already showing changes no hash.
+reference.addEventListener("click", ({ target }) => {
+  if (target instanceof HTMLAnchorElement) openLinked(target.hash);
+});
+openLinked(location.hash);

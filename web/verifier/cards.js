@@ -1,6 +1,6 @@
 // Cards drawn as cards.
 
-import { element, visible } from "../shared/dom.js";
+import { counted, element, visible } from "../shared/dom.js";
 
 /** U+FE0E keeps phones from drawing a suit as an emoji. */
 const SUITS = new Map([
@@ -36,14 +36,18 @@ export function cardFace(label) {
   return face([...text].length > 3 ? "custom wordy" : "custom", text, [element("bdi", {}, [text])]);
 }
 
-/**
- * A card with its position under it.
- * @param {string | undefined} label absent for a card that stays face down
- * @param {number} position
- */
-export function cardSlot(label, position) {
+/** @param {string | undefined} label absent for a card that stays face down */
+export function cardSlot(label) {
   const back = () => element("span", { class: "back", role: "img", "aria-label": "a card face down" });
-  return element("li", {}, [label === undefined ? back() : cardFace(label), element("small", {}, [`${position}`])]);
+  return element("li", {}, [label === undefined ? back() : cardFace(label)]);
+}
+
+/**
+ * Beside checked cards, those with no proof are counted in words. A picture of a card would look checked too.
+ * @param {number} count
+ */
+export function uncheckedSlot(count) {
+  return element("li", { class: "unchecked" }, [`${counted(count, "card")} not checked`]);
 }
 
 /** @type {(slots: HTMLElement[]) => HTMLElement} */

@@ -12,7 +12,7 @@ const KEY_SOURCES = { entered: "the key you entered", pinned: "this page's key",
  * In the reader's own zone and way of writing dates.
  * @param {Date} time
  */
-function localTime(time) {
+export function localTime(time) {
   const shown = time.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "long" });
   return element("time", { datetime: time.toISOString() }, [shown]);
 }

@@ -11,6 +11,7 @@ const MAX_SHOWN_CHARACTERS = 200000;
 
 const documentBox = byId("document", HTMLTextAreaElement);
 const fileName = byId("file-name", HTMLElement);
+const codesFold = byId("more", HTMLDetailsElement);
 const keyInput = byId("log-key", HTMLInputElement);
 const heldInputs = {
   commitment: byId("commitment", HTMLInputElement),
@@ -24,6 +25,18 @@ let unshownFile = "";
  * @type {Map<HeldName, {source: Source, exact: string, shown: string}>}
  */
 const filled = new Map();
+
+/** A value in the shut fold still decides the verdict, so the fold's title says that it is there. */
+function countCodes() {
+  const count = [...Object.values(heldInputs), keyInput].filter(({ value }) => value !== "").length;
+  byId("codes-count", HTMLElement).textContent = count > 0 ? `(${count} filled in)` : "";
+}
+
+/** @param {"commitment" | "logKey"} [name] the field to put the cursor in */
+export function openCodes(name) {
+  codesFold.open = true;
+  if (name) (name === "logKey" ? keyInput : heldInputs[name]).focus();
+}
 
 /**
  * What the page put in a field, unless the player has changed it since.
@@ -42,6 +55,7 @@ function filling(name) {
 export function fillField(name, exact, source) {
   heldInputs[name].value = exact;
   filled.set(name, { source, exact, shown: heldInputs[name].value });
+  countCodes();
 }
 
 /** @type {(name: HeldName, source: Source) => boolean} */
@@ -63,6 +77,7 @@ export function forgetValuesFrom(source) {
 export function clearHeldFields() {
   filled.clear();
   for (const input of Object.values(heldInputs)) input.value = "";
+  countCodes();
 }
 
 /**
@@ -77,7 +92,10 @@ export function fillFromLink(link) {
   }
 }
 
-export const hasLinkedCommitment = () => cameFrom("commitment", "link") || cameFrom("seedCommitment", "link");
+/** Which of the commitments in the form came from a link, and not from the player. */
+export function linkedCommitments() {
+  return { commitment: cameFrom("commitment", "link"), seedCommitment: cameFrom("seedCommitment", "link") };
+}
 
 /** What the player holds. An empty field means not given. */
 export function enteredValues() {
@@ -107,4 +125,5 @@ documentBox.addEventListener("input", () => {
   unshownFile = "";
   fileName.textContent = "";
 });
+codesFold.addEventListener("input", countCodes);
 heldInputs.clientSeed.addEventListener("input", () => filled.delete("clientSeed"));

@@ -4,8 +4,8 @@ import { readLogKey } from "../../clients/js/src/checks/checkpoint.js";
 import { MAX_DOCUMENT_BYTES, decodeFile } from "../../clients/js/src/checks/json.js";
 import { inspect } from "../../clients/js/src/checks/verify.js";
 import { VerificationError } from "../../clients/js/src/errors.js";
-import { button, byId, element, panel } from "../shared/dom.js";
-import { enteredDocument, enteredValues, hasLinkedCommitment, setDocument } from "./form.js";
+import { button, byId, element, hint, panel } from "../shared/dom.js";
+import { enteredDocument, enteredValues, linkedCommitments, setDocument } from "./form.js";
 import { clearHeldFields, fillField, fillFromLink, forgetValuesFrom } from "./form.js";
 import { SHOE_ID, pastedAddress, readLink } from "./link.js";
 import { banner, report } from "./report.js";
@@ -21,8 +21,22 @@ const form = byId("form", HTMLFormElement);
 const fileInput = byId("file", HTMLInputElement);
 const result = byId("result", HTMLElement);
 
-/** The last link followed. Its seat and round apply to its own shoe only. */
-let followed = readLink(location);
+/** @type {import("./selection.js").Focus} */
+const EVERY_CARD = { seat: "", round: "" };
+const LINK_FAULTS = {
+  cut_short: {
+    headline: "This link was cut short",
+    summary: "Part of it was lost or changed on the way, so nothing was checked. That says nothing against the " +
+      "house. Copy the whole link again, or ask your game for the same as a file.",
+  },
+  too_long: {
+    headline: "This link is too long",
+    summary: "It is over 1 MiB, so nothing was checked. Ask your game for the same as a file.",
+  },
+};
+
+/** The shoe that the page's own address was last about. */
+let addressedShoe = "";
 /** Counts changes to the form, so that a slow answer cannot put its verdict beside newer input. */
 let turn = 0;
 
@@ -71,45 +85,58 @@ function checkWithSeed(seed) {
 
 /**
  * @param {string} text
- * @param {{id?: string, remarks?: Node[]}} context the shoe that was asked for, and what to say under the cards
+ * @param {import("../../clients/js/src/checks/verify.js").Held} held
+ * @param {import("./selection.js").Focus} focus
  */
-async function check(text, { id, remarks = [] } = {}) {
-  const held = { ...enteredValues(), id, pinnedKeys: ownKeys };
-  let found = inspect(text, held);
+async function examine(text, held, focus) {
+  let found = inspect(text, { ...held, pinnedKeys: ownKeys });
   if (found.failure && found.failure.code === "signature" && !held.logKey) {
     found = inspect(text, { ...held, pinnedKeys: await allPinnedKeys().catch(() => ownKeys) });
   }
-  const isLinked = found.document && found.document.id === followed.id.toLowerCase();
-  const focus = isLinked ? followed : { seat: "", round: "" };
-  const { top, folds } = report(found, { text, held, heldFromLink: hasLinkedCommitment(), focus, checkWithSeed });
-  return [...top, ...remarks, ...folds];
+  const checkWithoutFocus = () => present(() => check(text, { id: held.id }));
+  return report(found, { text, held, linked: linkedCommitments(), focus, checkWithSeed, checkWithoutFocus });
 }
 
-/** @param {string} given */
-async function checkById(given) {
-  const id = given.toLowerCase();
-  if (!SHOE_ID.test(id)) throw new Unanswered("The link does not hold a whole shoe id.");
+/**
+ * @param {string} text
+ * @param {{id?: string, focus?: import("./selection.js").Focus, remarks?: Node[]}} context what was asked for, and
+ *   what to say under the cards
+ * @returns {Promise<Node[]>}
+ */
+async function check(text, { id, focus = EVERY_CARD, remarks = [] } = {}) {
+  const { top, cards, folds } = await examine(text, { ...enteredValues(), id }, focus);
+  return [...top, ...cards, ...remarks, ...folds];
+}
+
+/**
+ * @param {string} id
+ * @param {import("./selection.js").Focus} focus
+ */
+async function checkById(id, focus) {
   if (!isServed) throw new Unanswered("A saved copy fetches nothing. Download the shoe's reveal and open it here.");
   const { text, notice } = await fetchShoe(id);
-  return check(text, { id, remarks: notice ? [noticeLine(notice)] : [] });
+  return check(text, { id, focus, remarks: notice ? [noticeLine(notice)] : [] });
 }
 
-/** @param {URL} address */
-async function checkPastedLink(address) {
-  if (isServed && address.host !== location.host) {
+/** @param {import("./link.js").Address} address */
+async function checkLink(address) {
+  const link = readLink(address);
+  if (link.fault) return [banner({ level: "unreadable", ...LINK_FAULTS[link.fault] }, "bad_link")];
+  // A record needs nothing from its site, and is held to this page's key wherever its link points.
+  if (!link.record && isServed && address.host !== location.host) {
     throw new Unanswered(`This link is for another site, ${address.host}. Open it there, or paste the document.`);
   }
-  followed = readLink(address);
-  fillFromLink(followed);
-  return checkById(followed.id);
+  if (!link.record && !link.id) throw new Unanswered("This link names no hand or shoe. Was all of it copied?");
+  fillFromLink(link);
+  return link.record ? check(link.record, { focus: link }) : checkById(link.id, link);
 }
 
 async function checkForm() {
   const text = enteredDocument().trim();
-  if (!text) throw new Unanswered("Paste a document or choose a file first.");
+  if (!text) throw new Unanswered("Paste the link that your game gave you, or choose a file.");
   const address = pastedAddress(text);
-  if (address) return checkPastedLink(address);
-  return SHOE_ID.test(text) ? checkById(text) : check(enteredDocument());
+  if (address) return checkLink(address);
+  return SHOE_ID.test(text) ? checkById(text.toLowerCase(), EVERY_CARD) : check(enteredDocument());
 }
 
 /** @param {FileList | null} files */
@@ -125,10 +152,8 @@ function openFile(files) {
   });
 }
 
-/** @param {() => boolean} isCurrent */
-async function checkSample(isCurrent) {
-  const { text, given, story } = await dealSample();
-  if (!isCurrent()) return [];
+async function checkSample() {
+  const { text, given, story } = dealSample();
   setDocument(text);
   fillField("commitment", given.commitment, "sample");
   fillField("seedCommitment", given.seedCommitment, "sample");
@@ -137,7 +162,9 @@ async function checkSample(isCurrent) {
     setDocument(withCardsExchanged(text));
     present(checkForm);
   });
-  return check(text, { remarks: [panel("A sample round", [element("ol", { id: "story" }, story), cheat])] });
+  const about = hint("This page played the house as well, so the sample says nothing about any real game.");
+  const { top, folds } = await examine(text, given, EVERY_CARD);
+  return [...top, panel("A sample round", [about, element("ol", { id: "story" }, story), cheat]), ...folds];
 }
 
 async function saveWithKeys() {
@@ -153,15 +180,20 @@ async function saveWithKeys() {
 function followOwnAddress() {
   // A saved copy, or a proxy's prefix, may have anything in its path.
   const link = readLink({ hash: location.hash, search: location.search, pathname: "" });
-  if (!link.id && !link.commitment && !link.seedCommitment) return;
+  const hasEvidence = Boolean(link.shoe || link.fault);
+  if (!hasEvidence && !link.commitment && !link.seedCommitment) return;
   // What the player typed for the last shoe would fail this one.
-  if (link.id !== followed.id) clearHeldFields();
-  followed = link;
-  fillFromLink(link);
-  clearResult();
-  if (!link.id) return;
-  setDocument(link.id);
-  present(() => checkById(link.id));
+  if (!link.fault && link.shoe !== addressedShoe) {
+    clearHeldFields();
+    addressedShoe = link.shoe;
+  }
+  if (hasEvidence) {
+    setDocument(location.href);
+    present(() => checkLink(location));
+  } else {
+    fillFromLink(link);
+    clearResult();
+  }
 }
 
 function listen() {
@@ -187,8 +219,7 @@ function listen() {
   byId("save", HTMLElement).addEventListener("click", saveWithKeys);
 }
 
-byId("sample", HTMLElement).hidden = !(isServed && settings.offersSample === "true");
+listen();
 byId("pinned-key", HTMLElement).textContent = ownKeys.join("\n") || "none";
 for (const node of document.querySelectorAll(isServed ? ".saved-only" : ".served-only")) node.remove();
-listen();
 followOwnAddress();

@@ -1,6 +1,6 @@
 // What people paste in place of evidence, and what to tell them.
 
-const WHAT_TO_PASTE = "Paste the reveal, card proof or receipt that your game gave you, its link, or the shoe's id.";
+const WHAT_TO_PASTE = "Paste the link or the file that your game gave you for checking, or the shoe's id.";
 /** The longest reference that the service takes. */
 const MAX_REFERENCE_CHARACTERS = 128;
 
@@ -35,10 +35,10 @@ function describeAnswer(members) {
 export function describeMistake(pasted) {
   const text = pasted.trim();
   if (/^[0-9a-f]{64}$/i.test(text)) {
-    return `This looks like a commitment, which belongs in one of the commitment fields. ${WHAT_TO_PASTE}`;
+    return `This looks like a commitment, which belongs under “Add your own codes”. ${WHAT_TO_PASTE}`;
   }
   if (/^[^\s+]{1,255}\+[0-9a-f]{8}\+\S{44}$/i.test(text)) {
-    return `This looks like a log key, which belongs under “Use another log key”. ${WHAT_TO_PASTE}`;
+    return `This looks like a log key, which belongs under “Add your own codes”. ${WHAT_TO_PASTE}`;
   }
   if (/^[^{[\n]+$/.test(text) && text.length <= MAX_REFERENCE_CHARACTERS) {
     return "This looks like a reference, the game's own name for a round, and this page cannot look a shoe up by it. " +

@@ -1,8 +1,8 @@
 // The shoe's cards, and its shuffle played back swap by swap.
 
 import { applySwap } from "../../clients/js/src/checks/formulas.js";
-import { cardFace, cardRow, cardSlot } from "./cards.js";
-import { button, counted, element, fold } from "../shared/dom.js";
+import { cardFace, cardRow } from "./cards.js";
+import { button, counted, element, fold, hint } from "../shared/dom.js";
 
 /** @typedef {import("../../clients/js/src/checks/formulas.js").Swap} Swap */
 
@@ -34,7 +34,9 @@ class Replay {
     this.done = 0;
     this.timer = 0;
     this.swapMs = Math.min(SLOWEST_SWAP_MS, Math.max(FASTEST_SWAP_MS, REPLAY_MS / swaps.length));
-    this.slots = pack.map(cardSlot);
+    this.slots = pack.map((label, position) => {
+      return element("li", {}, [cardFace(label), element("small", {}, [`${position}`])]);
+    });
     this.caption = element("p", { class: "hint", id: "replay-caption" });
     this.slider = element("input", { type: "range", min: "0", max: `${swaps.length}`, "aria-label": "Swaps made" });
     this.slider.addEventListener("input", () => this.jumpTo(this.slider.valueAsNumber));
@@ -98,7 +100,7 @@ class Replay {
    */
   describe(finished, latest) {
     let caption = "The unshuffled pack. Each swap settles one card, from the back forwards.";
-    if (finished) caption = `Shuffled in ${counted(this.done, "swap")}. Position 0 is dealt first.`;
+    if (finished) caption = `Shuffled in ${counted(this.done, "swap")}.`;
     if (latest) {
       const move = latest.chosen === latest.last ? "stays there" : `settles at ${latest.last}`;
       const swap = `Swap ${this.done} of ${this.swaps.length}${this.whoseShuffle()}`;
@@ -120,5 +122,6 @@ export function replayFold(pack, swaps) {
   const { controls, slots } = new Replay(pack, swaps);
   const row = cardRow(slots);
   row.id = "shoe";
-  return fold("The whole shoe, and its shuffle replayed", [controls, row], { class: "panel", id: "shuffle" });
+  const key = hint("The number under a card is its position in the shoe. Position 0 is dealt first.");
+  return fold("The whole shoe, and its shuffle replayed", [key, controls, row], { class: "panel", id: "shuffle" });
 }

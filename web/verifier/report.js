@@ -3,10 +3,14 @@
 import { judge } from "../../clients/js/src/checks/verdict.js";
 import { button, element, fold, hint, literal, panel, visible } from "../shared/dom.js";
 import { factsFold, historyFold } from "./facts.js";
+import { openCodes } from "./form.js";
+import { failureHeadline, logsPlay, passHeadline } from "./headline.js";
 import { describeMistake } from "./mistakes.js";
 import { replayFold } from "./replay.js";
 import { seatsPanels } from "./seats.js";
+import { selectCards } from "./selection.js";
 import { advicePanel, stepList } from "./steps.js";
+import { timelinePanel } from "./timeline.js";
 
 /** @typedef {import("../../clients/js/src/checks/verify.js").Findings} Findings */
 /** @typedef {import("../../clients/js/src/checks/verdict.js").Verdict} Verdict */
@@ -14,15 +18,22 @@ import { advicePanel, stepList } from "./steps.js";
  * @typedef {object} Occasion
  * @property {string} text the evidence
  * @property {import("../../clients/js/src/checks/verify.js").Held} held
- * @property {boolean} heldFromLink whether a commitment came in a link and not from the player
- * @property {import("./seats.js").Focus} focus
+ * @property {{commitment: boolean, seedCommitment: boolean}} linked which of those held came in a link
+ * @property {import("./selection.js").Focus} focus
  * @property {(seed: string) => void} checkWithSeed
+ * @property {() => void} checkWithoutFocus
  */
 
 const LINK_CAVEAT = "The commitment came in the link, so this counts only if you had it before you played.";
+const RULES_CAVEAT = "The game's rules were not checked, nor who won or what was paid.";
+const UNTIED_CAVEAT = "Only a commitment that you kept can show that the order was fixed before your bet.";
+const NO_BETS_CAVEAT = "This game logs its bets, but the record leaves them out, so the hand may even be void.";
+const FIELD_BUTTONS = { commitment: "Add the commitment", logKey: "Add the log key" };
+/** Failures that may come from a value in the form's fold. */
+const ABOUT_OWN_CODES = /^(held_|bad_commitment|bad_log_key|near_miss|no_receipt)/;
 
 /**
- * @param {Pick<Verdict, "level" | "headline" | "summary">} verdict
+ * @param {import("./headline.js").Headline} verdict
  * @param {string} [code]
  */
 export function banner({ level, headline, summary }, code) {
@@ -69,38 +80,86 @@ function nearSeedPanel(seed, { checkWithSeed }) {
 }
 
 /**
- * @param {Verdict} verdict
+ * @param {Verdict["level"]} level
+ * @param {{code: string, message: string}} failure
  * @param {Findings} found
  * @param {Occasion} occasion
  */
-function failureReport(verdict, found, occasion) {
-  const mistake = verdict.level === "unreadable" && !found.document && describeMistake(occasion.text);
-  const shown = mistake ? { ...verdict, headline: "This is not evidence", summary: mistake } : verdict;
-  const top = banner(shown, found.failure && found.failure.code);
+function failureReport(level, failure, found, occasion) {
+  const mistake = level === "unreadable" && !found.document && describeMistake(occasion.text);
+  const words = mistake ? { level, headline: "This cannot be checked", summary: mistake } : undefined;
+  const top = banner(words || failureHeadline(level, failure), failure.code);
+  if (ABOUT_OWN_CODES.test(failure.code)) openCodes();
   if (found.nearSeed) return [top, nearSeedPanel(found.nearSeed.seed, occasion)];
-  if (verdict.level !== "failed") return [top];
-  return [top, advicePanel(found, occasion.text), panel("The checks", [stepList(found)])];
+  if (level !== "failed" && failure.code !== "wrong_play") return [top];
+  return [top, advicePanel(found, occasion.text), fold("The checks", [stepList(found)], { class: "panel" })];
+}
+
+/** @type {(occasion: Occasion) => boolean} */
+const heldFromLink = ({ linked }) => linked.commitment || linked.seedCommitment;
+
+/**
+ * Whether the player gave a commitment that fixes a hand record's order. One in the record's own link does not count,
+ * since that link was written after the cards were dealt.
+ * @param {Findings} found
+ * @param {Occasion} occasion
+ */
+function playerTiedRecord({ matched, shoe }, { held, linked }) {
+  const keptCommitment = held.commitment !== undefined && !linked.commitment;
+  const keptSeedCommitment = held.seedCommitment !== undefined && !linked.seedCommitment;
+  // Under protocol 2 the seed commitment binds the players' seeds, and so the order.
+  if (shoe?.protocol === 2) return keptCommitment || keptSeedCommitment;
+  return keptCommitment && matched === "commitment";
+}
+
+/**
+ * @param {import("./headline.js").Headline} words
+ * @param {Findings} found
+ * @param {Occasion} occasion
+ */
+function passBanner(words, { hand, history }, occasion) {
+  const { level, wants } = words;
+  const caveats = [];
+  if (hand) caveats.push(RULES_CAVEAT);
+  if (hand?.outcome === "ended" && history && logsPlay(history)) caveats.push(NO_BETS_CAVEAT);
+  if (heldFromLink(occasion)) caveats.push(LINK_CAVEAT);
+  else if (level === "verified" && wants) caveats.push(UNTIED_CAVEAT);
+  const node = banner(words);
+  if (caveats.length > 0) node.append(hint(caveats.join(" ")));
+  if (level !== "verified" && wants) node.append(button(FIELD_BUTTONS[wants], () => openCodes(wants)));
+  return node;
 }
 
 /**
  * @param {Findings} found
  * @param {Occasion} occasion
- * @returns {{top: HTMLElement[], folds: HTMLElement[]}}
+ * @returns {{top: HTMLElement[], cards: HTMLElement[], folds: HTMLElement[]}}
  */
 export function report(found, occasion) {
   const verdict = judge(found, occasion.held);
-  const { document: evidence, shoe, failure, history, swaps } = found;
-  if (failure || !evidence || !shoe) return { top: failureReport(verdict, found, occasion), folds: [] };
+  const { document: evidence, shoe, failure, history, swaps, hand } = found;
+  if (failure) return { top: failureReport(verdict.level, failure, found, occasion), cards: [], folds: [] };
+  if (!evidence || !shoe) throw new Error("checks that passed have read a document");
 
-  const top = banner(verdict);
-  if (occasion.heldFromLink) {
-    top.append(hint(LINK_CAVEAT));
-    verdict.unproved.unshift(`That the commitment is older than the play. ${LINK_CAVEAT}`);
+  const selection = selectCards(found, occasion.focus);
+  const hasPlay = evidence.type === "hand" && evidence.salt !== undefined;
+  const isTied = hand ? playerTiedRecord(found, occasion) : verdict.level === "verified";
+  const words = passHeadline(found, selection, { isTied, hasPlay });
+  const top = passBanner(words, found, occasion);
+  let cards = seatsPanels(found, selection);
+  if (hasPlay && hand && history && selection.missing !== "round") {
+    const timeline = timelinePanel(hand, selection, history.entries[0].time);
+    // A shoe that was not held has no draws, so its cards have no place in the timeline.
+    cards = history.terms.hold ? [timeline] : [...cards, timeline];
+  } else if (selection.missing && selection.cards.length > 0) {
+    top.append(button("Show the other cards", occasion.checkWithoutFocus));
   }
+
+  if (heldFromLink(occasion)) verdict.unproved.unshift(`That the commitment is older than the play. ${LINK_CAVEAT}`);
   const folds = [claimsFold(verdict)];
   if (evidence.type === "reveal" && swaps) folds.push(replayFold(evidence.pack.labels, swaps));
   if (history) folds.push(historyFold(history));
   folds.push(factsFold(shoe, found, occasion.held.clientSeed));
   folds.push(fold("The checks", [stepList(found)], { class: "panel" }));
-  return { top: [top, ...seatsPanels(found, occasion.focus)], folds };
+  return { top: [top], cards, folds };
 }

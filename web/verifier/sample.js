@@ -1,29 +1,46 @@
-// One whole round against the service, told as a player would live it.
+// One whole round, told as a player would live it. The page plays the house too, so it needs no token and logs nothing.
 
-import { randomHex } from "../../clients/js/src/checks/bytes.js";
-import { cardRow, cardSlot } from "./cards.js";
+import { randomHex, toHex } from "../../clients/js/src/checks/bytes.js";
+import { Field } from "../../clients/js/src/checks/field.js";
+import { seedBytes } from "../../clients/js/src/checks/formulas.js";
+import { parseJson } from "../../clients/js/src/checks/json.js";
+import { readPack } from "../../clients/js/src/checks/pack.js";
+import { commitV1 } from "../../clients/js/src/checks/protocol1.js";
 import { element, literal } from "../shared/dom.js";
-import { ask, askJson } from "./service.js";
+import { cardRow, cardSlot } from "./cards.js";
 
-export async function dealSample() {
-  const opened = await askJson("decks", { hold: true, await_client_seeds: true });
-  const id = opened.member("id").text();
-  const seedCommitment = opened.member("seed_commitment").text();
-  const shoe = `decks/${encodeURIComponent(id)}`;
+const SAMPLE_ID = "sample";
+const SAMPLE_PACK = { deck: "standard", decks: 1, jokers: 0 };
+
+export function dealSample() {
+  const { labels } = readPack(new Field(parseJson(JSON.stringify(SAMPLE_PACK))));
+  const seed = crypto.getRandomValues(new Uint8Array(seedBytes(labels.length)));
+  const shoe = commitV1(SAMPLE_ID, labels, seed);
+  const seedCommitment = toHex(shoe.seedCommitment);
   // Chosen only now that the house is bound to its own seed.
   const clientSeed = randomHex();
-  const commitment = (await askJson(`${shoe}/shuffle`, { client_seeds: [clientSeed] })).member("commitment").text();
-  const hand = (await askJson(`${shoe}/draw`, { count: 5, to: "you" })).member("cards").list();
-  await ask(`${shoe}/close`, {});
+  const shuffled = shoe.shuffle([clientSeed]);
+  const commitment = toHex(shuffled.commitment);
 
+  const reveal = {
+    v: 1,
+    type: "reveal",
+    id: SAMPLE_ID,
+    pack: SAMPLE_PACK,
+    seed: toHex(seed),
+    seed_commitment: seedCommitment,
+    client_seeds: [clientSeed],
+    commitment,
+    cards: shuffled.cards,
+  };
   const story = [
     ["The house picked a secret seed and gave you its seed commitment: ", literal(seedCommitment)],
-    ["Your browser then picked a seed of its own: ", literal(clientSeed)],
+    ["You then picked a seed of your own: ", literal(clientSeed)],
     ["Both seeds shuffled the deck, and you got a commitment to its order: ", literal(commitment)],
-    ["You were dealt five cards.", cardRow(hand.map((card, position) => cardSlot(card.text(), position)))],
-    ["The shoe was closed and the house revealed its seed. This page redid the shuffle."],
+    ["You were dealt five cards.", cardRow(shuffled.cards.slice(0, 5).map(cardSlot))],
+    ["The house revealed its seed, and this page redid the shuffle."],
   ].map((step) => element("li", {}, step));
-  return { text: await ask(`${shoe}/reveal`), given: { commitment, seedCommitment, clientSeed }, story };
+  return { text: JSON.stringify(reveal), given: { commitment, seedCommitment, clientSeed }, story };
 }
 
 /**

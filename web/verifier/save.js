@@ -24,6 +24,6 @@ export const saveEvidence = (text) => download("croupier-evidence.json", "applic
 /** @param {string[]} logKeys to pin: the log's key, then its retired ones */
 export function savePage(logKeys) {
   const copy = /** @type {HTMLElement} */ (PRISTINE_PAGE.cloneNode(true));
-  Object.assign(copy.dataset, { logKeys: logKeys.join(" "), offersSample: "false", saved: "true" });
+  Object.assign(copy.dataset, { logKeys: logKeys.join(" "), saved: "true" });
   download("croupier-verifier.html", "text/html", `<!doctype html>\n${copy.outerHTML}\n`);
 }

@@ -1,46 +1,19 @@
 // The cards by seat, one round at a time.
 
-import { positionsOf } from "../../clients/js/src/checks/history.js";
 import { button, counted, element, hint, literal, panel, visible } from "../shared/dom.js";
-import { cardRow, cardSlot } from "./cards.js";
+import { cardRow, cardSlot, uncheckedSlot } from "./cards.js";
+import { localTime } from "./facts.js";
+import { cardsInFocus, isChecked, namesOf } from "./selection.js";
 
 /** @typedef {import("../../clients/js/src/checks/verify.js").Findings} Findings */
-/** @typedef {{seat: string, round: string}} Focus empty text means all */
-/**
- * @typedef {object} PlacedCard
- * @property {number} position
- * @property {string | undefined} label absent while the card is secret
- * @property {string} seat the log's name for where it went, or empty
- * @property {string} pile the page's name for where it went, when there is no seat
- * @property {string} round
- */
+/** @typedef {import("./selection.js").Focus} Focus */
+/** @typedef {import("./selection.js").PlacedCard} PlacedCard */
+/** @typedef {import("./selection.js").Selection} Selection */
+/** @typedef {{hasRounds: boolean, showsBacks: boolean}} Layout */
 
-/** A part of a draw's reference that names its round, as in `round-12/seat-1/card-3`. */
-const ROUND_PART = /^(?:round|hand|game|coup)[-_ ]?(\d+)$/i;
 /** Beyond these, the rest waits behind a button, so that a long shoe does not make a long page. */
 const MOST_CARDS_AT_FIRST = 26;
 const MOST_GROUPS_AT_FIRST = 12;
-
-/** @type {(reference: string | undefined) => string} */
-const roundIn = (reference = "") => reference.split("/").find((part) => ROUND_PART.test(part)) || "";
-
-/**
- * @param {Findings} found
- * @returns {PlacedCard[]}
- */
-function placeCards({ cards, history, document: evidence }) {
-  const labels = new Map(cards.map(({ position, card }) => [position, card]));
-  const draws = history ? history.draws : [];
-  if (draws.length === 0) {
-    const pile = evidence && evidence.type === "card_proof" ? "The cards in this proof" : "In the order of dealing";
-    return cards.map(({ position, card }) => ({ position, label: card, seat: "", pile, round: "" }));
-  }
-  return draws.flatMap((draw) => {
-    const { burn, to = "", reference } = draw;
-    const place = { seat: burn ? "" : to, pile: burn ? "Burnt" : "Dealt", round: roundIn(reference) };
-    return positionsOf(draw).map((position) => ({ ...place, position, label: labels.get(position) }));
-  });
-}
 
 /**
  * Fills `list` with the first items, and gives the button that adds the rest if there are more.
@@ -63,32 +36,33 @@ function fillAbridged(list, items, draw, { most, noun }) {
 /**
  * @param {PlacedCard[]} cards of one seat in one round
  * @param {boolean} namesRound
+ * @param {boolean} showsBacks whether a card that was not checked is drawn face down, or only counted
  */
-function seatGroup(cards, namesRound) {
+function seatGroup(cards, namesRound, showsBacks) {
   const [{ seat, pile, round }] = cards;
   const title = [...(namesRound && round ? [literal(round), " · "] : []), seat ? literal(seat) : pile];
+  const drawn = showsBacks ? cards : cards.filter(isChecked);
   const row = cardRow([]);
-  const limit = { most: MOST_CARDS_AT_FIRST, noun: "card" };
-  const more = fillAbridged(row, cards, ({ label, position }) => cardSlot(label, position), limit);
+  const more = fillAbridged(row, drawn, ({ label }) => cardSlot(label), { most: MOST_CARDS_AT_FIRST, noun: "card" });
+  if (drawn.length < cards.length) row.append(uncheckedSlot(cards.length - drawn.length));
   return element("div", { class: "seat" }, [element("h3", {}, title), row, ...more]);
 }
 
 /**
  * @param {PlacedCard[]} cards
  * @param {Focus} focus
- * @param {boolean} hasRounds
+ * @param {Layout} layout
  */
-function seatGroups(cards, focus, hasRounds) {
+function seatGroups(cards, focus, { hasRounds, showsBacks }) {
   /** @type {Map<string, PlacedCard[]>} */
   const groups = new Map();
-  for (const card of cards) {
-    if ((focus.seat && card.seat !== focus.seat) || (focus.round && card.round !== focus.round)) continue;
+  for (const card of cardsInFocus(cards, focus)) {
     const key = JSON.stringify([hasRounds && card.round, card.seat, card.pile]);
     groups.set(key, [...(groups.get(key) || []), card]);
   }
   const list = element("div", { id: "seats" }, groups.size === 0 ? [hint("This seat got no card in this round.")] : []);
   const limit = { most: MOST_GROUPS_AT_FIRST, noun: "hand" };
-  const draw = (/** @type {PlacedCard[]} */ group) => seatGroup(group, hasRounds && !focus.round);
+  const draw = (/** @type {PlacedCard[]} */ group) => seatGroup(group, hasRounds && !focus.round, showsBacks);
   list.append(...fillAbridged(list, [...groups.values()], draw, limit));
   return list;
 }
@@ -111,45 +85,48 @@ function focusMenu(kind, names, focus, onChange) {
 }
 
 /**
- * What a link picked out, or else the first round. A link may give a round by its number alone.
- * @param {Focus} asked
- * @param {string[]} seats
- * @param {string[]} rounds
+ * A round's record carries the receipt of the whole shoe so far, whose other rounds it says nothing about.
+ * @param {Selection} selection
  */
-function firstFocus(asked, seats, rounds) {
-  const seat = seats.includes(asked.seat) ? asked.seat : "";
-  const round = rounds.find((name) => name === asked.round || name.replace(ROUND_PART, "$1") === asked.round) || "";
-  const missing = [];
-  if (asked.seat && !seat) missing.push(hint("This file has no such seat as ", literal(asked.seat)));
-  if (asked.round && !round) missing.push(hint("This file has no such round as ", literal(asked.round)));
-  return { focus: { seat, round: round || (rounds.length > 1 && !seat ? rounds[0] : "") }, missing };
-}
-
-/** @param {Findings} found */
-function seatsAdvice({ cards, history, signer }) {
-  if (!history || history.draws.length === 0) return "Compare these with the cards you saw.";
-  if (cards.length === 0) return "A receipt shows who got which position, but not the cards' faces.";
-  return `Compare these with the cards you saw.${signer ? "" : " No log key vouches for the seats' names."}`;
+function cardsWorthShowing({ cards, focus }) {
+  const rounds = new Set(cards.filter(isChecked).map(({ round }) => round));
+  if (rounds.size === 0) return cards;
+  return cards.filter(({ round }) => rounds.has(round) || (round !== "" && round === focus.round));
 }
 
 /**
  * @param {Findings} found
- * @param {Focus} asked
+ * @returns {(Node | string)[]}
  */
-export function seatsPanels(found, asked) {
-  const cards = placeCards(found);
-  if (cards.length === 0) return [];
-  const seats = [...new Set(cards.map(({ seat }) => seat))].filter(Boolean);
-  const rounds = [...new Set(cards.map(({ round }) => round))].filter(Boolean);
-  const hasRounds = rounds.length > 1;
-  const { focus, missing } = firstFocus(asked, seats, rounds);
+function seatsAdvice({ cards, history, signer, hand }) {
+  const compare = "Compare these with the cards you saw.";
+  if (!history || history.draws.length === 0) return [compare];
+  if (cards.length === 0) return ["The log shows how many cards each seat got, but never their faces."];
+  if (!signer) return [`${compare} No log key vouches for the seats' names.`];
+  const first = Math.min(...cards.map(({ position }) => position));
+  const draw = history.entries.find((entry) => entry.event === "drawn" && entry.position + entry.count > first);
+  return hand && draw ? [`${compare} By the log, the first was dealt on `, localTime(draw.time), "."] : [compare];
+}
+
+/**
+ * @param {Findings} found
+ * @param {Selection} selection
+ */
+export function seatsPanels(found, selection) {
+  if (selection.wanted.length === 0) return [];
+  const cards = cardsWorthShowing(selection);
+  const rounds = namesOf(cards, "round");
+  const layout = { hasRounds: rounds.length > 1, showsBacks: found.cards.length === 0 };
+  const focus = { ...selection.focus };
+  if (layout.hasRounds && !focus.round && !focus.seat) [focus.round] = rounds;
 
   const table = element("div");
-  const redraw = () => table.replaceChildren(seatGroups(cards, focus, hasRounds));
+  const redraw = () => table.replaceChildren(seatGroups(cards, focus, layout));
   redraw();
   const menus = [];
-  if (hasRounds || focus.round) menus.push(focusMenu("round", rounds, focus, redraw));
-  if (hasRounds || focus.seat) menus.push(focusMenu("seat", seats, focus, redraw));
+  if (layout.hasRounds) menus.push(focusMenu("round", rounds, focus, redraw));
+  if (layout.hasRounds || focus.seat) menus.push(focusMenu("seat", namesOf(cards, "seat"), focus, redraw));
   const choices = menus.length > 0 ? [element("div", { class: "choices" }, menus)] : [];
-  return [panel("The cards", [...missing, ...choices, table, hint(seatsAdvice(found))])];
+  const title = rounds.length === 1 ? `The cards of ${rounds[0]}` : "The cards";
+  return [panel(title, [...choices, table, hint(...seatsAdvice(found))])];
 }

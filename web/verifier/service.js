@@ -18,29 +18,22 @@ export class Unanswered extends Error {
   }
 }
 
-/**
- * @param {string} path relative, so that the service can stand under a proxy's prefix
- * @param {object} [body] makes it a POST
- */
-export async function ask(path, body) {
+/** @param {string} path relative, so that the service can stand under a proxy's prefix */
+async function ask(path) {
   const abort = new AbortController();
   const timer = setTimeout(() => abort.abort(), REQUEST_TIMEOUT_MS);
   try {
-    const post = body && { method: "POST", body: JSON.stringify(body) };
-    const response = await fetch(path, { ...post, cache: "no-store", signal: abort.signal });
+    const response = await fetch(path, { cache: "no-store", signal: abort.signal });
     if (response.ok) return decodeFile(new Uint8Array(await response.arrayBuffer()));
     const reason = response.status === 404 ? "knows no shoe with that id" : `answered with status ${response.status}`;
     throw new Unanswered(`The service ${reason}.`, response.status);
   } catch (error) {
     if (error instanceof Unanswered || error instanceof VerificationError) throw error;
-    throw new Unanswered("The service could not be reached. Try again, or paste the document.");
+    throw new Unanswered("The service could not be reached. Try again, or paste the file that your game gave you.");
   } finally {
     clearTimeout(timer);
   }
 }
-
-/** @type {(path: string, body?: object) => Promise<Field>} */
-export const askJson = async (path, body) => new Field(parseJson(await ask(path, body)));
 
 /**
  * A shoe's reveal, or its receipt and the reason if the public may not see the reveal.
@@ -59,5 +52,6 @@ export async function fetchShoe(id) {
 
 /** The keys this log had before it was restored from a backup. */
 export async function fetchRetiredKeys() {
-  return (await askJson("log/retired")).member("retired").list().map((item) => item.member("key").text());
+  const answer = new Field(parseJson(await ask("log/retired")));
+  return answer.member("retired").list().map((item) => item.member("key").text());
 }

@@ -55,17 +55,20 @@ const VERIFIER: Parts = Parts {
         "clients/js/src/checks/verdict.js",
         "web/shared/dom.js",
         "web/verifier/cards.js",
-        "web/verifier/seats.js",
-        "web/verifier/replay.js",
         "web/verifier/facts.js",
+        "web/verifier/selection.js",
+        "web/verifier/seats.js",
+        "web/verifier/timeline.js",
+        "web/verifier/replay.js",
         "web/verifier/save.js",
         "web/verifier/steps.js",
         "web/verifier/mistakes.js",
+        "web/verifier/headline.js",
+        "web/verifier/link.js",
+        "web/verifier/form.js",
         "web/verifier/report.js",
         "web/verifier/service.js",
         "web/verifier/sample.js",
-        "web/verifier/link.js",
-        "web/verifier/form.js",
         "web/verifier/main.js",
     ],
     connects_to: "'self'",
@@ -74,7 +77,12 @@ const VERIFIER: Parts = Parts {
 const REFERENCE: Parts = Parts {
     template: include_str!("../../../web/reference/index.html"),
     styles: embedded!["web/shared/base.css", "web/reference/style.css"],
-    modules: embedded!["web/shared/dom.js", "web/reference/schema.js", "web/reference/main.js"],
+    modules: embedded![
+        "web/shared/dom.js",
+        "web/reference/schema.js",
+        "web/reference/request.js",
+        "web/reference/main.js"
+    ],
     connects_to: "'none'",
 };
 
@@ -86,20 +94,19 @@ pub struct Page {
     pub content_security_policy: String,
 }
 
-/// Builds the verifier with `log_key` pinned in it. `offers_sample` shows the button that deals a shoe with no token.
-pub fn render(log_key: &str, offers_sample: bool) -> Page {
-    // The key goes in last, so that nothing in it is taken for a placeholder.
-    VERIFIER.assemble(&[("{{offers_sample}}", &offers_sample.to_string()), ("{{log_key}}", log_key.trim())])
+/// Builds the verifier with `log_key` pinned in it.
+pub fn render(log_key: &str) -> Page {
+    VERIFIER.assemble("{{log_key}}", log_key.trim())
 }
 
 /// Builds the API reference from the OpenAPI document's JSON.
 pub fn reference(schema: &str) -> Page {
-    REFERENCE.assemble(&[("{{schema}}", schema)])
+    REFERENCE.assemble("{{schema}}", schema)
 }
 
 impl Parts {
-    /// `attributes` are placeholders in quoted attributes, each with its value, filled in order.
-    fn assemble(&self, attributes: &[(&str, &str)]) -> Page {
+    /// `placeholder` stands in a quoted attribute. Its `value` goes in last, so that nothing in it is taken for another.
+    fn assemble(&self, placeholder: &str, value: &str) -> Page {
         let style = inline(self.styles.iter().flat_map(|style| style.lines()));
         let code = self.modules.iter().flat_map(|module| module.lines());
         let script = inline(code.filter(|line| !line.starts_with("import ")));
@@ -110,14 +117,12 @@ impl Parts {
             hash_source(&style),
             self.connects_to,
         );
-        let mut html = self.template.replacen("{{script}}", &script, 1).replacen("{{style}}", &style, 1).replacen(
-            "{{policy}}",
-            &policy,
-            1,
-        );
-        for (placeholder, value) in attributes {
-            html = html.replacen(placeholder, &Escaped(value).to_string(), 1);
-        }
+        let html = self
+            .template
+            .replacen("{{script}}", &script, 1)
+            .replacen("{{style}}", &style, 1)
+            .replacen("{{policy}}", &policy, 1)
+            .replacen(placeholder, &Escaped(value).to_string(), 1);
         // Browsers take `frame-ancestors` from a header only.
         Page { html, content_security_policy: format!("{policy}; frame-ancestors 'none'") }
     }
@@ -142,7 +147,7 @@ mod tests {
 
     #[test]
     fn the_policy_names_the_inlined_script_and_style() {
-        for Page { html, content_security_policy } in [render("log+00000000+AA==", false), reference("{}")] {
+        for Page { html, content_security_policy } in [render("log+00000000+AA=="), reference("{}")] {
             let in_page = between(&html, "Content-Security-Policy\" content=\"", "\"");
             assert!(content_security_policy.starts_with(in_page));
             assert!(in_page.contains(&hash_source(between(&html, "<script type=\"module\">", "</script"))));
@@ -152,7 +157,7 @@ mod tests {
 
     #[test]
     fn a_log_key_cannot_leave_its_attribute() {
-        let html = render("\"><b>&{{script}}", true).html;
+        let html = render("\"><b>&{{script}}").html;
         assert_eq!(between(&html, "data-log-keys=\"", "\""), "&quot;&gt;&lt;b&gt;&amp;{{script}}");
     }
 
@@ -160,12 +165,5 @@ mod tests {
     fn a_schema_cannot_leave_its_attribute() {
         let html = reference(r#"{"a":"</script>"}"#).html;
         assert_eq!(between(&html, "data-schema=\"", "\""), "{&quot;a&quot;:&quot;&lt;/script&gt;&quot;}");
-    }
-
-    #[test]
-    fn the_sample_is_offered_only_when_asked() {
-        for offered in [false, true] {
-            assert_eq!(between(&render("", offered).html, "data-offers-sample=\"", "\""), offered.to_string());
-        }
     }
 }

@@ -55,7 +55,7 @@ fn api() -> Vec<Route> {
 pub(super) fn service_port(app: &App) -> Router {
     let mut routes = api();
     let schema = openapi::document(&routes, app.is_open());
-    let verifier = page::render(&app.dealer.log_key().to_string(), app.is_open());
+    let verifier = page::render(&app.dealer.log_key().to_string());
     routes.extend([
         Route::get("/", Anyone, documents::html(verifier)),
         Route::get("/docs", Anyone, documents::html(page::reference(&schema))),

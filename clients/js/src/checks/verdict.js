@@ -2,7 +2,6 @@
 
 import { Unreadable } from "../errors.js";
 import { fromHex, sameBytes } from "./bytes.js";
-import { wasRestored } from "./history.js";
 import { describePack } from "./pack.js";
 
 /** @typedef {import("./verify.js").Findings} Findings */
@@ -11,8 +10,6 @@ import { describePack } from "./pack.js";
 /**
  * @typedef {object} Verdict
  * @property {"verified" | "partial" | "no_match" | "failed" | "unreadable" | "upgrade"} level
- * @property {string} headline
- * @property {string} summary
  * @property {string[]} proved
  * @property {string[]} unproved
  */
@@ -22,12 +19,10 @@ const NOT_TIED = "That this is the shoe you played. A file that agrees with itse
 
 /**
  * @param {Verdict["level"]} level
- * @param {string} headline
- * @param {string} summary
  * @returns {Verdict}
  */
-function newVerdict(level, headline, summary) {
-  return { level, headline, summary, proved: [], unproved: [] };
+function newVerdict(level) {
+  return { level, proved: [], unproved: [] };
 }
 
 /**
@@ -130,15 +125,15 @@ function shuffledVerdict(found, { pack }, shoe, held) {
   const packName = describePack(pack, shoe.size);
   let verdict;
   if (!found.matched) {
-    verdict = newVerdict("partial", "The shuffle adds up", ASK_FOR_COMMITMENT);
+    verdict = newVerdict("partial");
     verdict.proved.push(`These seeds shuffle the pack (${packName}) into exactly these cards.`);
     verdict.unproved.push(NOT_TIED);
   } else if (isTied(found, held, shoe)) {
-    verdict = newVerdict("verified", "Verified", "These are the shuffled cards you were promised, card for card.");
+    verdict = newVerdict("verified");
     verdict.proved.push(`The shoe was the whole pack (${packName}), in the order its seeds give.`);
     if (found.matched === "commitment") verdict.proved.push("No card changed or moved after you got the commitment.");
   } else {
-    verdict = newVerdict("partial", "The house's seed matches", "Check that you recognise the client seeds below.");
+    verdict = newVerdict("partial");
     verdict.proved.push(`The house's seed and the pack (${packName}) were fixed when you got the seed commitment.`);
     verdict.unproved.push("That these client seeds were the ones used. Others would match it just as well.");
   }
@@ -148,10 +143,8 @@ function shuffledVerdict(found, { pack }, shoe, held) {
 }
 
 /** @param {Findings} found */
-function unshuffledVerdict({ matched, history }) {
-  const verdict = history && wasRestored(history)
-    ? newVerdict("partial", "This shoe was cut short", "It was unshuffled in a backup, and may have been played since.")
-    : newVerdict("partial", "This shoe was never dealt", "By this file, it ended before its shuffle.");
+function unshuffledVerdict({ matched }) {
+  const verdict = newVerdict("partial");
   verdict.proved.push(`The seed and the pack give ${matched ? "your" : "the file's"} seed commitment.`);
   verdict.unproved.push("Anything about cards. If you played from this shoe, this file does not account for it.");
   return verdict;
@@ -164,9 +157,7 @@ function unshuffledVerdict({ matched, history }) {
  */
 function cardProofVerdict(found, shoe, held) {
   const { matched, cards } = found;
-  const verdict = matched
-    ? newVerdict("verified", "Cards verified", "These are the cards that the house had committed to.")
-    : newVerdict("partial", "The proof adds up", ASK_FOR_COMMITMENT);
+  const verdict = newVerdict(matched ? "verified" : "partial");
   const positions = `position${cards.length === 1 ? "" : "s"} ${cards.map(({ position }) => position).join(", ")}`;
   verdict.proved.push(`These cards stand at ${positions} under ${matched ? "your" : "the file's"} commitment.`);
   if (!matched) verdict.unproved.push(NOT_TIED);
@@ -184,9 +175,7 @@ function cardProofVerdict(found, shoe, held) {
 
 /** @param {Findings} found */
 function receiptVerdict({ signer, matched, ownSeedFound }) {
-  const verdict = signer
-    ? newVerdict(matched ? "verified" : "partial", "The receipt is signed", "It shows what was logged, but no cards.")
-    : newVerdict("partial", "The receipt adds up", "Enter the operator's log key to check who signed it.");
+  const verdict = newVerdict(signer && matched ? "verified" : "partial");
   if (matched) verdict.proved.push("The entries carry the commitment you were given.");
   else verdict.unproved.push(`That this is the shoe you played. ${ASK_FOR_COMMITMENT}`);
   if (ownSeedFound) verdict.proved.push("The hash of your seed is in the list that the shoe was committed with.");
@@ -226,9 +215,7 @@ function handVerdict(found, shoe, held) {
   const { hand, cards, signer } = found;
   if (!hand) throw new Error("a hand record that passed has a timeline");
   const isTiedToGame = anchorsOf(found, held).some((anchor) => anchor !== "log_key");
-  const verdict = isTiedToGame
-    ? newVerdict("verified", "Hand verified", "This is the hand that you were promised.")
-    : newVerdict("partial", "The hand adds up", ASK_FOR_COMMITMENT);
+  const verdict = newVerdict(isTiedToGame ? "verified" : "partial");
   if (cards.length === 0) {
     verdict.unproved.push("Anything about the cards or the shuffle: the record has no card proof.");
   } else {
@@ -247,13 +234,9 @@ function handVerdict(found, shoe, held) {
  * @param {Findings} found
  */
 function failureVerdict(failure, { isMixUp }) {
-  if (failure.code === "unsupported") {
-    const advice = "That says nothing against the house. Check it with a newer copy of this page.";
-    return newVerdict("upgrade", "This needs a newer page", `${failure.message} ${advice}`);
-  }
-  if (failure instanceof Unreadable) return newVerdict("unreadable", "This could not be read", failure.message);
-  if (isMixUp) return newVerdict("no_match", "No match, but it may be a mix-up", failure.message);
-  return newVerdict("failed", "Check failed", failure.message);
+  if (failure.code === "unsupported") return newVerdict("upgrade");
+  if (failure instanceof Unreadable) return newVerdict("unreadable");
+  return newVerdict(isMixUp ? "no_match" : "failed");
 }
 
 /**
