@@ -43,8 +43,13 @@ PLAYABLE: dict[str, dict[str, object]] = {
 
 @schemathesis.hook
 def filter_case(ctx: schemathesis.HookContext, case: schemathesis.Case[Any]) -> bool:
-    """Leaves out a body of `null`. The schema forbids it, but generated clients send it, so it counts as no body."""
-    return case.body is not None
+    """Leaves out the requests that the service accepts on purpose, though the schema does not describe them."""
+    # Generated clients send `null` when they are given no body.
+    if case.body is None:
+        return False
+    # The schema says `int64`, the widest format that generators know, and the service reads 64 unsigned bits.
+    numbers = re.findall(r"[0-9]+", json.dumps(case.query, default=str))
+    return not any(2**63 <= int(number) < 2**64 for number in numbers)
 
 
 @schemathesis.hook
