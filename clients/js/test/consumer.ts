@@ -15,7 +15,7 @@ export async function play(croupier: Croupier, logKey: string): Promise<string[]
   // @ts-expect-error: a request takes the hash, and not the helper.
   await croupier.closeShoe(shoe.id, { play: hand });
   const receipt = await croupier.receipt(shoe.id);
-  const { outcome } = player.checkPlay(receipt, hand.salt, [{ line: "alice shows" }, { show: [0] }, { end: true }]);
+  const { outcome } = player.checkPlay(receipt, hand.salt, [{ line: "alice shows" }, { show: [0] }], [0]);
   if (outcome === "void") return [handLink("https://cards.example", { receipt, play: hand })];
   try {
     return player.checkCards(await croupier.proof(shoe.id, { positions: [0] }), [0]);

@@ -72,11 +72,11 @@ test("a board drawn on a wrong guess at the bet is caught, with what was expecte
   const hand = await dealtHand();
   const { receipt } = await finish(hand, "alice checks");
   const { salt } = hand.play;
-  const hashOf = (bet) => new Play({ salt, lines: ["ante 1 €", bet] }).hash;
+  const hashOf = (bet) => new Play({ salt, lines: ["ante 1 €", bet] }).hash.slice(0, 16);
   assert.throws(() => hand.alice.checkPlay(receipt, salt, STEPS, [0, 1]), {
     name: "VerificationError",
     code: "wrong_play",
-    message: new RegExp(`3 cards to "board".*2 lines, ${hashOf("alice bets")}, and found ${hashOf("alice checks")}`),
+    message: new RegExp(`3 cards to "board".*2 lines, ${hashOf("alice bets")}…, and found ${hashOf("alice checks")}`),
   });
   assert.throws(() => hand.alice.checkPlay(receipt, salt, STEPS.with(3, { draw: { count: 1, burn: true } }), [0, 1]), {
     code: "wrong_step",
@@ -86,7 +86,7 @@ test("a board drawn on a wrong guess at the bet is caught, with what was expecte
 
 test("a plain close voids the hand, and an open shoe accuses nobody", async () => {
   const { id, alice, play } = await dealtHand();
-  const check = async () => alice.checkPlay(await croupier.receipt(id), play.salt, STEPS.slice(0, 2));
+  const check = async () => alice.checkPlay(await croupier.receipt(id), play.salt, STEPS.slice(0, 2), []);
   await assert.rejects(check, { code: "not_ended" });
   await croupier.closeShoe(id);
   const { outcome, cardsDrawn, restored } = await check();
@@ -148,7 +148,8 @@ test("a programmer's mistake is a TypeError, and never looks like cheating", asy
     [() => alice.checkPlay(pending, play.salt, STEPS, [0, 1]), /await/],
     [() => alice.checkPlay(receipt, play, STEPS, [0, 1]), /salt/],
     [() => alice.checkPlay(receipt, play.salt, play.lines, [0, 1]), /Step 0/],
-    [() => misspelt.checkPlay(receipt, play.salt, STEPS), /`seat`/],
+    [() => alice.checkPlay(receipt, play.salt, STEPS), /`showed`/],
+    [() => misspelt.checkPlay(receipt, play.salt, STEPS, []), /`seat`/],
     [() => alice.checkAfterHand(receipt, [{ count: 2, to: "alice", encrypt_to: alice.publicKey }]), /encrypted: true/],
     [() => alice.checkAfterLastBet(receipt, STEPS), /count/],
     [() => alice.checkReveal(pending), /await/],

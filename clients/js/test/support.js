@@ -57,7 +57,7 @@ export async function playerOf(held) {
 export async function playOutcomeOf(given) {
   const player = await playerOf(given.player);
   try {
-    const result = player.checkPlay(evidenceOf(given), given.salt, given.steps, given.showed);
+    const result = player.checkPlay(evidenceOf(given), given.salt, given.steps, given.showed ?? []);
     return { code: "ok", result: inSnakeCase(result) };
   } catch (error) {
     return { code: error instanceof TypeError ? "mistake" : codeOf(error) };

@@ -108,7 +108,7 @@ export class Player {
    * lines before it. The game server may carry the receipt. `showed` has the player's own positions that the rules may
    * show. The codes `not_ended` and `unaccounted` accuse nobody, and leave the hand unverified.
    */
-  checkPlay(receipt: Evidence<Receipt>, salt: string, steps: readonly Step[], showed?: Iterable<number>): PlayResult;
+  checkPlay(receipt: Evidence<Receipt>, salt: string, steps: readonly Step[], showed: Iterable<number>): PlayResult;
   /**
    * For a game that does not log its play: the log has exactly `draws`, the player's own under the player's key, and
    * nothing was shown or ended. It rules out a look ahead only if the receipt comes from Croupier itself after the

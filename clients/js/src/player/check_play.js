@@ -18,6 +18,9 @@ const LACKS_LINES = "This accuses nobody, but the hand is not verified until the
 /** @type {(count: number, noun: string) => string} */
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
+/** @type {(hex: string) => string} enough to find a hash or a key again, and short enough for a phone */
+const shortened = (hex) => (hex.length > 16 ? `${hex.slice(0, 16)}…` : hex);
+
 /** @param {import("./steps.js").Draw} draw */
 function describeDraw({ count, to, burn, encrypted }) {
   const cards = counted(count, encrypted ? "encrypted card" : "card");
@@ -59,8 +62,8 @@ function requirePlay(entry, step) {
   demand(
     logged === step.hash,
     "wrong_play",
-    `The play that the game logged for ${describeStep(step)} is not the play that you saw. Expected the hash of ` +
-      `${counted(step.lines, "line")}, ${step.hash}, and found ${logged} in entry ${entry.seq}.`,
+    `The moves that the game logged are not the ones that you saw. For ${describeStep(step)}, expected the hash of ` +
+      `${counted(step.lines, "line")}, ${shortened(step.hash)}, and found ${shortened(logged)} in entry ${entry.seq}.`,
   );
 }
 
@@ -74,7 +77,7 @@ function requireOwnCardsKept({ seat, keys }, { draws, hidden }, showed) {
   const own = draws.filter(({ to, encryptTo }) => to === seat && encryptTo);
   for (const { position, encryptTo } of own) {
     if (!encryptTo || sameBytes(encryptTo, keys.publicKey)) continue;
-    const found = `Expected your key, ${toHex(keys.publicKey)}, and found ${toHex(encryptTo)}.`;
+    const found = `Expected your key, ${shortened(toHex(keys.publicKey))}, and found ${shortened(toHex(encryptTo))}.`;
     throw failureOf("wrong_key", `Your cards from position ${position} were encrypted for somebody else. ${found}`);
   }
   const exposed = own.flatMap(positionsOf).find((position) => !hidden.has(position) && !showed.includes(position));
@@ -119,6 +122,8 @@ function requireStep(entry, step) {
  */
 export function checkPlay(hand, receipt, salt, steps, showed) {
   const due = readSteps(salt, steps);
+  // With a default, an app that forgot it would accuse the house at every honest showdown.
+  expect(showed !== undefined, "checkPlay needs `showed`, the player's positions that the rules may show, or [].");
   const mayBeShown = positionsIn(showed, "`showed`");
   const history = signedHistory(hand, receipt);
   requireOwnTerms(hand, history);

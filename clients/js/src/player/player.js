@@ -135,7 +135,7 @@ export class Player {
 
   /** @type {Declared["checkPlay"]} */
   checkPlay(receipt, salt, steps, showed) {
-    return checkPlay(this.#disclosed, receipt, salt, steps, showed ?? []);
+    return checkPlay(this.#disclosed, receipt, salt, steps, showed);
   }
 
   /** @type {Declared["checkAfterLastBet"]} */
