@@ -1,107 +1,145 @@
-// The player's side of a hand. It believes the game server about the betting, and about nothing to do with cards.
+// The app: it keeps each hand in the browser's storage until that hand is verified, and plays the latest on the page.
 
-import { Croupier, Player, Unreadable, VerificationError } from "croupier-client";
+import { Unreadable, VerificationError, handLink } from "croupier-client";
 import { bestHand } from "./ranking.js";
-import { BOT, STREETS, YOU, calledDraws } from "./rules.js";
-import { choose, clearTable, noteCheck, offerReceipt, say, showCheckedCards, showPot } from "./view.js";
-
-/** @typedef {{said: string, pot: number, moves: string[], folded?: string, encrypted: string, proof: string}} Table */
+import { BOT, BrokenRule, YOU } from "./rules.js";
+import { Seat } from "./seat.js";
+import { choose, listEarlierHands, offerRecord, say, showTable } from "./view.js";
 
 /** Long enough for the game server's own retries. */
 const GAME_TIMEOUT_MS = 120000;
+const HAND_PREFIX = "hand:";
+const ACCUSING_NOBODY = ["not_ended", "unaccounted"];
 
-/**
- * @param {string} request
- * @param {object} body
- */
-async function askGame(request, body = {}) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const abort = new AbortController();
-  setTimeout(() => abort.abort(), GAME_TIMEOUT_MS);
-  const response = await fetch(`/api/${request}`, { ...post, signal: abort.signal });
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
+/** @type {import("./seat.js").Device} */
+const device = {
+  async ask(request, body) {
+    const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+    const abort = new AbortController();
+    setTimeout(() => abort.abort(), GAME_TIMEOUT_MS);
+    const response = await fetch(`/api/${request}`, { ...post, signal: abort.signal });
+    if (!response.ok) throw new Error(await response.text());
+    return response.json();
+  },
+  store: (kept) => localStorage.setItem(HAND_PREFIX + kept.reference, JSON.stringify(kept)),
+};
+
+/** @type {{url: string, logKey: string}} A real app ships with these. */
+const service = await device.ask("service", {});
+
+/** The app names each hand by itself, and counts abandoned ones too, so that no redeal can hide under an old name. */
+function nextReference() {
+  const table = localStorage.getItem("table") ?? crypto.randomUUID();
+  const number = Number(localStorage.getItem("hands")) + 1;
+  localStorage.setItem("table", table);
+  localStorage.setItem("hands", String(number));
+  return `${table}/hand-${String(number).padStart(6, "0")}`;
 }
 
-/**
- * One round of betting.
- * @param {string} ticket
- * @param {Table} opening
- */
-async function bet(ticket, opening) {
-  let table = opening;
-  for (;;) {
-    showPot(table.pot);
-    say(table.said);
-    if (table.moves.length === 0) return table;
-    const move = await choose(table.moves);
-    table = await askGame("act", { ticket, move });
-    // Whether the player's cards may be shown is for the player to say, whatever the server answers.
-    if (move === "fold") return { ...table, said: "You fold.", folded: YOU.seat };
+/** The references of the hands that got this player's seed and are not verified, oldest first. */
+function unverifiedHands() {
+  const keys = Object.keys(localStorage).filter((key) => key.startsWith(HAND_PREFIX));
+  return keys.map((key) => key.slice(HAND_PREFIX.length)).sort();
+}
+
+/** @param {string} reference */
+function resume(reference) {
+  return new Seat(device, JSON.parse(String(localStorage.getItem(HAND_PREFIX + reference))));
+}
+
+/** @param {Seat} seat */
+async function update(seat) {
+  await seat.update();
+  if (seat.result) localStorage.removeItem(HAND_PREFIX + seat.reference);
+}
+
+/** @param {unknown} error */
+function describeProblem(error) {
+  const reason = error instanceof Error ? error.message : String(error);
+  if (error instanceof BrokenRule) return `A check failed. ${reason}`;
+  const isFinding = error instanceof VerificationError && !(error instanceof Unreadable);
+  if (isFinding && !ACCUSING_NOBODY.includes(error.code)) return `A check failed (${error.code}). ${reason}`;
+  return `This hand is not verified. ${reason}`;
+}
+
+/** @param {Seat} seat one that has its result */
+function describeResult({ result, game, cards }) {
+  if (result?.outcome === "void") {
+    const seen = result.cardsDrawn || result.restored ? " The house may have seen cards first." : "";
+    return `The hand is void, and every stake is due back.${seen}`;
   }
-}
-
-/**
- * @param {string[]} yourCards
- * @param {string[]} botCards
- */
-function showdown(yourCards, botCards) {
-  const [yours, bots] = [bestHand(yourCards), bestHand(botCards)];
+  if (game.folded === BOT.seat) return "The bot folds. You win the pot.";
+  if (game.folded === YOU.seat) return "You fold. The bot wins the pot.";
+  const yours = bestHand([...cards.you, ...cards.board]);
+  const bots = bestHand([...cards.bot, ...cards.board]);
   if (yours.score === bots.score) return `You split the pot, each with ${yours.name}.`;
   return yours.score > bots.score ? `You win the pot with ${yours.name}.` : `The bot wins the pot with ${bots.name}.`;
 }
 
-/** @param {string} url Croupier's own, which the player asks for receipts */
-async function playHand(url) {
-  const croupier = new Croupier(url);
-  // A real app ships with the log key and Croupier's address.
-  const player = await Player.create({ seat: YOU.seat, logKey: await croupier.logKey() });
-  const { ticket, id } = await askGame("start", { seedHash: player.seedHash, publicKey: player.publicKey });
-  const seed = player.discloseSeed(await croupier.receipt(id));
-  noteCheck("The house committed to its deck before it knew your seed.");
-  offerReceipt(`${url.replace(/\/$/, "")}/#id=${id}`);
+/** @param {Seat} seat */
+async function playOut(seat) {
+  try {
+    await update(seat);
+    while (!seat.result) {
+      showTable(seat);
+      say(seat.moves.includes("call") ? "The bot bets." : "Your move.");
+      seat.choose(await choose(seat.moves));
+      await update(seat);
+    }
+    say(describeResult(seat));
+  } finally {
+    showTable(seat);
+    const { record, seedCommitment } = seat;
+    if (record) offerRecord(handLink(service.url, record, { seedCommitment, seat: YOU.seat }));
+  }
+}
 
-  /** @type {Table} */
-  let table = await askGame("deal", { ticket, seed });
-  const hole = await player.openDraw(table.encrypted, YOU.positions);
-  showCheckedCards("you", hole);
-  noteCheck("Your cards came encrypted, from your places in the deck that your seed shuffled.");
-
-  const board = [];
-  let streets = 0;
-  let ending;
-  while (!ending) {
-    const last = await bet(ticket, table);
-    // After every round, not only the last: by the river, a board that was drawn early looks like any other.
-    player.checkAfterLastBet(await croupier.receipt(id), calledDraws(streets));
-    table = await askGame("continue", { ticket });
-    if (last.folded || streets === STREETS.length) {
-      ending = last;
-    } else {
-      board.push(...player.checkCards(table.proof, STREETS[streets++].positions));
-      showCheckedCards("board", board);
+/**
+ * Follows every disclosed seed to its end. A server that dealt, looked and then dropped the hand shows up here.
+ * @param {string} current the hand on the table
+ */
+async function followEarlierHands(current) {
+  const notes = [];
+  for (const reference of unverifiedHands().filter((other) => other !== current)) {
+    const name = `Hand ${Number(reference.split("-").pop())}`;
+    try {
+      const seat = resume(reference);
+      await update(seat);
+      notes.push(`${name}: ${seat.result ? describeResult(seat) : "It is not over yet."}`);
+    } catch (error) {
+      notes.push(`${name}: ${describeProblem(error)}`);
     }
   }
-  noteCheck("While you were betting, no card was drawn early and none was shown.");
-
-  const shown = ending.folded ? [] : player.checkCards(table.proof, [...YOU.positions, ...BOT.positions]);
-  player.checkAfterHand(await croupier.receipt(id), calledDraws(streets), ending.folded ? [] : YOU.positions);
-  noteCheck(`The shoe is closed, and your cards were ${ending.folded ? "never shown" : "shown only at the showdown"}.`);
-  if (ending.folded) return `${ending.said} ${ending.folded === BOT.seat ? "You win" : "The bot wins"} the pot.`;
-  const botHole = shown.slice(YOU.positions.length);
-  showCheckedCards("bot", botHole);
-  return showdown([...hole, ...board], [...botHole, ...board]);
+  listEarlierHands(notes);
 }
 
-for (;;) {
-  await choose(["deal a hand"]);
-  clearTable();
-  say("Shuffling…");
+/**
+ * @param {string} reference
+ * @param {boolean} isNew
+ */
+async function playHand(reference, isNew) {
+  showTable(undefined);
+  say(isNew ? "Shuffling…" : "Taking up your hand…");
+  await followEarlierHands(reference);
   try {
-    say(await playHand((await askGame("service")).url));
+    await playOut(isNew ? await Seat.take(device, service.logKey, reference) : resume(reference));
   } catch (error) {
-    const isCheat = error instanceof VerificationError && !(error instanceof Unreadable);
-    const reason = error instanceof Error ? error.message : String(error);
-    say(isCheat ? `A check failed (${error.code}). ${reason}` : `The hand stopped. ${reason}`, { alarm: true });
+    say(describeProblem(error), { alarm: true });
   }
 }
+
+async function run() {
+  say("");
+  let reference = unverifiedHands().pop();
+  if (reference) await playHand(reference, false);
+  for (;;) {
+    const canRetry = reference !== undefined && unverifiedHands().includes(reference);
+    const isNew = (await choose(canRetry ? ["deal a hand", "try again"] : ["deal a hand"])) === "deal a hand";
+    if (isNew || !reference) reference = nextReference();
+    await playHand(reference, isNew);
+  }
+}
+
+// Two tabs could each make a choice for the same turn, so the second waits until the first is closed.
+say("The table is open in another tab.");
+await navigator.locks.request("table", run);

@@ -17,28 +17,41 @@ function make(tag, className, ...children) {
   return node;
 }
 
-export function clearTable() {
-  for (const id of ["you", "board", "pot", "checks"]) part(id).replaceChildren();
-  part("bot").replaceChildren(...[1, 2].map(() => make("li", "", make("span", "card back"))));
-  part("receipt").hidden = true;
+/** @param {string} card as one of the player's checks returned it, and from nowhere else */
+function checkedCard([rank, suit]) {
+  const face = make("span", "dh".includes(suit) ? "card red" : "card", rank.replace("T", "10") + PIPS.get(suit));
+  return make("li", "", face, make("small", "checked", "✓ checked"));
 }
 
-/**
- * @param {"you" | "board" | "bot"} place
- * @param {string[]} cards as one of the player's checks returned them, and from nowhere else
- */
-export function showCheckedCards(place, cards) {
-  part(place).replaceChildren(...cards.map(([rank, suit]) => {
-    const face = make("span", "dh".includes(suit) ? "card red" : "card", rank.replace("T", "10") + PIPS.get(suit));
-    return make("li", "", face, make("small", "checked", "✓ checked"));
-  }));
+/** @param {import("./seat.js").Seat} seat */
+function checksPassed({ cards, result, game }) {
+  const checks = ["The house committed to its deck before it knew your seed."];
+  if (cards.you.length > 0) checks.push("Your cards came encrypted, from the deck that your seed shuffled.");
+  // A restore may have lost entries, so such a receipt shows neither.
+  if (result && !result.restored) {
+    checks.push("No card left the dealer before the moves that were due.");
+    checks.push(`Your cards were ${game.isShowdown ? "not shown before the showdown" : "never shown"}.`);
+  }
+  return checks;
 }
 
-/** @type {(check: string) => void} */
-export const noteCheck = (check) => part("checks").append(make("li", "", check));
+/** @type {(id: string, texts: string[]) => void} */
+const showList = (id, texts) => part(id).replaceChildren(...texts.map((text) => make("li", "", text)));
 
-/** @type {(pot: number) => void} */
-export const showPot = (pot) => part("pot").replaceChildren(`· pot ${pot}`);
+/** @param {import("./seat.js").Seat | undefined} seat nothing clears the table */
+export function showTable(seat) {
+  for (const place of /** @type {const} */ (["you", "board", "bot"])) {
+    part(place).replaceChildren(...(seat?.cards[place] ?? []).map(checkedCard));
+  }
+  if (!seat?.cards.bot.length) part("bot").append(...[1, 2].map(() => make("li", "", make("span", "card back"))));
+  part("pot").replaceChildren(seat ? `· pot ${seat.game.pot}` : "");
+  showList("checks", seat ? checksPassed(seat) : []);
+  showList("lines", seat?.game.lines ?? []);
+  part("record").hidden = true;
+}
+
+/** @type {(notes: string[]) => void} */
+export const listEarlierHands = (notes) => showList("earlier", notes);
 
 /**
  * @param {string} text
@@ -50,14 +63,15 @@ export function say(text, { alarm = false } = {}) {
 }
 
 /** @param {string} href */
-export function offerReceipt(href) {
-  Object.assign(part("receipt"), { href, hidden: false });
+export function offerRecord(href) {
+  Object.assign(part("record"), { href, hidden: false });
 }
 
 /**
  * Waits for the player to press one of these.
- * @param {string[]} moves
- * @returns {Promise<string>}
+ * @template {string} Move
+ * @param {Move[]} moves
+ * @returns {Promise<Move>}
  */
 export function choose(moves) {
   return new Promise((resolve) => {

@@ -3,21 +3,25 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { createServer } from "node:http";
 import { Croupier, CroupierError, Unavailable } from "croupier-client";
-import { BadMove, Hand } from "./hand.js";
+import { BadMove, Busy, Hand } from "./hand.js";
+import { Store } from "./store.js";
 
 const MAX_HANDS = 1000;
 const MAX_BODY_CHARACTERS = 4096;
+const CLOCK_INTERVAL_MS = 5000;
 const TYPES = new Map([["html", "text/html"], ["css", "text/css"], ["js", "text/javascript"]]);
 
-const { CROUPIER_URL, CROUPIER_TOKEN, PORT = "8053" } = process.env;
-if (!CROUPIER_URL || !CROUPIER_TOKEN) {
-  console.error("Set CROUPIER_URL and CROUPIER_TOKEN. Only a service with tokens lets another site read receipts.");
+const { CROUPIER_URL, CROUPIER_TOKEN, PORT = "8053", TABLE_DATA = "data" } = process.env;
+if (!CROUPIER_URL) {
+  console.error("Set CROUPIER_URL, and CROUPIER_TOKEN if the service has tokens.");
   process.exit(2);
 }
-const croupier = new Croupier(CROUPIER_URL, CROUPIER_TOKEN);
+const croupier = new Croupier(CROUPIER_URL, CROUPIER_TOKEN || undefined);
 const logKey = await croupier.logKey();
-/** @type {Map<string, Hand>} */
-const hands = new Map();
+const store = new Store(TABLE_DATA);
+const house = { croupier, logKey, store };
+/** By ticket, oldest first. */
+const hands = new Map(store.readAll().map((state) => [state.ticket, new Hand(house, state)]));
 
 /**
  * A folder's files by their paths on this site. They are read once, so no request names a path on disk.
@@ -55,38 +59,42 @@ async function readBody(request) {
   }
 }
 
-/** @param {{seedHash: string, publicKey: string}} player */
-async function startHand(player) {
-  // Without a key the draw would be made in the clear.
-  if (!/^[0-9a-f]{64}$/.test(player.publicKey)) throw new BadMove("`publicKey` must be 64 hex digits.");
-  const hand = await Hand.start(croupier, logKey, player);
-  // The shoe's id is in the public log, so it cannot be what lets a browser play the hand.
-  const ticket = crypto.randomUUID();
-  hands.set(ticket, hand);
-  if (hands.size > MAX_HANDS) hands.delete(hands.keys().next().value);
-  return { ticket, id: hand.id };
+/** A hand in play is never dropped, because its player is owed its end. */
+function makeRoom() {
+  if (hands.size < MAX_HANDS) return;
+  const [oldest] = [...hands].find(([, hand]) => hand.hasEnded) ?? [];
+  if (!oldest) throw new Busy("Every table is taken.");
+  hands.delete(oldest);
+  store.remove(oldest);
 }
 
 /** @param {import("node:http").IncomingMessage} request */
 async function play(request) {
-  if (request.url === "/api/service") return { url: CROUPIER_URL };
   const body = await readBody(request);
-  if (request.url === "/api/start") return startHand(body);
+  if (request.url === "/api/service") return { url: CROUPIER_URL, logKey };
+  if (request.url === "/api/start") {
+    makeRoom();
+    const { hand, answer } = await Hand.start(house, body);
+    hands.set(answer.ticket, hand);
+    return answer;
+  }
+  if (request.url !== "/api/play") throw new BadMove("There is no such request.");
   const hand = hands.get(body.ticket);
   if (!hand) throw new BadMove("The game server does not know this hand.");
-  if (request.url === "/api/deal") return hand.deal(body.seed);
-  if (request.url === "/api/act") return hand.act(body.move);
-  if (request.url === "/api/continue") return hand.continue();
-  throw new BadMove("There is no such request.");
+  return hand.play(body);
 }
 
 /** @param {unknown} error */
 function refusal(error) {
-  if (error instanceof Unavailable) return { status: 503, message: error.message };
+  if (error instanceof Unavailable || error instanceof Busy) return { status: 503, message: error.message };
   if (error instanceof BadMove || error instanceof CroupierError) return { status: 400, message: error.message };
   console.error(error);
   return { status: 500, message: "The game server met an error." };
 }
+
+setInterval(() => {
+  for (const hand of hands.values()) hand.enforceClock(Date.now()).catch((error) => console.error(String(error)));
+}, CLOCK_INTERVAL_MS);
 
 const server = createServer(async (request, response) => {
   /** @type {(status: number, type: string, text: string) => void} */

@@ -18,8 +18,12 @@ declare module "node:http" {
 }
 
 declare module "node:fs" {
-  export function readdirSync(folder: URL, options: { recursive: true }): string[];
-  export function readFileSync(file: URL, encoding: "utf8"): string;
+  export function mkdirSync(folder: string, options: { recursive: true; mode: number }): void;
+  export function readdirSync(folder: URL | string, options?: { recursive: true }): string[];
+  export function readFileSync(file: URL | string, encoding: "utf8"): string;
+  export function renameSync(from: string, to: string): void;
+  export function rmSync(file: string): void;
+  export function writeFileSync(file: string, text: string, options: { flush: true }): void;
 }
 
 declare const process: { env: Record<string, string | undefined>; exit(status: number): never };
