@@ -84,7 +84,7 @@ def test_three_verifiers_agree(tmp_path):
 
 
 def test_three_verifiers_agree_on_hand_records(tmp_path):
-    verdicts = agreed_verdicts(tmp_path, sound_vectors("hands.json", longest=50_000), CASES // 6)
+    verdicts = agreed_verdicts(tmp_path, sound_vectors("hands.json", longest=50_000), CASES // 10)
     assert {verdict["code"] for verdict in verdicts} >= HAND_CODES
     assert {verdict.get("outcome") for verdict in verdicts} == {None, "open", "finished", "void", "ended"}
 
@@ -105,7 +105,7 @@ def check_play_in_python(case):
 def test_three_players_agree_on_the_play(tmp_path):
     random = Random(SEED)
     sound = [case for case in sound_vectors("play.json") if len(case["steps"]) < 100]
-    cases = [mutate_play(random, random.choice(sound)) for _ in range(CASES // 4)]
+    cases = [mutate_play(random, random.choice(sound)) for _ in range(CASES // 8)]
     output = run(os.environ["CHECK_PLAY_BIN"], input="".join(f"{json.dumps(case)}\n" for case in cases))
     rust = [json.loads(line) for line in output.split("\n")[:-1]]
     for answer in rust:

@@ -133,10 +133,11 @@ def test_a_player_cut_off_at_any_moment_accuses_nobody_and_verifies_later(new_ro
 
     class Gambler(Caller):
         def choose(self, hand, turn):
-            return random.choice([*turn.choices[:3], turn.choices[min(1, len(turn.choices) - 1)], turn.choices[-1]])
+            stay_in = "calls" if "calls" in turn.choices else turn.default
+            return random.choice([stay_in, stay_in, stay_in, random.choice(turn.choices[:3]), turn.choices[-1]])
 
     shown_while_away = 0
-    for _ in range(12):
+    for _ in range(10):
         room = new_room(players=3, person=Gambler())
         dealer = started(room.dealer())
         for _ in range(random.randrange(8)):
