@@ -5,17 +5,9 @@ use std::fmt::{self, Formatter};
 use super::assessment::{Assessment, Finding};
 use super::heat_map::{Axis, HeatMap, REACH, colour};
 use super::report::{Control, Origin, Report};
-use crate::html::Escaped;
+use crate::html::{Escaped, Row, Table};
 
-const HEAD: &str = concat!(
-    "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
-    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
-    "<meta http-equiv=\"Content-Security-Policy\" ",
-    "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n",
-    "<title>Shuffle fairness report</title>\n<style>\n",
-    include_str!("report.css"),
-    "</style>\n<h1>Shuffle fairness report</h1>"
-);
+const TITLE: &str = "Shuffle fairness report";
 
 /// The most labels on the rows and on the columns of a map that stands alone, and of one among the controls.
 const TICKS_ALONE: [usize; 2] = [54, 27];
@@ -25,27 +17,37 @@ const LIMITS: &str = "The tests are modelled on those that summaries of GLI-19 n
     This report is not a certification. A pass means that no bias showed in this sample: a smaller one may hide in it, \
     and no statistic can show that a shuffle is unpredictable. A uniform shuffle fails up to one run in a hundred.";
 
-/// A table whose columns in `numbers` are aligned right. A row comes with whether it is bad news.
-fn table(
-    f: &mut Formatter<'_>,
-    head: &[&str],
-    numbers: &[usize],
-    rows: impl Iterator<Item = (bool, Vec<String>)>,
-) -> fmt::Result {
-    let row = |f: &mut Formatter<'_>, tag: &str, alarm: bool, cells: &mut dyn Iterator<Item = &str>| {
-        f.write_str(if alarm { "<tr class=\"alarm\">" } else { "<tr>" })?;
-        for (column, cell) in cells.enumerate() {
-            let class = if numbers.contains(&column) { " class=\"number\"" } else { "" };
-            write!(f, "<{tag}{class}>{}</{tag}>", Escaped(cell))?;
-        }
-        writeln!(f, "</tr>")
-    };
-    writeln!(f, "<div class=\"scroll\"><table>")?;
-    row(f, "th", false, &mut head.iter().copied())?;
-    for (alarm, cells) in rows {
-        row(f, "td", alarm, &mut cells.iter().map(String::as_str))?;
+/// The start of one of the lab's pages, up to and including its heading.
+pub(super) fn head(f: &mut Formatter<'_>, title: &str) -> fmt::Result {
+    const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+    writeln!(f, "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
+    writeln!(f, "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")?;
+    writeln!(f, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
+    writeln!(f, "<title>{}</title>\n<style>\n{}</style>", Escaped(title), include_str!("report.css"))?;
+    writeln!(f, "<h1>{}</h1>", Escaped(title))
+}
+
+/// A list of names and their values.
+pub(super) fn facts(f: &mut Formatter<'_>, facts: &[(&str, String)]) -> fmt::Result {
+    writeln!(f, "<dl>")?;
+    for (name, value) in facts {
+        writeln!(f, "<dt>{}</dt><dd>{}</dd>", Escaped(name), Escaped(value))?;
     }
-    writeln!(f, "</table></div>")
+    writeln!(f, "</dl>")
+}
+
+/// The colours of a heat map, each under its number of standard deviations.
+fn colour_scale(f: &mut Formatter<'_>) -> fmt::Result {
+    f.write_str("<div class=\"scale\">")?;
+    for step in -REACH..=REACH {
+        let beyond = match step {
+            REACH => "≥",
+            _ if step == -REACH => "≤",
+            _ => "",
+        };
+        write!(f, "<span style=\"border-color:#{}\">{beyond}{step}</span>", const_hex::encode(colour(step)))?;
+    }
+    writeln!(f, "</div>")
 }
 
 /// An axis's title and at most `ticks` of its labels, each at the middle of its cell, measured from `edge`.
@@ -65,32 +67,41 @@ impl Report {
     }
 
     fn page(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (verdict, summary) = (self.verdict(), Escaped(self.assessment.summary()));
+        head(f, TITLE)?;
+        let verdict = self.verdict();
+        let summary = Escaped(self.assessment.summary());
         let controls = self.controls_summary().unwrap_or_default();
-        writeln!(
-            f,
-            "{HEAD}\n<p class=\"verdict {verdict}\"><strong>{verdict}</strong><br>{summary}<br>{controls}</p>"
-        )?;
-        writeln!(f, "<dl>")?;
-        self.facts().iter().try_for_each(|(name, value)| writeln!(f, "<dt>{name}</dt><dd>{}</dd>", Escaped(value)))?;
-        writeln!(f, "</dl>\n<h2>Tests</h2>")?;
-        let [name, figures @ ..] = Finding::COLUMNS;
-        let row = |test: &Finding| {
-            let mut cells = test.cells().to_vec();
-            cells.insert(1, test.looks_at.into());
-            (test.failed(), cells)
-        };
-        table(f, &[&[name, "Looks at"], &figures[..]].concat(), &[2, 3, 4], self.assessment.tests.iter().map(row))?;
+        writeln!(f, "<p class=\"verdict {verdict}\"><strong>{verdict}</strong><br>{summary}<br>{controls}</p>")?;
+        facts(f, &self.facts())?;
+        self.tests_table(f)?;
         if !self.controls.is_empty() {
-            writeln!(
-                f,
-                "<section><h2>Controls</h2>\n<p>Shuffles known to be broken, on the same pack and sample size.</p>"
-            )?;
-            table(f, &Control::COLUMNS, &[3], self.controls.iter().map(|it| (!it.caught(), it.cells().to_vec())))?;
-            writeln!(f, "</section>")?;
+            self.controls_table(f)?;
         }
-        (0..self.assessment.heat_maps.len()).try_for_each(|index| self.heat_maps(f, index))?;
+        for index in 0..self.assessment.heat_maps.len() {
+            self.heat_maps(f, index)?;
+        }
         writeln!(f, "<section><h2>Limits</h2>\n<p>{LIMITS}</p></section>\n</html>")
+    }
+
+    fn tests_table(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut headings = Finding::COLUMNS.to_vec();
+        headings.insert(1, "Looks at");
+        let row = |test: &Finding| {
+            let mut row = Row::of(test.cells());
+            row.cells.insert(1, test.looks_at.into());
+            row.alarm = test.failed();
+            row
+        };
+        let rows = self.assessment.tests.iter().map(row).collect();
+        writeln!(f, "<h2>Tests</h2>\n{}", Table { headings: &headings, numbers: &[2, 3, 4], unbroken: &[], rows })
+    }
+
+    fn controls_table(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let row = |control: &Control| Row { cells: control.cells().into(), alarm: !control.caught() };
+        let rows = self.controls.iter().map(row).collect();
+        writeln!(f, "<section><h2>Controls</h2>")?;
+        writeln!(f, "<p>Shuffles known to be broken, on the same pack and sample size.</p>")?;
+        writeln!(f, "{}</section>", Table { headings: &Control::COLUMNS, numbers: &[3], unbroken: &[], rows })
     }
 
     fn heat_maps(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result {
@@ -100,18 +111,8 @@ impl Report {
             "<section><h2>{title}</h2>\n<p>{legend} Colour is the distance from the expected count in standard"
         )?;
         writeln!(f, "deviations: blue for too seldom, red for too often. Chance alone gives pale noise.</p>")?;
-        f.write_str("<div class=\"scale\">")?;
-        for step in -REACH..=REACH {
-            let beyond = if step == -REACH {
-                "≤"
-            } else if step == REACH {
-                "≥"
-            } else {
-                ""
-            };
-            write!(f, "<span style=\"border-color:#{}\">{beyond}{step}</span>", const_hex::encode(colour(step)))?;
-        }
-        writeln!(f, "</div>\n<div class=\"maps{}\">", if self.controls.is_empty() { " alone" } else { "" })?;
+        colour_scale(f)?;
+        writeln!(f, "<div class=\"maps{}\">", if self.controls.is_empty() { " alone" } else { "" })?;
         let subject = match self.origin {
             Origin::Service(_) => "Croupier",
             Origin::Catalogue(algorithm) => algorithm.name(),
