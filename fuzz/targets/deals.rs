@@ -11,15 +11,23 @@ fn check_message(error: &DealsError) {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let standard = Pack::standard();
     // One reading for each input keeps runs fast, and its length is easy for the fuzzer to change.
-    let (pack, partial, skip_columns) =
-        [(None, false, 0), (None, false, 1), (Some(&standard), false, 0), (Some(&standard), true, 0)][bytes.len() % 4];
+    let reading = bytes.len() % 6;
+    let pack = (reading >= 2).then_some(&standard);
+    let partial = reading >= 3;
     let mut options = DealsOptions::default();
-    (options.partial, options.skip_columns) = (partial, skip_columns);
+    options.partial = partial;
+    options.skip_columns = usize::from(reading == 1);
+    options.columns = match reading {
+        4 => Some("2-3,5".into()),
+        5 => Some("hand".into()),
+        _ => None,
+    };
     let deals = match Deals::open_with(bytes, pack, &options) {
         Ok(deals) => deals,
         Err(error) => return check_message(&error),
     };
-    let (labels, mut first) = (deals.labels().len(), None);
+    let labels = deals.labels().len();
+    let mut first = None;
     for mut deal in deals.filter_map(|deal| deal.inspect_err(check_message).ok()) {
         deal.sort_unstable();
         let first = first.get_or_insert_with(|| deal.clone());

@@ -1,5 +1,7 @@
 //! What a label says about a card.
 
+use unicode_normalization::UnicodeNormalization;
+
 pub(super) const RANKS: [char; 13] = ['A', '2', '3', '4', '5', '6', '7', '8', '9', 'T', 'J', 'Q', 'K'];
 pub(super) const SUITS: [[char; 3]; 4] = [['c', '♣', '♧'], ['d', '♦', '♢'], ['h', '♥', '♡'], ['s', '♠', '♤']];
 
@@ -53,7 +55,12 @@ pub(super) fn canonical(label: &str) -> String {
     if let Some(Card { rank, suit }) = Card::named(label) {
         return [RANKS[rank], SUITS[suit][0]].iter().collect();
     }
-    whole_number(label).map_or_else(|| label.to_lowercase(), |number| number.to_string())
+    if let Some(number) = whole_number(label) {
+        return number.to_string();
+    }
+    // A name that was copied from a web page or a phone has other spaces, apostrophes and accents than a typed one.
+    let words: Vec<_> = label.split_whitespace().collect();
+    words.join(" ").replace('’', "'").to_lowercase().nfc().collect()
 }
 
 /// Reads `7`, `07`, `7.0` and NumPy's `7.000e+00`, but not `7e1`, which may be a name in hex.

@@ -78,6 +78,10 @@ pub(super) struct Control {
 impl Control {
     pub const COLUMNS: [&str; 5] = ["Control", "Fault", "Result", "p-value", "Failed"];
 
+    pub fn new(algorithm: Algorithm, assessment: Assessment) -> Self {
+        Self { name: algorithm.name(), description: algorithm.description(), assessment }
+    }
+
     pub fn caught(&self) -> bool {
         self.assessment.verdict() == Verdict::Fail
     }
@@ -103,28 +107,35 @@ impl Report {
             let sampler = Sampler::new(plan.dealing, algorithm, plan.lab_seed)?;
             sampler.assess(plan.shuffles, |made| progress(name(algorithm), made))
         };
-        let control = |&it: &Algorithm| {
-            assess(Some(it)).map(|assessment| Control { name: it.name(), description: it.description(), assessment })
+        let origin = match plan.algorithm {
+            Some(algorithm) => Origin::Catalogue(algorithm),
+            None => Origin::Service(plan.dealing.protocol),
         };
-        let origin = plan.algorithm.map_or(Origin::Service(plan.dealing.protocol), Origin::Catalogue);
-        let (pack, deal) = (plan.dealing.pack.to_string(), plan.dealing.shape().describe_deal());
-        let report = Self::new(origin, name(plan.algorithm), pack, binary, assess(plan.algorithm)?);
-        let controls = plan.controls.iter().map(control).collect::<Result<_, _>>()?;
-        Ok(Self { lab_seed: plan.lab_seed.map(String::from), deal, controls, ..report })
+        let pack = plan.dealing.pack.to_string();
+        let mut report = Self::new(origin, name(plan.algorithm), pack, binary, assess(plan.algorithm)?);
+        report.lab_seed = plan.lab_seed.map(String::from);
+        report.deal = plan.dealing.shape().describe_deal();
+        for &algorithm in plan.controls {
+            report.controls.push(Control::new(algorithm, assess(Some(algorithm))?));
+        }
+        Ok(report)
     }
 
     /// Tests the deals in the file called `name`.
     pub(crate) fn of_deals(name: &str, mut deals: Deals<impl Read>, binary: Option<Hash>) -> Result<Self, DealsError> {
-        let (shape, heading_lines) = (deals.shape(), deals.headings().to_vec());
+        let assessment = deals.run_battery()?;
+        let shape = deals.shape();
         let order = if shape.order_known { "given" } else { "unknown" };
+        let cards = counted(shape.size() as u64, "card");
         let labels = counted(shape.labels.len() as u64, "different label");
-        let pack = format!("{} cards, {labels}, unshuffled order {order}", shape.size());
-        let warning = deals.stuck_label.as_deref().map(quoted).map(|label| {
-            format!("{label} never moves in the first deals; if it is no card, remove its column and test again")
-        });
-        let deal = shape.describe_deal();
-        let report = Self::new(Origin::File, name, pack, binary, deals.run_battery()?);
-        Ok(Self { deal, heading_lines, passed_over: deals.passed_over(), warning, ..report })
+        let pack = format!("{cards}, {labels}, unshuffled order {order}");
+
+        let mut report = Self::new(Origin::File, name, pack, binary, assessment);
+        report.deal = shape.describe_deal();
+        report.heading_lines = deals.headings().to_vec();
+        report.passed_over = deals.passed_over();
+        report.warning = deals.warning(report.verdict());
+        Ok(report)
     }
 
     fn new(origin: Origin, subject: &str, pack: String, binary_sha256: Option<Hash>, assessment: Assessment) -> Self {
@@ -185,7 +196,8 @@ impl Report {
 
     /// What the controls say about the battery's power.
     pub(super) fn controls_summary(&self) -> Option<String> {
-        let (caught, all) = (self.controls.iter().filter(|control| control.caught()).count(), self.controls.len());
+        let all = self.controls.len();
+        let caught = self.controls.iter().filter(|control| control.caught()).count();
         (all > 0).then(|| match all - caught {
             0 => format!("The same tests caught all {all} broken shuffles."),
             _ => format!(
@@ -198,7 +210,9 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.facts().iter().try_for_each(|(name, value)| writeln!(f, "{name:9}{value}"))?;
+        for (name, value) in self.facts() {
+            writeln!(f, "{name:9}{value}")?;
+        }
         if !self.controls.is_empty() {
             writeln!(f, "\n{}", table(Control::COLUMNS, &[3], self.controls.iter().map(Control::cells)))?;
         }

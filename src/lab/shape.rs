@@ -5,6 +5,7 @@ use std::f64::consts::LN_2;
 
 use statrs::function::factorial::ln_factorial;
 
+use super::card::Card;
 use crate::english::counted;
 use crate::protocol::Pack;
 
@@ -27,8 +28,8 @@ pub(super) struct Shape {
 impl Shape {
     /// `cards` are at most `MAX_CARDS` labels.
     pub fn new(cards: impl IntoIterator<Item = String>, order_known: bool) -> Self {
-        let (labels, copies, hands) = Default::default();
-        let mut shape = Self { labels, copies, cards: Vec::new(), order_known, hands };
+        let mut shape =
+            Self { labels: Vec::new(), copies: Vec::new(), cards: Vec::new(), order_known, hands: Vec::new() };
         let mut indices = HashMap::new();
         for card in cards {
             let index = *indices.entry(card).or_insert_with_key(|label| {
@@ -93,19 +94,34 @@ impl Shape {
         }
     }
 
+    /// Which cards a deal has.
+    pub fn describe_cards(&self) -> String {
+        match self.dealt() {
+            dealt if dealt == self.size() => "the whole pack".into(),
+            1 => "the first card".into(),
+            dealt => format!("the first {}", counted(dealt as u64, "card")),
+        }
+    }
+
     /// What a deal is, unless it is the order of the whole pack.
     pub fn describe_deal(&self) -> Option<String> {
-        let cards = match self.dealt() {
-            _ if self.is_whole_order() => return None,
-            dealt if dealt == self.size() => "the whole pack".into(),
-            dealt => format!("the first {}", counted(dealt as u64, "card")),
-        };
+        if self.is_whole_order() {
+            return None;
+        }
+        let cards = self.describe_cards();
+        if self.dealt() == 1 {
+            return Some(cards);
+        }
         if self.is_ordered() {
             return Some(format!("{cards}, in the order dealt"));
         }
         let alike = |hands: &[usize]| format!("{} of {}", counted(hands.len() as u64, "hand"), hands[0]);
         let hands: Vec<_> = self.hands.chunk_by(usize::eq).map(alike).collect();
         Some(format!("{cards}, as {}; order within a hand is not tested", hands.join(" and ")))
+    }
+
+    pub fn has_playing_cards(&self) -> bool {
+        2 * self.labels.iter().filter(|label| Card::named(label).is_some()).count() > self.labels.len()
     }
 
     pub fn has_repeats(&self) -> bool {

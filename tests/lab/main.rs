@@ -1,6 +1,7 @@
 //! `croupier lab` as its users run it.
 #![cfg(feature = "cli")]
 
+mod layouts;
 mod real_files;
 
 use std::io::{Read, Write};

@@ -4,11 +4,11 @@ use croupier::protocol::Hash;
 
 use crate::{Run, command, json, run};
 
-fn case(name: &str) -> String {
+pub fn case(name: &str) -> String {
     std::fs::read_to_string(format!("{}/tests/lab/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
-fn tested(text: &str, options: &[&str]) -> Run {
+pub fn tested(text: &str, options: &[&str]) -> Run {
     run(&mut command("test - --json", options), text)
 }
 

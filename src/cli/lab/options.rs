@@ -5,7 +5,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, T
 
 use crate::lab::MAX_SHUFFLES;
 use crate::lab::algorithm::Algorithm;
-use crate::lab::deals::fields;
+use crate::lab::deals::pack_list;
 use crate::lab::sampler::Dealing;
 use crate::protocol::{Deck, MAX_CARDS, Pack, PackError, PackName, Protocol};
 
@@ -16,7 +16,7 @@ pub(super) struct PackOptions {
     /// A named deck, in the protocol's order: Ac 2c … Kc Ad … Ks
     #[arg(long, value_parser = named_deck(), conflicts_with = "cards")]
     deck: Option<Deck>,
-    /// Your own deck: its labels in unshuffled order, split by spaces or commas
+    /// Your own deck: its labels in unshuffled order, split by spaces or commas, or one name a line
     #[arg(long, value_name = "LABELS", visible_alias = "unshuffled", allow_hyphen_values = true)]
     cards: Option<String>,
     /// How many times over
@@ -57,10 +57,9 @@ pub(super) fn pack(name: PackName, cards: Option<Vec<String>>, source: &str) -> 
     }
 }
 
-/// The labels in an option's value, split as a line of a file is.
+/// The labels in an option's value.
 pub(super) fn labels(option: &str, text: &str) -> anyhow::Result<Vec<String>> {
-    let labels = fields::split(text, 0).map_err(|fault| anyhow!("{option} {fault}"))?;
-    Ok(labels.into_iter().map(String::from).collect())
+    pack_list::labels(text).map_err(|fault| anyhow!("{option} {fault}"))
 }
 
 fn named_deck() -> impl TypedValueParser<Value = Deck> {

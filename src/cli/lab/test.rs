@@ -10,13 +10,15 @@ use sha2::{Digest, Sha256};
 
 use super::options::{HandOptions, PackOptions};
 use super::output::{OutputOptions, byte_counter, progress_bar};
-use crate::input::quoted;
+use crate::input::{pasted, quoted};
 use crate::lab::report::Report;
 use crate::lab::{Deals, DealsOptions};
 use crate::protocol::{Hash, Pack};
 
 /// Test anyone's deals for bias
 #[derive(clap::Args)]
+// A hint's option can then be added to the end of a command that has it already.
+#[command(args_override_self = true)]
 #[command(after_help = "\
 Each line is one shuffle of the whole pack: labels split by spaces, commas, semicolons or tabs.
 JSON, reveals, bridge's PBN, and one card a line with blank lines between deals are read as they are.
@@ -27,6 +29,7 @@ Examples:
   croupier lab test deals.csv
   croupier lab test deals.txt --unshuffled \"$(seq 0 51)\" --html deals.html
   croupier lab test keno.txt --partial --cards \"$(seq 80)\"
+  croupier lab test lotto.csv --partial --cards \"$(seq 49)\" --columns 3-8 --hand-size 6
   croupier lab test bridge.txt --hand-size 13
   croupier lab export --algorithm swap-with-any -n 20000 | croupier lab test - --deck standard")]
 pub(super) struct Test {
@@ -35,6 +38,10 @@ pub(super) struct Test {
     /// Pass over this many columns at the start of each line, such as a row number
     #[arg(long, value_name = "N", default_value_t = 0)]
     skip_columns: usize,
+    /// Where the deal is, in place of --skip-columns: a number from 1, a range such as 3-17, a name in the header, a list
+    /// of those, or a JSON member
+    #[arg(long, value_name = "COLUMNS")]
+    columns: Option<String>,
     /// Each deal is only the first cards of the pack, which you name
     #[arg(long)]
     partial: bool,
@@ -59,6 +66,7 @@ impl Test {
     fn report(&self, pack: Option<&Pack>, binary: Option<Hash>) -> anyhow::Result<Report> {
         let options = DealsOptions {
             skip_columns: self.skip_columns,
+            columns: self.columns.as_deref().map(|columns| pasted(columns).to_owned()),
             partial: self.partial,
             hand_sizes: self.hands.hand_size.clone(),
         };

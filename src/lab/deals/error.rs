@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::advice::{Advice, shell_word};
 use crate::english::counted;
 
 /// Why deals could not be read. The message names the lines at fault, with anything from the file escaped.
@@ -27,6 +28,19 @@ pub(super) enum Problem {
     NoCommonPack,
     #[error("its lines start with something that is no card, such as a row number or a time; pass --skip-columns {0}")]
     LeadingColumns(usize),
+    #[error(transparent)]
+    Layout(Advice),
+    #[error("--columns counts from 1, names no column twice, and gives a range from its first column, as in 3-17")]
+    BadColumns,
+    #[error("--columns {option} is neither numbers nor a name in its header; its first full row has {header}")]
+    NoSuchColumn { option: String, header: String },
+    #[error("it is in LIN, the bridge format of Bridge Base Online, which is not read; save or convert it as PBN")]
+    Lin,
+    #[error(
+        "its hands differ in size and are not in the order dealt, so the first cards of each are not known. \
+         List the cards in the order dealt, and leave out --hand-size"
+    )]
+    UnevenHands,
     #[error(
         "{place} has {}, as most deals do, and the pack has {size}. \
          If each deal is the first cards of this pack, pass --partial",
@@ -50,7 +64,7 @@ pub(super) enum Problem {
     #[error("{0} {1}")]
     Line(Place, Fault),
     #[error(fmt = list)]
-    Lines { partial: bool, first: Vec<DealsError>, more: bool },
+    Lines { partial: bool, first: Vec<DealsError>, more: bool, advice: Option<Advice> },
 }
 
 /// Where in a file something is.
@@ -103,7 +117,12 @@ pub(crate) enum Fault {
     Nested,
     #[error("{0}")]
     Json(&'static str),
-    #[error("is an object with no `cards`")]
+    /// `lists` are the object's other members that look like deals.
+    #[error(fmt = no_member)]
+    NoMember { member: String, lists: Vec<String> },
+    #[error("is an array, so it has no member for --columns to name")]
+    NoObject,
+    #[error("has no cards in the columns that are tested")]
     NoCards,
     #[error(
         "starts a second array of arrays; join them if they list deals, or put each under `cards` if it lists hands"
@@ -121,13 +140,38 @@ pub(crate) enum Fault {
     Surplus(String),
     #[error("has {}, and most deals have {usual}", counted(*.found as u64, "card"))]
     Uneven { found: usize, usual: usize },
+    #[error("has {}, and every deal that was read ahead has at least {tested}", counted(*.found as u64, "card"))]
+    Shorter { found: usize, tested: usize },
 }
 
-fn list(partial: &bool, first: &[DealsError], more: &bool, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+fn no_member(member: &str, lists: &[String], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    write!(f, "is an object with no `{}`", member.escape_debug())?;
+    let options: Vec<_> = lists.iter().map(|name| format!("--columns {}", shell_word(name))).collect();
+    match options.len() {
+        0 => f.write_str("; --columns names the member that holds the deal"),
+        _ => write!(f, "; to name the member that holds the deal, pass {}", options.join(" or ")),
+    }
+}
+
+fn list(
+    partial: &bool,
+    first: &[DealsError],
+    more: &bool,
+    advice: &Option<Advice>,
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
     let rule = if *partial { "the same number of cards from the pack" } else { "an ordering of the same pack" };
     write!(f, "every line must be {rule}, but")?;
-    first.iter().try_for_each(|error| write!(f, "\n  {error}"))?;
-    if *more { f.write_str("\n  and more lines are at fault after these") } else { Ok(()) }
+    for error in first {
+        write!(f, "\n  {error}")?;
+    }
+    if *more {
+        f.write_str("\n  and more lines are at fault after these")?;
+    }
+    match advice {
+        Some(advice) => write!(f, "\nhint: {advice}"),
+        None => Ok(()),
+    }
 }
 
 impl From<Problem> for DealsError {

@@ -9,26 +9,31 @@ use super::error::Fault;
 /// Where a line has one of these, spaces belong to the labels.
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
+/// More numbers than this with dashes between them are a list.
+const PARTS_OF_A_DATE: usize = 3;
 
 /// Space, and what editors leave behind unseen. A byte-order mark can start any line of files that were joined.
 pub(super) fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
-/// The labels of `line` after its first `skip` columns. Empty cells are none, so a blank line gives nothing.
-pub(crate) fn split(line: &str, skip: usize) -> Result<Vec<Cow<'_, str>>, Fault> {
-    let mut fields = columns(line)?;
-    fields.drain(..skip.min(fields.len()));
-    fields.retain(|field| !field.is_empty());
-    // A spreadsheet may hold the whole deal in one cell.
-    if let [cell] = &fields[..] {
-        let inner = columns(cell)?.into_iter().filter(|field| !field.is_empty());
-        return Ok(inner.map(|field| field.into_owned().into()).collect());
+/// The labels that one cell lists. Empty ones are none, so a blank cell gives nothing.
+pub(super) fn items(cell: &str) -> Result<Vec<String>, Fault> {
+    let is_number = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let between_dashes: Vec<_> = cell.split('-').map(str::trim).collect();
+    if between_dashes.len() > PARTS_OF_A_DATE && between_dashes.iter().all(is_number) {
+        return Ok(between_dashes.into_iter().map(String::from).collect());
     }
-    Ok(fields)
+    Ok(columns(cell)?.into_iter().filter(|item| !item.is_empty()).map(String::from).collect())
 }
 
-fn columns(line: &str) -> Result<Vec<Cow<'_, str>>, Fault> {
+/// Whether `line` starts with a quote or ends with a separator, so that it is part of a list and not just a name.
+pub(super) fn is_quoted_or_continued(line: &str) -> bool {
+    line.ends_with(SEPARATORS) || matches!(unquote(line), Ok(Some(_)))
+}
+
+/// The columns of `line`, even the empty ones.
+pub(super) fn columns(line: &str) -> Result<Vec<Cow<'_, str>>, Fault> {
     let bare = line.trim_matches(is_padding).trim_end_matches(',');
     if ["{\"", "[{", "[["].iter().any(|start| bare.starts_with(start)) {
         return Err(Fault::Nested);
@@ -42,9 +47,11 @@ fn columns(line: &str) -> Result<Vec<Cow<'_, str>>, Fault> {
         Value::String(text) => text.into(),
         other => other.to_string().into(),
     };
-    // What is not JSON is a list as Python or NumPy prints it.
-    serde_json::from_str::<Vec<Value>>(bare)
-        .map_or_else(|_| cells(list), |list| Ok(list.into_iter().map(label).collect()))
+    match serde_json::from_str::<Vec<Value>>(bare) {
+        Ok(values) => Ok(values.into_iter().map(label).collect()),
+        // What is not JSON is a list as Python or NumPy prints it.
+        Err(_) => cells(list),
+    }
 }
 
 fn cells(line: &str) -> Result<Vec<Cow<'_, str>>, Fault> {
@@ -52,6 +59,11 @@ fn cells(line: &str) -> Result<Vec<Cow<'_, str>>, Fault> {
         && let Ok(Some(cells)) = scan(line, |character| SEPARATORS.contains(&character), true)
     {
         return Ok(cells);
+    }
+    // Bars divide only a line that nothing else does, since they also join the items of one cell.
+    let bare = line.trim_matches(is_padding);
+    if bare.len() > 1 && bare.contains('|') && !bare.contains(char::is_whitespace) && unquote(bare)?.is_none() {
+        return Ok(bare.split('|').map(Cow::from).collect());
     }
     Ok(scan(line, char::is_whitespace, false)?.unwrap_or_default())
 }
@@ -61,8 +73,14 @@ fn scan(mut rest: &str, separator: impl Fn(char) -> bool, strict: bool) -> Resul
     let mut cells = Vec::with_capacity(64);
     loop {
         rest = rest.trim_start_matches(|character| is_padding(character) && !(strict && separator(character)));
-        let (quoted, after) = unquote(rest)?.map_or((None, rest), |(text, after)| (Some(text), after));
-        let (plain, next) = after.split_once(&separator).map_or((after, None), |(plain, next)| (plain, Some(next)));
+        let (quoted, after) = match unquote(rest)? {
+            Some((text, after)) => (Some(text), after),
+            None => (None, rest),
+        };
+        let (plain, next) = match after.split_once(&separator) {
+            Some((plain, next)) => (plain, Some(next)),
+            None => (after, None),
+        };
         let plain = plain.trim_end_matches(is_padding);
         cells.push(match quoted {
             // The separator stood inside a quoted label, on a line that spaces divide.
@@ -81,10 +99,9 @@ fn scan(mut rest: &str, separator: impl Fn(char) -> bool, strict: bool) -> Resul
 
 /// The quoted text that `rest` starts with, in which a doubled quote stands for one, and what follows it.
 fn unquote(rest: &str) -> Result<Option<(Cow<'_, str>, &str)>, Fault> {
-    let Some((inside, close)) = QUOTES.iter().find_map(|&(open, close)| Some((rest.strip_prefix(open)?, close))) else {
-        return Ok(None);
-    };
-    let (mut text, mut inside) = (Cow::Borrowed(""), inside);
+    let Some(&(open, close)) = QUOTES.iter().find(|(open, _)| rest.starts_with(*open)) else { return Ok(None) };
+    let mut inside = &rest[open.len_utf8()..];
+    let mut text = Cow::Borrowed("");
     while let Some((part, after)) = inside.split_once(close) {
         text += part;
         let Some(after) = after.strip_prefix(close) else { return Ok(Some((text, after))) };

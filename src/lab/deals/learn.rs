@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 
+use super::columns::Columns;
 use super::error::{DealsError, Problem};
 use super::record::{Reading, Record};
 use crate::lab::card::{Card, canonical, is_joker, unpacked};
 use crate::lab::shape::Shape;
-use crate::protocol::{MAX_CARDS, Pack};
+use crate::protocol::MAX_CARDS;
 
 /// More strange lines than this above the first deal are more likely deals of another pack.
 pub(super) const MAX_HEADINGS: usize = 8;
@@ -19,21 +20,19 @@ const CONSTANT_AFTER_DEALS: usize = 8;
 /// How labels are written before they are compared.
 pub(super) type Spelling = fn(&str) -> String;
 
-/// Cells are taken apart if most records start with one that holds several cards and is no label itself.
-pub(super) fn reading(given: Option<&Pack>, records: &[Record], skip: usize) -> Reading {
-    let plain = Reading { skip, unpack: false };
-    let is_label =
-        |cell: &str| given.is_some_and(|pack| pack.deck_labels().iter().any(|it| canonical(it) == canonical(cell)));
+/// Whether cells are to be taken apart: most records start with one that holds several cards and is no label itself.
+pub(super) fn should_unpack(records: &[Record], plain: &Reading, pack_is_given: bool) -> bool {
     let starts_packed = |record: &&Record| {
-        record.cells(skip).is_ok_and(|cells| cells.first().is_some_and(|it| unpacked(it).is_some() && !is_label(it)))
+        let cells = record.cells(plain).unwrap_or_default();
+        cells.first().is_some_and(|first| unpacked(first).is_some() && !plain.known.contains(first))
     };
-    let packed = 2 * records.iter().filter(starts_packed).count() > records.len();
-    Reading { skip, unpack: packed && (given.is_some() || cards_in_front(records, plain).is_none()) }
+    let most_are_packed = 2 * records.iter().filter(starts_packed).count() > records.len();
+    most_are_packed && (pack_is_given || cards_in_front(records, plain).is_none())
 }
 
 /// The pack that most of `records` hold, with their number. A tie goes to the fuller pack and then to the later
 /// record, since headings come first.
-pub(super) fn pack(records: &[Record], reading: Reading, spell: Spelling) -> Result<(usize, Shape), DealsError> {
+pub(super) fn pack(records: &[Record], reading: &Reading, spell: Spelling) -> Result<(usize, Shape), DealsError> {
     let length = cards_in_front(records, reading).unwrap_or(usize::MAX);
     let pack_of = |record: &Record| {
         let mut labels: Vec<_> = record.labels(reading).ok()?.iter().take(length).map(|label| spell(label)).collect();
@@ -42,33 +41,45 @@ pub(super) fn pack(records: &[Record], reading: Reading, spell: Spelling) -> Res
         (2..=MAX_CARDS).contains(&labels.len()).then_some(labels)
     };
     let packs: Vec<_> = records.iter().filter_map(pack_of).collect();
-    let voted = |pack: &Vec<String>| (packs.iter().filter(|&it| it == pack).count(), Shape::new(pack.clone(), false));
-    match packs.iter().map(voted).max_by_key(|(votes, shape)| (*votes, shape.labels.len())) {
-        // Short hands agree now and then by chance.
-        Some((votes, _))
-            if (votes == 1 && packs.len() > 3) || (4 * votes < packs.len() && packs.len() > 2 * MAX_HEADINGS) =>
-        {
-            let fits = |&skip: &usize| cards_in_front(records, Reading { skip, unpack: true }).is_some();
-            let skip = (1..=MAX_LEADING_COLUMNS).find(fits);
-            Err(skip.map_or(Problem::NoCommonPack, Problem::LeadingColumns).into())
-        }
-        Some(winner) => Ok(winner),
-        None => {
-            let fault = |record: &Record| Some(record.place.has(record.labels(reading).err()?));
-            Err(records.iter().find_map(fault).unwrap_or(Problem::Empty.into()))
-        }
+    let with_votes = |pack: &Vec<String>| {
+        let votes = packs.iter().filter(|&other| other == pack).count();
+        (votes, Shape::new(pack.clone(), false))
+    };
+    let Some((votes, shape)) = packs.iter().map(with_votes).max_by_key(|(votes, shape)| (*votes, shape.labels.len()))
+    else {
+        let fault = |record: &Record| Some(record.place.has(record.labels(reading).err()?));
+        return Err(records.iter().find_map(fault).unwrap_or(Problem::Empty.into()));
+    };
+    let none_agree = votes == 1 && packs.len() > 3;
+    // Short hands agree now and then by chance.
+    let few_agree = 4 * votes < packs.len() && packs.len() > 2 * MAX_HEADINGS;
+    if none_agree || few_agree {
+        return Err(why_no_pack(records, reading).into());
     }
+    Ok((votes, shape))
+}
+
+fn why_no_pack(records: &[Record], reading: &Reading) -> Problem {
+    if matches!(reading.columns, Columns::Chosen(_)) {
+        return Problem::NoCommonPack;
+    }
+    let reveals_a_pack = |&skipped: &usize| {
+        let reading = Reading { columns: Columns::AfterFirst(skipped), unpack: true, ..reading.clone() };
+        cards_in_front(records, &reading).is_some()
+    };
+    (1..=MAX_LEADING_COLUMNS).find(reveals_a_pack).map_or(Problem::NoCommonPack, Problem::LeadingColumns)
 }
 
 /// How many labels at the start of a record are its cards: the most that over half of `records` have in common, less
 /// any last ones that never move and are unlike the rest.
-fn cards_in_front(records: &[Record], reading: Reading) -> Option<usize> {
+fn cards_in_front(records: &[Record], reading: &Reading) -> Option<usize> {
     let spelled = |record: &Record| {
         Some(record.labels(reading).ok()?.iter().take(2 * MAX_CARDS).map(|label| canonical(label)).collect())
     };
     let rows: Vec<Vec<String>> = records.iter().filter_map(spelled).collect();
     // A sum of hashes stands for the labels so far, in whatever order.
-    let (hasher, mut sharing) = (RandomState::new(), HashMap::<_, Vec<_>>::new());
+    let hasher = RandomState::new();
+    let mut sharing = HashMap::<_, Vec<_>>::new();
     for row in &rows {
         let mut sum = 0u64;
         for (length, label) in (1..).zip(row) {

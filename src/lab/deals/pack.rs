@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use super::error::{DealsError, Fault, Problem};
+use super::columns::in_words;
+use super::error::{DealsError, Fault, Place};
 use super::learn::{self, MAX_HEADINGS, Spelling};
 use super::record::{Reading, Record};
+use super::survey::Survey;
 use crate::input::quoted;
 use crate::lab::card::{canonical, verbatim};
 use crate::lab::shape::Shape;
@@ -22,6 +24,8 @@ const NUMBERED_HEADER_FROM: usize = 10;
 
 pub(super) struct Matcher {
     pub shape: Shape,
+    /// Whether deals may have any number of cards, whatever `shape` says.
+    pub allows_any_length: bool,
     reading: Reading,
     spell: Spelling,
     spellings: HashMap<String, u16>,
@@ -34,44 +38,67 @@ struct Trailing {
     description: String,
 }
 
+/// How the cards of a known pack stand in most of a file's first records.
+pub(super) struct Usual {
+    /// How many other labels come before the cards.
+    pub labels_before: usize,
+    pub cards: usize,
+    /// The first record that is like this, and how many are.
+    pub example: Place,
+    pub records: usize,
+    /// How many records start with a card, and how many of those hold less than the pack.
+    pub starting_with_card: usize,
+    pub short: usize,
+}
+
 impl Matcher {
     /// For the `given` pack, or else the one in `records`. Spelling counts only where the pack itself tells cards apart
     /// by it, as one of `a` to `z` and `A` to `Z` does.
-    pub fn new(given: Option<&Pack>, records: &[Record], skip: usize) -> Result<Self, DealsError> {
-        let reading = learn::reading(given, records, skip);
-        let pack =
-            |spell| given.map_or_else(|| learn::pack(records, reading, spell), |pack| Ok((1, Shape::of(pack, spell))));
-        let (votes, loose) = pack(canonical)?;
-        let (shape, spell): (_, Spelling) = match pack(verbatim) {
+    pub fn new(given: Option<&Pack>, records: &[Record], mut reading: Reading) -> Result<Self, DealsError> {
+        reading.unpack = learn::should_unpack(records, &reading, given.is_some());
+        let pack_and_votes = |spell| match given {
+            Some(pack) => Ok((1, Shape::of(pack, spell))),
+            None => learn::pack(records, &reading, spell),
+        };
+        let (votes, loose) = pack_and_votes(canonical)?;
+        let (shape, spell): (_, Spelling) = match pack_and_votes(verbatim) {
             Ok((agreed, exact)) if agreed == votes && exact.labels.len() > loose.labels.len() => (exact, verbatim),
             _ => (loose, canonical),
         };
-        Ok(Self { spellings: shape.labels.iter().cloned().zip(0..).collect(), shape, reading, spell, trailing: None })
+        let spellings = shape.labels.iter().cloned().zip(0..).collect();
+        Ok(Self { shape, allows_any_length: false, reading, spell, spellings, trailing: None })
     }
 
-    /// How many cards a deal has: the whole pack, or if `partial`, as many as most of `records` hold.
-    pub fn dealt(&mut self, records: &[Record], partial: bool) -> Result<usize, Problem> {
-        let (size, mut alike) = (self.shape.size(), BTreeMap::<_, Vec<_>>::new());
+    /// `None` if no record holds a card.
+    pub fn usual(&mut self, records: &[Record]) -> Option<Usual> {
+        let size = self.shape.size();
+        let mut alike = BTreeMap::<_, Vec<_>>::new();
+        let mut starting_with_card = 0;
+        let mut short = 0;
         for record in records {
-            let labels = record.labels(self.reading).unwrap_or_default();
+            let labels = record.labels(&self.reading).unwrap_or_default();
             let Some(start) = labels.iter().position(|label| self.index(label).is_some()) else { continue };
-            let cards = labels[start..].iter().take(size).take_while(|label| self.index(label).is_some()).count();
+            let cards = self.cards_in_front(&labels[start..]).min(size);
             alike.entry((Reverse(start), cards)).or_default().push(record.place);
+            starting_with_card += usize::from(start == 0);
+            short += usize::from(start == 0 && cards < size);
         }
-        let Some(((Reverse(start), found), places)) = alike.into_iter().max_by_key(|(_, places)| places.len()) else {
-            return Ok(size);
-        };
-        // Fewer could be headings.
-        let is_the_rule = 2 * places.len() > records.len() && places.len() > MAX_HEADINGS;
-        if is_the_rule && start > 0 {
-            return Err(Problem::LeadingColumns(self.reading.skip + start));
-        }
-        if is_the_rule && found < size && !partial {
-            return Err(Problem::Partial { place: places[0], found, size });
-        }
-        Ok(if partial { found } else { size })
+        // A tie goes to the earlier start, and then to the longer deal.
+        let ((Reverse(labels_before), cards), places) = alike.into_iter().max_by_key(|(_, places)| places.len())?;
+        Some(Usual { labels_before, cards, example: places[0], records: places.len(), starting_with_card, short })
     }
 
+    /// Where the cards stand among all the columns of `records`. `member` is the JSON member that they came from.
+    pub fn survey(&mut self, records: &[Record], member: Option<&str>) -> Survey {
+        let reading = self.reading.clone();
+        Survey::new(self.shape.clone(), records, &reading, member, |label| self.index(label))
+    }
+
+    fn cards_in_front(&mut self, labels: &[Cow<str>]) -> usize {
+        labels.iter().take_while(|label| self.index(label).is_some()).count()
+    }
+
+    /// The number of the label that is written `spelling`.
     fn index(&mut self, spelling: &str) -> Option<u16> {
         if let Some(&index) = self.spellings.get(spelling) {
             return Some(index);
@@ -85,59 +112,71 @@ impl Matcher {
 
     /// The deal in `record`, unless that is blank. What follows the cards is passed over, if none of it is a card.
     pub fn deal(&mut self, record: &Record) -> Result<Option<Vec<u16>>, Fault> {
-        let (labels, dealt) = (record.labels(self.reading)?, self.shape.dealt());
-        if labels.is_empty() && record.is_blank() {
-            return Ok(None);
+        let labels = record.labels(&self.reading)?;
+        if labels.is_empty() {
+            return if record.is_blank() { Ok(None) } else { Err(Fault::NoCards) };
         }
-        let ends_in_time = labels.iter().skip(dealt).all(|label| self.index(label).is_none());
-        let (cards, others) = labels.split_at(if ends_in_time { dealt.min(labels.len()) } else { labels.len() });
+        let expected = if self.allows_any_length { self.cards_in_front(&labels).max(1) } else { self.shape.dealt() };
+        let ends_in_time = labels.iter().skip(expected).all(|label| self.index(label).is_none());
+        let length = if ends_in_time { expected.min(labels.len()) } else { labels.len() };
+        let (cards, others) = labels.split_at(length);
+
         let index = |label: &Cow<str>| self.index(label).ok_or_else(|| Fault::Stranger(quoted(label)));
         let deal: Vec<_> = cards.iter().map(index).collect::<Result<_, _>>()?;
         self.check(&deal)?;
-        if others.len() > self.trailing.as_ref().map_or(0, |trailing| trailing.columns) {
-            let last = self.reading.skip + record.cells(self.reading.skip)?.len();
-            let columns = match others.len() {
-                1 => format!("column {last}"),
-                count => format!("columns {} to {last}", (last + 1).saturating_sub(count)),
-            };
-            let example = quoted(&others.join(", "));
-            let description = format!("{columns}, after the cards: {} has {example}", record.place);
-            self.trailing = Some(Trailing { columns: others.len(), description });
-        }
+        self.note_trailing(record, others)?;
         Ok(Some(deal))
+    }
+
+    /// Remembers the `labels` after the cards of `record`, if no deal has had as many.
+    fn note_trailing(&mut self, record: &Record, labels: &[Cow<str>]) -> Result<(), Fault> {
+        if labels.len() > self.trailing.as_ref().map_or(0, |trailing| trailing.columns) {
+            let end = self.reading.columns.first() + record.cells(&self.reading)?.len();
+            let columns = in_words(&(end.saturating_sub(labels.len())..end));
+            let example = quoted(&labels.join(", "));
+            let description = format!("{columns}, after the cards: {} has {example}", record.place);
+            self.trailing = Some(Trailing { columns: labels.len(), description });
+        }
+        Ok(())
     }
 
     /// Whether the pack could have given `deal`.
     fn check(&self, deal: &[u16]) -> Result<(), Fault> {
-        let (found, dealt, size) = (deal.len(), self.shape.dealt(), self.shape.size());
-        if found != dealt {
-            return Err(if dealt == size {
-                Fault::Length { found, size }
-            } else {
-                Fault::Uneven { found, usual: dealt }
-            });
+        let found = deal.len();
+        let size = self.shape.size();
+        let is_whole_pack = self.shape.dealt() == size && !self.allows_any_length;
+        if is_whole_pack && found != size {
+            return Err(Fault::Length { found, size });
         }
+        if !self.allows_any_length && found != self.shape.dealt() {
+            return Err(Fault::Uneven { found, usual: self.shape.dealt() });
+        }
+
         let mut surplus: Vec<_> = self.shape.copies.iter().map(|&copies| -(copies as isize)).collect();
-        deal.iter().for_each(|&label| surplus[usize::from(label)] += 1);
-        let first = |sign| surplus.iter().position(|it| it.signum() == sign).map(|at| quoted(&self.shape.labels[at]));
-        let Some(extra) = first(1) else { return Ok(()) };
-        Err(match first(-1).filter(|_| dealt == size) {
-            Some(missing) => Fault::Exchanged { extra, missing },
-            None => Fault::Surplus(extra),
-        })
+        for &label in deal {
+            surplus[usize::from(label)] += 1;
+        }
+        let name = |label: usize| quoted(&self.shape.labels[label]);
+        let Some(extra) = surplus.iter().position(|&cards| cards > 0).map(name) else { return Ok(()) };
+        match surplus.iter().position(|&cards| cards < 0).map(name) {
+            Some(missing) if is_whole_pack => Err(Fault::Exchanged { extra, missing }),
+            _ => Err(Fault::Surplus(extra)),
+        }
     }
 
-    /// The columns after the cards that were passed over, in words.
-    pub fn passed_over(&self) -> Option<String> {
-        self.trailing.as_ref().map(|trailing| trailing.description.clone())
+    /// The columns that were passed over, in words.
+    pub fn passed_over(&self) -> impl Iterator<Item = String> {
+        let trailing = self.trailing.as_ref().map(|trailing| trailing.description.clone());
+        self.reading.columns.passed_over().into_iter().chain(trailing)
     }
 
     /// A label that opens or closes every one of many `lines`: a card that never moves, or a column that is no card.
     pub fn stuck_label(&mut self, lines: &[Record]) -> Option<String> {
         let deals: Vec<_> = lines.iter().filter_map(|line| self.deal(line).ok()?).collect();
         let first = deals.first().filter(|_| deals.len() >= STUCK_AFTER_DEALS)?;
-        let stuck = |&at: &usize| deals.iter().all(|deal| deal[at] == first[at]);
-        let label = usize::from(first[[0, first.len() - 1].into_iter().find(stuck)?]);
+        let is_stuck = |&place: &usize| deals.iter().all(|deal| deal[place] == first[place]);
+        let place = [0, first.len() - 1].into_iter().find(is_stuck)?;
+        let label = usize::from(first[place]);
         (self.shape.copies[label] == 1).then(|| self.shape.labels[label].clone())
     }
 
@@ -146,7 +185,7 @@ impl Matcher {
     pub fn count_headings(&mut self, lines: &[Record]) -> usize {
         let mut numbered_before = false;
         let is_data = |line: &Record| {
-            let Ok(labels) = line.labels(self.reading) else { return true };
+            let Ok(labels) = line.labels(&self.reading) else { return true };
             if !numbered_before && self.numbers_columns(&labels) {
                 numbered_before = true;
                 return false;
@@ -156,7 +195,8 @@ impl Matcher {
             // whole pack of numbers, but then in a cell or two words for each: "Card 1 Card 2 …".
             let words = labels.iter().flat_map(|label| label.split_whitespace());
             let among_words = words.filter(|word| self.index(word).is_some()).count();
-            let (size, cells) = (self.shape.dealt(), labels.len());
+            let size = self.shape.dealt();
+            let cells = labels.len();
             let held = if cells == size { cards } else { cards.max(among_words) };
             2 * cards > cells || (2 * held >= size && cells != 2 * size)
         };

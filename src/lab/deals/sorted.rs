@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
 
 use super::error::Problem;
+use super::grouped;
 use crate::lab::card::{Card, RANKS, SUITS};
 use crate::lab::shape::Shape;
 
@@ -12,22 +13,24 @@ const SAMPLE: usize = 512;
 /// Two neighbouring cards are in order by chance this many times running once in four billion.
 const CARDS_IN_ORDER: usize = 32;
 const DEALS_IN_ORDER: usize = 64;
+/// Where few different deals are possible, a file is sorted if it takes this many steps in order and none against.
+const CHANGES_IN_ORDER: usize = 4;
 /// An order is learnt for hands of up to this size, if each label has come up so many times.
-const LARGEST_LEARNT_HAND: usize = 26;
-const SIGHTINGS_TO_LEARN: usize = 20;
+pub(super) const LARGEST_LEARNT_HAND: usize = 26;
+pub(super) const SIGHTINGS_TO_LEARN: usize = 20;
 
 /// A way to sort: the place of each label. One without a place, such as a joker, may stand anywhere.
 type Order = Vec<Option<i64>>;
 
 /// How often two neighbours followed an order, and how often they went against it.
 #[derive(Clone, Copy, Default)]
-struct Steps {
-    with: usize,
-    against: usize,
+pub(super) struct Steps {
+    pub with: usize,
+    pub against: usize,
 }
 
 impl Steps {
-    fn add(&mut self, step: Ordering) {
+    pub fn add(&mut self, step: Ordering) {
         self.with += usize::from(step.is_lt());
         self.against += usize::from(step.is_gt());
     }
@@ -37,7 +40,7 @@ impl Steps {
     }
 
     /// One slip in fifty is allowed, for hands that were typed in.
-    fn are_sorted(self) -> bool {
+    pub fn are_sorted(self) -> bool {
         self.with >= CARDS_IN_ORDER && 50 * self.against <= self.with
     }
 
@@ -48,13 +51,29 @@ impl Steps {
 
 /// Refuses `batch`, the first deals of a file, if they are sorted in a way that `shape` does not allow for.
 pub(super) fn refuse(shape: &Shape, batch: &[u16]) -> Result<(), Problem> {
+    let deals: Vec<_> = batch.chunks(shape.dealt()).collect();
+    let sample = &deals[..deals.len().min(SAMPLE)];
     // A shuffle that keeps repeating a few deals is broken, not sorted.
     let mut seen = HashSet::new();
-    let deals: Vec<_> = batch.chunks(shape.dealt()).take(SAMPLE).filter(|&deal| seen.insert(deal)).collect();
-    if let Some(sizes) = sorted_hands(shape, &deals) {
+    let different: Vec<_> = sample.iter().copied().filter(|&deal| seen.insert(deal)).collect();
+    if let Some(sizes) = sorted_hands(shape, &different).or_else(|| grouped::sorted_hands(shape, sample)) {
         return Err(Problem::SortedHands(as_option(sizes)));
     }
-    if sorted_deals(shape, &deals) { Err(Problem::SortedDeals) } else { Ok(()) }
+    // Some slack allows for other spellings, and for joined files.
+    let mostly_in_order = |steps: Steps| steps.with >= DEALS_IN_ORDER && 5 * steps.against <= steps.with;
+    let wholly_in_order = |steps: Steps| steps.with >= CHANGES_IN_ORDER && steps.against == 0;
+    let is_sorted = steps_between_deals(shape, &different).any(mostly_in_order)
+        || (deals.len() >= DEALS_IN_ORDER && steps_between_deals(shape, &deals).any(wholly_in_order));
+    if is_sorted { Err(Problem::SortedDeals) } else { Ok(()) }
+}
+
+/// Whether one of the usual orders holds all through `runs`, each of which is the same few neighbouring cards of a deal.
+pub(super) fn are_in_order(shape: &Shape, runs: &[&[u16]]) -> bool {
+    let Some(first) = runs.first() else { return false };
+    usual_orders(shape).iter().any(|order| {
+        let gaps = steps(order, runs, first.len());
+        gaps.iter().all(|gap| gap.are_sorted()) || gaps.iter().all(|gap| gap.reversed().are_sorted())
+    })
 }
 
 /// The sizes of the sorted hands, unless there are none or `shape` ignores their order already.
@@ -83,7 +102,9 @@ fn sorted_hands(shape: &Shape, deals: &[&[u16]]) -> Option<Vec<usize>> {
 /// Whether no two cards stand just before and at place `at` in half of the deals.
 fn varies(deals: &[&[u16]], at: usize) -> bool {
     let mut times = HashMap::new();
-    deals.iter().for_each(|deal| *times.entry(&deal[at - 1..=at]).or_insert(0) += 1);
+    for deal in deals {
+        *times.entry(&deal[at - 1..=at]).or_insert(0) += 1;
+    }
     times.into_values().all(|times| 2 * times < deals.len())
 }
 
@@ -124,7 +145,8 @@ fn usual_orders(shape: &Shape) -> Vec<Order> {
 
 /// For each size of hand, the labels by their mean place in one. This finds a game's own order, such as jacks first.
 fn learnt_orders(shape: &Shape, deals: &[&[u16]]) -> Vec<Order> {
-    let (dealt, labels) = (shape.dealt(), shape.labels.len());
+    let dealt = shape.dealt();
+    let labels = shape.labels.len();
     if deals.len() * dealt < SIGHTINGS_TO_LEARN * labels {
         return Vec::new();
     }
@@ -132,19 +154,23 @@ fn learnt_orders(shape: &Shape, deals: &[&[u16]]) -> Vec<Order> {
         let mut sightings = vec![(0, 0); labels];
         for (place, &label) in deals.iter().flat_map(|deal| deal.iter().enumerate()) {
             let (places, times) = &mut sightings[usize::from(label)];
-            (*places, *times) = (*places + (place % hand) as i64, *times + 1);
+            *places += (place % hand) as i64;
+            *times += 1;
         }
         sightings.into_iter().map(|(places, times)| (places << 16).checked_div(times)).collect()
     };
     (2..dealt.min(LARGEST_LEARNT_HAND + 1)).chain([dealt]).map(by_mean_place).collect()
 }
 
-/// Whether the deals stand in order of their cards. Some slack allows for other spellings, and for joined files.
-fn sorted_deals(shape: &Shape, deals: &[&[u16]]) -> bool {
-    plain_orders(shape).iter().any(|order| {
-        let (place, mut steps) = (|&label: &u16| order[usize::from(label)], Steps::default());
-        deals.windows(2).for_each(|pair| steps.add(pair[0].iter().map(place).cmp(pair[1].iter().map(place))));
-        [steps, steps.reversed()].iter().any(|steps| steps.with >= DEALS_IN_ORDER && 5 * steps.against <= steps.with)
+/// For each plain order and its reverse, how each deal compares with the next.
+fn steps_between_deals(shape: &Shape, deals: &[&[u16]]) -> impl Iterator<Item = Steps> {
+    plain_orders(shape).into_iter().flat_map(|order| {
+        let place = |&label: &u16| order[usize::from(label)];
+        let mut steps = Steps::default();
+        for pair in deals.windows(2) {
+            steps.add(pair[0].iter().map(place).cmp(pair[1].iter().map(place)));
+        }
+        [steps, steps.reversed()]
     })
 }
 

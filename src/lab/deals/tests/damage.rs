@@ -22,7 +22,10 @@ fn whatever_damaged_input_yields_is_a_deal_from_its_pack() {
                 _ => drop(bytes.splice(at..at, bytes[span].to_vec())),
             }
         }
-        let (pack, options) = if random.random() { (Some(&standard), partial()) } else { Default::default() };
+        let pack = random.random_bool(0.5).then_some(&standard);
+        let columns = [None, None, None, Some("2-3,1"), Some("cards")][random.random_range(0..5)];
+        let columns = columns.map(String::from);
+        let options = DealsOptions { partial: pack.is_some(), columns, ..DealsOptions::default() };
         let Ok(deals) = Deals::open_with(&bytes[..], pack, &options) else { continue };
         let shape = deals.shape().clone();
         for deal in deals {

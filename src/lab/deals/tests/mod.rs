@@ -8,6 +8,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::protocol::Pack;
 
 const PLAIN: &str = "As Th 2c\nTh 2c As\n2c As Th\n";
 
