@@ -137,10 +137,25 @@ impl Assessment {
         failures
     }
 
+    fn tests_that_ran(&self) -> u64 {
+        self.tests.iter().filter_map(Finding::measure).count() as u64
+    }
+
+    /// The reason for the verdict, in a few words.
+    pub(super) fn tally(&self) -> String {
+        let tests = counted(self.tests_that_ran(), "test");
+        match self.verdict {
+            Verdict::Pass => format!("{tests}, none below p = {}", p_value(self.threshold)),
+            Verdict::Fail => format!("{} of {tests} below p = {}", self.failures().len(), p_value(self.threshold)),
+            Verdict::Inconclusive => format!("only {tests} could run"),
+        }
+    }
+
     /// The reason for the verdict.
     pub(super) fn summary(&self) -> String {
-        let measured = self.tests.iter().filter_map(Finding::measure).count() as u64;
-        let (tests, shuffles) = (counted(measured, "test"), counted(self.shuffles, "shuffle"));
+        let measured = self.tests_that_ran();
+        let tests = counted(measured, "test");
+        let shuffles = counted(self.shuffles, "shuffle");
         let rule = format!("at 99% confidence over all (a test fails below p = {})", p_value(self.threshold));
         match self.verdict {
             Verdict::Pass => format!("{tests} found no bias in {shuffles}, {rule}."),

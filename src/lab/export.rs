@@ -29,7 +29,7 @@ pub(crate) enum Layout {
 }
 
 impl Layout {
-    fn spell(self, label: &str) -> String {
+    pub(super) fn spell(self, label: &str) -> String {
         let quoted = |prefix| format!("\"{prefix}{}\"", label.replace('"', "\"\""));
         match self {
             Self::JsonLines => serde_json::Value::from(label).to_string(),
@@ -70,15 +70,20 @@ pub(crate) fn shuffles(
     Ok(out.flush()?)
 }
 
-/// Writes `count` bytes from the service's generator. They are drawn a seed at a time, as the service draws them, so
-/// that the change of key between draws is tested too.
+/// Writes `count` bytes from the service's generator.
 pub(crate) fn raw(mut count: u64, out: &mut impl Write) -> Result<(), ExportError> {
-    let (entropy, mut bytes) = (Entropy::new()?, vec![0; BYTES_PER_WRITE]);
+    let entropy = Entropy::new()?;
+    let mut bytes = vec![0; BYTES_PER_WRITE];
     while count > 0 {
         bytes.truncate(count.min(BYTES_PER_WRITE as u64) as usize);
-        bytes.chunks_mut(Seed::PART_BYTES).try_for_each(|seed| entropy.fill(seed))?;
+        fill_as_seeds(&entropy, &mut bytes)?;
         out.write_all(&bytes)?;
         count -= bytes.len() as u64;
     }
     Ok(out.flush()?)
+}
+
+/// Draws `bytes` a seed at a time, as the service does, so that the change of key between draws is tested too.
+pub(super) fn fill_as_seeds(entropy: &Entropy, bytes: &mut [u8]) -> Result<(), EntropyError> {
+    bytes.chunks_mut(Seed::PART_BYTES).try_for_each(|seed| entropy.fill(seed))
 }

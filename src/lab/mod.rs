@@ -28,6 +28,8 @@ pub(crate) mod reach;
 pub(crate) mod report;
 pub(crate) mod sampler;
 mod shape;
+#[cfg(feature = "cli")]
+pub(crate) mod submission;
 pub(crate) mod text;
 
 pub use assessment::{Assessment, Verdict};

@@ -121,6 +121,11 @@ impl Report {
         Ok(report)
     }
 
+    /// The report on shuffles from the service's path that the caller has made and tested itself.
+    pub(super) fn of_service(dealing: Dealing, assessment: Assessment, binary: Option<Hash>) -> Self {
+        Self::new(Origin::Service(dealing.protocol), "service", dealing.pack.to_string(), binary, assessment)
+    }
+
     /// Tests the deals in the file called `name`.
     pub(crate) fn of_deals(name: &str, mut deals: Deals<impl Read>, binary: Option<Hash>) -> Result<Self, DealsError> {
         let assessment = deals.run_battery()?;

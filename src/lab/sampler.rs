@@ -13,9 +13,9 @@ use crate::protocol::{Committed, DealError, Hash, Pack, Protocol, Seed, client_s
 use crate::shuffles::below;
 
 /// Every shoe has this id. The id is hashed into the shuffle, so a changing one would hide a repeated seed.
-const SHOE_ID: &str = "lab";
+pub(super) const SHOE_ID: &str = "lab";
 /// Protocol 2 needs a player's seed. It never changes, for the same reason, so all chance is the house's.
-const PLAYER_SEED: &str = "lab";
+pub(super) const PLAYER_SEED: &str = "lab";
 
 /// Why no more shuffles can be made.
 #[derive(Debug, thiserror::Error)]
@@ -104,7 +104,9 @@ impl Sampler {
             return Ok(batch);
         }
         let dealt = self.shape.dealt();
-        batch.chunks_mut(self.shape.size()).for_each(|cards| self.shape.sort_hands(cards));
+        for cards in batch.chunks_mut(self.shape.size()) {
+            self.shape.sort_hands(cards);
+        }
         Ok(batch.chunks(self.shape.size()).flat_map(|cards| &cards[..dealt]).copied().collect())
     }
 
@@ -125,7 +127,9 @@ impl Sampler {
             }
         };
         let mut deal = |order: &[u16]| {
-            cards.iter_mut().zip(order).for_each(|(card, &index)| *card = self.shape.cards[usize::from(index)]);
+            for (card, &index) in cards.iter_mut().zip(order) {
+                *card = self.shape.cards[usize::from(index)];
+            }
         };
         match self.protocol {
             Protocol::V1 => deal(Committed::new(SHOE_ID, &self.pack, &seed)?.shuffle(&[""; 0])?.order()),

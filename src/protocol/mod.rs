@@ -54,8 +54,7 @@ pub(crate) use play::read_line;
 pub use play::{LineError, MAX_LINE_BYTES, MAX_LINES, Play, PlaySalt};
 pub use receipt::{ProvenEntry, Receipt};
 pub use reveal::{Dealt, Reveal};
-#[cfg(feature = "lab")]
-#[allow(unused_imports)]
+#[cfg(feature = "cli")]
 pub(crate) use seed::Observer;
 pub use seed::Seed;
 pub use version::Protocol;

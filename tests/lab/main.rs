@@ -3,6 +3,7 @@
 
 mod layouts;
 mod real_files;
+mod submission;
 
 use std::io::{Read, Write};
 use std::process::{Command, Stdio};
@@ -160,7 +161,7 @@ fn the_page_never_replaces_the_deals() {
 
 #[test]
 fn every_command_has_an_example() {
-    for name in ["report", "test", "export", "exact", "reach"] {
+    for name in ["report", "test", "export", "submission", "exact", "reach"] {
         assert!(lab(&format!("{name} --help")).out.contains(&format!("Examples:\n  croupier lab {name} ")), "{name}");
     }
 }

@@ -6,6 +6,7 @@ mod options;
 mod output;
 mod reach;
 mod report;
+mod submission;
 mod test;
 
 use std::process::ExitCode;
@@ -23,6 +24,7 @@ enum Command {
     Report(report::Report),
     Test(test::Test),
     Export(export::Export),
+    Submission(submission::Submission),
     Exact(exact::Exact),
     Reach(reach::Reach),
 }
@@ -33,6 +35,7 @@ impl Lab {
             Command::Report(command) => command.run(),
             Command::Test(command) => command.run(),
             Command::Export(command) => command.run(),
+            Command::Submission(command) => command.run(),
             Command::Exact(command) => command.run(),
             Command::Reach(command) => command.run(),
         }

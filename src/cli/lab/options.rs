@@ -62,10 +62,13 @@ pub(super) fn labels(option: &str, text: &str) -> anyhow::Result<Vec<String>> {
     pack_list::labels(text).map_err(|fault| anyhow!("{option} {fault}"))
 }
 
+pub(super) fn named_decks() -> impl Iterator<Item = Deck> {
+    Deck::ALL.iter().copied().filter(|&deck| deck != Deck::Custom)
+}
+
 fn named_deck() -> impl TypedValueParser<Value = Deck> {
-    let named = || Deck::ALL.iter().copied().filter(|&deck| deck != Deck::Custom);
-    let find = move |name: String| named().find(|deck| deck.name() == name).ok_or("no such deck");
-    PossibleValuesParser::new(named().map(Deck::name)).try_map(find)
+    let find = |name: String| named_decks().find(|deck| deck.name() == name).ok_or("no such deck");
+    PossibleValuesParser::new(named_decks().map(Deck::name)).try_map(find)
 }
 
 impl clap::ValueEnum for Algorithm {

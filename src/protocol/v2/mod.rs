@@ -29,7 +29,6 @@ mod tests;
 pub use card_proof::{CardProof, ProofError, ProvenCard};
 pub use encryption::{DecryptError, EncryptError, PlayerKey, PlayerSecret, encrypted_length};
 pub use formulas::commitment;
-#[cfg(feature = "lab")]
-#[allow(unused_imports)]
+#[cfg(feature = "cli")]
 pub(crate) use stack::order_observed;
 pub use stack::{Shuffled, Stack, order};
