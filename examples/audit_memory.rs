@@ -32,7 +32,9 @@ fn public_reveal(shoe: u64) -> Option<Reveal> {
     if !shoe.is_multiple_of(16) {
         return None;
     }
-    let (id, pack, seed) = (id(shoe), Pack::standard(), Seed::from_bytes(shoe.to_be_bytes().repeat(4)));
+    let id = id(shoe);
+    let pack = Pack::standard();
+    let seed = Seed::from_bytes(shoe.to_be_bytes().repeat(4));
     let committed = Committed::new(&id, &pack, &seed).ok()?;
     let order = committed.shuffle(&[""; 0]).ok()?;
     let cards = order.cards().map(String::from).collect();
@@ -43,7 +45,8 @@ fn public_reveal(shoe: u64) -> Option<Reveal> {
 
 /// Each shoe has two entries.
 fn entry(index: u64) -> String {
-    let (shoe, id) = (index / 2, id(index / 2));
+    let shoe = index / 2;
+    let id = id(index / 2);
     if index % 2 == 1 {
         let (event, time) = if shoe % 16 == 1 { ("expired", EXPIRY) } else { ("closed", TIME) };
         return format!(r#"{{"v":1,"event":"{event}","id":"{id}","seq":1,"time":"{time}","dealt":52}}"#);
@@ -66,7 +69,8 @@ fn answer(uri: &Uri, checkpoint: &str) -> Option<Vec<u8>> {
         "/log/checkpoint" => Some(checkpoint.into()),
         "/reveals" => {
             let mut bounds = uri.query()?.split(['=', '&']).flat_map(str::parse::<u64>);
-            let (from, to) = (bounds.next()?, bounds.next()?);
+            let from = bounds.next()?;
+            let to = bounds.next()?;
             let reveals: Vec<_> = (from / 2..to / 2).filter_map(public_reveal).collect();
             Some(json!({"reveals": reveals, "next": to}).to_string().into())
         }
@@ -76,7 +80,8 @@ fn answer(uri: &Uri, checkpoint: &str) -> Option<Vec<u8>> {
 
 /// Returns the audit's time and its peak memory in MiB.
 fn audit(program: &str, url: &str, key: &str, state: &Path, shoes: u64) -> Result<(Duration, u64)> {
-    let (started, mut peak_kib) = (Instant::now(), 0);
+    let started = Instant::now();
+    let mut peak_kib = 0;
     let mut command = Command::new(program);
     command.args(["audit", url, "--json", "--log-key", key, "--state"]).arg(state).env_remove("CROUPIER_TOKEN");
     let mut child = command.env("no_proxy", "*").stdout(Stdio::piped()).spawn()?;
@@ -97,7 +102,8 @@ fn main() -> Result<()> {
     let (program, shoes) =
         arguments.next().zip(arguments.next()).context("give croupier's path and a number of shoes")?;
     let shoes: u64 = shoes.parse()?;
-    let (signer, mut tree) = (LogSigner::new("made-up", &[1; 32])?, Frontier::default());
+    let signer = LogSigner::new("made-up", &[1; 32])?;
+    let mut tree = Frontier::default();
     let checkpoints = [shoes, shoes + LATER_SHOES].map(|shoes| {
         (tree.size()..2 * shoes).for_each(|index| tree.push(merkle::leaf(entry(index).as_bytes()), |_, _| {}));
         signer.sign(tree.size(), tree.root())
@@ -105,7 +111,8 @@ fn main() -> Result<()> {
 
     let runtime = tokio::runtime::Runtime::new()?;
     let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))?;
-    let (url, stage) = (format!("http://{}", listener.local_addr()?), Arc::new(AtomicU64::new(0)));
+    let url = format!("http://{}", listener.local_addr()?);
+    let stage = Arc::new(AtomicU64::new(0));
     let served_stage = stage.clone();
     let serve = move |uri: Uri| {
         std::future::ready(
@@ -114,7 +121,8 @@ fn main() -> Result<()> {
     };
     runtime.spawn(axum::serve(listener, axum::Router::new().fallback(serve)).into_future());
 
-    let (folder, key) = (tempfile::TempDir::new()?, signer.key().to_string());
+    let folder = tempfile::TempDir::new()?;
+    let key = signer.key().to_string();
     let state = folder.path().join("state");
     let (whole, peak) = audit(&program, &url, &key, &state, shoes)?;
     let bytes = state.metadata()?.len() / shoes.max(1);

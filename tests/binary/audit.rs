@@ -3,8 +3,11 @@
 pub mod casino;
 mod clocks;
 mod damage;
+mod events;
+mod folder;
 mod follow;
 mod network;
+mod periods;
 mod protocol_2;
 mod reports;
 mod state;
@@ -14,7 +17,7 @@ use tempfile::TempDir;
 
 pub(crate) use self::casino::on_both_engines;
 use crate::mock_log::{Log, Mock, hours_ago, reveal, signer};
-use crate::process::run;
+use crate::process::{Ran, run};
 
 struct Audit {
     mock: Mock,
@@ -36,6 +39,15 @@ impl Audit {
         (ran.code, ran.out.parse().unwrap_or_else(|_| panic!("{}", ran.err)))
     }
 
+    fn in_words(&self, source: &str, flags: &[&str]) -> Ran {
+        let key = signer().key().to_string();
+        run(self.folder.path(), &[&["audit", source, "--log-key", &key], flags].concat())
+    }
+
+    fn path(&self, name: &str) -> std::path::PathBuf {
+        self.folder.path().join(name)
+    }
+
     fn resume(&self) -> (i32, Value) {
         self.at(&self.mock.url, &[&["--state", "state.json", "--save", "copy"], self.token].concat())
     }
@@ -46,6 +58,19 @@ pub fn found((code, report): (i32, Value), expected: &[&str]) {
     let codes: Vec<_> =
         report["findings"].as_array().unwrap().iter().map(|finding| finding["code"].as_str().unwrap()).collect();
     assert_eq!((code, &codes[..]), (i32::from(!expected.is_empty()), expected), "{report}");
+}
+
+/// An audit's result but for what it read and when, which differs from run to run.
+fn without_source((code, mut report): (i32, Value)) -> (i32, Value) {
+    assert!(report["read"].take().is_object(), "{report}");
+    (code, report)
+}
+
+/// Asserts that the audit could not be carried out, for this `cause`.
+#[track_caller]
+fn refused((code, report): (i32, Value), cause: &str) {
+    assert_eq!((code, &report["code"]), (2, &json!("unreadable")), "{report}");
+    assert!(report["detail"].as_str().unwrap().contains(cause), "{report}");
 }
 
 /// The cheat is named, stays named on resuming, and is named again from the saved copy.
@@ -76,15 +101,16 @@ fn an_honest_log_is_clean_and_its_shoes_are_counted() {
     let counts = json!({
         "shoes": 7, "open": 1, "closed": 3, "expired": 3, "restored": 0, "abandoned": 4, "handed_over_whole": 1,
         "reveals_verified": 3, "reveals_not_allowed": 2, "reveals_not_due": 1,
+        "abandoned_before_seeds": 0, "abandoned_after_shuffle": 4, "void": 0,
     });
     assert_eq!((code, &report["dealers"]["a"], &report["dealers"]["b"]["reveals_verified"]), (0, &counts, &json!(401)));
 
     audit.mock.log().play(json!({}));
     audit.mock.log().requests.clear();
-    let resumed = audit.resume();
+    let resumed = without_source(audit.resume());
     assert!(!audit.mock.log().requests.iter().any(|path| path.ends_with("/entries/000")));
-    assert_eq!(resumed, audit.at(&audit.mock.url, &[]));
-    assert_eq!(resumed, audit.at("copy", &[]));
+    assert_eq!(resumed, without_source(audit.at(&audit.mock.url, &[])));
+    assert_eq!(resumed, without_source(audit.at("copy", &[])));
 }
 
 #[test]

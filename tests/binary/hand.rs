@@ -22,7 +22,60 @@ fn line_for(text: &str, seat: &str) -> String {
     rest.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// The lines but for the one that says what was read and when.
+fn without_source(text: &str) -> Vec<&str> {
+    let (source, rest): (Vec<_>, _) = text.lines().partition(|line| line.starts_with("Read from the "));
+    assert_eq!(source.len(), 1, "{text}");
+    rest
+}
+
 on_both_engines! {
+    fn one_round_is_picked_out_with_its_references_positions_holders_and_play(casino) {
+        let hashes = [croupier::protocol::client_seed_hash("mine").unwrap()];
+        let options = json!({"protocol": 2, "hold": true, "reveal": "auditors", "client_seed_hashes": hashes, "reference": "r"});
+        let path = casino.deal(options);
+        casino.post(&format!("{path}/shuffle"), json!({"client_seeds": ["mine"]}));
+        let key = format!("09{}", "00".repeat(31));
+        let play = "ab".repeat(32);
+        for (reference, to) in [("coup-1/a", "ann"), ("coup-2/a", "<bob>"), ("coup-2/b", "cy"), ("coup-3/a", "di")] {
+            let draw = json!({"count": 2, "to": to, "reference": reference, "encrypt_to": key, "play": play});
+            casino.post(&format!("{path}/draw"), draw);
+        }
+        let proof = casino.post(&format!("{path}/show"), json!({"positions": [0, 3, 4]}));
+        casino.post(&format!("{path}/show"), json!({"to": "di"}));
+        casino.post(&format!("{path}/close"), json!({}));
+        let card = |place: usize| proof["cards"][place]["card"].as_str().unwrap();
+        let flags = |more: &[&'static str]| [&["--reference", "r", "--token", &casino.auditor], more].concat();
+
+        let ran = casino.run("hand", &casino.served.url, &flags(&["--draws", "coup-2/", "--html", "hand.html"]));
+        assert!(line_for(&ran.out, "to \"cy\"").starts_with("4 drawn to \"cy\", encrypted, with play \"coup-2/b\" 4-5 "));
+        assert_eq!(line_for(&ran.out, "by \"<bob>\""), format!("6 shown, held by \"<bob>\" \"coup-2/a\" 3 {}", card(1)));
+        assert_eq!(line_for(&ran.out, "by \"cy\""), format!("6 shown, held by \"cy\" \"coup-2/b\" 4 {}", card(2)));
+        let page = std::fs::read_to_string(casino.folder().join("hand.html")).unwrap();
+        for text in [&ran.out, &page] {
+            assert!(text.contains("VERIFIED") && text.contains("The hand is VOID") && text.contains("leaves out 3 entries"), "{text}");
+            assert!(!text.contains("coup-1") && !text.contains("coup-3"), "{text}");
+        }
+        assert!(page.contains("&lt;bob&gt;") && !page.contains("<bob>"));
+
+        let (exit, report) = casino.json("hand", &casino.served.url, &flags(&["--draws", "coup-2/"]));
+        let hand = &report["shoes"][0];
+        assert_eq!((exit, &hand["void"], &hand["history"][2]["play"]), (0, &json!(true), &json!(play)));
+        assert_eq!((&hand["history"][4]["positions"], &hand["history"][4]["cards"]), (&json!([3, 4]), &json!([card(1), card(2)])));
+        let missed = casino.run("hand", &casino.served.url, &flags(&["--draws", "Coup-2"]));
+        assert!(missed.code == 2 && missed.err.contains("The first is \"coup-1/a\""), "{}", missed.err);
+    }
+
+    fn a_reference_that_is_not_found_gets_its_likely_cause(casino) {
+        let path = casino.play(json!({"reference": "Table-7"}));
+        for (reference, cause) in [("Table-7 ", "with a space"), ("table-7", "letter case"), (&path["/decks/".len()..], "--id")] {
+            let ran = casino.run("hand", &casino.served.url, &["--reference", reference]);
+            assert!(ran.code == 2 && ran.err.contains(cause) && ran.err.contains("up to"), "{}", ran.err);
+        }
+        let pasted_id = format!("\u{feff}{}\r", path["/decks/".len()..].to_uppercase());
+        assert_eq!(casino.run("hand", &casino.served.url, &["--id", &pasted_id]).code, 0);
+    }
+
     fn every_way_of_asking_shows_what_each_seat_was_dealt(casino) {
         casino.play(json!({"reference": "other"}));
         let path = casino.deal(json!({"hold": true, "reference": REFERENCE}));
@@ -36,11 +89,11 @@ on_both_engines! {
         let (url, id) = (casino.served.url.as_str(), &path["/decks/".len()..]);
         let with_token = casino.run("hand", url, &["--reference", REFERENCE, "--token", &casino.auditor]);
         assert!(with_token.code == 0 && with_token.out.starts_with("VERIFIED"), "{}", with_token.err);
-        assert_eq!(line_for(&with_token.out, "seat-1"), format!("drawn to \"seat-1\" {}", cards(&first)));
-        assert_eq!(line_for(&with_token.out, "board"), format!("drawn to \"board\" {}", cards(&board)));
+        assert_eq!(line_for(&with_token.out, "seat-1"), format!("4 drawn to \"seat-1\" 0-1 {}", cards(&first)));
+        assert_eq!(line_for(&with_token.out, "board"), format!("6 drawn to \"board\" 3-5 {}", cards(&board)));
         for source in [url, "copy"] {
             for flags in [&["--reference", REFERENCE][..], &["--reference", REFERENCE, "--client", "dealer"], &["--id", id]] {
-                assert_eq!(casino.run("hand", source, flags).out, with_token.out);
+                assert_eq!(without_source(&casino.run("hand", source, flags).out), without_source(&with_token.out));
             }
             for flags in [["--reference", "none", "--client", "dealer"], ["--reference", REFERENCE, "--client", "b"]] {
                 let (exit, report) = casino.json("hand", source, &[&flags[..], &["--token", &casino.auditor]].concat());
@@ -58,7 +111,7 @@ on_both_engines! {
         let hand = |reference, flags: &[&str]| casino.run("hand", url, &[&["--reference", reference], flags].concat());
         for (ran, why) in [(hand("open", &token), "has not ended"), (hand("private", &[]), "auditor's token")] {
             assert!(ran.code == 0 && ran.out.starts_with("HISTORY VERIFIED") && ran.out.contains(why), "{}", ran.out);
-            assert_eq!(line_for(&ran.out, "seat-1"), "drawn to \"seat-1\" (2 cards)");
+            assert!(line_for(&ran.out, "seat-1").ends_with(" drawn to \"seat-1\" 0-1 (2 cards)"), "{}", ran.out);
         }
         assert!(hand("expired", &token).out.contains("an hour after") && hand("expired", &[]).code == 0);
         assert!(hand("private", &token).out.starts_with("VERIFIED"));

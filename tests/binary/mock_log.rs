@@ -31,6 +31,8 @@ pub struct Log {
     pub garbled: HashMap<usize, String>,
     /// As a service of format 1 does for a page of reveals with a damaged entry.
     pub pages_fail: bool,
+    /// `None` for a service that has no such route.
+    pub events: Option<Vec<Value>>,
     pub requests: Vec<String>,
 }
 
@@ -47,7 +49,8 @@ pub fn minutes_ago(minutes: i64) -> Timestamp {
 }
 
 pub fn reveal(id: &str, seed: u8) -> Value {
-    let (pack, bytes) = (Pack::standard(), Seed::from_bytes(vec![seed; 32]));
+    let pack = Pack::standard();
+    let bytes = Seed::from_bytes(vec![seed; 32]);
     let committed = Committed::new(id, &pack, &bytes).unwrap();
     let shoe = committed.shuffle(&[""; 0]).unwrap();
     json!({
@@ -152,6 +155,11 @@ impl Log {
             ["readyz"] if self.unready => return Err(503),
             ["readyz"] => "ready".into(),
             ["decks", id, "reveal"] => self.reveals.get(id).ok_or(self.refusal)?.to_string(),
+            ["events"] => {
+                let from: usize = uri.query().unwrap().split(['=', '&']).nth(1).unwrap().parse().unwrap();
+                let page: Vec<_> = self.events.as_ref().ok_or(404u16)?.iter().skip(from).take(2).collect();
+                json!({"events": page, "next": from + page.len()}).to_string()
+            }
             ["reveals"] if self.pages_fail => return Err(500),
             ["reveals"] => {
                 let bounds: Vec<usize> = uri.query().unwrap().split(['=', '&']).flat_map(str::parse).collect();
@@ -181,10 +189,8 @@ impl Mock {
     pub fn start() -> Self {
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
-        let (url, log) = (
-            format!("http://{}", listener.local_addr().unwrap()),
-            Arc::new(Mutex::new(Log { refusal: 404, ..Log::default() })),
-        );
+        let url = format!("http://{}", listener.local_addr().unwrap());
+        let log = Arc::new(Mutex::new(Log { refusal: 404, ..Log::default() }));
         let served = log.clone();
         let answer = move |uri: Uri| std::future::ready(served.lock().unwrap().respond(&uri));
         runtime.spawn(axum::serve(listener, axum::Router::new().fallback(answer)).into_future());

@@ -15,6 +15,7 @@ struct House {
     mock: Mock,
     folder: TempDir,
     shoes: u64,
+    dealer: &'static str,
 }
 
 struct Shoe {
@@ -38,7 +39,7 @@ fn append(log: &mut Log, id: &str, seq: u8, event: &str, mut members: Value) {
 
 impl House {
     fn new() -> Self {
-        Self { mock: Mock::start(), folder: TempDir::new().unwrap(), shoes: 0 }
+        Self { mock: Mock::start(), folder: TempDir::new().unwrap(), shoes: 0, dealer: "a" }
     }
 
     /// Commits to the first of `tries` seeds that gives the player a low card, or else to the last.
@@ -58,7 +59,7 @@ impl House {
         let suits_the_player = |reveal: &Value| is_high(reveal["cards"][0].as_str().unwrap());
         let reveal = (1..tries).map(reveal).find(|it| !suits_the_player(it)).unwrap_or_else(|| reveal(0));
         let terms = json!({
-            "client": "a", "pack": pack, "size": 52, "hold": true, "reveal": "public", "expires_at": hours_ago(4),
+            "client": self.dealer, "pack": pack, "size": 52, "hold": true, "reveal": "public", "expires_at": hours_ago(4),
             "seed_commitment": reveal["seed_commitment"], "commitment": reveal["commitment"],
         });
         let (mut log, suits_the_player) = (self.mock.log(), suits_the_player(&reveal));
@@ -169,6 +170,49 @@ fn an_honest_house_is_not_accused_when_losers_let_their_shoes_expire() {
     expired.iter().for_each(|id| drop(house.mock.log().reveals.remove(id)));
     house.mock.log().refusal = 401;
     assert_eq!(house.judged(&[]), (2, json!("inconclusive")));
+}
+
+#[test]
+fn a_table_that_holds_up_the_tests_is_named_and_a_pass_names_the_dealer_that_it_leaves_out() {
+    let mut house = House::new();
+    let open = house.commit(1);
+    let expires_at = hours_ago(-9).to_string();
+    house.mock.log().entries[0]["expires_at"] = json!(expires_at);
+    house.deal(510, 1);
+    // This one is open too, but its sample is still filling.
+    house.commit(1);
+    house.mock.log().entries.last_mut().unwrap()["expires_at"] = json!(expires_at);
+    let key = signer().key().to_string();
+    let in_words = |house: &House| {
+        run(house.folder.path(), &["audit", &house.mock.url, "--log-key", &key, "--statistics", "--state", "state"])
+    };
+    let held_up = in_words(&house);
+    let named = format!("It is shoe {} of dealer \"a\", which is still open, and expires at {expires_at}", open.id);
+    assert!(held_up.code == 2 && held_up.out.contains(&named) && !held_up.out.contains("too few"), "{}", held_up.out);
+
+    house.play(&open, "closed");
+    let passed = in_words(&house);
+    assert!(passed.out.contains("Statistics: PASS.") && !passed.out.contains("Waiting"), "{}", passed.out);
+
+    house.dealer = "b";
+    house.deal(3, 1);
+    let words = in_words(&house).out;
+    assert!(words.contains("Statistics: PARTIAL PASS, which does not cover dealer \"b\", 1 standard deck"), "{words}");
+    let (_, report) = house.audit(&["--statistics", "--state", "state"]);
+    assert_eq!(report["statistics"]["untested"], json!(["dealer \"b\", 1 standard deck, 52 cards"]));
+}
+
+#[test]
+fn shoes_that_a_state_had_passed_are_named_as_untested_unless_they_are_outside_the_period() {
+    let mut house = House::new();
+    house.deal(2, 1);
+    house.audit(&["--state", "all"]);
+    house.audit(&["--state", "later"]);
+    let (_, report) = house.audit(&["--state", "all", "--statistics"]);
+    assert_eq!(report["statistics"]["untested"], json!(["the 2 shoes that this state had audited earlier"]));
+    assert!(report["detail"].as_str().unwrap().contains("without --state"), "{report}");
+    let (_, report) = house.audit(&["--state", "later", "--statistics", "--since", &hours_ago(1).to_string()]);
+    assert_eq!(report["statistics"]["untested"], json!([]));
 }
 
 #[test]

@@ -5,10 +5,10 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use super::error::{Abort, AuditError};
-use super::judging::{ExpiryWatch, Grace, Pass};
+use super::judging::{ExpiryWatch, Grace, Pass, fit_to_period};
 use super::period::Period;
 use super::reading::Source;
-use super::report::{Acknowledgement, Fault, Finding, FindingKind, Report};
+use super::report::{Acknowledgement, FindingKind, Report};
 use super::state::register::{self, Registered};
 use super::state::{Database, Findings, Summary};
 use crate::log::{LogKey, Timestamp};
@@ -20,20 +20,39 @@ pub struct Auditor {
     state: Mutex<Option<Database>>,
     /// Whether the last pass was given up.
     stopped: bool,
+    /// The shoes that the reports count apart.
+    period: Period,
+    /// The shoes whose statistics the reports give.
     statistics: Option<Period>,
+    /// The time up to which this auditor's last pass verified the log.
+    read_up_to: Option<Timestamp>,
 }
 
 impl Auditor {
     /// An auditor that has seen nothing yet.
     pub fn new(key: LogKey) -> Self {
-        Self { key, state: Mutex::new(None), stopped: false, statistics: None }
+        Self {
+            key,
+            state: Mutex::new(None),
+            stopped: false,
+            period: Period::default(),
+            statistics: None,
+            read_up_to: None,
+        }
     }
 
     /// The auditor that [`Self::save`] wrote to `path`, or a new one if there is no such file. The file changes only
     /// when it is saved to, and is locked while this auditor has passes that are not saved.
     pub fn resume(key: LogKey, path: &Path) -> Result<Self, AuditError> {
         let state = Mutex::new(Database::open(&key, path)?);
-        Ok(Self { key, state, stopped: false, statistics: None })
+        Ok(Self { state, ..Self::new(key) })
+    }
+
+    /// Gives each report the counts and events of `period`. If what is read does not cover the period, there is no
+    /// verdict.
+    #[must_use]
+    pub fn with_period(self, period: Period) -> Self {
+        Self { period, ..self }
     }
 
     /// Tests the shoes that are made in `period` with the lab's battery, from the next pass on, and puts the result in
@@ -41,7 +60,7 @@ impl Auditor {
     #[cfg(feature = "lab")]
     #[must_use]
     pub fn with_statistics(self, period: Period) -> Self {
-        Self { statistics: Some(period), ..self }
+        Self { statistics: Some(period), ..self.with_period(period) }
     }
 
     /// Writes what has been verified. After a pass that failed or met a contradiction it writes nothing, so the file
@@ -57,11 +76,12 @@ impl Auditor {
         self.stopped = true;
         let mut watch = ExpiryWatch::default();
         loop {
-            match self.with_state(|state| self.look(state, source, progress, &mut watch))? {
-                Look::Contradicted(report) => return Ok(report),
-                Look::Verified(_, Grace::Awaited(wait)) => source.clock().sleep(wait),
-                Look::Verified(report, _) => {
+            match self.with_state(|state| self.pass(state, source, progress, &mut watch))? {
+                PassResult::Contradicted(report) => return Ok(report),
+                PassResult::Verified(_, Grace::Awaited(wait)) => source.clock().sleep(wait),
+                PassResult::Verified(report, _) => {
                     self.stopped = false;
+                    self.read_up_to = Some(report.read.up_to);
                     let is_verdict = report.ok || report.accuses();
                     return if is_verdict { Ok(report) } else { Err(AuditError::Undecided(Box::new(report))) };
                 }
@@ -93,6 +113,17 @@ impl Auditor {
         &self.key
     }
 
+    pub(super) fn read_up_to(&self) -> Option<Timestamp> {
+        self.read_up_to
+    }
+
+    /// `report` as it would be had it been asked about `period`.
+    pub(super) fn for_period(&self, report: &Report, period: Period) -> Result<Report, AuditError> {
+        let mut report = report.clone();
+        self.with_state(|state| fit_to_period(&mut report, period, state.db()).map_err(|error| state.error(error)))?;
+        Ok(report)
+    }
+
     pub(super) fn summary(&self) -> Result<Summary, AuditError> {
         self.with_state(|state| Ok(state.verified(&self.key)?.0))
     }
@@ -116,35 +147,43 @@ impl Auditor {
         work(state)
     }
 
-    fn look(
+    fn pass(
         &self,
         state: &Database,
         source: &Source,
         progress: &dyn Fn(u64, u64),
         watch: &mut ExpiryWatch,
-    ) -> Result<Look, AuditError> {
+    ) -> Result<PassResult, AuditError> {
         // Locked first, so that another audit cannot move the state past the checkpoint that this one reads.
         let change = state.change()?;
         let (summary, known) = state.verified(&self.key)?;
-        source.copy().iter().try_for_each(|copy| copy.require_reaches(known.size(), summary.reveals_verified()))?;
         let (note, times) = source.checkpoint()?;
         let pass =
             Pass { key: &self.key, source, progress, note: &note, times, known: &known, statistics: self.statistics };
-        let (kind, detail) = match pass.run(state.db(), summary.clone(), watch) {
-            Ok((report, grace)) => return change.keep().map(|()| Look::Verified(report, grace)),
+        let fit = |report: &mut Report| fit_to_period(report, self.period, state.db()).map_err(|e| state.error(e));
+        let contradiction = match pass.run(state.db(), summary.clone(), watch) {
+            Ok((mut report, grace)) => {
+                fit(&mut report)?;
+                change.keep()?;
+                return Ok(PassResult::Verified(report, grace));
+            }
             Err(Abort::Failed(error)) => return Err(error),
             Err(Abort::State(error)) => return Err(state.error(error)),
-            Err(Abort::Contradiction(kind, detail)) => (kind, detail),
+            Err(Abort::Contradiction(contradiction)) => contradiction,
         };
+        // The report is of the state as it was before this pass.
         drop(change);
-        let mut report = summary.report(state.db(), &self.key, &known, Vec::new()).map_err(|e| state.error(e))?;
-        let checkpoints = summary.checkpoint.into_iter().chain([note]).collect();
-        report.findings.insert(0, Finding { checkpoints, ..Finding::new(None, None, Fault { kind, detail }) });
-        Ok(Look::Contradicted(Report { ok: false, finding_count: report.finding_count + 1, ..report }))
+        let read = source.coverage(times.up_to());
+        let mut report = summary.report(state.db(), &self.key, &known, read).map_err(|error| state.error(error))?;
+        report.findings.insert(0, contradiction.into_finding(summary.checkpoint, note));
+        report.finding_count += 1;
+        report.ok = false;
+        fit(&mut report)?;
+        Ok(PassResult::Contradicted(report))
     }
 }
 
-enum Look {
+enum PassResult {
     Verified(Report, Grace),
     Contradicted(Report),
 }

@@ -50,6 +50,11 @@ impl ReadTimes {
         let by_service = self.service.or(last_logged).unwrap_or(Timestamp(i64::MIN));
         self.asked_at.min(by_service)
     }
+
+    /// The time up to which the checkpoint shows the log. The service's time is rounded down to a second.
+    pub(super) fn up_to(self) -> Timestamp {
+        self.service.map_or(self.asked_at, |service| service.plus_seconds(1).min(self.asked_at))
+    }
 }
 
 /// What fell due before this time is late at `now`.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::period::Period;
-use super::report::{FindingKind, Report};
+use super::report::{Fault, Finding, FindingKind, Report};
 
 /// Why an audit could not be carried out. It is never a verdict on the log.
 #[derive(Debug, thiserror::Error)]
@@ -37,7 +37,7 @@ pub enum AuditError {
         why: String,
     },
     /// Statistics were asked for, and the state keeps them for another period.
-    #[error("the state keeps statistics of the shoes {kept}; to test other shoes, audit without that state")]
+    #[error("the state keeps statistics of the shoes {kept}; test other shoes in a second audit, without --state")]
     OtherPeriod {
         /// The period that it keeps them for.
         kept: Period,
@@ -59,12 +59,40 @@ impl AuditError {
 
 /// Why reading the log was given up. Nothing that was read is kept. `S` is how the reader's state can fail.
 #[derive(Debug)]
-pub(super) enum Abort<S = rusqlite::Error> {
+pub(crate) enum Abort<S = rusqlite::Error> {
     /// The log contradicts what it signed.
-    Contradiction(FindingKind, String),
+    Contradiction(Contradiction),
     Failed(AuditError),
     /// The state's database failed. Its owner knows the file's name.
     State(S),
+}
+
+impl<S> Abort<S> {
+    pub(super) fn contradiction(kind: FindingKind, detail: String) -> Self {
+        Self::Contradiction(Contradiction { fault: Fault { kind, detail }, saved_note: None })
+    }
+
+    /// Whether the entries that were read do not give the root that the log signed.
+    pub(super) fn is_wrong_root(&self) -> bool {
+        matches!(self, Self::Contradiction(found) if found.fault.kind == FindingKind::Rewritten)
+    }
+}
+
+/// How a log contradicts what it signed.
+#[derive(Debug)]
+pub(crate) struct Contradiction {
+    pub(super) fault: Fault,
+    /// The saved folder's checkpoint, if that is what the log contradicts.
+    pub(super) saved_note: Option<String>,
+}
+
+impl Contradiction {
+    /// The finding, with its evidence: the `latest` checkpoint, and the folder's or else the one in the state.
+    pub(super) fn into_finding(self, note_in_state: Option<String>, latest: String) -> Finding {
+        let earlier = self.saved_note.or(note_in_state);
+        let checkpoints = earlier.into_iter().chain([latest]).collect();
+        Finding { checkpoints, ..Finding::new(None, None, self.fault) }
+    }
 }
 
 impl<S> From<AuditError> for Abort<S> {

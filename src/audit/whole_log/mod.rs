@@ -15,6 +15,7 @@
 
 // A module imports only those declared above it.
 mod clock;
+mod event;
 mod id;
 mod period;
 
@@ -36,7 +37,10 @@ mod reports;
 pub use auditor::Auditor;
 pub use clock::Clock;
 pub use error::AuditError;
-pub use hand::{Hand, Hands, Step, Wanted, find_hands};
+pub use event::{Events, SeenEvent};
+pub use hand::{Hand, Hands, Holder, Step, Wanted, find_hands};
 pub use period::Period;
 pub use reading::{Server, Source};
-pub use report::{Acknowledgement, Doubt, DoubtKind, Finding, FindingKind, Report, Statistics, Tally};
+pub use report::{
+    Acknowledgement, Coverage, Doubt, DoubtKind, Finding, FindingKind, PeriodCounts, Report, Statistics, Tally,
+};

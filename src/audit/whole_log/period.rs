@@ -16,6 +16,16 @@ pub struct Period {
 }
 
 impl Period {
+    /// Whether it has a start or an end.
+    pub(super) fn is_limited(self) -> bool {
+        self != Self::default()
+    }
+
+    /// Whether a log that is known `up_to` that time shows the period. One with no end need only have begun.
+    pub(super) fn is_covered(self, up_to: Timestamp) -> bool {
+        self.until.or(self.since).is_none_or(|time| time <= up_to)
+    }
+
     /// In milliseconds.
     pub(super) fn bounds(self) -> std::ops::Range<i64> {
         self.since.map_or(i64::MIN, |time| time.0)..self.until.map_or(i64::MAX, |time| time.0)

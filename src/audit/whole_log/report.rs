@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::event::Events;
 use super::id::Id;
 use super::period::Period;
 use crate::log::Timestamp;
@@ -47,6 +48,8 @@ pub enum FindingKind {
     FutureEntry,
     /// The shoes dealt are not as a fair shuffle gives them. This is statistical evidence, not proof.
     NotUniform,
+    /// An event that the service showed to an earlier audit has been deleted or altered.
+    EventGone,
 }
 
 /// One thing wrong.
@@ -72,7 +75,7 @@ pub struct Finding {
 
 /// What is wrong with an entry or a reveal. With its place in the log it becomes a [`Finding`].
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(crate) struct Fault {
     pub(super) kind: FindingKind,
     pub(super) detail: String,
 }
@@ -112,6 +115,10 @@ pub enum DoubtKind {
     RevealPutOff,
     /// Statistics were asked for, and too few shoes could be tested.
     StatisticsInconclusive,
+    /// The period that was asked about ends, or begins, after the time up to which the log was read.
+    PeriodNotCovered,
+    /// The service showed its events to an earlier audit, and did not to this one, which has a token.
+    EventsNotRead,
 }
 
 /// A reason for giving no verdict. It is looked at afresh on each pass, and is no accusation.
@@ -141,6 +148,15 @@ pub struct Tally {
     pub restored: u64,
     /// Ended with no card dealt but burnt ones. Discarding unwanted shoes is the cheat that hashes alone miss.
     pub abandoned: u64,
+    /// The abandoned shoes that were never shuffled, as the service was not sent the players' seeds.
+    #[serde(default)]
+    pub abandoned_before_seeds: u64,
+    /// The abandoned shoes that had been shuffled. Those that a state of format 1 or 2 saw end are in neither count.
+    #[serde(default)]
+    pub abandoned_after_shuffle: u64,
+    /// Had a draw with `play`, and then expired or were closed with no `play`, which calls the hand off.
+    #[serde(default)]
+    pub void: u64,
     /// Given to the game server whole, so the log cannot say how they were used.
     pub handed_over_whole: u64,
     /// RevealReader checked against the log.
@@ -163,8 +179,13 @@ pub struct Report {
     pub size: u64,
     /// Their root.
     pub root: Hash,
-    /// By dealer's name.
+    /// What was read, and up to when.
+    pub read: Coverage,
+    /// The whole log's counts, by dealer's name.
     pub dealers: BTreeMap<String, Tally>,
+    /// Present if a period was asked about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub period: Option<PeriodCounts>,
     /// How many things are wrong.
     pub finding_count: u64,
     /// How many of those have been acknowledged.
@@ -178,6 +199,35 @@ pub struct Report {
     /// Present if statistics were asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub statistics: Option<Statistics>,
+    /// The service's record of events. Absent if the log contradicts what it signed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub events: Option<Events>,
+}
+
+/// What an audit read, and up to when that shows the log.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Coverage {
+    /// The service's URL, or the folder's path.
+    pub source: String,
+    /// Whether it is a saved folder.
+    pub folder: bool,
+    /// Nothing is known of the log after this.
+    pub up_to: Timestamp,
+}
+
+/// The counts of the shoes that were made in one period.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PeriodCounts {
+    /// Which period.
+    #[serde(flatten)]
+    pub period: Period,
+    /// By dealer's name.
+    pub dealers: BTreeMap<String, Tally>,
+    /// The shoes that come from a state of format 1, which did not keep when they were made. They are not counted.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub unlisted_shoes: u64,
 }
 
 /// What the lab's battery makes of the shoes that were dealt.
@@ -201,6 +251,13 @@ impl Report {
     pub fn accuses(&self) -> bool {
         self.finding_count > self.acknowledged_count
     }
+
+    pub(super) fn add_doubt(&mut self, doubt: Doubt) {
+        self.ok = false;
+        if !self.doubts.contains(&doubt) {
+            self.doubts.push(doubt);
+        }
+    }
 }
 
 fn is_zero(count: &u64) -> bool {
@@ -210,4 +267,9 @@ fn is_zero(count: &u64) -> bool {
 /// The name that JSON gives to a variant without members.
 pub(super) fn name_of(variant: impl Serialize) -> String {
     serde_json::json!(variant).as_str().unwrap_or_default().to_owned()
+}
+
+/// "1 entry", "2000 entries". The digits are not grouped, so that they match a checkpoint's.
+pub(super) fn entries(count: u64) -> String {
+    if count == 1 { "1 entry".into() } else { format!("{count} entries") }
 }

@@ -1,6 +1,7 @@
 //! `croupier audit`.
 
-mod report_options;
+pub(super) mod progress;
+pub(super) mod report_options;
 pub(super) mod source_options;
 
 use std::path::PathBuf;
@@ -10,13 +11,15 @@ use std::time::{Duration, Instant};
 use anyhow::ensure;
 use serde_json::{Value, json};
 
+use self::progress::with_progress;
 use self::report_options::ReportOptions;
-use self::source_options::{SourceOptions, with_progress};
+use self::source_options::SourceOptions;
 use super::outcome::{EXIT_UNREADABLE, print, verdict};
 use crate::audit::whole_log::{AuditError, Auditor, DoubtKind, FindingKind, Report};
+use crate::input::pasted;
 
-/// How long `--follow` bears with having no verdict. An honest service puts a reveal off for at most an hour.
-const PATIENCE: Duration = Duration::from_secs(75 * 60);
+/// How long `--follow` goes on with no verdict. An honest service puts a reveal off for at most an hour.
+const MAX_DOUBT: Duration = Duration::from_secs(75 * 60);
 
 /// Check a whole log, and every reveal you may read
 ///
@@ -31,10 +34,10 @@ pub(super) struct Audit {
     /// Resume from this file and update it. It is what shows a log that was truncated or forked since
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
-    /// Keep what is read in this folder, to audit offline
+    /// Keep the log in this folder, to audit offline. A folder that is behind the state catches up
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
-    /// Keep auditing as the log grows, until something is wrong
+    /// Keep auditing as the log grows, with a dated line for each change, until something is wrong
     #[arg(long)]
     follow: bool,
     /// Seconds between looks with --follow
@@ -47,7 +50,7 @@ pub(super) struct Audit {
     #[arg(long, value_name = "TEXT", requires = "acknowledge")]
     note: Option<String>,
     /// Test whether the shoes that were dealt are uniform, for each dealer and pack
-    #[arg(long, group = "for_a_period")]
+    #[arg(long)]
     statistics: bool,
     #[command(flatten)]
     reports: ReportOptions,
@@ -63,7 +66,9 @@ struct FindingSelector {
 
 impl FindingSelector {
     fn parse(text: &str) -> Result<Self, &'static str> {
-        let (code, entry) = text.split_once(':').map_or((text, None), |(code, entry)| (code, Some(entry)));
+        let mut parts = pasted(text).splitn(2, ':');
+        let code = parts.next().unwrap_or_default();
+        let entry = parts.next();
         let kind = serde_json::from_value(code.into()).map_err(|_| "give a finding's code, as the report prints it")?;
         let log_index = entry.map(str::parse).transpose().map_err(|_| "after the colon, give the entry's number")?;
         Ok(Self { text: text.to_owned(), kind, log_index })
@@ -77,32 +82,46 @@ impl Audit {
 
     fn audit(&self) -> anyhow::Result<ExitCode> {
         self.reports.check(self.state.as_deref())?;
-        let source = self.source.source(self.save.clone())?;
-        let mut auditor = self.auditor()?;
+        let source = self.source.open(self.save.clone())?;
+        let mut auditor = self.auditor()?.with_period(self.reports.period());
         if self.statistics {
             auditor = auditor.with_statistics(self.reports.period());
         }
-        let (mut shown, mut untroubled_at) = (String::new(), Instant::now());
+        let mut earlier = None;
+        let mut last_free_of_doubt = Instant::now();
         loop {
-            let (report, decided) = match with_progress(|progress| auditor.catch_up(&source, progress)) {
-                Err(AuditError::Undecided(report)) => (*report, false),
-                report => (report?, true),
+            let report = match with_progress(|progress| auditor.catch_up(&source, progress)) {
+                Err(AuditError::Undecided(report)) => *report,
+                report => report?,
             };
-            let text = if self.source.json { as_json(&report, decided)? } else { report.to_string() };
-            if text != shown {
-                print(&text)?;
-                shown = text;
+            self.print(&report, earlier.as_ref())?;
+            if let Some(path) = &self.state {
+                auditor.save(path)?;
             }
-            self.state.iter().try_for_each(|path| auditor.save(path))?;
             self.reports.write(&auditor, &report)?;
-            // Shoes enough for statistics may take any time to come.
-            if report.doubts.iter().all(|doubt| doubt.kind == DoubtKind::StatisticsInconclusive) {
-                untroubled_at = Instant::now();
+            // Enough shoes for statistics, and the end of a period, may take any time to come.
+            let comes_in_time = [DoubtKind::StatisticsInconclusive, DoubtKind::PeriodNotCovered];
+            if report.doubts.iter().all(|doubt| comes_in_time.contains(&doubt.kind)) {
+                last_free_of_doubt = Instant::now();
             }
-            if report.accuses() || !self.follow || untroubled_at.elapsed() > PATIENCE {
-                return Ok(if decided { verdict(report.ok) } else { ExitCode::from(EXIT_UNREADABLE) });
+            if report.accuses() || !self.follow || last_free_of_doubt.elapsed() > MAX_DOUBT {
+                return Ok(if is_verdict(&report) { verdict(report.ok) } else { ExitCode::from(EXIT_UNREADABLE) });
             }
+            earlier = Some(report);
             std::thread::sleep(Duration::from_secs(self.interval.into()));
+        }
+    }
+
+    /// Prints the first report whole. After an `earlier` one, only a change is printed.
+    fn print(&self, report: &Report, earlier: Option<&Report>) -> anyhow::Result<()> {
+        let words = match earlier {
+            Some(earlier) => report.change_since(earlier),
+            None => Some(report.to_string()),
+        };
+        match words {
+            None => Ok(()),
+            Some(_) if self.source.json => print(as_json(report)?),
+            Some(words) => print(words),
         }
     }
 
@@ -121,9 +140,13 @@ impl Audit {
     }
 }
 
+fn is_verdict(report: &Report) -> bool {
+    report.ok || report.accuses()
+}
+
 /// Without a verdict `ok` is null, and has a `code` and a `detail` beside it, as for any other exit 2.
-fn as_json(report: &Report, decided: bool) -> serde_json::Result<String> {
-    if decided {
+fn as_json(report: &Report) -> serde_json::Result<String> {
+    if is_verdict(report) {
         return serde_json::to_string(report);
     }
     let details: Vec<_> = report.doubts.iter().map(|doubt| doubt.detail.as_str()).collect();

@@ -7,28 +7,38 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 
 use crate::audit::whole_log::{Auditor, Period, Report};
+use crate::english::counted;
+use crate::input::pasted;
 use crate::log::Timestamp;
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("for_a_period").multiple(true))]
 pub(super) struct ReportOptions {
     /// Write a dated report to print
-    #[arg(long, value_name = "FILE", group = "for_a_period", conflicts_with = "follow")]
+    #[arg(long, value_name = "FILE", conflicts_with = "follow")]
     html: Option<PathBuf>,
     /// Write a row for each shoe
-    #[arg(long, value_name = "FILE", group = "for_a_period", conflicts_with = "follow")]
+    #[arg(long, value_name = "FILE", conflicts_with = "follow")]
     csv: Option<PathBuf>,
     /// Report on shoes made at or after this: a day in UTC such as 2026-11-01, or an RFC 3339 time
-    #[arg(long, value_name = "TIME", requires = "for_a_period", value_parser = instant)]
+    #[arg(long, value_name = "TIME", value_parser = instant)]
     since: Option<Timestamp>,
     /// Report on shoes made before this
-    #[arg(long, value_name = "TIME", requires = "for_a_period", value_parser = instant)]
+    #[arg(long, value_name = "TIME", value_parser = instant)]
     until: Option<Timestamp>,
 }
 
+/// A day in UTC, or a time with its zone as RFC 3339, spreadsheets, databases and `date` write it.
 fn instant(text: &str) -> Result<Timestamp, &'static str> {
-    let time = text.parse::<jiff::Timestamp>().or_else(|_| format!("{text}T00:00:00Z").parse());
-    let time = time.map_err(|_| "give a day such as 2026-11-01, or a time such as 2026-11-01T06:00:00+01:00")?;
+    let text = pasted(text).to_ascii_uppercase();
+    let before_utc = text.strip_suffix("UTC").or_else(|| text.strip_suffix("GMT"));
+    let time = before_utc.unwrap_or(&text).trim_end().replace(" +", "+").replace(" -", "-").replace(" Z", "Z");
+    let mut spellings = vec![time.clone(), format!("{time}T00:00:00Z")];
+    if before_utc.is_some() {
+        spellings.push(format!("{time}Z"));
+    }
+    let time = spellings.iter().find_map(|spelling| spelling.parse::<jiff::Timestamp>().ok());
+    let time =
+        time.ok_or("give a day such as 2026-11-01, or a time with its zone such as 2026-11-01T06:00:00+01:00")?;
     Ok(Timestamp(time.as_millisecond()))
 }
 
@@ -62,15 +72,19 @@ impl ReportOptions {
             write_file(path, |out| auditor.write_csv(self.period(), out))?;
             let unlisted = auditor.unlisted_shoes()?;
             if unlisted > 0 {
-                let advice = "an earlier release audited them and kept no details; a new state lists them";
-                let _ = writeln!(io::stderr(), "warning: {} leaves out {unlisted} shoes: {advice}", path.display());
+                let shoes = counted(unlisted, "shoe");
+                let advice = "a state of format 1 kept no details; a second audit without --state lists every shoe";
+                let _ = writeln!(io::stderr(), "warning: {} leaves out {shoes}: {advice}", path.display());
             }
         }
         Ok(())
     }
 }
 
-fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
+pub(in crate::cli) fn write_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> anyhow::Result<()> {
     let written = File::create(path).map(BufWriter::new).and_then(|mut file| {
         write(&mut file)?;
         file.flush()

@@ -4,17 +4,17 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
 use crate::audit::whole_log::{AuditError, Server, Source};
 use crate::cli::outcome::{EXIT_UNREADABLE, print};
 use crate::cli::settings::read_small;
+use crate::input::pasted;
 use crate::log::LogKey;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct SourceOptions {
-    /// The service's URL, or a folder made by `audit --save`
+    /// The service's URL, a link to its verifier page, or a folder made by `audit --save`
     url: String,
     /// The log's verifier key
     #[arg(long, value_name = "VKEY")]
@@ -34,8 +34,9 @@ pub(in crate::cli) struct SourceOptions {
 }
 
 impl SourceOptions {
-    pub(in crate::cli) fn source(&self, save: Option<PathBuf>) -> anyhow::Result<Source> {
-        if !self.url.starts_with("http://") && !self.url.starts_with("https://") {
+    pub(in crate::cli) fn open(&self, save: Option<PathBuf>) -> anyhow::Result<Source> {
+        let url = pasted(&self.url);
+        if !url.starts_with("http://") && !url.starts_with("https://") {
             let folder = PathBuf::from(&self.url);
             ensure!(
                 folder.is_dir(),
@@ -45,7 +46,7 @@ impl SourceOptions {
             ensure!(save.is_none(), "--save needs a URL to read from");
             return Ok(Source::folder(folder));
         }
-        let mut server = Server::new(&self.url);
+        let mut server = Server::new(url);
         server.token.clone_from(&self.token);
         server.retries = self.retries;
         if let Some(ca) = &self.ca {
@@ -70,16 +71,4 @@ impl SourceOptions {
         print(json!({"ok": null, "code": code, "detail": detail}))?;
         Ok(ExitCode::from(EXIT_UNREADABLE))
     }
-}
-
-/// Shows a progress bar on a terminal while `read` goes through the log.
-pub(in crate::cli) fn with_progress<T>(read: impl FnOnce(&dyn Fn(u64, u64)) -> T) -> T {
-    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} entries, {eta} left");
-    let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    let outcome = read(&|done, total| {
-        bar.set_length(total);
-        bar.set_position(done);
-    });
-    bar.finish_and_clear();
-    outcome
 }

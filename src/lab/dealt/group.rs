@@ -86,6 +86,18 @@ impl Group {
         self.stages.values().filter_map(|stage| stage.counts.as_ref()).map(Counts::len).sum()
     }
 
+    /// Whether the stage that has shoe `number` has all its shoes, so that a look waits only for them to end.
+    pub fn stage_is_full(&self, number: u64) -> bool {
+        Span::around(number).end <= self.standing.committed
+    }
+
+    /// Where the group stands, for a report.
+    pub fn report(&self) -> Standing {
+        // A full stage is taken out as soon as it and those before it have been settled.
+        let held_up = self.stages.keys().any(|&start| self.stage_is_full(start));
+        Standing { held_up, ..self.standing.clone() }
+    }
+
     /// The stage that the next shoe would open, if there is none for it yet.
     pub fn stage_to_open(&self) -> Option<Span> {
         Some(Span::around(self.standing.committed)).filter(|span| !self.stages.contains_key(&span.start))

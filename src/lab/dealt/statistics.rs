@@ -114,8 +114,13 @@ impl Statistics {
         failures.iter().map(|look| format!("{}: {look}", group.standing.name())).collect()
     }
 
+    /// Whether a look waits for this ticket, given that it has not been settled.
+    pub(crate) fn waits_for(&self, ticket: Ticket) -> bool {
+        self.groups.get(ticket.group()).is_some_and(|group| group.stage_is_full(ticket.shoe()))
+    }
+
     /// What the looks so far have found. Asking makes no new look.
     pub(crate) fn report(&self) -> Summary {
-        Summary::of(self.groups.iter().map(|group| group.standing.clone()).collect(), self.ungrouped)
+        Summary::of(self.groups.iter().map(Group::report).collect(), self.ungrouped)
     }
 }

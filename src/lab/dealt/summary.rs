@@ -11,6 +11,9 @@ use crate::lab::assessment::{Assessment, FALSE_ALARM_RATE, Verdict};
 use crate::lab::text::p_value;
 use crate::protocol::PackName;
 
+/// The most untested groups that a headline names.
+const MAX_IN_HEADLINE: usize = 3;
+
 /// Why a sample cannot be judged.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -82,6 +85,9 @@ pub(super) struct Standing {
     pub look: Option<Look>,
     /// Why the latest sample was not judged.
     pub gap: Option<Gap>,
+    /// Whether a sample is full, and waits for some of its shoes to end. It is worked out for each report.
+    #[serde(skip)]
+    pub held_up: bool,
 }
 
 impl Standing {
@@ -98,6 +104,7 @@ impl Standing {
             passed: 0,
             look: None,
             gap: None,
+            held_up: false,
         }
     }
 
@@ -117,6 +124,11 @@ impl Standing {
     fn dealt(&self) -> u64 {
         self.seen + self.unseen + self.private
     }
+
+    /// Whether it has shoes in play or dealt from, and at most half of those dealt are in samples that passed.
+    fn is_untested(&self) -> bool {
+        self.committed > self.not_dealt && 2 * self.passed <= self.dealt()
+    }
 }
 
 impl fmt::Display for Standing {
@@ -133,16 +145,17 @@ impl fmt::Display for Standing {
                 write!(f, ", {} {what}", grouped(count))?;
             }
         }
-        match (&self.look, self.gap) {
-            (Some(look), _) => write!(f, "\n    {look}")?,
-            (None, None) => {
-                let first = grouped(Span::around(0).end);
-                write!(
-                    f,
-                    "\n    too few shoes to test: the first look needs the first {first} to have ended, and 100 seen"
-                )?;
-            }
-            (None, Some(_)) => {}
+        if let Some(look) = &self.look {
+            write!(f, "\n    {look}")?;
+        }
+        if self.held_up {
+            write!(f, "\n    the next look has its shoes, and waits until all have ended and their reveals are due")?;
+        } else if self.look.is_none() && self.gap.is_none() {
+            let first = grouped(Span::around(0).end);
+            write!(
+                f,
+                "\n    too few shoes to test: the first look needs the first {first} to have ended, and 100 seen"
+            )?;
         }
         let why = match self.gap {
             None => return Ok(()),
@@ -166,6 +179,8 @@ pub(crate) struct Summary {
     passed: u64,
     /// The shoes that came when there was no room for another group.
     ungrouped: u64,
+    /// What a pass says nothing of, such as a group of which too few shoes were tested.
+    untested: Vec<String>,
     groups: Vec<Standing>,
 }
 
@@ -181,33 +196,68 @@ impl Summary {
         } else {
             Verdict::Inconclusive
         };
-        Self { verdict, false_alarm_rate: FALSE_ALARM_RATE, dealt, passed, ungrouped, groups }
+        let untested = groups.iter().filter(|group| group.is_untested()).map(Standing::name).collect();
+        Self { verdict, false_alarm_rate: FALSE_ALARM_RATE, dealt, passed, ungrouped, untested, groups }
     }
 
-    pub(crate) fn verdict(&self) -> Verdict {
+    #[cfg(test)]
+    pub(super) fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// Names shoes that the tests never saw, so that a pass does not seem to cover them.
+    pub(crate) fn add_untested(&mut self, name: String) {
+        self.untested.insert(0, name);
+    }
+
+    /// Whether some group's sample is full, and waits for a shoe to end.
+    pub(crate) fn is_held_up(&self) -> bool {
+        self.groups.iter().any(|group| group.held_up)
+    }
+
+    /// `None` if there is a verdict.
+    pub(crate) fn why_inconclusive(&self) -> Option<&'static str> {
+        if self.verdict != Verdict::Inconclusive {
+            None
+        } else if self.is_held_up() {
+            Some("a full sample cannot be judged until its last shoe has ended and that shoe's reveal is due")
+        } else if self.groups.iter().any(|group| group.gap == Some(Gap::Unseen) || group.private > 0) {
+            Some("reveals that the tests need were not seen")
+        } else {
+            Some("too few shoes could be tested for a statistical verdict")
+        }
+    }
+
+    fn write_headline(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let tested = format!("{} of {}", grouped(self.passed), counted(self.dealt, "dealt shoe"));
+        if let Some(why) = self.why_inconclusive() {
+            return write!(f, "{}. No bias showed, but {why}. {tested} passed. This is not a pass.", self.verdict);
+        }
+        if self.verdict == Verdict::Fail {
+            let meaning = "The shoes dealt are not as a fair shuffle gives them";
+            return write!(f, "{}. {meaning}. This is statistical evidence, not proof.", self.verdict);
+        }
+        let mut untested: Vec<_> = self.untested.iter().take(MAX_IN_HEADLINE).map(String::as_str).collect();
+        if self.untested.len() > MAX_IN_HEADLINE || self.ungrouped > 0 {
+            untested.push("further dealers and packs");
+        }
+        if untested.is_empty() {
+            write!(f, "{}. ", self.verdict)?;
+        } else {
+            write!(f, "PARTIAL PASS, which does not cover {}. ", untested.join("; "))?;
+        }
+        write!(f, "No bias showed in {tested}")?;
+        if self.passed < self.dealt {
+            write!(f, "; the rest are untested")?;
+        }
+        write!(f, ". A slight bias may hide in any sample.")
     }
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let passed = grouped(self.passed);
-        let dealt = counted(self.dealt, "dealt shoe");
-        write!(f, "Statistics: {}. ", self.verdict)?;
-        match self.verdict {
-            Verdict::Pass => write!(
-                f,
-                "No bias showed in {passed} of {dealt}; the rest are untested. A slight bias may hide in any sample."
-            )?,
-            Verdict::Fail => write!(
-                f,
-                "The shoes dealt are not as a fair shuffle gives them. This is statistical evidence, not proof."
-            )?,
-            Verdict::Inconclusive => write!(
-                f,
-                "No bias showed, but too few shoes could be tested: {passed} of {dealt}. This is not a pass."
-            )?,
-        }
+        f.write_str("Statistics: ")?;
+        self.write_headline(f)?;
         let percent = 100.0 * self.false_alarm_rate;
         write!(
             f,
@@ -215,7 +265,7 @@ impl fmt::Display for Summary {
         )?;
         self.groups.iter().try_for_each(|group| write!(f, "\n{group}"))?;
         if self.ungrouped > 0 {
-            write!(f, "\n  {} of further dealers and packs were not tested", counted(self.ungrouped, "shoe"))?;
+            write!(f, "\n  Not tested: {} of further dealers and packs", counted(self.ungrouped, "shoe"))?;
         }
         Ok(())
     }

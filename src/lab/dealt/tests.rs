@@ -38,7 +38,8 @@ fn euchre(decks: u16) -> Pack {
 }
 
 fn fair(pack: &Pack, seed: u64) -> impl Iterator<Item = Shoe> + use<> {
-    let (pack, mut random) = (pack.clone(), ChaCha8Rng::seed_from_u64(seed));
+    let pack = pack.clone();
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
     (0..).map(move |number| {
         let mut cards: Vec<_> = pack.deck_labels().iter().cycle().take(pack.size()).cloned().collect();
         cards.shuffle(&mut random);
@@ -145,7 +146,8 @@ fn hiding_one_reveal_does_not_keep_an_earlier_pass() {
 
 #[test]
 fn a_new_round_starts_clean_and_keeps_nothing_of_the_last() {
-    let (pack, mut statistics) = (custom(1..=4), Statistics::default());
+    let pack = custom(1..=4);
+    let mut statistics = Statistics::default();
     let mut shoes = fair(&pack, 8).filter(|shoe| shoe.cards[0] != "1");
     for number in 0..1_250_000 {
         let ticket = statistics.enrol("a", pack.name(), 4);

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::casino::Casino;
-use super::{found, on_both_engines};
+use super::{found, on_both_engines, without_source};
 
 const RESUME: &[&str] = &["--state", "state", "--save", "copy"];
 
@@ -61,7 +61,7 @@ on_both_engines! {
 
         set_entry(&casino, 1, genuine.as_bytes());
         found(casino.audit(RESUME), &[]);
-        assert_eq!(casino.json("audit", "copy", &[]), casino.audit(RESUME));
+        assert_eq!(without_source(casino.json("audit", "copy", &[])), without_source(casino.audit(RESUME)));
         assert_eq!(casino.folder().join("copy/tile/entries/000.p").read_dir().unwrap().count(), 1);
     }
 }

@@ -1,4 +1,4 @@
-//! `--follow`.
+//! `--follow`, and progress.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
@@ -44,4 +44,47 @@ fn following_goes_on_past_an_acknowledged_finding_and_a_doubt() {
     audit.mock.log().play(json!({"reference": "first"}));
     let last = reports.next().unwrap();
     found((child.wait().unwrap().code().unwrap(), last), &["reference_reused"; 2]);
+}
+
+#[test]
+fn following_in_words_prints_one_report_and_then_a_dated_line_for_each_change() {
+    let audit = Audit::of(|log| log.events = Some(Vec::new()));
+    let key = signer().key().to_string();
+    let arguments = ["audit", &audit.mock.url, "--log-key", &key, "--follow", "--interval", "1"];
+    let mut child = croupier(audit.folder.path(), &arguments).stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line.starts_with("Not proved")));
+    let undated = |line: Option<String>| {
+        let (time, rest) = line.as_deref().unwrap().split_once(' ').unwrap();
+        assert!(time.parse::<jiff::Timestamp>().is_ok(), "{line:?}");
+        rest.to_owned()
+    };
+    // A look that finds no change prints nothing.
+    let looks = || audit.mock.log().requests.iter().filter(|path| path.starts_with("/events")).count();
+    while looks() < 2 {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    audit.mock.log().play(json!({}));
+    assert_eq!(undated(lines.next()), "CLEAN: 6 entries verified (+3), 1 new shoe, 1 reveal verified");
+    audit.mock.log().events = Some(vec![json!({"seq": 0, "time": "2025-11-01T00:00:00.000Z", "event": "paused"})]);
+    assert_eq!(undated(lines.next()), "CLEAN: 6 entries verified (+0)");
+    assert_eq!(lines.next().unwrap(), "  event 0, paused at 2025-11-01T00:00:00.000Z");
+    audit.mock.log().play(json!({"reference": "first"}));
+    assert!(undated(lines.next()).starts_with("FAILED: 9 entries"));
+    assert!(lines.next().unwrap().starts_with("  - reference_reused"));
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn long_work_shows_progress_on_a_pipe() {
+    let audit = Audit::of(|_| {});
+    let key = signer().key().to_string();
+    let holds_up_the_server = audit.mock.log();
+    let mut command = croupier(audit.folder.path(), &["audit", &audit.mock.url, "--log-key", &key, "--json"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let line = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
+    drop(holds_up_the_server);
+    assert!(line.contains("Z reading the log"), "{line}");
+    let output = child.wait_with_output().unwrap();
+    found((output.status.code().unwrap(), serde_json::from_slice(&output.stdout).unwrap()), &[]);
 }

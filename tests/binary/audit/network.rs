@@ -95,3 +95,16 @@ fn a_proxy_is_used_only_for_its_own_scheme() {
         assert!(!is_proxied(&[(other, &url)]) && !is_proxied(&[(own, &url), ("NO_PROXY", "127.0.0.0/8")]));
     }
 }
+
+#[test]
+fn an_empty_token_is_no_token_and_a_verifier_link_is_the_service() {
+    let casino = Casino::sqlite();
+    casino.play(json!({"reveal": "auditors", "reference": "r"}));
+    for link in ["/#id=1&commitment=2", "/?id=1", "#id=1 \r"].map(|rest| format!("{}{rest}", casino.served.url)) {
+        for command in [&["audit"][..], &["hand", "--reference", "r"]] {
+            let mut command = croupier(casino.folder(), command);
+            let ran = finish(command.args([&link, "--log-key", &casino.served.key]).env("CROUPIER_TOKEN", ""));
+            assert!(ran.code == 0 && ran.out.contains("an auditor's token"), "{link}: {}{}", ran.out, ran.err);
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! `--html` and `--csv`.
 
+use croupier::protocol::client_seed_hash;
 use serde_json::json;
 
 use super::casino::Casino;
@@ -85,4 +86,58 @@ fn references_stay_text_in_a_spreadsheet() {
     found(audit.at(&audit.mock.url, &["--csv", "r.csv"]), &[]);
     let expected: Vec<_> = guarded.map(|text| format!("'{text}")).into_iter().chain(plain.map(String::from)).collect();
     assert_eq!(rows(audit.folder.path(), &["reference"])[1..], expected);
+}
+
+on_both_engines! {
+    fn void_shoes_and_both_kinds_of_abandoned_one_are_counted_in_every_report(casino) {
+        let play = "ab".repeat(32);
+        let drawn = |reference: &str, draw| {
+            let path = casino.deal(json!({"hold": true, "reference": reference}));
+            casino.post(&format!("{path}/draw"), draw);
+            path
+        };
+        let close = |path: String, body| casino.post(&format!("{path}/close"), body);
+        let called_off = drawn("called-off", json!({"play": play}));
+        found(casino.audit(&["--state", "state"]), &[]);
+        close(called_off, json!({}));
+        close(drawn("finished", json!({"play": play})), json!({"play": play}));
+        close(drawn("without", json!({})), json!({}));
+        drawn("open", json!({"play": play}));
+        let seeds = [client_seed_hash("mine").unwrap()];
+        close(casino.deal(json!({"hold": true, "reference": "no-seeds", "client_seed_hashes": seeds})), json!({}));
+        let shuffled = casino.deal(json!({"hold": true, "reference": "shuffled", "client_seed_hashes": seeds}));
+        casino.post(&format!("{shuffled}/shuffle"), json!({"client_seeds": ["mine"]}));
+        close(shuffled, json!({}));
+
+        let flags = ["--state", "state", "--save", "copy", "--html", "r.html", "--csv", "r.csv", "--since", "2025-01-01"];
+        let (exit, report) = casino.audit(&flags);
+        let tally = &report["dealers"]["dealer"];
+        assert_eq!([&tally["void"], &tally["abandoned_before_seeds"], &tally["abandoned_after_shuffle"]], [1, 1, 1]);
+        assert_eq!(&report["period"]["dealers"]["dealer"], tally);
+        found((exit, report), &[]);
+        let expected =
+            ["called-off|yes|", "finished|no|", "without|no|", "open|no|", "no-seeds|no|before_seeds", "shuffled|no|after_shuffle"];
+        assert_eq!(rows(casino.folder(), &["reference", "void", "abandoned_when"]), expected);
+        assert!(section(casino.folder(), "Void shoes: 1").contains("called-off"));
+        assert!(section(casino.folder(), "Abandoned shoes: 2").contains("closed before the seeds"));
+        let words = casino.run("audit", "copy", &[]).out;
+        assert!(words.contains("1 before the seeds, 1 after the shuffle\n  1 void after a draw with `play`"), "{words}");
+    }
+}
+
+#[test]
+fn an_expiry_voids_a_hand_whatever_the_close_says_and_a_malformed_play_is_none() {
+    let play = "ab".repeat(32);
+    let audit = Audit::of(|log| {
+        let id = log.commit(json!({"expires_at": hours_ago(3)}));
+        log.draw(&id, 0, json!({"play": play}));
+        log.log(&id, "expired", json!({"dealt": 2, "time": hours_ago(2)}));
+        log.log(&id, "closed", json!({"dealt": 2, "time": hours_ago(2), "play": play}));
+        let id = log.commit(json!({"client": "b"}));
+        log.draw(&id, 0, json!({"play": "ab"}));
+        log.log(&id, "closed", json!({"dealt": 2}));
+    });
+    let (exit, report) = audit.resume();
+    assert_eq!([&report["dealers"]["a"]["void"], &report["dealers"]["b"]["void"]], [1, 0]);
+    found((exit, report), &[]);
 }

@@ -116,6 +116,62 @@ fn a_file_that_is_not_this_logs_state_is_refused_and_left_alone() {
     }
 }
 
+/// `report` without the members that have been added since `released` was written.
+fn members_of(released: &Value, report: &Value) -> Value {
+    let Some(members) = released.as_object() else { return report.clone() };
+    Value::Object(members.iter().map(|(name, value)| (name.clone(), members_of(value, &report[name]))).collect())
+}
+
+/// The state stops part of the way through the folder's log. That has a void shoe, both kinds of abandoned one, a
+/// withheld reveal and an event that has gone.
+#[test]
+fn a_state_and_a_folder_of_format_3_give_the_same_verdict() {
+    let folder = TempDir::new().unwrap();
+    let read = |name: &str| std::fs::read_to_string(fixture("3/audit").join(name)).unwrap();
+    let expected: Value = read("report.json").parse().unwrap();
+    std::fs::copy(fixture("3/audit/state.db"), folder.path().join("state")).unwrap();
+    let saved = fixture("3/audit/folder");
+    let key = read("log-key");
+    for flags in [&["--state", "state"][..], &["--state", "state"], &[]] {
+        let ran =
+            run(folder.path(), &[&["audit", saved.to_str().unwrap(), "--log-key", &key, "--json"], flags].concat());
+        // Only the state knows the status with which the service refused the reveal.
+        let report: Value = ran.out.replace(" (HTTP 500)", "").parse().unwrap();
+        assert_eq!(members_of(&expected, &report), expected, "{report}");
+    }
+}
+
+#[test]
+fn a_state_of_format_2_is_changed_only_by_a_pass_that_is_saved_and_says_what_it_cannot_tell() {
+    let folder = TempDir::new().unwrap();
+    let state = folder.path().join("state");
+    let released = std::fs::read(fixture("2/audit/state-2.db")).unwrap();
+    std::fs::write(&state, &released).unwrap();
+    let key = std::fs::read_to_string(fixture("2/audit/log-key")).unwrap();
+    let audit = |source: &str| run(folder.path(), &["audit", source, "--log-key", &key, "--state", "state"]);
+    assert!(audit(&Mock::start().url).out.contains("bad_signature"));
+    assert_eq!(std::fs::read(&state).unwrap(), released);
+    let words = audit(fixture("2/audit/folder-2").to_str().unwrap()).out;
+    assert!(words.contains("0 after the shuffle, 1 that an earlier release did not tell apart"), "{words}");
+}
+
+#[test]
+fn a_released_folder_that_has_lost_its_reveals_accuses_nobody() {
+    let key = std::fs::read_to_string(fixture("2/audit/log-key")).unwrap();
+    for name in ["folder-1", "folder-2"] {
+        let folder = TempDir::new().unwrap();
+        std::fs::create_dir_all(folder.path().join("tile/entries/000.p")).unwrap();
+        for file in ["checkpoint", "time", "without-token", "observed.json", "tile/entries/000.p/15"] {
+            let released = fixture("2/audit").join(name).join(file);
+            if released.exists() {
+                std::fs::copy(released, folder.path().join(file)).unwrap();
+            }
+        }
+        let ran = run(folder.path(), &["audit", ".", "--log-key", &key]);
+        assert!(ran.code == 2 && ran.err.contains("reveals/0.jsonl: it lacks"), "{}{}", ran.out, ran.err);
+    }
+}
+
 /// Each state stops part of the way through the log in the folders, with shoes in every state and one finding.
 #[test]
 fn states_and_folders_of_every_format_give_the_same_verdict() {
@@ -133,7 +189,8 @@ fn states_and_folders_of_every_format_give_the_same_verdict() {
             for _ in 0..2 {
                 let flags = ["--log-key", &key, "--state", "state", "--json"];
                 let ran = run(folder.path(), &[&["audit", saved.to_str().unwrap()][..], &flags].concat());
-                assert_eq!(ran.out.parse::<Value>().unwrap(), expected, "{}", ran.err);
+                let report: Value = ran.out.parse().unwrap();
+                assert_eq!(members_of(&expected, &report), expected, "{report}");
             }
         }
     }
@@ -169,7 +226,7 @@ fn saved_reveals_are_in_log_order_and_each_shoe_is_there_once() {
 }
 
 #[test]
-fn a_folder_that_missed_a_reveal_is_not_saved_to() {
+fn a_folder_that_missed_a_reveal_catches_up() {
     let audit = Audit::of(|_| {});
     let id = audit.mock.log().expire(3);
     let reveal = audit.mock.log().reveals.remove(&id).unwrap();
@@ -177,8 +234,10 @@ fn a_folder_that_missed_a_reveal_is_not_saved_to() {
     assert_eq!(audit.resume().0, 2);
     audit.mock.log().reveals.insert(id, reveal);
     found(audit.at(&audit.mock.url, &["--state", "state.json", "--token", "auditor"]), &[]);
-    assert!(audit.resume().1["detail"].as_str().unwrap().contains("lacks entries or reveals"));
     assert_eq!(audit.at("copy", &[]).1["findings"], json!([]));
+    found(audit.resume(), &[]);
+    let (exit, report) = audit.at("copy", &[]);
+    assert_eq!((exit, &report["dealers"]["a"]["reveals_verified"]), (0, &json!(2)));
 }
 
 #[test]

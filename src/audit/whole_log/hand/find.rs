@@ -4,11 +4,12 @@ use std::convert::Infallible;
 
 use serde_json::Value;
 
-use super::history::{Hands, Replay};
+use super::history::Hands;
+use super::replay::Replay;
 use crate::audit::whole_log::error::{Abort, AuditError};
 use crate::audit::whole_log::id::Id;
 use crate::audit::whole_log::reading::{
-    Answer, Client, EntryReader, Place, Source, Unusable, open_checkpoint, parse_entry, require_root,
+    Answer, Client, EntryReader, ParsedEntry, Place, Source, Unusable, open_checkpoint, parse_entry, require_root,
 };
 use crate::audit::whole_log::report::{Fault, Finding, FindingKind};
 use crate::audit::{Held, verify};
@@ -20,8 +21,8 @@ const MAX_SHOES: usize = 1000;
 /// An index that takes more pages than this is no quicker than the log.
 const MAX_PAGES: usize = 1000;
 
-/// An entry under a signed checkpoint, with its index and its shoe.
-type Proven = (u64, Id, Entry);
+/// An entry under a signed checkpoint, with its index.
+type Proven = (u64, ParsedEntry);
 
 /// Which shoe.
 #[derive(Clone, Debug)]
@@ -59,18 +60,31 @@ pub fn find_hands(
     progress: &dyn Fn(u64, u64),
 ) -> Result<Hands, AuditError> {
     let mut search = Search { wanted, replays: Vec::new(), findings: Vec::new() };
+    let mut up_to = source.clock().now();
     if let Some(entries) = by_receipts(source, key, wanted)? {
-        entries.iter().for_each(|(index, id, entry)| search.apply(*index, *id, entry));
-    } else if let Some(contradiction) = search.read_log(source, key, progress)? {
-        return Ok(Hands { ok: false, shoes: Vec::new(), findings: vec![contradiction] });
+        for (index, parsed) in &entries {
+            search.apply(*index, parsed);
+        }
+    } else {
+        let (note, times) = source.checkpoint()?;
+        up_to = times.up_to();
+        match search.read_log(source, key, &note, progress).map_err(|abort| source.blame_folder(abort)) {
+            Ok(()) => {}
+            Err(Abort::Failed(error)) => return Err(error),
+            Err(Abort::Contradiction(contradiction)) => {
+                search.replays.clear();
+                search.findings = vec![contradiction.into_finding(None, note)];
+            }
+        }
     }
-    let (mut shoes, mut findings) = (Vec::new(), search.findings);
+    let mut shoes = Vec::new();
+    let mut findings = search.findings;
     for replay in search.replays {
         let (hand, found) = replay.finish(source)?;
         shoes.push(hand);
         findings.extend(found);
     }
-    Ok(Hands { ok: findings.is_empty(), shoes, findings })
+    Ok(Hands { ok: findings.is_empty(), shoes, findings, read: source.coverage(up_to), draws: None })
 }
 
 struct Search<'a> {
@@ -81,17 +95,18 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn apply(&mut self, index: u64, id: Id, entry: &Entry) {
+    fn apply(&mut self, index: u64, parsed: &ParsedEntry) {
+        let id = parsed.id;
         if let Some(replay) = self.replays.iter_mut().find(|replay| replay.id == id) {
-            return replay.advance(index, entry);
+            return replay.advance(index, parsed);
         }
-        if !self.wanted.is_made_by(entry) || self.replays.len() + self.findings.len() == MAX_SHOES {
+        if !self.wanted.is_made_by(&parsed.entry) || self.replays.len() + self.findings.len() == MAX_SHOES {
             return;
         }
-        match Replay::begin(index, id, entry) {
+        match Replay::begin(index, parsed) {
             Ok(mut replay) => {
                 if self.replays.iter().any(|earlier| earlier.tracked.dealer == replay.tracked.dealer) {
-                    replay.report(
+                    replay.add_finding(
                         index,
                         Fault::new(FindingKind::ReferenceReused, "its dealer had already used this reference"),
                     );
@@ -102,47 +117,39 @@ impl Search<'_> {
         }
     }
 
-    /// Applies every entry, and returns how the log contradicts what it signed, if it does.
+    /// Applies every entry under the checkpoint in `note`.
     fn read_log(
         &mut self,
         source: &Source,
         key: &LogKey,
+        note: &str,
         progress: &dyn Fn(u64, u64),
-    ) -> Result<Option<Finding>, AuditError> {
-        let (note, _) = source.checkpoint()?;
-        let mut read = || -> Result<(), Abort<Infallible>> {
-            let head = open_checkpoint(key, &note)?;
-            let reader = EntryReader { source, known: &Frontier::default(), size: head.size, save: false };
-            let (mut tree, mut upgrade) = (Frontier::default(), None);
-            reader.in_order(
-                |indexes| reader.chunk(indexes, parse_entry),
-                |chunk| {
-                    for (leaf, entry) in chunk.entries {
-                        let log_index = tree.size();
-                        tree.push(leaf, |_, _| {});
-                        match entry {
-                            Ok((id, entry)) => self.apply(log_index, id, &entry),
-                            Err(Unusable::Newer(why)) => {
-                                _ = upgrade.get_or_insert(AuditError::Upgrade { log_index, why })
-                            }
-                            // If it is this shoe's, the next entry's `seq` shows the gap.
-                            Err(Unusable::Malformed(_)) => {}
+    ) -> Result<(), Abort<Infallible>> {
+        let head = open_checkpoint(key, note)?;
+        let reader = EntryReader { source, known: &Frontier::default(), size: head.size, copy: None };
+        let mut tree = Frontier::default();
+        let mut upgrade = None;
+        reader.in_order(
+            |indexes| reader.chunk(indexes, parse_entry),
+            |chunk| {
+                for (leaf, parsed) in chunk.entries {
+                    let log_index = tree.size();
+                    tree.push(leaf, |_, _| {});
+                    match parsed {
+                        Ok(parsed) => self.apply(log_index, &parsed),
+                        Err(Unusable::Newer(why)) => {
+                            upgrade.get_or_insert(AuditError::Upgrade { log_index, why });
                         }
+                        // If it is this shoe's, the next entry's `seq` shows the gap.
+                        Err(Unusable::Malformed(_)) => {}
                     }
-                    progress(tree.size(), head.size);
-                    Ok(())
-                },
-            )?;
-            require_root(&tree, &head)?;
-            upgrade.map_or(Ok(()), |error| Err(Abort::Failed(error)))
-        };
-        match read() {
-            Ok(()) => Ok(None),
-            Err(Abort::Contradiction(kind, detail)) => {
-                Ok(Some(Finding { checkpoints: vec![note], ..Finding::new(None, None, Fault { kind, detail }) }))
-            }
-            Err(Abort::Failed(error)) => Err(error),
-        }
+                }
+                progress(tree.size(), head.size);
+                Ok(())
+            },
+        )?;
+        require_root(&tree, &head)?;
+        upgrade.map_or(Ok(()), |error| Err(Abort::Failed(error)))
     }
 }
 
@@ -159,7 +166,7 @@ fn by_receipts(source: &Source, key: &LogKey, wanted: &Wanted) -> Result<Option<
     for id in ids {
         let answer = client.get(&format!("/decks/{id}/receipt"), is_refusal)?;
         match proven_entries(&answer.body, key) {
-            Some(proven) if proven.first().is_some_and(|(_, _, first)| wanted.is_made_by(first)) => {
+            Some(proven) if proven.first().is_some_and(|(_, first)| wanted.is_made_by(&first.entry)) => {
                 entries.extend(proven);
             }
             _ => return Ok(None),
@@ -174,20 +181,18 @@ fn proven_entries(receipt: &[u8], key: &LogKey) -> Option<Vec<Proven>> {
     let document = Document::parse(receipt).ok()?;
     verify(&document, &Held { commitment: None, log_key: Some(key.clone()) }).ok()?;
     let Document::Receipt(receipt) = document else { return None };
-    let read = |proven: &ProvenEntry| {
-        let (id, entry) = parse_entry(proven.entry.as_bytes()).ok()?;
-        Some((proven.index, id, entry))
-    };
+    let read = |proven: &ProvenEntry| Some((proven.index, parse_entry(proven.entry.as_bytes()).ok()?));
     receipt.entries.iter().map(read).collect()
 }
 
 /// The ids that the auditors' route lists, or `None` if the server has no such route, does not allow it, or has damaged
 /// shoes that might be among them.
 fn look_up(client: &Client, reference: &str, dealer: Option<&str>) -> Result<Option<Vec<Id>>, AuditError> {
-    let dealer = dealer.map(|name| format!("&client={}", escaped(name))).unwrap_or_default();
-    let (mut ids, mut from) = (Vec::new(), String::new());
+    let dealer = dealer.map(|name| format!("&client={}", percent_encoded(name))).unwrap_or_default();
+    let mut ids = Vec::new();
+    let mut from = String::new();
     for _ in 0..MAX_PAGES {
-        let path = format!("/shoes?reference={}{dealer}{from}", escaped(reference));
+        let path = format!("/shoes?reference={}{dealer}{from}", percent_encoded(reference));
         let answer = client.get(&path, is_refusal)?;
         let page: Value = serde_json::from_slice(&answer.body).unwrap_or_default();
         let Some(shoes) = page["shoes"].as_array().filter(|_| page["damaged"].is_null()) else { return Ok(None) };
@@ -195,8 +200,8 @@ fn look_up(client: &Client, reference: &str, dealer: Option<&str>) -> Result<Opt
         ids.truncate(MAX_SHOES);
         from = match &page["next"] {
             Value::Null => return Ok(Some(ids)),
-            Value::String(next) => format!("&from={}", escaped(next)),
-            next => format!("&from={}", escaped(&next.to_string())),
+            Value::String(next) => format!("&from={}", percent_encoded(next)),
+            next => format!("&from={}", percent_encoded(&next.to_string())),
         };
     }
     Ok(None)
@@ -206,8 +211,7 @@ fn is_refusal(answer: &Answer) -> bool {
     matches!(answer.status, 400..=405) || answer.is_damage()
 }
 
-/// For a query.
-fn escaped(text: &str) -> String {
+fn percent_encoded(text: &str) -> String {
     let escape = |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).into() } else { format!("%{byte:02X}") };
     text.bytes().map(escape).collect()
 }

@@ -1,20 +1,13 @@
-//! A shoe's history with its cards, built from entries that the log has signed.
+//! A shoe's history with its cards.
 
 use std::collections::HashSet;
 
 use serde::Serialize;
 
-use crate::audit::whole_log::error::AuditError;
-use crate::audit::whole_log::id::Id;
-use crate::audit::whole_log::judging::{fault_in_reveal, withheld};
-use crate::audit::whole_log::reading::{Refusal, RevealReader, ServedReveal, Source};
-use crate::audit::whole_log::report::{Fault, Finding};
-use crate::audit::whole_log::state::Tracked;
-use crate::log::{Entry, Event, Timestamp};
+use crate::audit::whole_log::report::{Coverage, Finding};
+use crate::log::Timestamp;
+use crate::protocol::Hash;
 use crate::shoe::State;
-
-/// One wrong entry makes all that follow it wrong.
-const MAX_FINDINGS: usize = 20;
 
 /// The shoes that were asked for. There is more than one if several dealers have used a reference.
 #[derive(Clone, Debug, Serialize)]
@@ -26,6 +19,11 @@ pub struct Hands {
     pub shoes: Vec<Hand>,
     /// What is wrong with them, or with the log.
     pub findings: Vec<Finding>,
+    /// What was read, and up to when.
+    pub read: Coverage,
+    /// The prefix that was given to [`Self::keep_draws`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub draws: Option<String>,
 }
 
 /// One shoe.
@@ -44,8 +42,12 @@ pub struct Hand {
     pub protocol: u8,
     /// Its state as logged.
     pub state: State,
+    /// Whether it had a draw with `play`, and then expired or was closed with no `play`, which calls the hand off.
+    pub void: bool,
     /// Its entries.
     pub history: Vec<Step>,
+    /// How many entries [`Hands::keep_draws`] has taken out of `history`.
+    pub entries_left_out: usize,
     /// Why no step has cards, if the reveal was not verified.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cards_not_shown: Option<&'static str>,
@@ -76,126 +78,65 @@ pub struct Step {
     /// The cards at those positions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cards: Option<Vec<String>>,
+    /// For a `shown` entry, whose cards they were.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub holders: Vec<Holder>,
+    /// The game's hash of the play so far, if the entry has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub play: Option<Hash>,
 }
 
-/// A hand that is being read.
-pub(super) struct Replay {
-    pub(super) id: Id,
-    pub(super) tracked: Tracked,
-    history: Vec<Step>,
-    endings: Vec<u64>,
-    findings: Vec<Finding>,
+/// The seat that some shown cards had been dealt to.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Holder {
+    /// The `to` of their draw.
+    pub to: Option<String>,
+    /// The `reference` of their draw.
+    pub reference: Option<String>,
+    /// The positions of that draw which were shown.
+    pub positions: Vec<u16>,
 }
 
-impl Replay {
-    pub(super) fn begin(index: u64, id: Id, entry: &Entry) -> Result<Self, Fault> {
-        let (tracked, fault) = Tracked::begin(index, entry)?;
-        let mut replay = Self { id, tracked, history: Vec::new(), endings: Vec::new(), findings: Vec::new() };
-        replay.record(index, entry, 0);
-        fault.into_iter().for_each(|fault| replay.report(index, fault));
-        Ok(replay)
+impl Step {
+    /// Whether it is a `drawn` entry.
+    pub fn is_draw(&self) -> bool {
+        self.event == "drawn"
     }
 
-    pub(super) fn advance(&mut self, index: u64, entry: &Entry) {
-        let dealt_before = self.tracked.shoe.dealt();
-        match self.tracked.advance(index, entry) {
-            Ok(faults) => {
-                self.record(index, entry, dealt_before);
-                faults.into_iter().for_each(|fault| self.report(index, fault));
+    /// The cards at some of its positions, if they are known.
+    pub(crate) fn cards_at(&self, positions: &[u16]) -> Option<Vec<String>> {
+        let cards = self.positions.iter().zip(self.cards.as_ref()?);
+        Some(cards.filter(|(position, _)| positions.contains(position)).map(|(_, card)| card.clone()).collect())
+    }
+}
+
+impl Hands {
+    /// Keeps one round of each shoe: the draws whose reference starts with `prefix`, the showing of their cards, and
+    /// the entries that begin and end the shoe. What is left out has been verified all the same.
+    pub fn keep_draws(&mut self, prefix: &str) {
+        self.draws = Some(prefix.to_owned());
+        for hand in &mut self.shoes {
+            hand.keep_draws(prefix);
+        }
+    }
+}
+
+impl Hand {
+    fn keep_draws(&mut self, prefix: &str) {
+        let is_wanted = |reference: &Option<String>| reference.as_ref().is_some_and(|name| name.starts_with(prefix));
+        let entries = self.history.len();
+        self.history.retain_mut(|step| {
+            if step.holders.is_empty() {
+                return !step.is_draw() || is_wanted(&step.reference);
             }
-            Err(fault) => self.report(index, fault),
-        }
-    }
-
-    pub(super) fn report(&mut self, index: u64, fault: Fault) {
-        if self.findings.len() < MAX_FINDINGS {
-            self.findings.push(Finding::new(Some(index), Some(self.id), fault));
-        }
-    }
-
-    fn record(&mut self, log_index: u64, entry: &Entry, dealt_before: u16) {
-        if entry.event.ends_the_shoe() {
-            self.endings.push(log_index);
-        }
-        let draw = entry.event.draw();
-        self.history.push(Step {
-            log_index,
-            time: entry.time,
-            event: entry.event.name(),
-            to: draw.and_then(|draw| draw.to.clone()),
-            reference: draw.and_then(|draw| draw.reference.clone()),
-            burn: draw.is_some_and(|draw| draw.burn),
-            encrypted: entry.event.encrypt_to().is_some(),
-            positions: match &entry.event {
-                Event::Shown { positions } => positions.clone(),
-                _ => (dealt_before..self.tracked.shoe.dealt()).collect(),
-            },
-            cards: None,
+            step.holders.retain(|holder| is_wanted(&holder.reference));
+            let kept: HashSet<_> = step.holders.iter().flat_map(|holder| &holder.positions).collect();
+            let positions: Vec<_> = step.positions.iter().copied().filter(|position| kept.contains(position)).collect();
+            step.cards = step.cards_at(&positions);
+            step.positions = positions;
+            !step.holders.is_empty()
         });
-    }
-
-    /// Reads the reveal if that is allowed, and gives the hand with what is wrong with it.
-    pub(super) fn finish(mut self, source: &Source) -> Result<(Hand, Vec<Finding>), AuditError> {
-        let cards_not_shown = if self.tracked.shoe.state().is_live() {
-            Some("the shoe has not ended")
-        } else {
-            match self.fetch_reveal(source)? {
-                Ok(shown) => self.show(shown)?,
-                Err(refusal) => Some(self.explain(refusal, source)),
-            }
-        };
-        let Tracked { dealer, creation, secrecy, shoe, .. } = self.tracked;
-        let (reference, pack) = creation.map(|creation| (creation.reference, creation.pack)).unwrap_or_default();
-        let hand = Hand {
-            id: self.id.to_string(),
-            client: dealer,
-            reference,
-            pack,
-            protocol: secrecy.protocol().number(),
-            state: shoe.state(),
-            history: self.history,
-            cards_not_shown,
-        };
-        Ok((hand, self.findings))
-    }
-
-    fn fetch_reveal(&self, source: &Source) -> Result<Result<ServedReveal, Refusal>, AuditError> {
-        let (reveals, id) = (RevealReader { source, keep_cards: true }, self.id);
-        // A folder has the reveal under one of the entries that end the shoe.
-        for &index in &self.endings {
-            if let Some(shown) = reveals.listed(index..index.saturating_add(1), &HashSet::from([id]))?.remove(&id) {
-                return Ok(Ok(shown));
-            }
-        }
-        let answer = source.reveal_of(id, self.tracked.is_expired())?;
-        Ok(answer.map(|reveal| reveals.check_unlisted(reveal, id, self.tracked.latest_index)))
-    }
-
-    /// Puts the cards in the history, or says why not.
-    fn show(&mut self, shown: ServedReveal) -> Result<Option<&'static str>, AuditError> {
-        if let Some(fault) = fault_in_reveal(&shown, &self.tracked)? {
-            self.report(self.tracked.latest_index, fault);
-            return Ok(Some("its reveal is wrong"));
-        }
-        let order = shown.reveal.and_then(|reveal| reveal.dealt).map(|dealt| dealt.cards).unwrap_or_default();
-        for step in self.history.iter_mut().filter(|step| !step.positions.is_empty()) {
-            step.cards = step.positions.iter().map(|&position| order.get(usize::from(position)).cloned()).collect();
-        }
-        Ok(None)
-    }
-
-    /// Whether an expired shoe's reveal is late takes both clocks to say, which is left to a whole audit.
-    fn explain(&mut self, refusal: Refusal, source: &Source) -> &'static str {
-        let owed = self.tracked.is_public() || source.has_token();
-        match refusal {
-            Refusal::NotAllowed if !owed => "its reveal is for auditors only, and needs an auditor's token",
-            Refusal::NotAllowed | Refusal::PutOff | Refusal::TooEarly(_) if self.tracked.is_expired() => {
-                "the shoe expired and its reveal was not given; auditors may read it from an hour after that"
-            }
-            _ => {
-                self.report(self.tracked.latest_index, withheld(refusal));
-                "its reveal was withheld"
-            }
-        }
+        self.entries_left_out += entries - self.history.len();
     }
 }

@@ -7,6 +7,7 @@ use crate::audit::whole_log::error::{Abort, AuditError};
 use crate::audit::whole_log::reading::{Place, Source};
 use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind};
 use crate::audit::whole_log::state::{Awaited, Ledger};
+use crate::english::counted;
 use crate::log::Timestamp;
 
 /// How often to wait for a service that ends no overdue shoe. It looks every second, and these come to 7.75 seconds.
@@ -50,7 +51,7 @@ impl ExpiryWatch {
 
     fn watch(&mut self, source: &Source, overdue: u64) -> Result<Grace, AuditError> {
         let client = match &source.place {
-            Place::Folder(folder, _) if folder.observed()?.sweep_excused => return Ok(Grace::Excused),
+            Place::Folder(folder, _) if folder.observed()?.expiry_excused => return Ok(Grace::Excused),
             Place::Folder(..) => return Ok(Grace::Over),
             Place::Server(client, _) => client,
         };
@@ -91,8 +92,11 @@ pub(crate) fn doubt(ledger: &mut Ledger<'_>, times: ReadTimes, grace: Grace) -> 
     let count = ledger.count_unended(late_before(times.asked_at))?;
     let why = match grace {
         Grace::Over => "Nothing shows that the service's clock has got that far; compare the clocks",
-        Grace::Awaited(_) | Grace::Excused => "The service is not ready, or is still ending them; audit again later",
+        Grace::Awaited(_) | Grace::Excused => {
+            "The service is not ready, or is still ending overdue shoes; audit again later"
+        }
     };
-    let detail = format!("{count} shoes are past their expiry by this machine's clock, and no entry ends them. {why}");
+    let shoes = counted(count, "shoe");
+    let detail = format!("no entry ends {shoes} whose expiry has passed by this machine's clock. {why}");
     Ok((count > 0).then_some(Doubt { kind: DoubtKind::NotYetEnded, detail }))
 }

@@ -1,19 +1,16 @@
 //! One pass, from the last verified checkpoint to the latest.
 
-use std::ops::Range;
-
 use rusqlite::Connection;
 
+use super::events;
 use super::expiry::{self, ExpiryWatch, Grace};
-use super::reveals::RevealJudge;
+use super::walk::Walk;
 use crate::audit::whole_log::clock::{LEEWAY_SECONDS, ReadTimes};
-use crate::audit::whole_log::error::{Abort, AuditError};
+use crate::audit::whole_log::error::Abort;
 use crate::audit::whole_log::period::Period;
-use crate::audit::whole_log::reading::{
-    Chunk, EntryReader, Observed, RevealReader, Source, Unusable, open_checkpoint, parse_entry, require_root,
-};
+use crate::audit::whole_log::reading::{FOLDER_FORMAT, Folder, Observed, Source, open_checkpoint};
 use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind, Report};
-use crate::audit::whole_log::state::{Ledger, Sampler, Summary};
+use crate::audit::whole_log::state::{self, Database, Ledger, Sampler, Summary};
 use crate::log::{Checkpoint, Frontier, LogKey};
 
 /// No difference between replicas' clocks, and no mistaken time zone, comes to a day.
@@ -32,6 +29,17 @@ pub(crate) struct Pass<'a> {
     pub(crate) statistics: Option<Period>,
 }
 
+/// The result of walking the new entries.
+struct Walked {
+    /// The tree under the latest checkpoint.
+    tree: Frontier,
+    reveals_doubt: Option<Doubt>,
+    /// Whether the service put off any reveal that the state or the saved folder needs.
+    reveals_put_off: bool,
+    /// Whether the saved folder, if there is one, was given the log from its first entry.
+    saved_all: bool,
+}
+
 impl Pass<'_> {
     /// On an error the caller undoes all that this wrote, as none of it is then the log's word.
     pub(crate) fn run(
@@ -41,116 +49,108 @@ impl Pass<'_> {
         watch: &mut ExpiryWatch,
     ) -> Result<(Report, Grace), Abort> {
         let head = open_checkpoint(self.key, self.note)?;
+        if let Some(folder) = self.source.as_folder() {
+            folder.require_whole()?;
+        }
         let sampler = Sampler::load(db, self.statistics, &summary)?;
         let mut ledger = Ledger::new(db, summary, sampler);
-        let reveals = RevealReader { source: self.source, keep_cards: ledger.sampler.is_some() };
-        let mut judge = RevealJudge::new(reveals, self.times);
-        let tree = match self.extend(&head, &mut ledger, &mut judge, reveals) {
-            Err(Abort::Contradiction(FindingKind::Rewritten, _)) if self.has_forked(&head)? => {
-                let known = self.known.size();
-                let detail = format!(
-                    "the log has signed another history of its first {known} entries: it was rewritten or forked"
-                );
-                return Err(Abort::Contradiction(FindingKind::Forked, detail));
-            }
-            tree => tree?,
-        };
+        let Walked { tree, reveals_doubt, reveals_put_off, saved_all } = self.walk(&head, &mut ledger)?;
 
-        judge.settle_expired(&mut ledger)?;
         let grace = watch.judge(self.source, &mut ledger, self.times)?;
-        let asked_for = ledger.sampler.as_ref().filter(|_| self.statistics.is_some());
-        let (statistics, too_few) = asked_for.map(Sampler::report).unzip();
-        let doubts = [
-            self.judge_dates(&mut ledger)?,
-            expiry::doubt(&mut ledger, self.times, grace)?,
-            judge.doubt(),
-            too_few.flatten(),
-        ];
+        let dates_doubt = self.judge_dates(&mut ledger)?;
+        let expiry_doubt = expiry::doubt(&mut ledger, self.times, grace)?;
+        let (events, events_doubt) = events::judge(self.source, db)?;
 
-        ledger.sampler.iter().try_for_each(|sampler| sampler.store(db))?;
         ledger.flush()?;
-        let summary =
-            Summary { checkpoint: Some(self.note.to_owned()), frontier: tree.roots().to_vec(), ..ledger.summary };
+        let Ledger { mut summary, sampler, .. } = ledger;
+        summary.checkpoint = Some(self.note.to_owned());
+        summary.frontier = tree.roots().to_vec();
         summary.store(db)?;
+
+        let mut report = summary.report(db, self.key, &tree, self.source.coverage(self.times.up_to()))?;
+        for doubt in [dates_doubt, expiry_doubt, reveals_doubt, events_doubt].into_iter().flatten() {
+            report.add_doubt(doubt);
+        }
+        if let Some(sampler) = sampler {
+            sampler.store(db)?;
+            self.add_statistics(&sampler, db, &mut report)?;
+        }
         if let Some(copy) = self.source.copy() {
+            let reach = summary.reach(&tree);
             let observed = Observed {
+                format: FOLDER_FORMAT,
                 asked_at: self.times.asked_at,
                 service_time: self.times.service,
-                sweep_excused: grace != Grace::Over,
-                reveals_put_off: judge.any_put_off(),
-                reveals_verified: summary.reveals_verified(),
+                expiry_excused: grace != Grace::Over,
+                reveals_put_off,
+                reveals_verified: reach.reveals_verified,
+                reveals_not_due: reach.reveals_not_due,
+                events_not_read: events.not_read.clone(),
+                damaged_events: events.damaged.clone(),
             };
-            copy.finish(self.note, &observed, self.source.has_token())?;
+            copy.note_token(self.source.has_token(), saved_all)?;
+            copy.write_events(state::events::all(db)?)?;
+            copy.finish(self.note, &observed)?;
         }
-        let report = summary.report(db, self.key, &tree, doubts.into_iter().flatten().collect())?;
-        Ok((Report { statistics, ..report }, grace))
+        report.events = Some(events);
+        Ok((report, grace))
     }
 
-    /// Applies the new entries, and returns the tree under `head`.
-    fn extend(
-        &self,
-        head: &Checkpoint,
-        ledger: &mut Ledger<'_>,
-        judge: &mut RevealJudge<'_>,
-        reveals: RevealReader<'_>,
-    ) -> Result<Frontier, Abort> {
-        let (known, size) = (self.known.size(), head.size);
-        if size < known {
-            let detail = format!("the log had signed {known} entries, and now claims {size}");
-            return Err(Abort::Contradiction(FindingKind::Truncated, detail));
-        }
-        let reader = EntryReader { source: self.source, known: self.known, size, save: true };
-        let fetch = |indexes: Range<u64>| -> Result<_, Abort> {
-            let chunk = reader.chunk(indexes.clone(), parse_entry)?;
-            let entries = chunk.entries.iter().flat_map(|(_, entry)| entry);
-            let ended = entries.filter(|(_, entry)| entry.event.ends_the_shoe()).map(|&(id, _)| id).collect();
-            Ok((reveals.listed(indexes, &ended)?, chunk))
+    /// Brings the ledger up to `head`, and then the saved folder if that was behind it. The state is compared first, so
+    /// that a folder which cannot be saved to does not hide a fork.
+    fn walk(&self, head: &Checkpoint, ledger: &mut Ledger<'_>) -> Result<Walked, Abort> {
+        let mut walk = Walk {
+            source: self.source,
+            progress: self.progress,
+            head,
+            times: self.times,
+            known: self.known,
+            copy: None,
+            saved: None,
         };
-        // What looks like a reason to give up may be a garbled entry, so the root is checked first.
-        let (mut tree, mut obstacle) = (self.known.clone(), None);
-        reader.in_order(fetch, |(mut listed, Chunk { entries, clash })| {
-            obstacle = obstacle.take().or(clash);
-            for (leaf, entry) in entries {
-                let index = tree.size();
-                tree.push(leaf, |_, _| {});
-                match entry {
-                    _ if obstacle.is_some() => {}
-                    Ok((id, entry)) => {
-                        if let Some(ended) = ledger.apply(index, id, &entry)? {
-                            judge.ended(ledger, ended, listed.remove(&id))?;
-                        }
-                    }
-                    Err(Unusable::Malformed(why)) => {
-                        ledger.add_finding(index, None, Fault::new(FindingKind::BadEntry, why))?
-                    }
-                    Err(Unusable::Newer(why)) => obstacle = Some(AuditError::Upgrade { log_index: index, why }),
-                }
+        let saved = match self.source.copy().map(|copy| copy.saved_checkpoint(self.key)).transpose() {
+            Ok(saved) => saved.flatten(),
+            Err(unusable_folder) => {
+                walk.run(ledger)?;
+                return Err(unusable_folder.into());
             }
-            (self.progress)(tree.size(), size);
-            Ok(judge.save()?)
-        })?;
-        require_root(&tree, head)?;
-        obstacle.map_or(Ok(tree), |error| Err(error.into()))
+        };
+        walk.saved = saved.as_ref();
+        let behind = self.source.copy().filter(|copy| !copy.reaches(ledger.summary.reach(self.known)));
+        if behind.is_none() {
+            walk.copy = self.source.copy();
+        }
+        let (tree, judge) = walk.run(ledger)?;
+        let mut reveals_put_off = judge.any_put_off();
+        if let Some(copy) = behind {
+            reveals_put_off |= self.refill(copy, walk)?;
+        }
+        let saved_all = self.known.size() == 0 || behind.is_some();
+        Ok(Walked { tree, reveals_doubt: judge.doubt(), reveals_put_off, saved_all })
     }
 
-    /// Given that `head` does not extend the known tree by the entries served, whether it signs another history.
-    fn has_forked(&self, head: &Checkpoint) -> Result<bool, Abort> {
-        if self.known.size() == 0 || self.known.size() == head.size {
-            return Ok(self.known.size() > 0);
+    /// Reads the whole log again for a folder that lacks some of what the state has passed, with a ledger that is then
+    /// thrown away. Returns whether the service put off any reveal.
+    fn refill(&self, copy: &Folder, walk: Walk<'_>) -> Result<bool, Abort> {
+        let scratch = Database::new(self.key)?;
+        let _undone_when_dropped = scratch.change()?;
+        let mut ledger = Ledger::new(scratch.db(), Summary::default(), None);
+        let nothing = Frontier::default();
+        match (Walk { known: &nothing, copy: Some(copy), ..walk }).run(&mut ledger) {
+            Ok((_, judge)) => Ok(judge.any_put_off()),
+            Err(Abort::State(error)) => Err(scratch.error(error).into()),
+            Err(abort) => Err(abort),
         }
-        let mut tree = Frontier::default();
-        let reader = EntryReader { source: self.source, known: &Frontier::default(), size: head.size, save: false };
-        let read = reader.in_order(
-            |indexes| reader.chunk(indexes, |_| ()),
-            |chunk| {
-                chunk.entries.into_iter().for_each(|(leaf, ())| tree.push(leaf, |_, _| {}));
-                Ok(())
-            },
-        );
-        match read {
-            Err(Abort::Contradiction(..)) => Ok(false),
-            read => read.map(|()| tree.root() == head.root),
+    }
+
+    fn add_statistics(&self, sampler: &Sampler, db: &Connection, report: &mut Report) -> Result<(), Abort> {
+        let Some(period) = self.statistics else { return Ok(()) };
+        let (statistics, doubt) = sampler.report(db, period)?;
+        report.statistics = Some(statistics);
+        if let Some(doubt) = doubt {
+            report.add_doubt(doubt);
         }
+        Ok(())
     }
 
     /// An entry ahead of the auditor's clock may show only that one clock is wrong, so it is a doubt until its time

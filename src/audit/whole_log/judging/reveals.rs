@@ -7,6 +7,7 @@ use crate::audit::whole_log::error::{Abort, AuditError};
 use crate::audit::whole_log::reading::{CHUNK_ENTRIES, Refusal, RevealReader, SavedReveal, ServedReveal, Unusable};
 use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind};
 use crate::audit::whole_log::state::{Awaited, CheckedOut, Ledger, RevealStatus, Tracked};
+use crate::english::counted;
 use crate::protocol::Protocol;
 
 /// Once this many have been refused, the rest that the listing leaves out are not asked for one by one.
@@ -21,13 +22,23 @@ pub(crate) struct RevealJudge<'a> {
     withheld: u32,
     /// How many expired shoes must wait for a later pass, though the auditor's clock says that they are due.
     put_off: u64,
+    /// Set if the source is a folder of format 2 that lacks a reveal. See [`Self::require_folder_complete`].
+    unconfirmed: Option<AuditError>,
     /// For the copy, by chunk.
     unsaved: BTreeMap<u64, Vec<SavedReveal>>,
 }
 
 impl<'a> RevealJudge<'a> {
     pub(crate) fn new(reveals: RevealReader<'a>, times: ReadTimes) -> Self {
-        Self { reveals, times, needs_token: false, withheld: 0, put_off: 0, unsaved: BTreeMap::new() }
+        Self {
+            reveals,
+            times,
+            needs_token: false,
+            withheld: 0,
+            put_off: 0,
+            unconfirmed: None,
+            unsaved: BTreeMap::new(),
+        }
     }
 
     /// Deals with a shoe just after an entry that ends it. `listed` is its reveal if the listing had one.
@@ -69,7 +80,7 @@ impl<'a> RevealJudge<'a> {
 
     /// Adds the reveals that have been settled to the copy. A shoe that two entries end is thus saved once.
     pub(crate) fn save(&mut self) -> Result<(), AuditError> {
-        let Some(copy) = self.reveals.source.copy() else { return Ok(()) };
+        let Some(copy) = self.reveals.copy else { return Ok(()) };
         for (chunk, reveals) in std::mem::take(&mut self.unsaved) {
             copy.add_reveals(chunk, reveals)?;
         }
@@ -83,9 +94,9 @@ impl<'a> RevealJudge<'a> {
     /// Without a token an expired shoe's reveal is never owed, so putting it off is no cause for doubt.
     pub(crate) fn doubt(&self) -> Option<Doubt> {
         let detail = format!(
-            "the reveals of {} expired shoes are due by this machine's clock, and the service has put them off. Its \
-             clock is behind, or has lately jumped; compare the clocks, and audit again in an hour",
-            self.put_off
+            "the service has put off revealing {} that it should have by this machine's clock. Its clock is \
+             behind, or has lately jumped; compare the clocks, and audit again in an hour",
+            counted(self.put_off, "expired shoe")
         );
         (self.any_put_off() && self.reveals.source.has_token())
             .then_some(Doubt { kind: DoubtKind::RevealPutOff, detail })
@@ -103,7 +114,7 @@ impl<'a> RevealJudge<'a> {
             None if shoe.late.is_some() => return Ok(()),
             None => match self.ask(shoe)? {
                 Ok(served) => served,
-                Err(refusal) => return Ok(self.judge_refusal(ledger, shoe, refusal)?),
+                Err(refusal) => return self.judge_refusal(ledger, shoe, refusal),
             },
         };
         ledger.withdraw_lateness(shoe)?;
@@ -113,6 +124,7 @@ impl<'a> RevealJudge<'a> {
                 ledger.sample(shoe, served.reveal.as_deref())?;
             }
             Some(fault) => {
+                self.attribute(shoe, &fault)?;
                 shoe.status.reveal = RevealStatus::Wrong;
                 ledger.add_finding(shoe.latest_index, Some(shoe.id), fault)?;
             }
@@ -136,7 +148,7 @@ impl<'a> RevealJudge<'a> {
         Ok(answer.map(|reveal| self.reveals.check_unlisted(reveal, shoe.id, shoe.latest_index)))
     }
 
-    fn judge_refusal(&mut self, ledger: &Ledger<'_>, shoe: &mut CheckedOut, refusal: Refusal) -> rusqlite::Result<()> {
+    fn judge_refusal(&mut self, ledger: &Ledger<'_>, shoe: &mut CheckedOut, refusal: Refusal) -> Result<(), Abort> {
         let owed = shoe.is_public() || self.reveals.source.has_token();
         if matches!(refusal, Refusal::NotAllowed) && !owed {
             self.needs_token = true;
@@ -148,12 +160,40 @@ impl<'a> RevealJudge<'a> {
             return Ok(());
         }
         self.withheld += 1;
+        let fault = withheld(refusal);
+        self.attribute(shoe, &fault)?;
         if shoe.is_expired() && matches!(refusal, Refusal::TooEarly(_)) {
             // The date may be a proxy's and not the service's, so this one is not held against the log for good.
-            return ledger.report_lateness(shoe, withheld(refusal));
+            return Ok(ledger.report_lateness(shoe, fault)?);
         }
         shoe.status.reveal = RevealStatus::Withheld;
-        ledger.add_finding(shoe.latest_index, Some(shoe.id), withheld(refusal))
+        Ok(ledger.add_finding(shoe.latest_index, Some(shoe.id), fault)?)
+    }
+
+    /// Makes sure that a fault in a reveal is the service's. A folder that is being saved records it, and a folder
+    /// that is being read must have recorded it.
+    fn attribute(&mut self, shoe: &CheckedOut, fault: &Fault) -> Result<(), AuditError> {
+        if let Some(copy) = self.reveals.copy {
+            copy.add_fault(shoe.id, fault)?;
+        }
+        let Some(folder) = self.reveals.source.as_folder() else { return Ok(()) };
+        match folder.confirm_fault(shoe.id, shoe.latest_index, fault) {
+            Err(error) if folder.observed()?.format == 2 => {
+                self.unconfirmed.get_or_insert(error);
+                Ok(())
+            }
+            confirmed => confirmed,
+        }
+    }
+
+    /// A folder of format 2 does not record which reveals were withheld, but it does record how many were verified.
+    /// If this audit has `verified` as many, the folder has lost none, and those that it lacks were withheld.
+    pub(crate) fn require_folder_complete(&mut self, verified: u64) -> Result<(), AuditError> {
+        let Some(folder) = self.reveals.source.as_folder() else { return Ok(()) };
+        match self.unconfirmed.take() {
+            Some(error) if verified < folder.observed()?.reveals_verified => Err(error),
+            _ => Ok(()),
+        }
     }
 
     /// Whether an honest service could refuse an expired shoe's reveal in this way, by its own clock.

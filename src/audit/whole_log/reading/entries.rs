@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::source::{CHUNK_ENTRIES, Source};
+use super::contents::CHUNK_ENTRIES;
+use super::folder::Folder;
+use super::source::Source;
 use crate::audit::whole_log::error::{Abort, AuditError};
 use crate::audit::whole_log::id::Id;
-use crate::audit::whole_log::report::FindingKind;
+use crate::audit::whole_log::report::{self, FindingKind};
 use crate::input::{ReadError, ReadErrorKind};
 use crate::log::{Checkpoint, Entry, Frontier, LogKey, TILE_WIDTH, Tile, TileKind, join_bundle, split_bundle};
 use crate::protocol::{Hash, merkle};
@@ -31,12 +33,19 @@ impl From<ReadError> for Unusable {
     }
 }
 
-/// An entry's shoe and contents.
-pub(crate) fn parse_entry(entry: &[u8]) -> Result<(Id, Entry), Unusable> {
+/// An entry that is well formed.
+pub(crate) struct ParsedEntry {
+    /// Its shoe.
+    pub(crate) id: Id,
+    pub(crate) entry: Entry,
+    pub(crate) play: Option<Hash>,
+}
+
+pub(crate) fn parse_entry(entry: &[u8]) -> Result<ParsedEntry, Unusable> {
     let text = str::from_utf8(entry).map_err(|_| Unusable::Malformed("the entry is not UTF-8".into()))?;
-    let entry = Entry::parse(text)?;
+    let (entry, play) = Entry::parse_with_play(text)?;
     let id = Id::parse(&entry.id).ok_or_else(|| Unusable::Malformed("`id` is not a UUID in lower case".into()))?;
-    Ok((id, entry))
+    Ok(ParsedEntry { id, entry, play })
 }
 
 /// Reads the entries that a checkpoint of `size` adds to the `known` tree.
@@ -44,8 +53,8 @@ pub(crate) struct EntryReader<'a> {
     pub(crate) source: &'a Source,
     pub(crate) known: &'a Frontier,
     pub(crate) size: u64,
-    /// Whether bundles go into the source's copy, if it has one.
-    pub(crate) save: bool,
+    /// Where to save the bundles.
+    pub(crate) copy: Option<&'a Folder>,
 }
 
 pub(crate) struct Chunk<T> {
@@ -65,13 +74,15 @@ impl EntryReader<'_> {
             let bundle = self.source.bundle(tile)?;
             let served = bundle.as_deref().and_then(split_bundle).unwrap_or_default();
             let Some(entries) = served.get(..tile.width.into()) else {
-                let detail =
-                    format!("the log signed {} entries, and does not serve them all beyond {first}", self.size);
-                return Err(Abort::Contradiction(FindingKind::Truncated, detail));
+                let detail = format!(
+                    "the log signed {}, and does not serve them all beyond {first}",
+                    report::entries(self.size)
+                );
+                return Err(Abort::contradiction(FindingKind::Truncated, detail));
             };
             let (old, new) = entries.split_at(indexes.start.saturating_sub(first) as usize);
             self.require_unchanged(old)?;
-            if let Some(copy) = self.source.copy().filter(|_| self.save) {
+            if let Some(copy) = self.copy {
                 let clash = copy.add_bundle(tile, &join_bundle(entries).unwrap_or_default())?;
                 chunk.clash = chunk.clash.or(clash);
             }
@@ -90,8 +101,8 @@ impl EntryReader<'_> {
         if self.known.roots().ends_with(tail.roots()) {
             return Ok(());
         }
-        let detail = format!("the first {} entries served are not those that the log signed", self.known.size());
-        Err(Abort::Contradiction(FindingKind::Rewritten, detail))
+        let detail = format!("what is served before entry {} is not what the log signed", self.known.size());
+        Err(Abort::contradiction(FindingKind::Rewritten, detail))
     }
 
     /// Fetches the new entries' chunks side by side, and applies them in order.
@@ -133,13 +144,14 @@ fn ranges(indexes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
 }
 
 pub(crate) fn open_checkpoint<S>(key: &LogKey, note: &str) -> Result<Checkpoint, Abort<S>> {
-    key.open(note).map_err(|error| Abort::Contradiction(FindingKind::BadSignature, error.to_string()))
+    key.open(note).map_err(|error| Abort::contradiction(FindingKind::BadSignature, error.to_string()))
 }
 
 pub(crate) fn require_root<S>(tree: &Frontier, head: &Checkpoint) -> Result<(), Abort<S>> {
     if tree.root() == head.root {
         return Ok(());
     }
-    let detail = format!("the {} entries served do not give the root that the log signed", head.size);
-    Err(Abort::Contradiction(FindingKind::Rewritten, detail))
+    let detail =
+        format!("the entries served do not give the root that the log signed for {}", report::entries(head.size));
+    Err(Abort::contradiction(FindingKind::Rewritten, detail))
 }

@@ -1,4 +1,4 @@
-//! Fetching a log's checkpoint, entries and reveals, from a service or from a saved folder.
+//! Fetching a log's checkpoint, entries, reveals and events, from a service or from a saved folder.
 
 // A module imports only those declared above it.
 mod proxy;
@@ -8,16 +8,23 @@ mod agent;
 mod folder;
 mod server;
 
+mod contents;
+
+mod events;
+mod saved_reveals;
+
 mod source;
 
 mod entries;
 
 mod reveals;
 
-pub(super) use entries::{Chunk, EntryReader, Unusable, open_checkpoint, parse_entry, require_root};
-pub(super) use folder::{Observed, SavedReveal};
+pub(super) use contents::{CHUNK_ENTRIES, SavedCheckpoint, StateReach};
+pub(super) use entries::{Chunk, EntryReader, ParsedEntry, Unusable, open_checkpoint, parse_entry, require_root};
+pub(super) use folder::{FORMAT as FOLDER_FORMAT, Folder, Observed};
 pub(super) use reveals::{RevealReader, ServedReveal};
+pub(super) use saved_reveals::SavedReveal;
 pub use server::Server;
 pub(super) use server::{Answer, Client};
 pub use source::Source;
-pub(super) use source::{CHUNK_ENTRIES, Place, Refusal};
+pub(super) use source::{Place, Refusal};

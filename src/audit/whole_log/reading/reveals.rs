@@ -6,7 +6,8 @@ use std::ops::Range;
 use serde_json::Value;
 
 use super::entries::Unusable;
-use super::folder::SavedReveal;
+use super::folder::Folder;
+use super::saved_reveals::SavedReveal;
 use super::source::Source;
 use crate::audit::check::{self, Promise};
 use crate::audit::whole_log::error::AuditError;
@@ -18,7 +19,7 @@ pub(crate) struct ServedReveal {
     pub(crate) promise: Result<Promise, Unusable>,
     /// The reveal itself, if it agrees with itself and its cards were asked for.
     pub(crate) reveal: Option<Box<Reveal>>,
-    /// Present if the source is being saved.
+    /// Present if there is a folder to save it to.
     pub(crate) saved: Option<SavedReveal>,
 }
 
@@ -27,6 +28,8 @@ pub(crate) struct ServedReveal {
 pub(crate) struct RevealReader<'a> {
     pub(crate) source: &'a Source,
     pub(crate) keep_cards: bool,
+    /// The folder that they will be saved to.
+    pub(crate) copy: Option<&'a Folder>,
 }
 
 impl RevealReader<'_> {
@@ -57,7 +60,7 @@ impl RevealReader<'_> {
     }
 
     fn check(self, value: &Value, id: Id) -> ServedReveal {
-        let saved = self.source.copy().map(|_| SavedReveal::of(value));
+        let saved = self.copy.map(|_| SavedReveal::of(value));
         match verify(value, id) {
             Ok(reveal) => ServedReveal {
                 promise: Ok(Promise::shown_by(&reveal)),

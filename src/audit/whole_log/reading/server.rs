@@ -11,7 +11,7 @@ use super::agent;
 use crate::audit::whole_log::clock::{Clock, SystemClock, backoff};
 use crate::audit::whole_log::error::AuditError;
 use crate::input::member::{Members, whole};
-use crate::input::{self, ReadError, json, quoted};
+use crate::input::{self, ReadError, json, pasted, quoted};
 use crate::log::Timestamp;
 
 /// A bundle of 256 entries of the greatest length is just under this.
@@ -84,9 +84,10 @@ pub(crate) struct Client {
 
 impl Client {
     pub(crate) fn new(mut server: Server) -> Result<Self, AuditError> {
-        server.url = server.url.trim_end_matches('/').to_owned();
-        // A token is often read from a file, with whatever an editor put around it.
-        server.token = server.token.map(|token| token.trim_start_matches('\u{feff}').trim().to_owned());
+        // A link to the verifier page is the service's root, with parameters after a `#` or a `?`.
+        let root = pasted(&server.url).split(['#', '?']).next().unwrap_or_default();
+        server.url = root.trim_end_matches('/').to_owned();
+        server.token = server.token.as_deref().map(pasted).filter(|token| !token.is_empty()).map(String::from);
         match agent::new(&server.url, server.ca.as_deref()) {
             Ok(agent) => Ok(Self { server, agent, clock: Arc::new(SystemClock) }),
             Err(error) => Err(AuditError::Server { url: server.url, why: error.to_string() }),
@@ -95,6 +96,15 @@ impl Client {
 
     pub(crate) fn error(&self, path: &str, why: impl ToString) -> AuditError {
         AuditError::Server { url: format!("{}{path}", self.server.url), why: why.to_string() }
+    }
+
+    /// The service's URL without any user name and password, for reports that are passed on.
+    pub(super) fn public_url(&self) -> String {
+        let url = &self.server.url;
+        let Some((scheme, rest)) = url.split_once("://") else { return url.clone() };
+        let authority = rest.split('/').next().unwrap_or_default();
+        let host_start = authority.rfind('@').map_or(0, |at| at + 1);
+        format!("{scheme}://{}", &rest[host_start..])
     }
 
     pub(crate) fn has_token(&self) -> bool {
@@ -131,7 +141,12 @@ impl Client {
         self.get_with_retries(path, |_| false)
     }
 
-    fn get_with_retries(&self, path: &str, is_final: impl Fn(&Answer) -> bool) -> Result<Answer, AuditError> {
+    /// A 200, or a refusal that `is_final` accepts.
+    pub(super) fn get_with_retries(
+        &self,
+        path: &str,
+        is_final: impl Fn(&Answer) -> bool,
+    ) -> Result<Answer, AuditError> {
         let mut failures = 0;
         let mut rate_limited = 0;
         loop {

@@ -6,15 +6,14 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::contents::CHUNK_ENTRIES;
 use super::folder::Folder;
 use super::server::{Answer, Client, Server};
 use crate::audit::whole_log::clock::{Clock, ReadTimes, SystemClock};
-use crate::audit::whole_log::error::AuditError;
+use crate::audit::whole_log::error::{Abort, AuditError};
 use crate::audit::whole_log::id::Id;
+use crate::audit::whole_log::report::Coverage;
 use crate::log::{Checkpoint, TILE_WIDTH, Tile, Timestamp, split_bundle};
-
-/// The entries that are fetched and checked together. Saved folders group their reveals by it, so it never changes.
-pub(crate) const CHUNK_ENTRIES: u64 = 4 * TILE_WIDTH;
 
 /// A log to audit.
 pub struct Source {
@@ -43,12 +42,12 @@ impl Source {
     /// A running service. With `save`, what is read goes into that folder too, for [`Self::folder`].
     pub fn server(server: Server, save: Option<PathBuf>) -> Result<Self, AuditError> {
         let client = Box::new(Client::new(server)?);
-        Ok(Self { place: Place::Server(client, save.map(Folder)) })
+        Ok(Self { place: Place::Server(client, save.map(|path| Folder { path })) })
     }
 
     /// A folder saved by an earlier audit.
     pub fn folder(path: PathBuf) -> Self {
-        Self { place: Place::Folder(Folder(path), Arc::new(SystemClock)) }
+        Self { place: Place::Folder(Folder { path }, Arc::new(SystemClock)) }
     }
 
     /// An audit of this source takes the time from `clock`, and does all its waiting through it.
@@ -73,6 +72,31 @@ impl Source {
         if let Place::Server(_, copy) = &self.place { copy.as_ref() } else { None }
     }
 
+    /// The folder that is being read in place of a service.
+    pub(crate) fn as_folder(&self) -> Option<&Folder> {
+        if let Place::Folder(folder, _) = &self.place { Some(folder) } else { None }
+    }
+
+    /// What a report says that it read, if that shows the log `up_to` this time.
+    pub(crate) fn coverage(&self, up_to: Timestamp) -> Coverage {
+        let source = match &self.place {
+            Place::Server(client, _) => client.public_url(),
+            Place::Folder(folder, _) => folder.path.display().to_string(),
+        };
+        Coverage { source, folder: self.as_folder().is_some(), up_to }
+    }
+
+    /// A folder gets its checkpoint only once its entries give the signed root. So if they no longer do, the folder
+    /// has been damaged, and that is no contradiction of the log's.
+    pub(crate) fn blame_folder<S>(&self, abort: Abort<S>) -> Abort<S> {
+        match self.as_folder() {
+            Some(folder) if abort.is_wrong_root() => {
+                folder.damaged("tile", "its entries no longer give the root of its checkpoint").into()
+            }
+            _ => abort,
+        }
+    }
+
     /// Whether every reveal that is due to an auditor is due to this reader.
     pub(crate) fn has_token(&self) -> bool {
         match &self.place {
@@ -84,22 +108,17 @@ impl Source {
     /// A well-formed note, and when it was current. What is not even a checkpoint, such as a proxy's error page, is no
     /// evidence against the log.
     pub(crate) fn checkpoint(&self) -> Result<(String, ReadTimes), AuditError> {
-        let (note, asked_at, service) = match &self.place {
-            Place::Server(client, _) => {
-                let path = "/log/checkpoint";
-                let answer = client.require(path)?;
-                let note = String::from_utf8_lossy(&answer.body).into_owned();
-                Checkpoint::parse_unverified(&note).map_err(|error| client.error(path, error))?;
-                (note, answer.asked_at, answer.date)
-            }
-            Place::Folder(folder, _) => {
-                let note = folder.checkpoint()?;
-                Checkpoint::parse_unverified(&note).map_err(|error| folder.error("checkpoint", error))?;
-                let observed = folder.observed()?;
-                (note, observed.asked_at, observed.service_time)
-            }
+        let client = match &self.place {
+            Place::Folder(folder, clock) => return Ok((folder.checkpoint()?, folder.observed()?.times(clock.now()))),
+            Place::Server(client, _) => client,
         };
-        Ok((note, ReadTimes { asked_at, answered_at: self.clock().now(), service }))
+        let path = "/log/checkpoint";
+        let answer = client.require(path)?;
+        let note = String::from_utf8_lossy(&answer.body).into_owned();
+        if let Err(error) = Checkpoint::parse_unverified(&note) {
+            return Err(client.error(path, format!("{error}; check that the URL is the service's root")));
+        }
+        Ok((note, ReadTimes { asked_at: answer.asked_at, answered_at: client.clock.now(), service: answer.date }))
     }
 
     /// The bundle, or the full one that has replaced a partial one. `None` if the server says that it has neither, or

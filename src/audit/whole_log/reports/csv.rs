@@ -8,7 +8,7 @@ use crate::audit::whole_log::period::Period;
 use crate::audit::whole_log::report::name_of;
 use crate::audit::whole_log::state::register::Registered;
 
-const COLUMNS: [&str; 14] = [
+const COLUMNS: [&str; 17] = [
     "log_index",
     "id",
     "dealer",
@@ -23,6 +23,9 @@ const COLUMNS: [&str; 14] = [
     "handed_over_whole",
     "reveal",
     "findings",
+    "abandoned_when",
+    "void",
+    "read_up_to",
 ];
 
 /// A spreadsheet reads these, and what follows them, as a date or a truth value.
@@ -52,12 +55,13 @@ impl Auditor {
         // Quoted, a text stays one cell even where the separator is taken to be a semicolon or a tab.
         let mut csv = csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(out);
         csv.write_record(COLUMNS)?;
-        self.for_each_shoe(period, |shoe| Ok(csv.write_record(cells(&shoe))?))?;
+        let read_up_to = self.read_up_to().map(|time| time.to_string()).unwrap_or_default();
+        self.for_each_shoe(period, |shoe| Ok(csv.write_record(cells(&shoe, &read_up_to))?))?;
         csv.flush()
     }
 }
 
-fn cells(shoe: &Registered) -> [String; COLUMNS.len()] {
+fn cells(shoe: &Registered, read_up_to: &str) -> [String; COLUMNS.len()] {
     let yes_or_no = |yes| if yes { "yes" } else { "no" }.to_owned();
     let findings: Vec<_> = shoe.findings.iter().map(name_of).collect();
     [
@@ -75,6 +79,9 @@ fn cells(shoe: &Registered) -> [String; COLUMNS.len()] {
         yes_or_no(shoe.status.handed_over_whole),
         name_of(shoe.status.reveal),
         findings.join(" "),
+        shoe.status.abandoned_when.map(name_of).unwrap_or_default(),
+        yes_or_no(shoe.status.void),
+        read_up_to.to_owned(),
     ]
 }
 

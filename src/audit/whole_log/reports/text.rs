@@ -2,10 +2,14 @@
 
 use std::fmt;
 
-use crate::audit::whole_log::report::{Finding, MAX_FINDINGS, Report, Statistics, Tally, name_of};
+use crate::audit::whole_log::event::Events;
+use crate::audit::whole_log::report::{
+    Coverage, Doubt, Finding, MAX_FINDINGS, Report, Statistics, Tally, entries, name_of,
+};
+use crate::english::{counted, grouped};
 use crate::input::quoted;
 
-const PRINTED_FINDINGS: usize = 20;
+pub(super) const PRINTED_FINDINGS: usize = 20;
 
 pub(crate) const NOT_PROVED: &str =
     "Not proved: that the game server played the cards it was dealt, or that others see this same log.";
@@ -27,12 +31,43 @@ impl Report {
     pub(crate) fn lacks_reveals(&self) -> bool {
         self.dealers.values().any(|tally| tally.reveals_not_allowed > 0)
     }
+
+    /// One of the tallies' counts, over all dealers and the whole log.
+    pub(super) fn total(&self, count: fn(&Tally) -> u64) -> u64 {
+        self.dealers.values().map(count).fold(0, u64::saturating_add)
+    }
+
+    /// What to say in place of the counts when there are no shoes.
+    pub(super) fn no_shoes(&self) -> String {
+        match &self.period {
+            Some(counts) if !counts.period.is_covered(self.read.up_to) => {
+                format!("None had been made by {}. Nothing is known of the time after that.", self.read.up_to)
+            }
+            _ => "There are none among the verified entries.".into(),
+        }
+    }
+
+    fn write_counts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(counts) = &self.period else {
+            return self.dealers.iter().try_for_each(|(name, tally)| write_dealer(f, name, tally));
+        };
+        let shoes = counted(self.total(|tally| tally.shoes), "shoe");
+        write!(f, "\nThe findings are of the whole log, which has {shoes}.")?;
+        write!(f, "\nThe counts below are of the shoes {}.", counts.period)?;
+        if counts.unlisted_shoes > 0 {
+            write!(f, "\n{}", unlisted(counts.unlisted_shoes))?;
+        }
+        if counts.dealers.is_empty() {
+            write!(f, "\n{}", self.no_shoes())?;
+        }
+        counts.dealers.iter().try_for_each(|(name, tally)| write_dealer(f, name, tally))
+    }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (headline, origin) = (self.headline(), quoted(&self.origin));
-        write!(f, "{headline}: log {origin}, {} entries verified, root {}", self.size, self.root)?;
+        write!(f, "{}: log {}, ", self.headline(), quoted(&self.origin))?;
+        write!(f, "{} verified, root {}", entries(self.size), self.root)?;
         for finding in self.findings.iter().take(PRINTED_FINDINGS) {
             write!(f, "\n  - {finding}")?;
         }
@@ -40,12 +75,17 @@ impl fmt::Display for Report {
             write!(f, "\n  … {} findings in all; --json lists up to {MAX_FINDINGS}", self.finding_count)?;
         }
         for doubt in &self.doubts {
-            write!(f, "\n  ? {}: {}", name_of(doubt.kind), doubt.detail)?;
+            write!(f, "\n  ? {doubt}")?;
         }
-        for (name, tally) in &self.dealers {
-            write_dealer(f, name, tally)?;
+        write!(f, "\nRead from {}", self.read)?;
+        self.write_counts(f)?;
+        if let Some(events) = &self.events {
+            let scope = if self.period.is_some() { " in the period" } else { "" };
+            write!(f, "\nEvents{scope}: {events}")?;
         }
-        self.statistics.iter().try_for_each(|statistics| write!(f, "\n{statistics}"))?;
+        if let Some(statistics) = &self.statistics {
+            write!(f, "\n{statistics}")?;
+        }
         if self.lacks_reveals() {
             write!(f, "\n{NEEDS_TOKEN}")?;
         }
@@ -59,10 +99,52 @@ impl fmt::Display for Report {
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&name_of(self.kind))?;
-        self.log_index.iter().try_for_each(|index| write!(f, ", entry {index}"))?;
-        self.id.iter().try_for_each(|id| write!(f, ", shoe {id}"))?;
+        if let Some(index) = self.log_index {
+            write!(f, ", entry {index}")?;
+        }
+        if let Some(id) = &self.id {
+            write!(f, ", shoe {id}")?;
+        }
         write!(f, ": {}", self.detail)?;
-        self.acknowledged.iter().try_for_each(|by| write!(f, " (acknowledged {}: {})", by.time, quoted(&by.note)))
+        if let Some(by) = &self.acknowledged {
+            write!(f, " (acknowledged {}: {})", by.time, quoted(&by.note))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Doubt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", name_of(self.kind), self.detail)
+    }
+}
+
+/// Continues the words "read from".
+impl fmt::Display for Coverage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = if self.folder { "saved folder" } else { "service" };
+        write!(f, "the {kind} {}, which shows the log up to {}", quoted(&self.source), self.up_to)
+    }
+}
+
+/// How many there are of each kind.
+impl fmt::Display for Events {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const PRINTED: usize = 20;
+        let kinds = self.counts.iter().take(PRINTED).map(|(kind, &count)| format!("{} {kind}", grouped(count)));
+        let kinds = kinds.collect::<Vec<_>>().join(", ");
+        match &self.not_read {
+            None if kinds.is_empty() => write!(f, "none")?,
+            None => write!(f, "{kinds}")?,
+            Some(why) if kinds.is_empty() => write!(f, "not read ({})", why.replace(char::is_control, " "))?,
+            Some(why) => write!(f, "not read ({}); earlier audits saw {kinds}", why.replace(char::is_control, " "))?,
+        }
+        if !self.damaged.is_empty() {
+            let numbers: Vec<_> = self.damaged.iter().take(PRINTED).map(u64::to_string).collect();
+            let more = if self.damaged.len() > PRINTED { " and more" } else { "" };
+            write!(f, ". The service reports damage at event {}{more}", numbers.join(", "))?;
+        }
+        Ok(())
     }
 }
 
@@ -71,18 +153,45 @@ impl fmt::Display for Statistics {
         write!(f, "{}\n  This is of the shoes {}", self.text, self.period)?;
         match self.earlier_shoes {
             0 => write!(f, "."),
-            count => write!(f, ", but for the {count} that were audited before statistics were first asked for."),
+            count => {
+                write!(f, ", leaving out {} audited before statistics were first asked for.", counted(count, "shoe"))
+            }
         }
     }
 }
 
-fn write_dealer(f: &mut fmt::Formatter<'_>, name: &str, t: &Tally) -> fmt::Result {
-    write!(f, "\nDealer {}: {} shoes: {} closed, {} expired", quoted(name), t.shoes, t.closed, t.expired)?;
-    if t.restored > 0 {
-        write!(f, " ({} by a restore from backup)", t.restored)?;
+/// Says that some shoes are in no list, nor in a period's counts.
+pub(super) fn unlisted(count: u64) -> String {
+    format!(
+        "This leaves out {}, audited with a state of format 1, which kept no details. Keep the state; a second audit \
+         without --state lists every shoe.",
+        counted(count, "shoe")
+    )
+}
+
+/// The abandoned shoes that a state of format 1 or 2 counted without recording how far they had got.
+pub(super) fn abandoned_unsorted(tally: &Tally) -> u64 {
+    tally.abandoned.saturating_sub(tally.abandoned_before_seeds).saturating_sub(tally.abandoned_after_shuffle)
+}
+
+fn write_dealer(f: &mut fmt::Formatter<'_>, name: &str, tally: &Tally) -> fmt::Result {
+    write!(f, "\nDealer {}: {}: ", quoted(name), counted(tally.shoes, "shoe"))?;
+    write!(f, "{} closed, {} expired", grouped(tally.closed), grouped(tally.expired))?;
+    if tally.restored > 0 {
+        write!(f, " ({} by a restore from backup)", grouped(tally.restored))?;
     }
-    write!(f, ", {} open\n  {} abandoned before any card was dealt", t.open, t.abandoned)?;
-    write!(f, "\n  {} handed over whole, so the log cannot show how they were used", t.handed_over_whole)?;
-    let (verified, hidden, early) = (t.reveals_verified, t.reveals_not_allowed, t.reveals_not_due);
-    write!(f, "\n  reveals: {verified} verified, {hidden} not allowed to see, {early} not yet due")
+    write!(f, ", {} open", grouped(tally.open))?;
+    write!(f, "\n  {} abandoned before any card was dealt", grouped(tally.abandoned))?;
+    if tally.abandoned > 0 {
+        write!(f, ": {} before the seeds", grouped(tally.abandoned_before_seeds))?;
+        write!(f, ", {} after the shuffle", grouped(tally.abandoned_after_shuffle))?;
+    }
+    if abandoned_unsorted(tally) > 0 {
+        write!(f, ", {} that an earlier release did not tell apart", grouped(abandoned_unsorted(tally)))?;
+    }
+    write!(f, "\n  {} void after a draw with `play`", grouped(tally.void))?;
+    write!(f, "\n  {} handed over whole, so the log cannot show how they were used", grouped(tally.handed_over_whole))?;
+    write!(f, "\n  reveals: {} verified", grouped(tally.reveals_verified))?;
+    write!(f, ", {} not allowed to see", grouped(tally.reveals_not_allowed))?;
+    write!(f, ", {} not yet due", grouped(tally.reveals_not_due))
 }

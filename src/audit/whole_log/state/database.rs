@@ -16,11 +16,12 @@ use crate::audit::whole_log::error::AuditError;
 use crate::log::{Frontier, LogKey};
 use crate::{files, input};
 
-const SCHEMA: &str = include_str!("schema.sql");
+const FORMAT_2: &str = include_str!("format_2.sql");
+const FORMAT_2_TO_3: &str = include_str!("format_3.sql");
 /// "CRPA", which tells an audit state from the service's database and from other programs'.
 const APPLICATION_ID: i64 = 0x4352_5041;
 /// The format of the state. Format 1 was JSON.
-const VERSION: i64 = 2;
+const VERSION: i64 = 3;
 const CACHE_KIB: i64 = 48 << 10;
 const LOCK_WAIT: Duration = Duration::from_secs(5);
 
@@ -46,7 +47,7 @@ impl Database {
         Ok(Self { db: make().map_err(|error| explain(None, error))?, file: None })
     }
 
-    /// The state at `path`, in either format, or `None` if there is no such file.
+    /// The state at `path`, in any format, or `None` if there is no such file.
     pub(crate) fn open(key: &LogKey, path: &Path) -> Result<Option<Self>, AuditError> {
         let state = match path.canonicalize() {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
@@ -54,9 +55,15 @@ impl Database {
         };
         let summary = Summary::load(&state.db).map_err(|error| explain(Some(path), error))?;
         if summary.log_key != key.to_string() {
-            return Err(AuditError::file(path, "it was saved for another log key; keep it, and name a new file"));
+            let why = format!(
+                "it follows another log key, {}. Check --log-key. After a restore, keep this state, and give the new \
+                 log a file of its own",
+                input::quoted(&summary.log_key)
+            );
+            return Err(AuditError::file(path, why));
         }
         summary.tree(key).ok_or_else(|| not_a_state(path, PARTS_DISAGREE))?;
+        migrate(&state.db).map_err(|error| explain(Some(path), error))?;
         Ok(Some(state))
     }
 
@@ -68,7 +75,7 @@ impl Database {
             Ok((id_and_version, db))
         });
         match opened {
-            Ok(((APPLICATION_ID, VERSION), db)) => Ok(Self { db, file: Some(file) }),
+            Ok(((APPLICATION_ID, 2..=VERSION), db)) => Ok(Self { db, file: Some(file) }),
             Ok(((APPLICATION_ID, _), _)) => Err(AuditError::file(path, "a later release saved it; upgrade croupier")),
             Ok(_) => Err(not_a_state(path, "it is empty, or some other SQLite database")),
             Err(error) if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) => Self::import(path),
@@ -189,8 +196,19 @@ fn connect(path: &Path) -> rusqlite::Result<Connection> {
 
 fn create_tables(db: &Connection) -> rusqlite::Result<()> {
     db.pragma_update(None, "application_id", APPLICATION_ID)?;
-    db.pragma_update(None, "user_version", VERSION)?;
-    db.execute_batch(SCHEMA)
+    db.execute_batch(FORMAT_2)?;
+    db.execute_batch(FORMAT_2_TO_3)
+}
+
+/// Brings a state of format 2 up to date. The transaction is left open, so the file changes only when it is saved.
+fn migrate(db: &Connection) -> rusqlite::Result<()> {
+    let is_current = || db.pragma_query_value(None, "user_version", |row| Ok(row.get::<_, i64>(0)? == VERSION));
+    if is_current()? {
+        return Ok(());
+    }
+    db.execute_batch("BEGIN IMMEDIATE")?;
+    // Another audit may have migrated the file while this one waited for the lock.
+    db.execute_batch(if is_current()? { "COMMIT" } else { FORMAT_2_TO_3 })
 }
 
 fn remove_journal(path: &Path) -> std::io::Result<()> {

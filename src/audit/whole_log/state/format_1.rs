@@ -123,9 +123,9 @@ impl TrackedV1 {
         // A tally moves only when a status changes, so what cannot change again need not be known.
         let status = Status {
             outcome: if shoe.state().is_live() { Outcome::Open } else { Outcome::Expired },
-            abandoned: false,
             handed_over_whole: !shoe.is_held() && shoe.dealt() > 0,
             reveal,
+            ..Status::OPEN
         };
         Tracked {
             shoe,
@@ -136,6 +136,7 @@ impl TrackedV1 {
             expires_at,
             latest_index,
             played,
+            drew_with_play: false,
             draw_references,
             status,
             ended_at: None,

@@ -13,6 +13,7 @@ use super::status::{RevealStatus, Status};
 use super::summary::Summary;
 use super::tracked::{Tracked, fault_of};
 use crate::audit::whole_log::id::Id;
+use crate::audit::whole_log::reading::ParsedEntry;
 use crate::audit::whole_log::report::{Fault, FindingKind};
 use crate::input::quoted;
 use crate::log::{Entry, Terms, Timestamp};
@@ -94,11 +95,12 @@ impl<'a> Ledger<'a> {
 
     /// Applies the entry at `index`. One that does not fit is reported and otherwise ignored. If the entry ends its
     /// shoe, that is returned for its reveal to be settled.
-    pub(crate) fn apply(&mut self, index: u64, id: Id, entry: &Entry) -> Result<Option<CheckedOut>> {
+    pub(crate) fn apply(&mut self, index: u64, parsed: &ParsedEntry) -> Result<Option<CheckedOut>> {
+        let entry = &parsed.entry;
         self.summary.last_logged = self.summary.last_logged.max(Some((entry.time, index)));
         match entry.event.terms() {
-            Some(terms) => self.begin(index, id, entry, terms).map(|()| None),
-            None => self.advance(index, id, entry),
+            Some(terms) => self.begin(index, parsed.id, entry, terms).map(|()| None),
+            None => self.advance(index, parsed),
         }
     }
 
@@ -125,7 +127,8 @@ impl<'a> Ledger<'a> {
         self.put(CheckedOut { id, tracked: Box::new(tracked), counted: None, stored: false })
     }
 
-    fn advance(&mut self, index: u64, id: Id, entry: &Entry) -> Result<Option<CheckedOut>> {
+    fn advance(&mut self, index: u64, parsed: &ParsedEntry) -> Result<Option<CheckedOut>> {
+        let &ParsedEntry { id, ref entry, play } = parsed;
         let Some(mut shoe) = self.take(id)? else {
             let was_committed = self.db.prepare_cached("SELECT 1 FROM ids WHERE id = ?")?.exists([id])?;
             let closed = Violation::WrongState { state: State::Closed, event: entry.event.name() };
@@ -133,7 +136,7 @@ impl<'a> Ledger<'a> {
             self.add_finding(index, Some(id), fault_of(violation))?;
             return Ok(None);
         };
-        let applied = shoe.advance(index, entry);
+        let applied = shoe.advance(index, entry, play);
         let has_ended = applied.is_ok() && entry.event.ends_the_shoe();
         for fault in applied.unwrap_or_else(|fault| vec![fault]) {
             self.add_finding(index, Some(id), fault)?;
@@ -210,7 +213,8 @@ impl<'a> Ledger<'a> {
             Awaited::Reveal => "reveal_due_at",
         };
         let sql = format!(
-            "SELECT latest_index, id FROM tracked WHERE {due_at} < ? AND latest_index >= ? ORDER BY latest_index LIMIT ?"
+            "SELECT latest_index, id FROM tracked WHERE {due_at} < ? AND latest_index >= ? \
+             ORDER BY latest_index LIMIT ?"
         );
         let read = |row: &rusqlite::Row<'_>| row.try_into().map(|(Unsigned(index), id)| (index, id));
         self.db.prepare_cached(&sql)?.query_map(params![before.0, Unsigned(from), PAGE], read)?.collect()

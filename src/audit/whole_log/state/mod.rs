@@ -4,6 +4,7 @@
 mod column;
 mod status;
 
+pub(super) mod events;
 mod findings;
 mod tracked;
 

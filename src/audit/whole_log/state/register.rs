@@ -1,5 +1,7 @@
 //! A row for each shoe, kept for the reports.
 
+use std::collections::BTreeMap;
+
 use rusqlite::{Connection, Result, Row, params};
 
 use super::column::{Json, Unsigned};
@@ -7,7 +9,7 @@ use super::status::Status;
 use super::tracked::{Creation, Tracked};
 use crate::audit::whole_log::id::Id;
 use crate::audit::whole_log::period::Period;
-use crate::audit::whole_log::report::FindingKind;
+use crate::audit::whole_log::report::{FindingKind, Tally};
 use crate::log::Timestamp;
 
 pub(crate) struct Registered {
@@ -23,7 +25,8 @@ pub(crate) struct Registered {
 
 pub(crate) fn write(db: &Connection, id: Id, tracked: &Tracked) -> Result<()> {
     let Some(creation) = &tracked.creation else { return Ok(()) };
-    let mut statement = db.prepare_cached("REPLACE INTO register VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+    let mut statement =
+        db.prepare_cached("REPLACE INTO register VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
     let written = statement.execute(params![
         Unsigned(creation.log_index),
         id,
@@ -38,6 +41,8 @@ pub(crate) fn write(db: &Connection, id: Id, tracked: &Tracked) -> Result<()> {
         tracked.status.abandoned,
         tracked.status.handed_over_whole,
         Json(tracked.status.reveal),
+        tracked.status.abandoned_when.map(Json),
+        tracked.status.void,
     ]);
     written.map(drop)
 }
@@ -83,6 +88,8 @@ fn read_status(row: &Row<'_>) -> Result<Status> {
     Ok(Status {
         outcome: row.get::<_, Json<_>>("outcome")?.0,
         abandoned: row.get("abandoned")?,
+        abandoned_when: row.get::<_, Option<Json<_>>>("abandoned_when")?.map(|when| when.0),
+        void: row.get("void")?,
         handed_over_whole: row.get("handed_over_whole")?,
         reveal: row.get::<_, Json<_>>("reveal")?.0,
     })
@@ -90,4 +97,20 @@ fn read_status(row: &Row<'_>) -> Result<Status> {
 
 pub(crate) fn count(db: &Connection) -> Result<u64> {
     db.query_row("SELECT count(*) FROM register", [], |row| row.get(0)).map(|Unsigned(count)| count)
+}
+
+/// The counts of the period's shoes, by dealer.
+pub(crate) fn tallies(db: &Connection, period: Period) -> Result<BTreeMap<String, Tally>> {
+    let alike = "dealer, outcome, abandoned, abandoned_when, void, handed_over_whole, reveal";
+    let sql = format!(
+        "SELECT count(*) AS shoes, {alike} FROM register WHERE created_at >= ? AND created_at < ? GROUP BY {alike}"
+    );
+    let mut statement = db.prepare_cached(&sql)?;
+    let bounds = period.bounds();
+    let mut rows = statement.query([bounds.start, bounds.end])?;
+    let mut tallies = BTreeMap::<String, Tally>::new();
+    while let Some(row) = rows.next()? {
+        tallies.entry(row.get("dealer")?).or_default().count(read_status(row)?, row.get("shoes")?);
+    }
+    Ok(tallies)
 }

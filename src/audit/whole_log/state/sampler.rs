@@ -1,25 +1,37 @@
 //! Feeding the shoes that were dealt to the lab's battery.
 
+use std::collections::BTreeMap;
+
 use rusqlite::{Connection, OptionalExtension};
 use serde::{Deserialize, Serialize};
 
 use super::column::Json;
+use super::register;
 use super::status::RevealStatus;
 use super::summary::Summary;
 use super::tracked::Tracked;
 use crate::audit::whole_log::error::{Abort, AuditError};
+use crate::audit::whole_log::id::Id;
 use crate::audit::whole_log::period::Period;
 use crate::audit::whole_log::report::{Doubt, DoubtKind, Statistics};
-use crate::lab::Verdict;
+use crate::english::counted;
+use crate::input::quoted;
 use crate::lab::dealt::{self, Observation, Ticket};
 use crate::log::{RevealTo, Terms, Timestamp};
 use crate::protocol::Reveal;
+
+/// The most shoes that a report names as holding up a look.
+const MAX_NAMED: usize = 10;
 
 /// Saved in the state, so members may be added with a default but never removed.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Sampler {
     period: Period,
+    /// The shoes that the state had audited before this sampler began.
     earlier_shoes: u64,
+    /// How many of those are known to be outside the period, and so are not missed.
+    #[serde(default)]
+    earlier_outside_period: u64,
     tests: dealt::Statistics,
     #[serde(skip)]
     changed: bool,
@@ -30,18 +42,18 @@ impl Sampler {
     /// judged.
     pub(crate) fn load(db: &Connection, asked: Option<Period>, summary: &Summary) -> Result<Option<Self>, Abort> {
         let kept: Option<Json<Self>> = db.query_row("SELECT kept FROM statistics", [], |row| row.get(0)).optional()?;
-        match (kept, asked) {
-            (Some(Json(kept)), Some(period)) if period != kept.period => {
-                Err(AuditError::OtherPeriod { kept: kept.period }.into())
-            }
-            (Some(Json(kept)), _) => Ok(Some(kept)),
-            (None, asked) => Ok(asked.map(|period| Self {
-                period,
-                earlier_shoes: summary.shoes(),
-                tests: dealt::Statistics::default(),
-                changed: true,
-            })),
+        if let Some(Json(kept)) = kept {
+            return Ok(Some(kept));
         }
+        let Some(period) = asked else { return Ok(None) };
+        let in_period: u64 = register::tallies(db, period)?.values().map(|tally| tally.shoes).sum();
+        Ok(Some(Self {
+            period,
+            earlier_shoes: summary.shoes(),
+            earlier_outside_period: register::count(db)?.saturating_sub(in_period),
+            tests: dealt::Statistics::default(),
+            changed: true,
+        }))
     }
 
     pub(crate) fn store(&self, db: &Connection) -> rusqlite::Result<()> {
@@ -69,17 +81,92 @@ impl Sampler {
         self.tests.settle(Ticket(ticket), observation)
     }
 
-    pub(crate) fn report(&self) -> (Statistics, Option<Doubt>) {
-        let summary: dealt::Summary = self.tests.report();
-        let statistics = Statistics {
+    /// The statistics of the shoes made in the period that is `asked` for. `db` must hold every shoe in play.
+    pub(crate) fn report(&self, db: &Connection, asked: Period) -> Result<(Statistics, Option<Doubt>), Abort> {
+        if asked != self.period {
+            return Err(AuditError::OtherPeriod { kept: self.period }.into());
+        }
+        let mut summary: dealt::Summary = self.tests.report();
+        let missed = self.earlier_shoes.saturating_sub(self.earlier_outside_period);
+        let missed_words = format!("the {} that this state had audited earlier", counted(missed, "shoe"));
+        if missed > 0 {
+            summary.add_untested(missed_words.clone());
+        }
+        let mut statistics = Statistics {
             period: self.period,
             earlier_shoes: self.earlier_shoes,
             figures: serde_json::json!(summary),
             text: summary.to_string(),
         };
-        let detail = "too few shoes could be tested for a statistical verdict".into();
-        let doubt = Doubt { kind: DoubtKind::StatisticsInconclusive, detail };
-        (statistics, (summary.verdict() == Verdict::Inconclusive).then_some(doubt))
+        let mut detail = summary.why_inconclusive().map(String::from);
+        if summary.is_held_up() {
+            let (count, named) = self.awaited_shoes(db)?;
+            statistics.figures["waiting_for"] = serde_json::json!(named);
+            for shoe in &named {
+                statistics.text += &format!("\n  Waiting for {}", shoe.in_words());
+            }
+            if count > named.len() {
+                statistics.text += &format!("\n  Waiting for {} in all", counted(count as u64, "shoe"));
+            }
+            if let Some(detail) = &mut detail
+                && let Some(first) = named.first()
+            {
+                let which = if count == 1 { "It is" } else { "The oldest is" };
+                *detail += &format!(". {which} {}", first.in_words());
+            }
+        }
+        if let Some(detail) = detail.as_mut().filter(|_| missed > 0) {
+            *detail += &format!(". Only a second audit, without --state, can test {missed_words}");
+        }
+        Ok((statistics, detail.map(|detail| Doubt { kind: DoubtKind::StatisticsInconclusive, detail })))
+    }
+
+    /// How many shoes hold up a look, and the oldest of them.
+    fn awaited_shoes(&self, db: &Connection) -> rusqlite::Result<(usize, Vec<AwaitedShoe>)> {
+        let mut statement = db.prepare_cached("SELECT id, shoe FROM tracked WHERE shoe ->> 'ticket' IS NOT NULL")?;
+        let mut rows = statement.query([])?;
+        let mut count = 0;
+        let mut oldest = BTreeMap::new();
+        while let Some(row) = rows.next()? {
+            let Json::<Tracked>(shoe) = row.get("shoe")?;
+            let holds_up = shoe.ticket.is_some_and(|ticket| self.tests.waits_for(Ticket(ticket)));
+            let Some(creation) = shoe.creation.filter(|_| holds_up) else { continue };
+            count += 1;
+            let awaited = AwaitedShoe {
+                id: row.get("id")?,
+                dealer: shoe.dealer,
+                reference: creation.reference,
+                expires_at: shoe.expires_at,
+                reveal_due_at: shoe.reveal_due_at,
+            };
+            oldest.insert(creation.log_index, awaited);
+            if oldest.len() > MAX_NAMED {
+                oldest.pop_last();
+            }
+        }
+        Ok((count, oldest.into_values().collect()))
+    }
+}
+
+/// A shoe in a full sample, which cannot be judged until the shoe has ended and its reveal is due.
+#[derive(Serialize)]
+struct AwaitedShoe {
+    id: Id,
+    dealer: String,
+    reference: Option<String>,
+    expires_at: Timestamp,
+    /// Present once it has expired.
+    reveal_due_at: Option<Timestamp>,
+}
+
+impl AwaitedShoe {
+    fn in_words(&self) -> String {
+        let reference = self.reference.as_deref().map(|reference| format!(", reference {}", quoted(reference)));
+        let until = match self.reveal_due_at {
+            Some(due) => format!("has expired, and whose reveal is due at {due}"),
+            None => format!("is still open, and expires at {}", self.expires_at),
+        };
+        format!("shoe {} of dealer {}{}, which {until}", self.id, quoted(&self.dealer), reference.unwrap_or_default())
     }
 }
 

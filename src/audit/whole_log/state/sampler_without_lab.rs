@@ -29,7 +29,7 @@ impl Sampler {
         match *self {}
     }
 
-    pub(crate) fn report(&self) -> (Statistics, Option<Doubt>) {
+    pub(crate) fn report(&self, _: &Connection, _: Period) -> Result<(Statistics, Option<Doubt>), Abort> {
         match *self {}
     }
 }

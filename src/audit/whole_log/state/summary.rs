@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::column::Json;
 use super::findings::Findings;
-use crate::audit::whole_log::report::{Doubt, Report, Tally};
+use crate::audit::whole_log::reading::StateReach;
+use crate::audit::whole_log::report::{Coverage, Report, Tally};
 use crate::log::{Frontier, LogKey, Timestamp};
 use crate::protocol::Hash;
 
@@ -37,14 +38,22 @@ impl Summary {
         db.execute(sql, [Json(self)]).map(drop)
     }
 
-    /// Of all dealers.
-    pub(crate) fn shoes(&self) -> u64 {
-        self.dealers.values().map(|tally| tally.shoes).fold(0, u64::saturating_add)
+    /// One of the tallies' counts, over all dealers.
+    fn total(&self, count: fn(&Tally) -> u64) -> u64 {
+        self.dealers.values().map(count).fold(0, u64::saturating_add)
     }
 
-    /// Of all dealers.
-    pub(crate) fn reveals_verified(&self) -> u64 {
-        self.dealers.values().map(|tally| tally.reveals_verified).fold(0, u64::saturating_add)
+    pub(crate) fn shoes(&self) -> u64 {
+        self.total(|tally| tally.shoes)
+    }
+
+    /// How far the state has got, given that its tree is `tree`.
+    pub(crate) fn reach(&self, tree: &Frontier) -> StateReach {
+        StateReach {
+            size: tree.size(),
+            reveals_verified: self.total(|tally| tally.reveals_verified),
+            reveals_not_due: self.total(|tally| tally.reveals_not_due),
+        }
     }
 
     /// The tree under the checkpoint, unless the state is damaged.
@@ -59,11 +68,12 @@ impl Summary {
         self.last_logged.map(|(time, _)| time)
     }
 
-    pub(crate) fn report(&self, db: &Connection, key: &LogKey, tree: &Frontier, doubts: Vec<Doubt>) -> Result<Report> {
+    /// A report of the counts and findings, with no doubts.
+    pub(crate) fn report(&self, db: &Connection, key: &LogKey, tree: &Frontier, read: Coverage) -> Result<Report> {
         let (listed, acknowledged_count) = Findings(db).counts()?;
         let finding_count = listed.saturating_add(self.unlisted_findings);
         Ok(Report {
-            ok: finding_count == acknowledged_count && doubts.is_empty(),
+            ok: finding_count == acknowledged_count,
             origin: key.name().to_owned(),
             size: tree.size(),
             root: tree.root(),
@@ -71,7 +81,10 @@ impl Summary {
             finding_count,
             acknowledged_count,
             findings: Findings(db).first()?,
-            doubts,
+            doubts: Vec::new(),
+            read,
+            period: None,
+            events: None,
             statistics: None,
         })
     }

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::status::{Outcome, RevealStatus, Status};
+use super::status::{AbandonedWhen, Outcome, RevealStatus, Status};
 use crate::audit::check::Promise;
 use crate::audit::whole_log::id::Id;
 use crate::audit::whole_log::report::{Fault, FindingKind};
 use crate::input::quoted;
 use crate::log::{Entry, Event, RevealTo, Timestamp};
+use crate::protocol::Hash;
 use crate::shoe::{EXPIRY_GRACE_SECONDS, MAX_TTL_SECONDS, Secrecy, Shoe, State, Violation};
 
 /// Saved in the state, so members may be added with a default but never removed.
@@ -22,6 +23,9 @@ pub(crate) struct Tracked {
     pub(crate) latest_index: u64,
     /// Whether a card has left that was not burnt.
     pub(crate) played: bool,
+    /// Whether a draw has carried `play`.
+    #[serde(default)]
+    pub(crate) drew_with_play: bool,
     pub(crate) draw_references: Vec<Id>,
     #[serde(rename = "fate")]
     pub(crate) status: Status,
@@ -68,8 +72,9 @@ impl Tracked {
             expires_at: terms.expires_at,
             latest_index: index,
             played: false,
+            drew_with_play: false,
             draw_references: Vec::new(),
-            status: Status { outcome: Outcome::Open, abandoned: false, handed_over_whole, reveal: RevealStatus::Live },
+            status: Status { handed_over_whole, ..Status::OPEN },
             ended_at: None,
             reveal_due_at: None,
             late: None,
@@ -84,7 +89,7 @@ impl Tracked {
     }
 
     /// Applies the entry at `index`, and returns its faults. One that does not fit the history changes nothing.
-    pub(crate) fn advance(&mut self, index: u64, entry: &Entry) -> Result<Vec<Fault>, Fault> {
+    pub(crate) fn advance(&mut self, index: u64, entry: &Entry, play: Option<Hash>) -> Result<Vec<Fault>, Fault> {
         let was_live = self.shoe.state().is_live();
         let next = if self.knows_protocol() { self.secrecy.advance(self.shoe, entry) } else { self.shoe.after(entry) };
         self.shoe = next.map_err(fault_of)?;
@@ -97,6 +102,7 @@ impl Tracked {
         }
         if let Some(draw) = entry.event.draw() {
             self.played |= !draw.burn;
+            self.drew_with_play |= play.is_some();
             if let Some(reference) = &draw.reference {
                 faults.extend(self.add_draw_reference(reference));
             }
@@ -114,7 +120,7 @@ impl Tracked {
             ));
         }
         if entry.event.ends_the_shoe() && was_live {
-            self.end(entry);
+            self.end(entry, play);
         }
         Ok(faults)
     }
@@ -132,7 +138,7 @@ impl Tracked {
         None
     }
 
-    fn end(&mut self, entry: &Entry) {
+    fn end(&mut self, entry: &Entry, play: Option<Hash>) {
         self.status.outcome = match entry.event {
             Event::Expired { restored: true, .. } => Outcome::Restored,
             Event::Closed { .. } if entry.time < self.expires_at => Outcome::Closed,
@@ -141,6 +147,13 @@ impl Tracked {
         // What became of a shoe between a backup and its restore is not known.
         let restored = self.status.outcome == Outcome::Restored;
         self.status.abandoned = !self.played && !self.status.handed_over_whole && !restored;
+        if self.status.abandoned {
+            let was_shuffled = self.promise.commitment.is_some();
+            let when = if was_shuffled { AbandonedWhen::AfterShuffle } else { AbandonedWhen::BeforeSeeds };
+            self.status.abandoned_when = Some(when);
+        }
+        // An `expired` entry never has `play`, and a later close does not undo it.
+        self.status.void = self.drew_with_play && play.is_none();
         self.ended_at = Some(entry.time);
         self.draw_references = Vec::new();
         if self.is_expired() {
@@ -150,7 +163,7 @@ impl Tracked {
         }
     }
 
-    /// The auditor of format 1 passed over `protocol` and `encrypt_to`, so a shoe from its state cannot be held to them.
+    /// A state of format 1 passed over `protocol` and `encrypt_to`, so a shoe that comes from one cannot be held to them.
     pub(crate) fn knows_protocol(&self) -> bool {
         self.creation.is_some()
     }
