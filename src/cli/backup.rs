@@ -3,15 +3,17 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::check::warn_of;
+use super::check::{entries, warn_of};
 use super::outcome::{print, verdict};
 use super::settings::Located;
-use crate::service::admin::{self, BackedUp, Copied};
+use crate::service::admin::{self, AdminError, BackedUp, Copied};
+use crate::service::keys::KeyError;
 
 /// Copy the log and its shoes to one file, while the service runs or not
 ///
 /// The file holds no keyring, so it shows no seed, and it cannot be restored without one. Back that up separately.
-/// Damage is copied as it is, with a warning. Exits 1 if the log has gone on in another database.
+/// Damage is copied as it is, with a warning. Exits 1 if the keyring that it finds could not restore the backup, or if
+/// the log has gone on in another database.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  croupier backup monday.db --config casino/croupier.toml")]
 pub(super) struct Backup {
@@ -23,12 +25,16 @@ pub(super) struct Backup {
 
 impl Backup {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        let BackedUp { copied: Copied { checkpoint, findings }, has_ended } =
-            admin::backup(&self.located.storage()?.existing_location()?, &self.file)?;
-        let size = checkpoint.size;
-        let origin = checkpoint.origin;
-        let file = self.file.display();
-        print(format_args!("Wrote {size} entries of {origin} to {file}, without the keyring."))?;
+        let storage = self.located.storage()?;
+        let location = storage.existing_log()?.location;
+        let BackedUp { copied, has_ended, unrestorable } = admin::backup(&location, &self.file)?;
+        let Copied { checkpoint, findings } = copied;
+        print(format_args!(
+            "Wrote {} of {} to {}, without the keyring.",
+            entries(checkpoint.size),
+            checkpoint.origin,
+            self.file.display()
+        ))?;
         if findings.shoes.is_none() {
             print("Its shoes were not checked, as that needs this log's keyring.")?;
         }
@@ -39,6 +45,16 @@ impl Backup {
                  nothing dealt since. Point `data_dir` or `database_url` at that database, and back that up.",
             )?;
         }
-        Ok(verdict(!has_ended))
+        // A backup may be taken by someone who is not given the keyring. That is no evidence that it is lost.
+        let keyring_belongs_here = storage.keyring.is_some() || location.checkpoint_file().path().exists();
+        let unrestorable = unrestorable.filter(|why| match why {
+            AdminError::Key(KeyError::Missing(_)) => keyring_belongs_here,
+            AdminError::Key(KeyError::Denied(_)) => false,
+            _ => true,
+        });
+        if let Some(why) = &unrestorable {
+            print(format_args!("This backup could not be restored as things stand: {why}."))?;
+        }
+        Ok(verdict(!has_ended && unrestorable.is_none()))
     }
 }

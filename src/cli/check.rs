@@ -1,16 +1,16 @@
 //! `croupier check`, and how every command reports damage.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{bail, ensure};
+use anyhow::{Context, bail, ensure};
 use serde_json::json;
 
-use super::outcome::{EXIT_UNREADABLE, print, verdict};
+use super::outcome::{EXIT_UNREADABLE, print, say, verdict};
 use super::settings::Located;
 use crate::input::quoted;
-use crate::service::admin::{self, Damage, Findings, Repaired};
+use crate::service::admin::{self, Damage, Fault, Findings, Repaired};
+use crate::service::error::AFTER_A_ROLLBACK;
 
 /// Other commands name this much damage, and leave the rest to this one.
 const MAX_MENTIONED: usize = 20;
@@ -62,12 +62,15 @@ impl Check {
     fn check(self) -> anyhow::Result<Repaired> {
         let storage = self.located.storage()?;
         let left = match &self.backup {
-            _ if self.repair => return Ok(admin::repair(&storage.existing_location()?)?),
+            _ if self.repair => return Ok(admin::repair(&storage.existing_log()?.location)?),
             Some(file) => {
                 ensure!(file.is_file(), "there is no backup at {}", file.display());
+                if storage.keyring.is_some() && self.located.has_flag(|storage| &storage.data_dir) {
+                    storage.require_database().context("--data-dir would have no effect")?;
+                }
                 admin::check_backup(file, &storage.keyring())?
             }
-            None => admin::check(&storage.existing_location()?)?,
+            None => admin::check(&storage.existing_log()?.location)?,
         };
         if left.shoes.is_none() && left.damage.is_empty() {
             let keyring = storage.keyring();
@@ -83,9 +86,9 @@ impl Check {
 
 fn describe(findings: &Findings) -> String {
     let log = findings.checkpoint.as_ref().map_or("the log".into(), |checkpoint| {
-        format!("log {}, {} entries", quoted(&checkpoint.origin), checkpoint.size)
+        format!("log {}, {}", quoted(&checkpoint.origin), entries(checkpoint.size))
     });
-    let shoes = findings.shoes.map_or("shoes not checked".into(), |shoes| format!("{shoes} shoes"));
+    let shoes = findings.shoes.map_or("shoes not checked".into(), |shoes| plain_count(shoes, "shoe", "shoes"));
     let mut lines = vec![format!("{}: {log}, {shoes}", if findings.damage.is_empty() { "WHOLE" } else { "DAMAGED" })];
     let line =
         |damage: &Damage| format!("  - {damage}{}", if damage.mend.is_some() { " (can be rebuilt)" } else { "" });
@@ -98,6 +101,9 @@ fn describe(findings: &Findings) -> String {
             "`croupier check --repair` rebuilds what it can in a database, and a restore does so from a backup.".into(),
         );
     }
+    if findings.damage.iter().any(|damage| matches!(damage.fault, Fault::WentBack { .. })) {
+        lines.push(format!("{AFTER_A_ROLLBACK}."));
+    }
     lines.join("\n")
 }
 
@@ -108,6 +114,15 @@ pub(super) fn warn_of(damage: &[Damage]) {
     }
     let named: String = damage.iter().take(MAX_MENTIONED).map(|damage| format!("\n  - {damage}")).collect();
     let count = damage.len();
-    // With standard error closed there is nobody to tell.
-    let _ = writeln!(std::io::stderr(), "warning: carried on past damage ({count} found); see `croupier check`{named}");
+    say(format_args!("warning: carried on past damage ({count} found); see `croupier check`{named}"));
+}
+
+/// "1 entry", "2 entries".
+pub(super) fn entries(count: u64) -> String {
+    plain_count(count, "entry", "entries")
+}
+
+/// A count without commas, which scripts may be reading.
+pub(super) fn plain_count(count: u64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
 }

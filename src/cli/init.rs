@@ -1,17 +1,20 @@
 //! `croupier init`.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
 
 use super::outcome::print;
-use super::storage::{lock_folder, private_folder};
+use super::storage::private_folder;
 use super::token;
-use crate::files::{folder_of, replace};
+use crate::files::{folder_of, lock_folder, persist};
 use crate::service::http::Role;
 
 const EXAMPLE: &str = include_str!("../../config/croupier.toml");
+
+const ROLES: [Role; 2] = [Role::Dealer, Role::Auditor];
 
 /// Write a ready configuration, with a dealer's token and an auditor's
 #[derive(clap::Args)]
@@ -25,21 +28,19 @@ impl Init {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let config = self.dir.join("croupier.toml");
         ensure!(write_if_missing(&config)?, "{} exists, and is never overwritten", config.display());
-        let [config, dealer, auditor] =
-            ["croupier.toml", "dealer.token", "auditor.token"].map(|name| self.dir.join(name));
-        let config = config.display();
-        let dealer = dealer.display();
-        let auditor = auditor.display();
         print(format_args!(
             "Wrote {config}, which holds only the hashes of two new tokens.\n\
              Give {dealer} to the game server and {auditor} to the auditor, then delete both.\n\
-             Start with: croupier serve --config {config}"
+             Start with: croupier serve --config {config}",
+            config = config.display(),
+            dealer = token_file(&self.dir, Role::Dealer).display(),
+            auditor = token_file(&self.dir, Role::Auditor).display(),
         ))?;
         Ok(ExitCode::SUCCESS)
     }
 }
 
-/// Whether it wrote anything. The configuration comes last, so after a crash the next run starts over.
+/// Whether it wrote anything. The configuration comes last, so no service starts with tokens that nobody has.
 pub(super) fn write_if_missing(config: &Path) -> anyhow::Result<bool> {
     if config.exists() {
         return Ok(false);
@@ -51,17 +52,38 @@ pub(super) fn write_if_missing(config: &Path) -> anyhow::Result<bool> {
     if config.exists() {
         return Ok(false);
     }
+    for role in ROLES {
+        let file = token_file(folder, role);
+        ensure!(
+            !file.exists(),
+            "there is no {}, but there is {}, which is never overwritten. Check the configuration's name; to start \
+             over with new tokens, move the token files away",
+            config.display(),
+            file.display()
+        );
+    }
     let mut text = EXAMPLE.replace("#data_dir =", "data_dir =").replace("#keyring =", "keyring =");
     text.truncate(text.find("#[[clients]]").unwrap_or(text.len()));
-    for role in [Role::Dealer, Role::Auditor] {
+    for role in ROLES {
         let (token, client) = token::mint(role.name(), role)?;
-        write(&folder.join(format!("{}.token", role.name())), &format!("{token}\n"))?;
-        text.extend([&token::entry(&client), "\n"]);
+        write_new(&token_file(folder, role), &format!("{token}\n"))?;
+        text.push_str(&token::entry(&client));
+        text.push('\n');
     }
-    write(config, &text).map(|()| true)
+    write_new(config, &text)?;
+    Ok(true)
 }
 
-fn write(path: &Path, text: &str) -> anyhow::Result<()> {
-    let written = replace(path, |file| file.write_all(text.as_bytes()));
-    written.with_context(|| format!("cannot write {}", path.display()))
+fn token_file(folder: &Path, role: Role) -> PathBuf {
+    folder.join(format!("{}.token", role.name()))
+}
+
+/// Writes a file that only its owner can read, and never replaces one.
+fn write_new(path: &Path, text: &str) -> anyhow::Result<()> {
+    let write = || {
+        let mut file = tempfile::NamedTempFile::new_in(folder_of(path))?;
+        file.write_all(text.as_bytes())?;
+        persist(file, path, false)
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
 }

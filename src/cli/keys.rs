@@ -1,10 +1,15 @@
 //! `croupier keys`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::check::warn_of;
-use super::outcome::print;
+use anyhow::{Context, ensure};
+
+use super::check::{plain_count, warn_of};
+use super::outcome::{print, say};
 use super::settings::Located;
+use super::storage::shown_whole;
+use crate::input::quoted;
 use crate::service::admin::{self, Retired};
 use crate::service::keys::{KeyId, Keyring};
 
@@ -16,16 +21,33 @@ use crate::service::keys::{KeyId, Keyring};
 pub(super) enum Keys {
     /// Show the ids of the sealing keys
     #[command(after_help = "Example:\n  croupier keys list --keyring casino/keyring")]
-    List(Located),
+    List {
+        /// Show the retired keys instead, which only older backups need
+        #[arg(long)]
+        retired: bool,
+        #[command(flatten)]
+        located: Located,
+    },
     /// Add a key that opens seeds but does not yet seal them, and print its id
     #[command(after_help = "Example:\n  croupier keys add --keyring casino/keyring")]
     Add(Located),
     /// Seal new seeds with this key
     #[command(after_help = "Example:\n  croupier keys use 5e1f09c2 --keyring casino/keyring")]
     Use(Named),
-    /// Seal this key's seeds again with the current one, then drop it; older backups still need it
+    /// Seal this key's seeds again with the current one, then set it aside for older backups
     #[command(after_help = "Example:\n  croupier keys retire a07b33d4 --config casino/croupier.toml")]
     Retire(Named),
+    /// Take a retired key out of the keyring for ever
+    #[command(
+        after_help = "Example:\n  croupier keys destroy a07b33d4 --abandon-older-backups --config casino/croupier.toml"
+    )]
+    Destroy {
+        /// Confirm that no backup from before the key was retired need ever be restored
+        #[arg(long, required = true)]
+        abandon_older_backups: bool,
+        #[command(flatten)]
+        named: Named,
+    },
 }
 
 #[derive(clap::Args)]
@@ -38,25 +60,69 @@ pub(super) struct Named {
 
 impl Keys {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        print(match self {
-            Self::List(located) => {
-                let ids = Keyring::require(&located.storage()?.keyring())?.key_ids();
-                let line = |(place, id)| format!("{id} {}", if place == 0 { "seals and opens" } else { "opens" });
-                ids.iter().enumerate().map(line).collect::<Vec<_>>().join("\n")
-            }
-            Self::Add(located) => admin::add_key(&located.storage()?.keyring())?.to_string(),
+        match self {
+            Self::List { retired, located } => list(&located, retired)?,
+            Self::Add(located) => print(admin::add_key(&keyring_to_change(&located)?)?)?,
             Self::Use(Named { id, located }) => {
-                admin::use_key(&located.storage()?.keyring(), id)?;
-                format!("Key {id} seals new seeds from the service's next start or SIGHUP.")
+                admin::use_key(&keyring_to_change(&located)?, id)?;
+                print(format_args!("Key {id} seals new seeds from the service's next start or SIGHUP."))?;
             }
-            Self::Retire(Named { id, located }) => {
-                let Retired { resealed, damage } = admin::retire_key(&located.storage()?.existing_location()?, id)?;
-                warn_of(&damage);
-                format!(
-                    "Sealed {resealed} seeds again and dropped key {id}. Take a new backup: older ones need that key."
-                )
+            Self::Retire(Named { id, located }) => retire(&located, id)?,
+            Self::Destroy { named: Named { id, located }, .. } => {
+                admin::destroy_key(&located.storage()?.existing_log()?.location, id)?;
+                print(format_args!("Destroyed key {id}. Any copy of the keyring that you have kept still holds it."))?;
             }
-        })?;
+        }
         Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn list(located: &Located, retired: bool) -> anyhow::Result<()> {
+    let storage = located.storage()?;
+    if storage.keyring.is_some() && located.has_flag(|storage| &storage.data_dir) {
+        storage.require_database().context("--data-dir would have no effect")?;
+    }
+    let keyring = Keyring::require(&storage.keyring())?;
+    if retired {
+        for id in keyring.retired_key_ids() {
+            print(format_args!("{id} is retired, and opens older backups"))?;
+        }
+        return Ok(());
+    }
+    for (place, id) in keyring.key_ids().iter().enumerate() {
+        print(format_args!("{id} {}", if place == 0 { "seals and opens" } else { "opens" }))?;
+    }
+    Ok(())
+}
+
+/// The keyring for a command that needs no database. It says whose keyring that is, before the command changes it.
+fn keyring_to_change(located: &Located) -> anyhow::Result<PathBuf> {
+    let storage = located.storage()?;
+    // `--data-dir drill` looks as if it kept the command away from the configuration's keyring, and it does not.
+    if storage.keyring.is_some() && located.has_flag(|storage| &storage.data_dir) {
+        let log = storage.existing_log().context("--data-dir would have no effect")?;
+        ensure!(
+            !log.is_rehearsal || located.has_flag(|storage| &storage.keyring),
+            "that database is a rehearsal, but this would change the real log's keyring. To rehearse a rotation, copy \
+             the keyring and name the copy with --keyring"
+        );
+    }
+    let path = storage.keyring();
+    let log = Keyring::require(&path)?.current_log().map_or("that is yet to start".into(), quoted);
+    say(format_args!("Using the keyring {} of the log {log}.", shown_whole(&path)));
+    Ok(path)
+}
+
+fn retire(located: &Located, id: KeyId) -> anyhow::Result<()> {
+    let location = located.storage()?.existing_log()?.location;
+    let Retired { resealed, damage, is_set_aside } = admin::retire_key(&location, id)?;
+    warn_of(&damage);
+    let seeds = plain_count(resealed as u64, "seed", "seeds");
+    if is_set_aside {
+        print(format_args!("Sealed {seeds} again and retired key {id}. The keyring keeps it for older backups."))
+    } else {
+        print(format_args!(
+            "Sealed {seeds} again. The keyring is left as it is, because it signs for another log, which may need key {id}."
+        ))
     }
 }

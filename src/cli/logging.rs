@@ -1,4 +1,13 @@
 //! The service's own log, on standard error.
+//!
+//! Lines go through a bounded queue to a thread of their own. If whatever reads standard error stalls, lines are dropped
+//! and counted, and dealing goes on.
+
+use std::io::{self, Write};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
@@ -7,20 +16,76 @@ use tracing_subscriber::util::SubscriberInitExt;
 
 use super::settings::{LogFormat, LogLevel, Serving};
 
-pub(super) fn start(serving: &Serving) {
+const MAX_WAITING_LINES: usize = 4096;
+const FLUSH_WAIT: Duration = Duration::from_secs(2);
+
+/// Waits for the queued lines when it is dropped, but not for long.
+pub(super) struct Logging(Arc<LineQueue>);
+
+struct LineQueue {
+    lines: mpsc::SyncSender<Vec<u8>>,
+    /// How many lines have been queued and not yet written.
+    waiting: AtomicU64,
+    dropped: AtomicU64,
+}
+
+pub(super) fn start(serving: &Serving) -> io::Result<Logging> {
     let level = match serving.log_level.unwrap_or(LogLevel::Info) {
         LogLevel::Error => Level::ERROR,
         LogLevel::Warn => Level::WARN,
         LogLevel::Info => Level::INFO,
         LogLevel::Debug => Level::DEBUG,
     };
+    let (lines, to_write) = mpsc::sync_channel(MAX_WAITING_LINES);
+    let queue = Arc::new(LineQueue { lines, waiting: AtomicU64::new(0), dropped: AtomicU64::new(0) });
+    let writers_queue = queue.clone();
+    std::thread::Builder::new().name("log".into()).spawn(move || writers_queue.write_out(&to_write))?;
+
     // Ours alone: a dependency's debug output could quote a request or a row.
     let registry = tracing_subscriber::registry().with(Targets::new().with_target("croupier", level));
-    // A log that cannot be written, as on a full disk, must not take a worker down with it.
-    let lines =
-        tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
+    let layer =
+        tracing_subscriber::fmt::layer().with_writer(queue.clone()).with_target(false).log_internal_errors(false);
     match serving.log_format.unwrap_or(LogFormat::Text) {
-        LogFormat::Text => registry.with(lines).init(),
-        LogFormat::Json => registry.with(lines.json().flatten_event(true)).init(),
+        LogFormat::Text => registry.with(layer).init(),
+        LogFormat::Json => registry.with(layer.json().flatten_event(true)).init(),
+    }
+    Ok(Logging(queue))
+}
+
+impl LineQueue {
+    fn write_out(&self, lines: &mpsc::Receiver<Vec<u8>>) {
+        for line in lines {
+            // A log that cannot be written, as on a full disk, loses its lines and stops nothing.
+            let _ = io::stderr().write_all(&line);
+            let has_caught_up = self.waiting.fetch_sub(1, Relaxed) == 1;
+            if has_caught_up && let dropped @ 1.. = self.dropped.swap(0, Relaxed) {
+                tracing::error!(dropped, "log lines were dropped, because standard error was not being read");
+            }
+        }
+    }
+}
+
+/// The subscriber hands over each line in one call.
+impl Write for &LineQueue {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        self.waiting.fetch_add(1, Relaxed);
+        if self.lines.try_send(line.to_vec()).is_err() {
+            self.dropped.fetch_add(1, Relaxed);
+            self.waiting.fetch_sub(1, Relaxed);
+        }
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Logging {
+    fn drop(&mut self) {
+        let started = Instant::now();
+        while self.0.waiting.load(Relaxed) > 0 && started.elapsed() < FLUSH_WAIT {
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 }

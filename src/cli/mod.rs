@@ -4,6 +4,7 @@ mod audit;
 mod backup;
 mod check;
 mod completions;
+mod core_dumps;
 mod hand;
 mod health;
 mod init;
@@ -15,17 +16,17 @@ mod pause;
 mod relocate;
 mod restore;
 mod serve;
+mod serving_lock;
 mod settings;
 mod storage;
 mod token;
 mod verify;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::outcome::EXIT_UNREADABLE;
+use self::outcome::{EXIT_UNREADABLE, say};
 
 /// Deals cards that anyone can check
 #[derive(Parser)]
@@ -52,9 +53,23 @@ enum Command {
     Completions(completions::Completions),
 }
 
+impl Command {
+    /// A new command is taken to, unless it is listed here.
+    fn reads_the_keyring(&self) -> bool {
+        !matches!(
+            self,
+            Self::Verify(_) | Self::Audit(_) | Self::Hand(_) | Self::Lab(_) | Self::Health(_) | Self::Completions(_)
+        )
+    }
+}
+
 /// Runs the command in the process's arguments.
 pub fn run() -> ExitCode {
-    let outcome = match Command::parse() {
+    let command = Command::parse();
+    if command.reads_the_keyring() {
+        core_dumps::turn_off();
+    }
+    let outcome = match command {
         Command::Verify(command) => command.run(),
         Command::Serve(command) => command.run(),
         Command::Audit(command) => command.run(),
@@ -73,8 +88,7 @@ pub fn run() -> ExitCode {
         Command::Completions(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| {
-        // With standard error closed there is nobody to tell, and the exit code still says it.
-        let _ = writeln!(std::io::stderr(), "error: {error:#}");
+        say(format_args!("error: {error:#}"));
         ExitCode::from(EXIT_UNREADABLE)
     })
 }

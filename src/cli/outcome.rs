@@ -20,3 +20,9 @@ pub(super) fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
         _ => Ok(()),
     }
 }
+
+/// Writes to standard error, where it does not disturb a script that reads the output. With that closed there is nobody
+/// to tell, which is no error.
+pub(super) fn say(text: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}

@@ -51,17 +51,19 @@ impl Pause {
             let is_dealer = settings.clients.iter().any(|client| client.name == *name && client.role == Role::Dealer);
             ensure!(
                 is_dealer,
-                "the configuration has no dealer called {}; `croupier token list` shows them",
+                "the configuration has no dealer called {}; `croupier token --list`, with the same --config, shows them",
                 quoted(name)
             );
         }
-        report(&admin::pause(&settings.storage.existing_location()?, self.client, self.reason, Timestamp::now())?)
+        let location = settings.storage.existing_log()?.location;
+        report(&admin::pause(&location, self.client, self.reason, Timestamp::now())?)
     }
 }
 
 impl Resume {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        let pauses = admin::resume(&self.located.storage()?.existing_location()?, self.client, Timestamp::now())?;
+        let location = self.located.storage()?.existing_log()?.location;
+        let pauses = admin::resume(&location, self.client, Timestamp::now())?;
         print(if pauses.was_paused { "Resumed." } else { "There was no such pause." })?;
         report(&pauses)
     }

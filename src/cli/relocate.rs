@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::check::warn_of;
+use super::check::{entries, warn_of};
 use super::outcome::print;
 use super::settings::{Located, Storage};
 use crate::service::admin::{self, Copied};
@@ -30,7 +30,7 @@ pub(super) struct Relocate {
 impl Relocate {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let from = self.located.storage()?;
-        let source = from.existing_location()?;
+        let source = from.existing_log()?.location;
         let keyring = Some(source.keyring.clone());
         let to = Storage {
             database_url: self.to_database_url,
@@ -41,9 +41,10 @@ impl Relocate {
         };
         let Copied { checkpoint: head, findings } = admin::relocate(&source, &to.new_location()?.store)?;
         print(format_args!(
-            "Moved {} entries of {}. Start the service on the new database with the same keyring, {}.",
-            head.size,
+            "Moved {} of {} to {}. Start the service on the new database with the same keyring, {}.",
+            entries(head.size),
             head.origin,
+            to.database_name()?,
             source.keyring.display()
         ))?;
         warn_of(&findings.damage);

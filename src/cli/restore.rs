@@ -3,39 +3,86 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::check::warn_of;
-use super::outcome::print;
+use anyhow::{Context, ensure};
+
+use super::check::{entries, plain_count, warn_of};
+use super::outcome::{print, say};
+use super::serving_lock::ServingLock;
 use super::settings::Located;
 use crate::log::Timestamp;
 use crate::service::admin::{self, Restored};
+use crate::service::keys::Keyring;
+use crate::service::records::Location;
+use crate::service::store::{Purpose, Store};
+
+const BEING_SERVED: &str = "this log is being served, and a restore would end it and later reveal its live shoes. For a \
+    drill or a staging system, add --rehearse. For a real restore, stop every replica first";
 
 /// Fill an empty database from a backup, under a new origin
 ///
 /// A backup may be stale, so every live shoe in it is ended and nothing more is signed under the old origin. Old reveals
-/// and receipts stay readable under the old key. To carry on a log that is whole, use `croupier move`. To
-/// rehearse a restore, give it a copy of the keyring, as the keyring records that the old origin has ended.
+/// and receipts stay readable under the old key. Stop the service first. For a drill or a staging system, use --rehearse.
+/// To carry on a log that is whole, use `croupier move`.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  croupier restore monday.db --data-dir restored --keyring casino/keyring")]
+#[command(after_help = "Examples:\n  \
+    croupier restore monday.db --rehearse --data-dir drill --keyring casino/keyring\n  \
+    croupier restore monday.db --data-dir restored --keyring casino/keyring")]
 pub(super) struct Restore {
     /// The backup
     file: PathBuf,
+    /// Make a copy that cannot end the real log, and has no card of a shoe that was live. The keyring is only read
+    #[arg(long)]
+    rehearse: bool,
     #[command(flatten)]
     located: Located,
 }
 
 impl Restore {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        anyhow::ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
-        let location = self.located.storage()?.new_location()?;
-        let Restored { old, key, ended_shoes, repaired } = admin::restore(&self.file, &location, Timestamp::now())?;
-        repaired.mended.iter().try_for_each(|damage| print(format_args!("Repaired {damage}")))?;
+        ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
+        let storage = self.located.storage()?;
+        let _locks = if self.rehearse { Vec::new() } else { self.keep_services_out(&storage.location()?)? };
+        let location = storage.new_location()?;
+        say(format_args!("Restoring into {}.", storage.database_name()?));
+        let restore = if self.rehearse { admin::rehearse } else { admin::restore };
+        let Restored { old, key, ended_shoes, repaired } = restore(&self.file, &location, Timestamp::now())?;
+
+        for damage in &repaired.mended {
+            print(format_args!("Repaired {damage}"))?;
+        }
         warn_of(&repaired.left.damage);
-        print(format_args!(
-            "Restored {} entries of {} and ended {ended_shoes} live shoes.\n\
-             Stop any process still serving the old database; with this keyring none will start again.\n\
-             Give auditors and players the new log key:\n{key}",
-            old.size, old.origin
-        ))?;
+        let ended = plain_count(ended_shoes as u64, "live shoe", "live shoes");
+        print(format_args!("Restored {} of {} and ended {ended}.", entries(old.size), old.origin))?;
+        if location.log_key.is_some() {
+            print("`log_key` is set, so give the key below as that setting to serve this database.")?;
+        }
+        print(if self.rehearse {
+            "This is a rehearsal: the real log goes on, and no card of a shoe that was live is here. Its own log key is:"
+        } else {
+            "Stop any process still serving the old database; with this keyring none will start again.\n\
+             Give auditors and players the new log key:"
+        })?;
+        print(key)?;
         Ok(ExitCode::SUCCESS)
+    }
+
+    /// Fails if the log is being served, as far as can be told. Otherwise no service starts until the result is dropped.
+    fn keep_services_out(&self, target: &Location) -> anyhow::Result<Vec<ServingLock>> {
+        let keyring = Keyring::require(&target.keyring)?;
+        let mut locks = vec![ServingLock::for_restoring(target).context(BEING_SERVED)?];
+
+        // The flags may name a copy of the keyring, while the service runs on what the configuration names.
+        let Ok(usual) = self.located.usual_storage()?.location() else { return Ok(locks) };
+        let backup = Store::sqlite(self.file.clone());
+        let usual_keyring = Keyring::load(&usual.keyring).ok().flatten();
+        let is_same_log = usual_keyring.is_some_and(|usual| admin::is_signed_by(&usual, &backup, Purpose::OldBackup));
+        if is_same_log && !ServingLock::is_one_lock(target, &usual) {
+            locks.push(ServingLock::for_restoring(&usual).context(BEING_SERVED)?);
+        }
+        // Replicas on other machines show only in their database.
+        if usual.store.is_being_served().unwrap_or(false) {
+            ensure!(!admin::is_signed_by(&keyring, &usual.store, Purpose::Inspect), BEING_SERVED);
+        }
+        Ok(locks)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::english::counted;
 use crate::entropy::EntropyError;
 use crate::input::quoted;
 use crate::log::{CheckpointError, Timestamp};
@@ -9,6 +10,11 @@ use crate::protocol::{DealError, Hash};
 use crate::service::keys::KeyError;
 use crate::service::store::StoreError;
 use crate::shoe::{State, Violation};
+
+/// What to do about a database that has gone back, and what not to do.
+pub(crate) const AFTER_A_ROLLBACK: &str = "Stop every replica. If a database with those entries still exists, serve that \
+    one. Otherwise run `croupier backup` on this one, and `croupier restore` that backup into an empty database. Do not \
+    delete or move the checkpoint file to make this one start: it would deal the same cards twice";
 
 /// No variant holds a seed or a card.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -21,9 +27,9 @@ pub(crate) enum Error {
     WrongState { state: State, needs: &'static str },
     #[error("the shoe was handed over whole; make it with `hold`: true to draw from it")]
     NotHeld,
-    #[error("`count` is {count}, and only {remaining} cards remain")]
+    #[error("`count` is {count}, and only {}", remain(*.remaining))]
     NotEnoughCards { count: u16, remaining: u16 },
-    #[error("the draws come to {count} cards, and only {remaining} remain")]
+    #[error("the draws come to {count} cards, and only {}", remain(*.remaining))]
     NotEnoughForAll { count: u32, remaining: u16 },
     #[error(
         "`position` is {expected}, but this draw starts at {actual}, so nothing was dealt. If the game's count is \
@@ -41,7 +47,8 @@ pub(crate) enum Error {
     #[error("the card at position {0} was drawn with `encrypt_to`, so only /show gives its proof, and logs that")]
     NotShown(u16),
     #[error(
-        "`client_seeds` has {given} seeds, and the shoe has {promised} `client_seed_hashes`; send one for each, in order"
+        "`client_seeds` has {}, and the shoe has {promised} `client_seed_hashes`; send one for each, in order",
+        counted(*.given as u64, "seed")
     )]
     WrongSeedCount { given: usize, promised: usize },
     #[error(
@@ -76,7 +83,7 @@ pub(crate) enum Error {
     #[error(transparent)]
     Entropy(#[from] EntropyError),
     #[error(transparent)]
-    Store(#[from] StoreError),
+    Store(StoreError),
     #[error(transparent)]
     Key(#[from] KeyError),
     #[error(transparent)]
@@ -109,13 +116,33 @@ pub(crate) enum Halt {
     DatabaseLost { keyring: PathBuf, origin: String },
     #[error("`origin` is set to {}, but this log was made as {} and keeps that name", quoted(.wanted), quoted(.actual))]
     OriginFixed { wanted: String, actual: String },
+    #[error(
+        "`log_key` is set to {wanted}, and the database {found}. Check the folder, the database's URL or the Compose \
+         project's name. After a restore, set `log_key` to the key that it printed"
+    )]
+    NotThePinnedLog { wanted: String, found: String },
     #[error(transparent)]
     BadOrigin(CheckpointError),
-    #[error(
-        "the database has gone back in time: it lacks entries that were signed. Signing on would fork the \
-         log; take a backup and restore it under a new origin"
-    )]
+    #[error("the database has gone back in time: it lacks entries that were signed. {AFTER_A_ROLLBACK}")]
     WentBack,
+    #[error(
+        "the database has gone back in time: it lacks some of the {saved} entries that the checkpoint file {} says were \
+         signed. {AFTER_A_ROLLBACK}",
+        .file.display()
+    )]
+    BehindSavedCheckpoint { file: PathBuf, saved: u64 },
+    #[error(
+        "the database's files were deleted, moved or replaced under the running service. Stop it. If the folder was \
+         only moved, start it on the new one. Otherwise start it again: it will refuse if entries were lost, and say \
+         what to do. Do not delete the checkpoint file"
+    )]
+    FilesReplaced,
+    #[error(
+        "the database's files were written over under the running service, so they mix old pages with new ones. Stop \
+         the service, and `croupier restore` a backup into an empty folder. Do not delete or move the checkpoint file \
+         to make this one start: it could deal the same cards twice"
+    )]
+    FilesOverwritten,
     #[error(
         "the log goes on beyond its head, so an older head has been put back. Signing on would fork the log, and so \
          would restoring this; restore a backup from before that happened"
@@ -131,12 +158,33 @@ pub(crate) enum Halt {
     SequencerStopped,
 }
 
+impl Halt {
+    /// Whether the database may have lost what was acknowledged. A process that meets this stops for good.
+    pub(crate) fn is_rollback(&self) -> bool {
+        matches!(self, Self::WentBack | Self::FilesReplaced | Self::FilesOverwritten)
+    }
+}
+
 impl Error {
     pub(crate) const RECORD_AHEAD_OF_LOG: Self = Self::Tampered("a shoe's record is ahead of the log");
 
     /// Whether this, met while reading one shoe, says nothing of the others, so that a list can go on without it.
     pub(crate) fn is_of_one_shoe(&self) -> bool {
         matches!(self, Self::Tampered(_) | Self::Key(KeyError::Lacks(_)) | Self::Halted(Halt::NewerRecord))
+    }
+}
+
+fn remain(cards: u16) -> String {
+    if cards == 1 { "1 card remains".into() } else { format!("{cards} cards remain") }
+}
+
+impl From<StoreError> for Error {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Replaced => Halt::FilesReplaced.into(),
+            StoreError::Overwritten => Halt::FilesOverwritten.into(),
+            other => Self::Store(other),
+        }
     }
 }
 

@@ -32,6 +32,8 @@ on_both_engines! {
         assert_eq!(report["damage"], json!([{"code": "record_damaged", "shoe": bad[7..], "log_index": 0, "repairable": false}]));
         casino.play(json!({}));
 
+        let mut casino = casino;
+        casino.served.stop();
         let restore = ["restore", "monday.db", "--config", "croupier.toml", "--data-dir", "restored"];
         says(run(casino.folder(), &restore), 0, &named);
         says(casino.operate(&["backup", "tuesday.db"]), 1, "This log has ended");

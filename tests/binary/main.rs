@@ -10,5 +10,6 @@ mod poker;
 mod power_loss;
 mod process;
 mod released_data;
+mod slips;
 mod statistics;
 mod verify;

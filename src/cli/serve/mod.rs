@@ -6,11 +6,12 @@ mod reload;
 
 use std::process::ExitCode;
 
-use anyhow::anyhow;
+use anyhow::{Context, anyhow};
 
 use self::listen::listen;
 use self::process::Hangups;
 use self::reload::Reloader;
+use super::serving_lock::ServingLock;
 use super::settings::{Located, Serving, Settings};
 use super::{init, logging};
 use crate::entropy::Entropy;
@@ -18,6 +19,7 @@ use crate::protocol::Kernel;
 use crate::service::clock::Clock;
 use crate::service::dealer::{Dealer, Occasion, Setup};
 use crate::service::http::{self, App, Clients, Listeners};
+use crate::service::records::is_rehearsal;
 
 /// Run the service
 ///
@@ -40,24 +42,35 @@ pub(super) struct Serve {
 impl Serve {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let config = self.located.config.clone();
-        let initialised = config.as_deref().filter(|_| self.init).map(init::write_if_missing).transpose()?;
+        let wrote_config = match &config {
+            Some(config) if self.init => init::write_if_missing(config)?,
+            _ => false,
+        };
         let Settings { storage, serving, clients } = self.located.settings(self.serving)?;
-        logging::start(&serving);
-        if initialised == Some(true) {
+        let _logging = logging::start(&serving)?;
+        if wrote_config {
             tracing::info!("wrote a configuration, with dealer.token and auditor.token beside it");
         }
         let clients = Clients::new(&clients).map_err(|error| anyhow!(error))?;
         let certificate = listen::certificate(&serving)?;
         let mut limits = serving.limits();
-        limits.connections = limits.connections.min(process::harden());
+        limits.connections = limits.connections.min(process::raise_file_limit());
 
         let runtime = tokio::runtime::Builder::new_multi_thread().thread_name("worker").enable_all().build()?;
         // Bound before the log is opened, so that a mistake here makes no files.
-        let (listeners, stop, hangups) = {
-            let _inside = runtime.enter();
-            (listen(&serving, &clients, certificate.clone())?, process::stop_signal()?, Hangups::new()?)
-        };
-        let dealer = Dealer::start(&storage.new_location()?, serving.queue(), Entropy::new()?, Clock::system())?;
+        let inside_runtime = runtime.enter();
+        let listeners = listen(&serving, &clients, certificate.clone())?;
+        let stop = process::stop_signal()?;
+        let hangups = Hangups::new()?;
+        drop(inside_runtime);
+
+        let location = storage.location_to_serve()?;
+        let database = storage.database_name()?;
+        let dealer = Dealer::start(&location, serving.queue(), Entropy::new()?, Clock::system())
+            .with_context(|| format!("cannot serve {database}"))?;
+        let is_real = !is_rehearsal(dealer.log_key().name());
+        let _lock = if is_real { Some(ServingLock::for_serving(&location)?) } else { None };
+        say_which_log(&dealer, &database);
         let app = App::new(dealer, clients, limits);
 
         let settings = storage.without_secrets()?.into_iter().chain(serving.given()).collect();
@@ -69,9 +82,26 @@ impl Serve {
 
         say_where(&app, &listeners)?;
         runtime.block_on(http::serve(&app, listeners, stop));
-        drop((runtime, app));
+        drop(runtime);
+        drop(app);
         tracing::info!("stopped");
         Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn say_which_log(dealer: &Dealer, database: &str) {
+    let origin = dealer.log_key().name();
+    if dealer.is_new_log() {
+        tracing::warn!(
+            origin,
+            %database,
+            "made a new log. If you expected an existing one, stop, and check the folder, the database's URL or the \
+             Compose project's name. Setting log_key makes that a refusal"
+        );
+    } else if is_rehearsal(origin) {
+        tracing::warn!(origin, %database, "this log is a rehearsal, and not for real play");
+    } else {
+        tracing::info!(origin, %database, "opened the log");
     }
 }
 

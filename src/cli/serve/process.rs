@@ -1,16 +1,12 @@
 //! What the service asks of the operating system: its limits and its signals.
 
-/// Turns off core dumps, which would put live seeds on disk, and raises the limit on open files. Returns how many
-/// connections that limit leaves room for.
-pub(super) fn harden() -> usize {
+/// Raises the limit on open files. Returns how many connections that limit leaves room for.
+pub(super) fn raise_file_limit() -> usize {
     #[cfg(unix)]
     {
         use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
         /// The database, the listeners and the metrics connections.
         const OTHER_FILES: u64 = 128;
-        if let Err(error) = setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) }) {
-            tracing::warn!(%error, "core dumps could not be turned off");
-        }
         let maximum = getrlimit(Resource::Nofile).maximum;
         if let Err(error) = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum }) {
             tracing::debug!(%error, "the limit on open files could not be raised");

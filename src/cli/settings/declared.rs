@@ -6,7 +6,8 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
+use clap::ValueEnum;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::protocol::Hash;
 use crate::service::http::Limits;
@@ -16,7 +17,7 @@ pub(in crate::cli) const DEFAULT_LISTEN: SocketAddr =
 
 macro_rules! settings {
     ($(#[$meta:meta])* $name:ident { $($(#[$field_meta:meta])* $field:ident: $type:ty,)* }) => {
-        #[derive(Default, Deserialize, clap::Args)]
+        #[derive(Clone, Default, Deserialize, clap::Args)]
         $(#[$meta])*
         pub(in crate::cli) struct $name {
             $($(#[$field_meta])* #[arg(long)] pub(in crate::cli) $field: Option<$type>,)*
@@ -68,6 +69,12 @@ settings! {
         /// The keyring; in production keep it apart from the data [default: DATA_DIR/keyring]
         #[arg(env = "CROUPIER_KEYRING", value_name = "FILE")]
         keyring: PathBuf,
+        /// Where to keep the latest checkpoint, apart from the database [default: KEYRING.checkpoint]
+        #[arg(env = "CROUPIER_CHECKPOINT_FILE", value_name = "FILE")]
+        checkpoint_file: PathBuf,
+        /// Use only the log with this key, and never make a new one
+        #[arg(env = "CROUPIER_LOG_KEY", value_name = "KEY")]
+        log_key: String,
         /// The log's name, fixed when it is made [default: croupier/ and a random suffix]
         #[arg(env = "CROUPIER_ORIGIN", value_name = "NAME")]
         origin: String,
@@ -90,10 +97,12 @@ settings! {
         #[arg(env = "CROUPIER_TLS_KEY", value_name = "FILE")]
         tls_key: PathBuf,
         /// [default: text]
-        #[arg(env = "CROUPIER_LOG_FORMAT", value_name = "FORMAT")]
+        #[arg(env = "CROUPIER_LOG_FORMAT", value_name = "FORMAT", ignore_case = true)]
+        #[serde(default, deserialize_with = "word_in_any_case")]
         log_format: LogFormat,
         /// debug logs every request [default: info]
-        #[arg(env = "CROUPIER_LOG_LEVEL", value_name = "LEVEL")]
+        #[arg(env = "CROUPIER_LOG_LEVEL", value_name = "LEVEL", ignore_case = true)]
+        #[serde(default, deserialize_with = "word_in_any_case")]
         log_level: LogLevel,
         /// Requests a second for each client name; 0 for no limit [default: 200000]
         #[arg(env = "CROUPIER_CLIENT_RATE", value_name = "N")]
@@ -125,20 +134,31 @@ settings! {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub(in crate::cli) enum LogFormat {
     Text,
     Json,
 }
 
-#[derive(Clone, Copy, Deserialize, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub(in crate::cli) enum LogLevel {
     Error,
     Warn,
     Info,
     Debug,
+}
+
+/// Reads a word from the file as its flag would take it.
+fn word_in_any_case<'de, D: Deserializer<'de>, T: ValueEnum>(deserializer: D) -> Result<Option<T>, D::Error> {
+    let word = String::deserialize(deserializer)?;
+    if let Ok(value) = T::from_str(word.trim(), true) {
+        return Ok(Some(value));
+    }
+    let allowed = T::value_variants().iter().filter_map(T::to_possible_value);
+    let allowed: Vec<_> = allowed.map(|value| value.get_name().to_owned()).collect();
+    Err(serde::de::Error::custom(format_args!("it must be one of {}", allowed.join(", "))))
 }
 
 impl Serving {

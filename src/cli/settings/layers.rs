@@ -1,8 +1,10 @@
 //! A flag beats its `CROUPIER_*` variable, which beats the file, which beats the default.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
+use clap::{Args, FromArgMatches};
 use serde::Deserialize;
 
 use super::declared::{Serving, Storage};
@@ -27,22 +29,59 @@ pub(in crate::cli) struct Settings {
 }
 
 impl Located {
-    pub(in crate::cli) fn settings(self, serving: Serving) -> anyhow::Result<Settings> {
-        let mut file = self.config.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
-        // These two are one setting, so either one in a higher layer beats both in the file.
-        if self.storage.database_url.is_some() || self.storage.database_url_file.is_some() {
-            file.storage.database_url = None;
-            file.storage.database_url_file = None;
-        }
-        Ok(Settings {
-            storage: self.storage.over(file.storage),
-            serving: serving.over(file.serving),
-            clients: file.clients,
-        })
+    pub(in crate::cli) fn settings(&self, serving: Serving) -> anyhow::Result<Settings> {
+        let file = self.file()?;
+        let storage = self.storage.clone().over_file(file.storage);
+        let has_no_effect = storage.is_postgres() && storage.keyring.is_some();
+        ensure!(
+            !(has_no_effect && self.has_flag(|storage| &storage.data_dir)),
+            "--data-dir would have no effect, because database_url names the database and keyring names the keyring. \
+             To use that PostgreSQL database, leave --data-dir out. To use SQLite in that folder, give --data-dir and \
+             --keyring without the configuration or variable that sets database_url"
+        );
+        Ok(Settings { storage, serving: serving.over(file.serving), clients: file.clients })
     }
 
-    pub(in crate::cli) fn storage(self) -> anyhow::Result<Storage> {
+    pub(in crate::cli) fn storage(&self) -> anyhow::Result<Storage> {
         Ok(self.settings(Serving::default())?.storage)
+    }
+
+    /// The storage that the variables and the file give without the flags, which is likely to be the service's own.
+    pub(in crate::cli) fn usual_storage(&self) -> anyhow::Result<Storage> {
+        Ok(Storage::from_variables().over_file(self.file()?.storage))
+    }
+
+    /// Whether a flag on the command line sets this path, and not only its variable.
+    pub(in crate::cli) fn has_flag(&self, setting: impl Fn(&Storage) -> &Option<PathBuf>) -> bool {
+        setting(&self.storage) != setting(&Storage::from_variables())
+    }
+
+    fn file(&self) -> anyhow::Result<Settings> {
+        match &self.config {
+            Some(path) => Settings::read(path),
+            None => Ok(Settings::default()),
+        }
+    }
+}
+
+impl Storage {
+    /// What the `CROUPIER_*` variables alone set, which is what a command line with no flags would give.
+    fn from_variables() -> Self {
+        let no_flags = Self::augment_args(clap::Command::new("croupier")).try_get_matches_from(["croupier"]);
+        no_flags.and_then(|matches| Self::from_arg_matches(&matches)).unwrap_or_default()
+    }
+
+    fn over_file(self, mut file: Self) -> Self {
+        // These two are one setting, so either one in a higher layer beats both in the file.
+        if self.is_postgres() {
+            file.database_url = None;
+            file.database_url_file = None;
+        }
+        self.over(file)
+    }
+
+    pub(in crate::cli) fn is_postgres(&self) -> bool {
+        self.database_url.is_some() || self.database_url_file.is_some()
     }
 }
 
@@ -74,9 +113,10 @@ impl Settings {
         }
         let mut file =
             Self { storage: parse(&text)?, serving: parse(&text)?, clients: parse::<Clients>(&text)?.clients };
-        let Storage { data_dir, database_url_file, database_ca, keyring, .. } = &mut file.storage;
+        let Storage { data_dir, database_url_file, database_ca, keyring, checkpoint_file, .. } = &mut file.storage;
         let Serving { tls_cert, tls_key, .. } = &mut file.serving;
-        for relative in [data_dir, database_url_file, database_ca, keyring, tls_cert, tls_key].into_iter().flatten() {
+        let paths = [data_dir, database_url_file, database_ca, keyring, checkpoint_file, tls_cert, tls_key];
+        for relative in paths.into_iter().flatten() {
             *relative = path.with_file_name("").join(&relative);
         }
         Ok(file)
@@ -95,7 +135,7 @@ fn parse<T: serde::de::DeserializeOwned>(text: &str) -> anyhow::Result<T> {
 pub(in crate::cli) fn read_small(path: &Path) -> anyhow::Result<String> {
     const MAX_BYTES: u64 = 4 << 20;
     let mut bytes = Vec::new();
-    std::io::Read::read_to_end(&mut std::io::Read::take(std::fs::File::open(path)?, MAX_BYTES + 1), &mut bytes)?;
+    std::fs::File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() as u64 <= MAX_BYTES, "the file is over {} MiB", MAX_BYTES >> 20);
     Ok(input::decode(&bytes)?.into_owned())
 }

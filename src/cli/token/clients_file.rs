@@ -8,8 +8,7 @@ use anyhow::{Context, anyhow};
 use toml_edit::{ArrayOfTables, DocumentMut, Table, value};
 
 use crate::cli::settings::{read_clients, read_small};
-use crate::cli::storage::lock_folder;
-use crate::files::{folder_of, persist};
+use crate::files::{folder_of, lock_folder, persist};
 use crate::service::http::Client;
 
 pub(super) struct ClientsFile {

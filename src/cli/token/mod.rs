@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Context, ensure};
 
 use self::clients_file::ClientsFile;
-use super::outcome::print;
+use super::outcome::{print, say};
 use super::settings::read_clients;
 use crate::entropy::Entropy;
 use crate::input::quoted;
@@ -72,7 +72,7 @@ fn add(config: &Path, name: &str, role: Role) -> anyhow::Result<()> {
     let mut file = ClientsFile::open(config)?;
     file.add(&client);
     file.save()?;
-    eprintln!("Added {}. {WHEN}", describe(&client));
+    say(format_args!("Added {} to {}. {WHEN}", describe(&client), config.display()));
     print(token)
 }
 
@@ -84,6 +84,7 @@ fn revoke(config: &Path, which: &str) -> anyhow::Result<()> {
     ensure!(!file.is_empty(), "with no tokens the service would let anyone on its machine deal; add another first");
     file.save()?;
     revoked.iter().try_for_each(|client| print(format_args!("Revoked {}.", describe(client))))?;
+    say(format_args!("Changed {}.", config.display()));
     print(WHEN)
 }
 

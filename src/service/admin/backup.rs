@@ -2,39 +2,61 @@
 
 use std::path::Path;
 
+use super::check::{Fault, Findings};
 use super::copy::{Copied, copy, own_keyring};
 use super::error::AdminError;
+use super::inspect::{check_for_rollback, require_keys};
 use crate::files::{folder_of, persist};
-use crate::service::keys::Vault;
+use crate::service::error::Halt;
+use crate::service::keys::{Keyring, Vault};
 use crate::service::records::{Location, Meta, Status, stored_head};
-use crate::service::store::{Purpose, Store};
+use crate::service::store::{Purpose, Store, Tx};
 
 pub(crate) struct BackedUp {
     pub(crate) copied: Copied,
     /// A restore or a move has taken the log on elsewhere, so this is not the database to be backing up.
     pub(crate) has_ended: bool,
+    /// Why `restore` would refuse this backup, given the keyring that is at the location now.
+    pub(crate) unrestorable: Option<AdminError>,
 }
 
 /// Writes a snapshot of a log, running or not, to a new SQLite file. It needs no keyring and holds none.
 pub(crate) fn backup(location: &Location, file: &Path) -> Result<BackedUp, AdminError> {
-    let unwritable = |why| AdminError::BackupUnwritable { file: file.into(), why };
     if file.exists() {
         return Err(AdminError::BackupExists(file.into()));
     }
-    let mut source = location.store.connection(Purpose::Inspect);
-    source.migrate()?;
-    let mut source = source.read()?;
-    let keyring = own_keyring(&location.keyring, &mut source)?;
+    let mut connection = location.store.connection(Purpose::Inspect);
+    connection.migrate()?;
+    let mut source = connection.read()?;
+    let keyring = own_keyring(&location.keyring, &mut source);
+    let vault = keyring.as_ref().ok().map(Vault::with_retired_keys);
+    let mut copied = write_file(&mut source, vault.as_ref(), file)?;
+    let has_moved = matches!(Meta::of(&stored_head(&mut source)?), Ok(Meta { status: Status::Moved(_), .. }));
+    drop(source);
+
+    check_for_rollback(location, &mut connection, &mut copied.findings)?;
+    let was_restored = keyring.as_ref().is_ok_and(|keyring| keyring.has_ended(&copied.checkpoint.origin));
+    let unrestorable = require_restorable(keyring, &copied.findings).err();
+    Ok(BackedUp { copied, has_ended: has_moved || was_restored, unrestorable })
+}
+
+/// The file gets its name only once it is whole.
+fn write_file(source: &mut Tx<'_>, vault: Option<&Vault>, file: &Path) -> Result<Copied, AdminError> {
+    let unwritable = |why| AdminError::BackupUnwritable { file: file.into(), why };
     let partial = tempfile::NamedTempFile::new_in(folder_of(file)).map_err(unwritable)?;
-    let copied = {
-        let mut target = Store::sqlite(partial.path().to_owned()).connection(Purpose::NewBackup);
-        target.migrate()?;
-        let mut target = target.write()?;
-        let copied = copy(&mut source, &mut target, Status::Backup, keyring.as_ref().map(Vault::new).as_ref())?;
-        target.commit().map(|()| copied)?
-    };
+    let mut connection = Store::sqlite(partial.path().to_owned()).connection(Purpose::NewBackup);
+    connection.migrate()?;
+    let mut target = connection.write()?;
+    let copied = copy(source, &mut target, Status::Backup, vault)?;
+    target.commit()?;
+    drop(connection);
     persist(partial, file, false).map_err(unwritable)?;
-    let moved = matches!(Meta::of(&stored_head(&mut source)?), Ok(Meta { status: Status::Moved(_), .. }));
-    let restored = keyring.is_some_and(|keyring| keyring.has_ended(&copied.checkpoint.origin));
-    Ok(BackedUp { copied, has_ended: moved || restored })
+    Ok(copied)
+}
+
+fn require_restorable(keyring: Result<Keyring, AdminError>, findings: &Findings) -> Result<(), AdminError> {
+    if findings.damage.iter().any(|damage| damage.fault == Fault::HeadPutBack) {
+        return Err(Halt::HeadPutBack.into());
+    }
+    require_keys(&Vault::with_retired_keys(&keyring?), findings)
 }

@@ -35,13 +35,10 @@ pub(super) fn copy(
     copy_rows(source, target)?;
     let checkpoint = set_status(target, status)?;
     let findings = survey(target, vault)?;
-    let mut lasting = findings.damage.iter().filter(|damage| damage.mend.is_none()).peekable();
-    if lasting.peek().is_some() {
-        let inherited = survey(source, vault)?.damage;
+    if findings.lasting().next().is_some() {
+        let in_source = survey(source, vault)?;
         // A damaged index can make the source's rows look otherwise, so there is nothing to compare with.
-        if source.structural_faults()?.is_empty()
-            && !lasting.eq(inherited.iter().filter(|damage| damage.mend.is_none()))
-        {
+        if source.structural_faults()?.is_empty() && !findings.lasting().eq(in_source.lasting()) {
             return Err(AdminError::BadCopy);
         }
     }
@@ -52,15 +49,18 @@ pub(super) fn set_status(tx: &mut Tx<'_>, status: Status) -> Result<Checkpoint, 
     let row = stored_head(tx)?;
     let checkpoint =
         Checkpoint::parse_unverified(&row.checkpoint).map_err(|_| Error::Tampered("the checkpoint is malformed"))?;
-    // One that cannot be read is left so. That keeps the copy from being served, and a restore makes a new one.
+    let status = if status == Status::Active { Status::active_for(&checkpoint.origin) } else { status };
+    // A status that cannot be read is left so. That keeps the copy from being served, and a restore makes a new one.
     if let Ok(meta) = Meta::of(&row) {
         tx.update_head(&HeadRow { meta: Meta { status, ..meta }.to_text(), ..row })?;
     }
     Ok(checkpoint)
 }
 
-/// The keyring at `path`, if it is there and is this log's. Copying needs none, but checks more with one.
-pub(super) fn own_keyring(path: &Path, tx: &mut Tx<'_>) -> Result<Option<Keyring>, Error> {
+/// The keyring at `path`, or why it is not this log's. Copying needs none, but checks more with one.
+pub(super) fn own_keyring(path: &Path, tx: &mut Tx<'_>) -> Result<Keyring, AdminError> {
     let note = stored_head(tx)?.checkpoint;
-    Ok(Keyring::load(path).ok().flatten().filter(|keyring| open_own(&Vault::new(keyring), &note).is_ok()))
+    let keyring = Keyring::require(path)?;
+    open_own(&Vault::new(&keyring), &note)?;
+    Ok(keyring)
 }

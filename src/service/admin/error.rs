@@ -17,10 +17,10 @@ pub(crate) enum AdminError {
     #[error("the copy has damage that its source has not, so it was not kept; suspect the target's disk")]
     BadCopy,
     #[error(
-        "the seeds are sealed with key {0}, which this keyring lacks. A backup needs the older key, even after that is \
-         retired: use a copy of the keyring from the time of the backup"
+        "the seeds are sealed with key {0}, which this keyring lacks. Use the current keyring. If that is an older key \
+         which has been destroyed, use a copy of the keyring from the time of the backup"
     )]
-    NeedsOlderKey(KeyId),
+    NeedsKey(KeyId),
     #[error("the target already holds a log, which is never overwritten; use an empty database")]
     Occupied,
     #[error("the target holds an unfinished move that is now out of date; empty it first")]
@@ -31,6 +31,12 @@ pub(crate) enum AdminError {
     KeyInUse(KeyId),
     #[error("no service has started with key {0} yet; restart it, or send it SIGHUP, first")]
     KeyNotStarted(KeyId),
+    #[error("key {0} is not retired, so it may still be needed; `croupier keys list --retired` shows those that are")]
+    KeyNotRetired(KeyId),
+    #[error("this database holds {}, which is not the log that the keyring signs for, so the keyring was left as it is", quoted(.0))]
+    NotTheKeyringsLog(String),
+    #[error("this is the backup of a rehearsal, and restoring it would end the real log; add --rehearse")]
+    BackupOfRehearsal,
     #[error(transparent)]
     Log(#[from] Error),
     #[error(transparent)]

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::check::{Damage, Findings, RepairTarget, Repaired, repair_all, survey};
+use super::check::{Damage, Fault, Findings, RepairTarget, Repaired, repair_all, survey};
 use super::error::AdminError;
-use super::rotation::PAUSE;
+use super::rewrite::GAP_FOR_DEALING;
 use crate::log::Timestamp;
 use crate::service::error::Error;
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{AuditEvent, Location, Meta, stored_head};
-use crate::service::store::{Connection, Purpose, Store, Tx};
+use crate::service::records::{AuditEvent, Head, Location};
+use crate::service::store::{Connection, Purpose, Store};
 
 /// Few enough that dealing, which waits for the same lock, is held up for milliseconds.
 const MENDS_AT_ONCE: usize = 32;
@@ -17,7 +17,9 @@ const MENDS_AT_ONCE: usize = 32;
 pub(crate) fn check(location: &Location) -> Result<Findings, AdminError> {
     let mut connection = location.store.connection(Purpose::Inspect);
     connection.migrate()?;
-    inspect(&mut connection, &location.keyring)
+    let mut findings = inspect(&mut connection, &location.keyring)?;
+    check_for_rollback(location, &mut connection, &mut findings)?;
+    Ok(findings)
 }
 
 pub(crate) fn check_backup(file: &Path, keyring: &Path) -> Result<Findings, AdminError> {
@@ -26,40 +28,68 @@ pub(crate) fn check_backup(file: &Path, keyring: &Path) -> Result<Findings, Admi
 
 /// Where there is no keyring, the log alone is checked.
 fn inspect(connection: &mut Connection, keyring: &Path) -> Result<Findings, AdminError> {
-    let vault = Keyring::load(keyring)?.as_ref().map(Vault::new);
-    let mut tx = connection.read()?;
-    let findings = survey(&mut tx, vault.as_ref())?;
+    let vault = Keyring::load(keyring)?.as_ref().map(Vault::with_retired_keys);
+    let findings = survey(&mut connection.read()?, vault.as_ref())?;
     if let Some(vault) = &vault {
-        require_keys_unless_damaged(&mut tx, vault, &findings)?;
+        require_keys(vault, &findings)?;
     }
     Ok(findings)
 }
 
-/// Whole rows are no use if their seeds cannot be opened.
-fn require_keys_unless_damaged(tx: &mut Tx<'_>, vault: &Vault, findings: &Findings) -> Result<(), AdminError> {
-    if findings.damage.is_empty() { require_keys(vault, &Meta::of(&stored_head(tx)?)?) } else { Ok(()) }
+/// Whole rows are no use if their seeds cannot be opened. A seed under a key that the database itself has retired is
+/// damage to one shoe, and is reported as that.
+pub(super) fn require_keys(vault: &Vault, findings: &Findings) -> Result<(), AdminError> {
+    for &key in &findings.keys_in_use {
+        let is_reported = findings.damage.iter().any(|damage| damage.fault == Fault::KeyRetired { key });
+        if !is_reported && vault.require(&[key]).is_err() {
+            return Err(AdminError::NeedsKey(key));
+        }
+    }
+    Ok(())
 }
 
-pub(super) fn require_keys(vault: &Vault, meta: &Meta) -> Result<(), AdminError> {
-    match meta.sealing_keys.iter().find(|&&key| vault.require(&[key]).is_err()) {
-        Some(&key) => Err(AdminError::NeedsOlderKey(key)),
-        None => Ok(()),
+/// Adds a finding if the database lacks what the checkpoint file says was acknowledged.
+pub(super) fn check_for_rollback(
+    location: &Location,
+    connection: &mut Connection,
+    findings: &mut Findings,
+) -> Result<(), AdminError> {
+    // These would only be reported a second time.
+    let is_head_damaged = |damage: &Damage| matches!(damage.fault, Fault::HeadPutBack | Fault::CheckpointDamaged);
+    if findings.damage.iter().any(is_head_damaged) {
+        return Ok(());
     }
+    let Ok(Some(keyring)) = Keyring::load(&location.keyring) else { return Ok(()) };
+    let vault = Vault::new(&keyring);
+    let Ok(earlier) = Head::load(&mut connection.read()?, &vault, None) else { return Ok(()) };
+    // The file is read before the snapshot that is compared with it, as the service may add to both meanwhile.
+    let Ok(Some(saved)) = location.checkpoint_file().read(earlier.key()) else { return Ok(()) };
+    let mut tx = connection.read()?;
+    let head = Head::load(&mut tx, &vault, Some(&earlier))?;
+    if tx.may_lag() || head.meta().require_active().is_err() {
+        return Ok(());
+    }
+    if saved.is_overwritten {
+        findings.damage.push(Fault::FilesOverwritten.found());
+    } else if head.is_behind(&saved.tree, &mut tx)? {
+        findings.damage.push(Fault::WentBack { saved: saved.tree.size() }.found());
+    }
+    Ok(())
 }
 
 pub(crate) fn repair(location: &Location) -> Result<Repaired, AdminError> {
-    let vault = Vault::new(&Keyring::require(&location.keyring)?);
+    let vault = Vault::with_retired_keys(&Keyring::require(&location.keyring)?);
     let mut connection = location.store.connection(Purpose::Maintenance);
     connection.migrate()?;
-    let repaired = repair_all(&mut connection, &vault)?;
+    let mut repaired = repair_all(&mut connection, &vault)?;
     if !repaired.mended.is_empty() {
         let mut tx = connection.write()?;
-        let mended = repaired.mended.len();
-        let left = repaired.left.damage.len();
-        AuditEvent::Repaired { mended, left }.record(&mut tx, &vault, Timestamp::now())?;
+        let event = AuditEvent::Repaired { mended: repaired.mended.len(), left: repaired.left.damage.len() };
+        event.record(&mut tx, &vault, Timestamp::now())?;
         tx.commit()?;
     }
-    require_keys_unless_damaged(&mut connection.read()?, &vault, &repaired.left)?;
+    require_keys(&vault, &repaired.left)?;
+    check_for_rollback(location, &mut connection, &mut repaired.left)?;
     Ok(repaired)
 }
 
@@ -75,7 +105,7 @@ impl RepairTarget for Connection {
             let mut tx = self.write()?;
             mended.extend(tx.mend(vault, some)?);
             tx.commit()?;
-            std::thread::sleep(PAUSE);
+            std::thread::sleep(GAP_FOR_DEALING);
         }
         Ok(mended)
     }

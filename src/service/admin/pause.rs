@@ -49,10 +49,13 @@ fn replace_pause(
     let mut tx = connection.write()?;
     let vault = Vault::new(&keyring);
     // Pausing a database that nothing deals from would only seem to work.
-    Head::load(&mut tx, &vault, None)?.require_current(&keyring)?;
+    let head = Head::load(&mut tx, &vault, None)?;
+    location.require_current(&mut tx, &head, &keyring)?;
     let earlier: Vec<_> =
         Pause::in_force(&mut tx, &vault)?.into_iter().filter(|pause| pause.client.as_deref() == client).collect();
-    earlier.iter().try_for_each(|pause| tx.delete_pause(pause.seq))?;
+    for pause in &earlier {
+        tx.delete_pause(pause.seq)?;
+    }
     then(&mut tx, &vault, !earlier.is_empty())?;
     let in_force = Pause::in_force(&mut tx, &vault)?;
     tx.commit()?;

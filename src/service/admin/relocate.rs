@@ -28,7 +28,7 @@ pub(crate) fn relocate(from: &Location, to: &Store) -> Result<Copied, AdminError
     let arrived = target.read()?.head()?;
     // The source's lock is held from before the copy until it is marked, so no entry can slip in between.
     let mut source = source.write()?;
-    let vault = own_keyring(&from.keyring, &mut source)?.as_ref().map(Vault::new);
+    let vault = own_keyring(&from.keyring, &mut source).ok().as_ref().map(Vault::with_retired_keys);
     let progress = progress(&stored_head(&mut source)?, arrived.as_ref())?;
 
     let mut incoming = target.write()?;
@@ -63,11 +63,16 @@ pub(crate) fn relocate(from: &Location, to: &Store) -> Result<Copied, AdminError
 
 fn progress(source: &HeadRow, target: Option<&HeadRow>) -> Result<Progress, AdminError> {
     let ours = Meta::of(source)?;
-    let Some(target) = target else { return Ok(ours.require_active().map(|()| Progress::Nothing)?) };
+    let Some(target) = target else {
+        ours.require_active()?;
+        return Ok(Progress::Nothing);
+    };
     match (ours.status, Meta::of(target)?.status) {
         (Status::Moved(ours), Status::Incoming(theirs)) if ours == theirs => Ok(Progress::Released),
-        (Status::Active, Status::Incoming(_)) if target.checkpoint == source.checkpoint => Ok(Progress::Copied),
-        (Status::Active, Status::Incoming(_)) => Err(AdminError::StaleMove),
+        (Status::Active | Status::Rehearsal, Status::Incoming(_)) if target.checkpoint == source.checkpoint => {
+            Ok(Progress::Copied)
+        }
+        (Status::Active | Status::Rehearsal, Status::Incoming(_)) => Err(AdminError::StaleMove),
         _ => Err(AdminError::Occupied),
     }
 }

@@ -4,6 +4,7 @@ mod dealing;
 mod handle;
 mod self_check;
 mod upkeep;
+mod watch;
 
 pub(crate) use self::dealing::Answer;
 pub(crate) use self::handle::Dealer;

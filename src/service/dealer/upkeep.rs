@@ -6,14 +6,10 @@ use super::handle::Dealer;
 use super::self_check::Setup;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::Keyring;
-use crate::service::records::{AuditEvent, Occasion, SelfCheck};
+use crate::service::records::{AuditEvent, Occasion, Opened, SelfCheck};
 use crate::service::store::Purpose;
 
 impl Dealer {
-    pub(crate) async fn keep_house(&self) -> Infallible {
-        self.run_upkeep().await
-    }
-
     pub(crate) fn record_failed_reload(&self) {
         self.record(AuditEvent::ReloadFailed);
     }
@@ -78,9 +74,10 @@ impl Dealer {
         if on_file.key_ids().into_iter().eq(self.context.vault().key_ids()) {
             return Ok(());
         }
+        self.guard.require_not_halted()?;
         let mut connection = self.location.store.connection(Purpose::Writer);
-        let (vault, head) = self.location.open(&mut connection, &self.context.entropy, self.now())?;
-        if head.signer().key() != self.log_key() {
+        let Opened { vault, head, .. } = self.location.open(&mut connection, &self.context.entropy, self.now())?;
+        if head.key() != self.log_key() {
             return Err(Halt::NotOurs.into());
         }
         self.context.replace_vault(vault);

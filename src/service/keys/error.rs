@@ -10,6 +10,8 @@ use crate::entropy::EntropyError;
 pub(crate) enum KeyError {
     #[error("cannot read the keyring {}: {why}", .path.display())]
     Unreadable { path: PathBuf, why: String },
+    #[error("cannot read the keyring {}: this user may not", .0.display())]
+    Denied(PathBuf),
     #[error("cannot write the keyring {}: {why}", .path.display())]
     Unwritable { path: PathBuf, why: String },
     #[error("the keyring {} is missing; put this log's keyring there, or name it with --keyring", .0.display())]
@@ -20,6 +22,14 @@ pub(crate) enum KeyError {
     Lacks(KeyId),
     #[error("sealing key {0} is retired; start with the current keyring")]
     Retired(KeyId),
+    #[error(
+        "key {0} has been retired in the keyring, but this database still uses it; run `croupier keys retire {0}` on it"
+    )]
+    StillNeeded(KeyId),
+    #[error("key {0} is retired, and never seals again; `croupier keys add` makes a new one")]
+    NeverSealsAgain(KeyId),
+    #[error("the keyring has no room for more keys or logs")]
+    Full,
     #[error(transparent)]
     Entropy(#[from] EntropyError),
 }

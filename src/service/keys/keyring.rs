@@ -10,19 +10,24 @@ use zeroize::Zeroizing;
 use super::error::KeyError;
 use super::id::{KeyId, Secret};
 use crate::entropy::Entropy;
-use crate::files::{folder_of, persist};
+use crate::files::{folder_of, lock_folder, persist};
 use crate::input::member::{Members, any_text, hex, list};
 use crate::input::{self, ReadError, json};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
+/// The most items in each of its lists.
+const MAX_LISTED: usize = 1024;
 
 /// The keyring's contents. There is no `Debug` to print them.
 pub(crate) struct Keyring {
     pub(super) log_secret: Secret,
     /// New seeds are sealed with the first. Never empty.
     pub(super) sealing_keys: Vec<Secret>,
-    /// The origins this keyring has signed for, so that a lost database is not mistaken for a first start.
-    pub(crate) logs: Vec<String>,
+    /// Keys that only older backups need. The service never uses them.
+    pub(super) retired_keys: Vec<Secret>,
+    /// The origins that this keyring has signed for, so that a lost database is not mistaken for a first start. A restore
+    /// has ended all but the last.
+    logs: Vec<String>,
 }
 
 fn fresh_secret(entropy: &Entropy) -> Result<Secret, KeyError> {
@@ -31,12 +36,18 @@ fn fresh_secret(entropy: &Entropy) -> Result<Secret, KeyError> {
     Ok(secret)
 }
 
+/// Reading and writing the file.
 impl Keyring {
     /// Makes and saves a new keyring, never replacing one.
     pub(crate) fn create(path: &Path, entropy: &Entropy) -> Result<Self, KeyError> {
-        let keyring =
-            Self { log_secret: fresh_secret(entropy)?, sealing_keys: vec![fresh_secret(entropy)?], logs: vec![] };
-        keyring.write(path, false).map(|()| keyring)
+        let keyring = Self {
+            log_secret: fresh_secret(entropy)?,
+            sealing_keys: vec![fresh_secret(entropy)?],
+            retired_keys: Vec::new(),
+            logs: Vec::new(),
+        };
+        keyring.write(path, false).map_err(|error| unwritable(path, &error))?;
+        Ok(keyring)
     }
 
     /// `None` if there is no such file.
@@ -44,20 +55,32 @@ impl Keyring {
         let unreadable = |why: &dyn fmt::Display| KeyError::Unreadable { path: path.into(), why: why.to_string() };
         let file = match std::fs::File::open(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => return Err(KeyError::Denied(path.into())),
             file => file.map_err(|error| unreadable(&error))?,
         };
-        #[cfg(unix)]
-        if file.metadata().is_ok_and(|data| std::os::unix::fs::MetadataExt::mode(&data) & 0o077 != 0) {
-            tracing::warn!(?path, "other users can read the keyring; it should have mode 0600");
-        }
         let mut bytes = Zeroizing::new(Vec::new());
         file.take(MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(&error))?;
-        Self::parse(&bytes).map(Some).map_err(|error| unreadable(&error))
+        let keyring = Self::parse(&bytes).map_err(|error| unreadable(&error))?;
+        Ok(Some(keyring))
     }
 
     /// The keyring of a log that exists.
     pub(crate) fn require(path: &Path) -> Result<Self, KeyError> {
         Self::load(path)?.ok_or_else(|| KeyError::Missing(path.into()))
+    }
+
+    /// Reads, changes and saves the keyring under a lock, so that two edits at once cannot lose a key.
+    pub(crate) fn edit<T>(path: &Path, change: impl FnOnce(&mut Self) -> Result<T, KeyError>) -> Result<T, KeyError> {
+        // Through any link, so that saving replaces the file and not the link.
+        let file = path.canonicalize().map_err(|_| KeyError::Missing(path.into()))?;
+        let _lock = lock_folder(folder_of(&file)).map_err(|error| unwritable(path, &error))?;
+        let mut keyring = Self::require(path)?;
+        let outcome = change(&mut keyring)?;
+        if keyring.sealing_keys.len().max(keyring.retired_keys.len()).max(keyring.logs.len()) > MAX_LISTED {
+            return Err(KeyError::Full);
+        }
+        keyring.write(&file, true).map_err(|error| unwritable(path, &error))?;
+        Ok(outcome)
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, ReadError> {
@@ -67,39 +90,46 @@ impl Keyring {
         let secret = |value: &_| hex(value).map(Secret::new);
         Ok(Self {
             log_secret: members.required("log_secret", secret)?,
-            sealing_keys: members.required("sealing_keys", list(1..=1024, secret))?,
-            logs: members.required("logs", list(0..=1024, |origin| any_text(origin).map(String::from)))?,
+            sealing_keys: members.required("sealing_keys", list(1..=MAX_LISTED, secret))?,
+            retired_keys: members.optional("retired_keys", list(0..=MAX_LISTED, secret))?.unwrap_or_default(),
+            logs: members.required("logs", list(0..=MAX_LISTED, |origin| any_text(origin).map(String::from)))?,
         })
     }
 
-    pub(crate) fn save(&self, path: &Path) -> Result<(), KeyError> {
-        self.write(path, true)
-    }
-
     /// A crash at any point leaves the old file or the new one, whole. The temporary file is made with mode 0600.
-    fn write(&self, path: &Path, replace: bool) -> Result<(), KeyError> {
+    fn write(&self, path: &Path, replace: bool) -> std::io::Result<()> {
         let hex = |secret: &Secret| const_hex::encode(&secret[..]);
         let sealing_keys: Vec<_> = self.sealing_keys.iter().map(hex).collect();
-        let text =
+        let mut text =
             json!({"v": 1, "log_secret": hex(&self.log_secret), "sealing_keys": sealing_keys, "logs": self.logs});
-        let write = || {
-            let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-            let mut file = tempfile::NamedTempFile::new_in(folder_of(&path))?;
-            writeln!(file, "{text:#}")?;
-            #[cfg(unix)]
-            if let Ok(old) = path.metadata() {
-                // Root rotating a key must not lock the service's own user out.
-                use std::os::unix::fs::MetadataExt;
-                std::os::unix::fs::fchown(file.as_file(), Some(old.uid()), None)?;
-            }
-            persist(file, &path, replace)
-        };
-        write().map_err(|error| KeyError::Unwritable { path: path.into(), why: error.to_string() })
+        if !self.retired_keys.is_empty() {
+            text["retired_keys"] = self.retired_keys.iter().map(hex).collect();
+        }
+        let mut file = tempfile::NamedTempFile::new_in(folder_of(path))?;
+        writeln!(file, "{text:#}")?;
+        #[cfg(unix)]
+        if let Ok(old) = path.metadata() {
+            // Root rotating a key must not lock the service's own user out.
+            use std::os::unix::fs::MetadataExt;
+            std::os::unix::fs::fchown(file.as_file(), Some(old.uid()), None)?;
+        }
+        persist(file, path, replace)
     }
+}
 
-    /// The first is the one that new seeds are sealed with.
+fn unwritable(path: &Path, error: &std::io::Error) -> KeyError {
+    KeyError::Unwritable { path: path.into(), why: error.to_string() }
+}
+
+/// The keys that seal seeds.
+impl Keyring {
+    /// The keys that the service uses. The first is the one that new seeds are sealed with.
     pub(crate) fn key_ids(&self) -> Vec<KeyId> {
         self.sealing_keys.iter().map(KeyId::of).collect()
+    }
+
+    pub(crate) fn retired_key_ids(&self) -> Vec<KeyId> {
+        self.retired_keys.iter().map(KeyId::of).collect()
     }
 
     /// Adds a key that opens seeds but does not yet seal them.
@@ -112,33 +142,55 @@ impl Keyring {
 
     /// Makes `id` the key that seals new seeds.
     pub(crate) fn use_key(&mut self, id: KeyId) -> Result<(), KeyError> {
-        let position = self.position(id)?;
+        if self.retired_key_ids().contains(&id) {
+            return Err(KeyError::NeverSealsAgain(id));
+        }
+        let position = self.key_ids().iter().position(|&key| key == id).ok_or(KeyError::Unknown(id))?;
         self.sealing_keys[..=position].rotate_right(1);
         Ok(())
     }
 
-    /// Drops `id`, which must not be the key that seals.
-    pub(crate) fn drop_key(&mut self, id: KeyId) -> Result<(), KeyError> {
-        self.sealing_keys.remove(self.position(id)?);
-        Ok(())
+    /// Takes `id` out of the service's use, and keeps it for older backups. The key that seals is never moved.
+    pub(crate) fn set_aside(&mut self, id: KeyId) {
+        if let Some(position @ 1..) = self.key_ids().iter().position(|&key| key == id) {
+            self.retired_keys.push(self.sealing_keys.remove(position));
+        }
     }
 
-    /// Where `id` comes in [`Self::key_ids`].
-    pub(crate) fn position(&self, id: KeyId) -> Result<usize, KeyError> {
-        self.key_ids().iter().position(|&key| key == id).ok_or(KeyError::Unknown(id))
+    /// Forgets a retired key for ever.
+    pub(crate) fn destroy(&mut self, id: KeyId) {
+        self.retired_keys.retain(|key| KeyId::of(key) != id);
+    }
+}
+
+/// The logs that it signs for.
+impl Keyring {
+    /// The origin that it signs for now. `None` before its first start.
+    pub(crate) fn current_log(&self) -> Option<&str> {
+        self.logs.last().map(String::as_str)
+    }
+
+    pub(crate) fn knows_log(&self, origin: &str) -> bool {
+        self.logs.iter().any(|known| known == origin)
     }
 
     /// Whether a restore has put another log in the place of `origin`.
     pub(crate) fn has_ended(&self, origin: &str) -> bool {
-        self.logs.iter().rev().skip(1).any(|ended| ended == origin)
+        self.knows_log(origin) && self.current_log() != Some(origin)
     }
 
-    /// Notes that this keyring signs for `origin`, and so no longer for those before it.
-    pub(crate) fn remember(&mut self, origin: &str, path: &Path) -> Result<(), KeyError> {
-        if self.logs.iter().any(|known| known == origin) {
-            return Ok(());
+    /// Notes the keyring's first log. It never ends one.
+    pub(crate) fn adopt_first_log(&mut self, origin: &str) {
+        if self.logs.is_empty() {
+            self.logs.push(origin.to_owned());
         }
-        self.logs.push(origin.to_owned());
-        self.save(path)
+    }
+
+    /// Notes that `successor` was restored from a backup of `restored_from`, which ends every other log.
+    pub(crate) fn record_restore(&mut self, restored_from: &str, successor: &str) {
+        if !self.knows_log(restored_from) {
+            self.logs.push(restored_from.to_owned());
+        }
+        self.logs.push(successor.to_owned());
     }
 }

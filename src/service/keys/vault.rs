@@ -72,13 +72,23 @@ pub(crate) struct Vault {
 }
 
 impl Vault {
+    /// The service's keys.
     pub(crate) fn new(keyring: &Keyring) -> Self {
+        Self::of(keyring, &[])
+    }
+
+    /// The keys for an operator's command, which may meet a seed in a backup that a retired key sealed.
+    pub(crate) fn with_retired_keys(keyring: &Keyring) -> Self {
+        Self::of(keyring, &keyring.retired_keys)
+    }
+
+    fn of(keyring: &Keyring, more_keys: &[Secret]) -> Self {
         let cipher = |key: &Secret| (KeyId::of(key), XChaCha20Poly1305::new((&**key).into()));
         // From the signing key, which lasts as long as the log, so that rotation leaves the tags alone.
         let row_key = Hash::of(&[b"croupier/keyring/rows", &keyring.log_secret[..]]);
         Self {
             log_secret: keyring.log_secret.clone(),
-            ciphers: keyring.sealing_keys.iter().map(cipher).collect(),
+            ciphers: keyring.sealing_keys.iter().chain(more_keys).map(cipher).collect(),
             row_mac: <Hmac<Sha256> as hmac::KeyInit>::new_from_slice(&row_key.0)
                 .expect("HMAC takes a key of any length"),
         }

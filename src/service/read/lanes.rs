@@ -51,24 +51,43 @@ impl Lanes {
     ) -> Result<T, Error> {
         let (reply, answer) = oneshot::channel();
         let job = move |session: &mut Session| {
-            if reply.is_closed() {
-                return;
-            }
-            let mut reader = session.begin(shoe);
-            let outcome = match &mut reader {
-                Ok(reader) => read(reader),
-                Err(error) => Err(error.clone()),
-            };
-            let may_be_on_old_primary = matches!(outcome, Err(Error::Undone | Error::Halted(Halt::WentBack)));
-            // The answer goes first, as ending the snapshot can take a round trip.
-            let _ = reply.send(outcome);
-            drop(reader);
-            if may_be_on_old_primary {
-                session.connection.disconnect();
+            // A caller that has given up is told nothing.
+            if !reply.is_closed() {
+                answer_from_snapshot(session, shoe, read, reply);
             }
         };
         self.0[lane as usize].try_send(Box::new(job)).map_err(|_| Error::Overloaded)?;
         wait(answer).await
+    }
+}
+
+fn answer_from_snapshot<T>(
+    session: &mut Session,
+    shoe: Option<Uuid>,
+    read: impl FnOnce(&mut Reader<'_>) -> Result<T, Error>,
+    reply: oneshot::Sender<Result<T, Error>>,
+) {
+    let guard = session.confirmer.guard.clone();
+    let mut snapshot = session.begin(shoe);
+    if matches!(snapshot, Err(Error::Halted(Halt::WentBack))) {
+        // This connection may be to a primary that has been replaced, so only a fresh one can show a rollback.
+        drop(snapshot);
+        session.connection.disconnect();
+        snapshot = session.begin(shoe);
+    }
+    let outcome = match &mut snapshot {
+        Ok(reader) => read(reader),
+        Err(error) => Err(error.clone()),
+    };
+    if let Err(error) = &outcome {
+        guard.notice(error);
+    }
+    let may_be_on_old_primary = matches!(outcome, Err(Error::Undone));
+    // The answer goes first, as ending the snapshot can take a round trip.
+    let _ = reply.send(outcome);
+    drop(snapshot);
+    if may_be_on_old_primary {
+        session.connection.disconnect();
     }
 }
 

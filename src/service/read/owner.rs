@@ -131,6 +131,7 @@ impl Reader<'_> {
         budget.read_bytes += row.record.len();
         let record = Record::open(row, &self.vault)?;
         let fits = record.require_owner(owner).is_ok()
+            && record.has_seed()
             && row.key as u64 >= filter.from
             && filter.state.is_none_or(|state| state == record.state(self.now))
             && (filter.reference.is_none() || filter.reference == record.options.reference);

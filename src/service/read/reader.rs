@@ -24,7 +24,8 @@ pub(super) struct Session {
 impl Session {
     /// Begins a snapshot. `shoe` is the one that will be read, if that is known.
     pub(super) fn begin(&mut self, shoe: Option<Uuid>) -> Result<Reader<'_>, Error> {
-        let acknowledged = &self.confirmer.acknowledged;
+        self.confirmer.guard.require_not_halted()?;
+        let acknowledged = &self.confirmer.guard.acknowledged;
         let acknowledged_head = acknowledged.latest();
         let acknowledged_tree = acknowledged_head.as_ref().map(|head| head.tree().clone()).unwrap_or_default();
         let mut tx = self.connection.read_prefetching(&|plan| {
@@ -40,6 +41,8 @@ impl Session {
             None => Arc::new(Head::verify(row, &vault, self.last_head.as_deref())?),
         };
         self.last_head = Some(head.clone());
+        // A log that has moved goes on elsewhere, so this copy's checkpoint and shoes are out of date.
+        head.meta().require_active()?;
         let watermark = acknowledged.watermark(&mut tx, &head, &acknowledged_tree)?;
         Ok(Reader {
             tx,

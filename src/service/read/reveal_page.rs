@@ -77,6 +77,8 @@ impl Reader<'_> {
                     match self.reveal_at(ending, row, listing) {
                         Ok(reveal) => listing.reveals.push(ListedReveal { log_index: ending.index, reveal }),
                         Err(Error::InGrace(_) | Error::ClockSuspect | Error::AuditorsOnly) => {}
+                        // A rehearsal has no seed for this shoe.
+                        Err(Error::WrongState { .. }) => {}
                         // Failing the page would keep an auditor from all else on it. The auditor reports the gap.
                         Err(error) if error.is_of_one_shoe() => notice_damage(error),
                         Err(error) => return Err(error),

@@ -75,6 +75,15 @@ pub(crate) enum AuditEvent {
         key: String,
         resealed: usize,
     },
+    KeyDestroyed {
+        key: String,
+    },
+    /// The keyring on disk has lost a key that a running process uses.
+    KeyringUnfit {
+        reason: String,
+    },
+    /// It has all of them again.
+    KeyringFit,
     Repaired {
         mended: usize,
         left: usize,
@@ -83,6 +92,8 @@ pub(crate) enum AuditEvent {
         from_origin: String,
         from_size: u64,
         origin: String,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        rehearsal: bool,
         ended_shoes: usize,
         mended: usize,
         left: usize,

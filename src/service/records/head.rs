@@ -8,7 +8,7 @@ use super::tiles::{Effort, Tiles, plan_stored_node, stored_node};
 use crate::log::{Checkpoint, Frontier, LogKey, LogSigner, TILE_HEIGHT, TILE_WIDTH};
 use crate::protocol::{Hash, merkle};
 use crate::service::error::{Error, Halt};
-use crate::service::keys::{Keyring, Vault};
+use crate::service::keys::Vault;
 use crate::service::store::{HashRun, HeadRow, ReadPlan, Tx};
 
 /// An origin that a restore ended, with its last checkpoint.
@@ -39,7 +39,7 @@ impl Head {
 
     /// The same tree under another origin, with the present one retired.
     pub(crate) fn renamed(&self, vault: &Vault, origin: &str) -> Result<Self, Error> {
-        let mut meta = Meta { status: Status::Active, ..self.meta.clone() };
+        let mut meta = Meta { status: Status::active_for(origin), ..self.meta.clone() };
         meta.retired.push(self.row.checkpoint.clone());
         Self::signed(vault, origin, self.frontier.clone(), meta)
     }
@@ -119,11 +119,20 @@ impl Head {
             || self.tiles().node(tx, height, index)? == last_subtree)
     }
 
-    /// Refuses a copy of the log that is not the one to deal from.
-    pub(crate) fn require_current(&self, keyring: &Keyring) -> Result<(), Halt> {
-        self.meta.require_active()?;
-        let origin = self.signer.key().name();
-        if keyring.has_ended(origin) { Err(Halt::EndedByRestore(origin.into())) } else { Ok(()) }
+    /// Whether this log surely lacks some of the tree `saved`. Damage that hides the answer is no evidence.
+    pub(crate) fn is_behind(&self, saved: &Frontier, tx: &mut Tx<'_>) -> Result<bool, Error> {
+        match self.extends(saved, tx) {
+            Err(Error::Tampered(_)) => Ok(false),
+            extends => Ok(!extends?),
+        }
+    }
+
+    pub(crate) fn key(&self) -> &LogKey {
+        self.signer.key()
+    }
+
+    pub(crate) fn origin(&self) -> &str {
+        self.key().name()
     }
 
     /// Whether a restore has happened since the entry at `index` was written.
@@ -153,12 +162,8 @@ impl Head {
         &self.row.checkpoint
     }
 
-    pub(crate) fn signer(&self) -> &LogSigner {
-        &self.signer
-    }
-
     pub(crate) fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { origin: self.signer.key().name().to_owned(), size: self.size(), root: self.frontier.root() }
+        Checkpoint { origin: self.origin().to_owned(), size: self.size(), root: self.frontier.root() }
     }
 
     /// Adds `entries` to the tree and signs the result. Returns the tile hashes to store with them.

@@ -1,83 +1,164 @@
-//! Pairing a database with its keyring at start. Anything doubtful is a refusal, never a fresh log.
+//! Pairing a database with its keyring. Anything doubtful is a refusal, never a fresh log.
 
 use std::path::PathBuf;
 
+use super::checkpoint_file::CheckpointFile;
 use super::events::AuditEvent;
 use super::head::Head;
+use super::rehearsal::{is_rehearsal, rehearsal_base};
 use crate::entropy::Entropy;
-use crate::log::Timestamp;
+use crate::files::with_suffix;
+use crate::input::quoted;
+use crate::log::{Checkpoint, LogKey, Timestamp};
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, Keyring, Vault};
-use crate::service::store::{Connection, Store};
+use crate::service::store::{Connection, Store, Tx};
 
-/// Where a log and its keys are kept.
+/// Where a log and its keys are kept, and which log the operator expects there.
 #[derive(Clone)]
 pub(crate) struct Location {
     pub(crate) store: Store,
     pub(crate) keyring: PathBuf,
+    /// Where the latest checkpoint is kept, if not beside the keyring.
+    pub(crate) checkpoint_file: Option<PathBuf>,
     /// The name for a new log, and the name that an existing one must have.
     pub(crate) origin: Option<String>,
+    /// The key that the log must have. With it, no new log is made.
+    pub(crate) log_key: Option<LogKey>,
+}
+
+/// A log that may be served.
+pub(crate) struct Opened {
+    pub(crate) vault: Vault,
+    pub(crate) head: Head,
+    /// This start has made it.
+    pub(crate) is_new: bool,
 }
 
 impl Location {
+    pub(crate) fn new(store: Store, keyring: PathBuf) -> Self {
+        Self { store, keyring, checkpoint_file: None, origin: None, log_key: None }
+    }
+
+    pub(crate) fn checkpoint_file(&self) -> CheckpointFile {
+        CheckpointFile::at(self.checkpoint_file.clone().unwrap_or_else(|| with_suffix(&self.keyring, ".checkpoint")))
+    }
+
     /// Opens the log, making it and its keyring on a true first start. The write lock orders replicas that start together.
-    pub(crate) fn open(
-        &self,
-        connection: &mut Connection,
-        entropy: &Entropy,
-        now: Timestamp,
-    ) -> Result<(Vault, Head), Error> {
+    pub(crate) fn open(&self, connection: &mut Connection, entropy: &Entropy, now: Timestamp) -> Result<Opened, Error> {
         connection.migrate()?;
         let mut tx = connection.write()?;
-        let exists = tx.head()?.is_some();
-        // A crash after making the keyring leaves one that has signed for no log, which the next start adopts.
-        let mut keyring = match Keyring::load(&self.keyring)? {
-            Some(keyring) => keyring,
-            None if exists => Keyring::require(&self.keyring)?,
-            None => Keyring::create(&self.keyring, entropy)?,
-        };
+        let stored = tx.head()?;
+        self.require_pinned(stored.as_ref().map(|row| row.checkpoint.as_str()))?;
+        let is_new = stored.is_none();
+        let keyring = if is_new { self.keyring_for_new_log(entropy)? } else { Keyring::require(&self.keyring)? };
         let vault = Vault::new(&keyring);
-        let mut head = match keyring.logs.last() {
-            _ if exists => Head::load(&mut tx, &vault, None)?,
-            None => Head::empty(&vault, &self.new_origin(entropy)?)?,
-            Some(origin) => {
-                return Err(Halt::DatabaseLost { keyring: self.keyring.clone(), origin: origin.clone() }.into());
+        let mut head = match stored {
+            Some(row) => Head::verify(row, &vault, None)?,
+            None => {
+                let head = Head::empty(&vault, &self.new_origin(entropy)?)?;
+                tx.create_head(head.row())?;
+                head
             }
         };
-        if !exists {
-            tx.create_head(head.row())?;
-        }
-        self.require_fit(&head, &vault, &keyring)?;
+        self.require_current(&mut tx, &head, &keyring)?;
+        self.require_origin(head.origin())?;
+        require_keys(&head, &vault, &keyring)?;
         if !head.meta().sealing_keys.contains(&vault.current_key()) {
-            head.change_meta(|meta| meta.sealing_keys.push(vault.current_key()));
+            head.change_meta(|meta| meta.activate_key(vault.current_key()));
             tx.update_head(head.row())?;
             AuditEvent::KeyActivated { key: vault.current_key().to_string() }.record(&mut tx, &vault, now)?;
         }
         tx.commit()?;
-        // A keyring mounted read-only still serves.
-        if let Err(error) = keyring.remember(head.signer().key().name(), &self.keyring) {
-            tracing::warn!(%error, "the keyring does not record this log, so it cannot guard against a lost database");
-        }
-        Ok((vault, head))
+        self.note_in_keyring(&keyring, head.origin());
+        Ok(Opened { vault, head, is_new })
     }
 
-    fn require_fit(&self, head: &Head, vault: &Vault, keyring: &Keyring) -> Result<(), Error> {
-        head.require_current(keyring)?;
-        let origin = head.signer().key().name();
-        if let Some(wanted) = self.origin.as_ref().filter(|wanted| *wanted != origin) {
-            return Err(Halt::OriginFixed { wanted: wanted.clone(), actual: origin.into() }.into());
+    /// A crash after making the keyring leaves one that has signed for no log, which the next start adopts.
+    fn keyring_for_new_log(&self, entropy: &Entropy) -> Result<Keyring, Error> {
+        let Some(keyring) = Keyring::load(&self.keyring)? else { return Ok(Keyring::create(&self.keyring, entropy)?) };
+        match keyring.current_log() {
+            Some(origin) => Err(Halt::DatabaseLost { keyring: self.keyring.clone(), origin: origin.into() }.into()),
+            None => Ok(keyring),
         }
-        if head.meta().retired_keys.contains(&vault.current_key()) {
-            return Err(KeyError::Retired(vault.current_key()).into());
+    }
+
+    /// Refuses a database whose checkpoint `log_key` did not sign, and one that has none.
+    pub(crate) fn require_pinned(&self, checkpoint: Option<&str>) -> Result<(), Halt> {
+        let Some(wanted) = &self.log_key else { return Ok(()) };
+        let found = match checkpoint {
+            Some(note) if wanted.open(note).is_ok() => return Ok(()),
+            Some(note) => match Checkpoint::parse_unverified(note) {
+                Ok(other) => format!("holds a log called {} which that key did not sign", quoted(&other.origin)),
+                Err(_) => "has a checkpoint that cannot be read".into(),
+            },
+            None => "is empty".into(),
+        };
+        Err(Halt::NotThePinnedLog { wanted: wanted.to_string(), found })
+    }
+
+    /// Refuses a copy of the log that is not the one to deal from. `tx` holds the log's lock.
+    pub(crate) fn require_current(&self, tx: &mut Tx<'_>, head: &Head, keyring: &Keyring) -> Result<(), Error> {
+        head.meta().require_active()?;
+        if keyring.has_ended(head.origin()) {
+            return Err(Halt::EndedByRestore(head.origin().into()).into());
         }
-        Ok(vault.require(&head.meta().sealing_keys)?)
+        self.checkpoint_file().require_extended_by(head, tx)
+    }
+
+    /// A rehearsal's name starts with the `origin` that it was made under, and it is served under that same setting.
+    fn require_origin(&self, actual: &str) -> Result<(), Halt> {
+        match self.origin.as_deref() {
+            Some(wanted) if wanted != actual && Some(wanted) != rehearsal_base(actual) => {
+                Err(Halt::OriginFixed { wanted: wanted.into(), actual: actual.into() })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Only a keyring's first log is noted at a start. Noting a later one would end the others, which is for `restore` alone.
+    fn note_in_keyring(&self, keyring: &Keyring, origin: &str) {
+        if is_rehearsal(origin) || keyring.knows_log(origin) {
+            return;
+        }
+        if let Some(other) = keyring.current_log() {
+            tracing::warn!(
+                keyrings_log = other,
+                "this log was restored with another copy of the keyring, so this copy would still start the old one; \
+                 replace it with the copy that `restore` wrote"
+            );
+            return;
+        }
+        let noted = Keyring::edit(&self.keyring, |keyring| {
+            keyring.adopt_first_log(origin);
+            Ok(())
+        });
+        // A keyring mounted read-only still serves.
+        if let Err(error) = noted {
+            tracing::warn!(%error, "the keyring does not record this log, so it cannot guard against a lost database");
+        }
     }
 
     pub(crate) fn new_origin(&self, entropy: &Entropy) -> Result<String, Error> {
-        self.origin.clone().map_or_else(|| Ok(format!("croupier/{}", random_name(entropy)?)), Ok)
+        match &self.origin {
+            Some(origin) => Ok(origin.clone()),
+            None => Ok(format!("croupier/{}", random_name(entropy)?)),
+        }
     }
 }
 
+/// Refuses a keyring that would seal with a retired key, or that cannot open every stored seed.
+fn require_keys(head: &Head, vault: &Vault, keyring: &Keyring) -> Result<(), KeyError> {
+    if head.meta().retired_keys.contains(&vault.current_key()) {
+        return Err(KeyError::Retired(vault.current_key()));
+    }
+    match vault.require(&head.meta().sealing_keys) {
+        Err(KeyError::Lacks(key)) if keyring.retired_key_ids().contains(&key) => Err(KeyError::StillNeeded(key)),
+        outcome => outcome,
+    }
+}
+
+/// 16 random hex digits.
 pub(crate) fn random_name(entropy: &Entropy) -> Result<String, Error> {
     let mut bytes = [0; 8];
     entropy.fill(&mut bytes)?;

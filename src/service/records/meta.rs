@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::rehearsal::is_rehearsal;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::KeyId;
 use crate::service::store::HeadRow;
@@ -13,11 +14,21 @@ use crate::service::store::HeadRow;
 pub(crate) enum Status {
     #[default]
     Active,
+    /// Active, for a log that `restore --rehearse` made. Releases before 0.2.0 cannot read this status and so refuse the
+    /// database, where they would have recorded the real log as ended.
+    Rehearsal,
     Backup,
     /// The target of the move with this token, not yet released by its source.
     Incoming(String),
     /// The source of the move with this token.
     Moved(String),
+}
+
+impl Status {
+    /// The status under which the log named `origin` is served.
+    pub(crate) fn active_for(origin: &str) -> Self {
+        if is_rehearsal(origin) { Self::Rehearsal } else { Self::Active }
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -40,9 +51,24 @@ impl Meta {
         serde_json::json!(self).to_string()
     }
 
+    /// Notes that no stored seed is sealed with `key` any more, and that none may be again.
+    pub(crate) fn retire_key(&mut self, key: KeyId) {
+        self.sealing_keys.retain(|&listed| listed != key);
+        if !self.retired_keys.contains(&key) {
+            self.retired_keys.push(key);
+        }
+    }
+
+    /// Notes that seeds may be sealed with `key`.
+    pub(crate) fn activate_key(&mut self, key: KeyId) {
+        if !self.sealing_keys.contains(&key) {
+            self.sealing_keys.push(key);
+        }
+    }
+
     pub(crate) fn require_active(&self) -> Result<(), Halt> {
         match self.status {
-            Status::Active => Ok(()),
+            Status::Active | Status::Rehearsal => Ok(()),
             Status::Backup => Err(Halt::IsBackup),
             Status::Incoming(_) => Err(Halt::MoveUnfinished),
             Status::Moved(_) => Err(Halt::Moved),

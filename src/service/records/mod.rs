@@ -1,6 +1,7 @@
 //! What we believe from the store. Nothing read is acted on until the keyring has vouched for it, and nothing leaves
 //! until it is [`Durable`].
 
+mod checkpoint_file;
 mod damage;
 mod dealt;
 mod draw;
@@ -14,6 +15,8 @@ mod meta;
 mod pauses;
 mod prover;
 mod record;
+mod rehearsal;
+mod rollback;
 mod stored;
 mod tiles;
 mod unsealed;
@@ -21,16 +24,16 @@ mod unsealed;
 pub(crate) use self::damage::{DAMAGE_MET, notice_damage};
 pub(crate) use self::dealt::{DealtPositions, Selection};
 pub(crate) use self::draw::{LoggedDraw, MAX_DRAW_JSON_BYTES, stored_entry};
-pub(crate) use self::durable::{Acknowledged, Durable, Watermark};
+pub(crate) use self::durable::{Durable, Watermark};
 pub(crate) use self::events::{AuditEvent, EventRun, Occasion, SelfCheck, Settings};
 pub(crate) use self::head::{Head, is_cut_short, open_own, stored_head};
-pub(crate) use self::location::{Location, random_name};
+pub(crate) use self::location::{Location, Opened, random_name};
 pub(crate) use self::meta::{Meta, Status};
 pub(crate) use self::pauses::Pause;
 pub(crate) use self::prover::Prover;
 pub(crate) use self::record::{Draft, MAX_LABEL_JSON_BYTES, Options, Record, id_text};
+pub(crate) use self::rehearsal::{is_rehearsal, rehearsal_origin};
+pub(crate) use self::rollback::RollbackGuard;
 pub(crate) use self::stored::{ShoeRows, row_id};
 pub(crate) use self::tiles::{Effort, Tiles};
 pub(crate) use self::unsealed::{Order, Unsealed};
-// Until the HTTP layer has switched.
-pub(crate) use AuditEvent as Significant;

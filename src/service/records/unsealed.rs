@@ -40,12 +40,30 @@ impl Record {
 
     /// Seals the seed again under the vault's current key. `nonce` must be random.
     pub(crate) fn reseal(&mut self, vault: &Vault, nonce: Nonce) -> Result<(), Error> {
+        if !self.has_seed() {
+            self.sealed.key = vault.current_key();
+            return Ok(());
+        }
         let secrets = self.unseal(vault)?;
         self.sealed = vault.seal(&secrets, self.binding(), nonce);
         Ok(())
     }
 
+    /// Drops the seed from a rehearsal's copy of a shoe that may still be in play on the real log.
+    pub(crate) fn drop_seed(&mut self) {
+        self.sealed.ciphertext.clear();
+    }
+
+    /// False only after [`Self::drop_seed`].
+    pub(crate) fn has_seed(&self) -> bool {
+        !self.sealed.ciphertext.is_empty()
+    }
+
     fn unseal(&self, vault: &Vault) -> Result<Secrets, Error> {
+        if !self.has_seed() {
+            let needs = "this log is a rehearsal, which has no card of a shoe that was in play in its backup";
+            return Err(Error::WrongState { state: self.shoe.state(), needs });
+        }
         let secrets = vault.unseal(&self.sealed, self.binding(), self.pack, self.shoe.size())?;
         secrets.ok_or(Error::Tampered("a sealed seed does not open"))
     }

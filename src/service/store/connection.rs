@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::engine::{Access, Engine, Purpose, StoreError};
 use super::plan::{Planner, ReadPlan};
 use super::postgres::{Postgres, PostgresTarget};
-use super::sqlite;
+use super::sqlite::SqliteTarget;
 use super::tx::Tx;
 
 type Connect = dyn Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync;
@@ -17,7 +17,8 @@ pub(crate) struct Store(Arc<Connect>);
 
 impl Store {
     pub(crate) fn sqlite(file: PathBuf) -> Self {
-        Self::new(move |purpose| Ok(Box::new(sqlite::Sqlite::open(&file, purpose)?)))
+        let target = SqliteTarget::new(file);
+        Self::new(move |purpose| target.connect(purpose))
     }
 
     pub(crate) fn postgres(target: PostgresTarget) -> Self {
@@ -32,6 +33,11 @@ impl Store {
 
     pub(crate) fn engine(&self, purpose: Purpose) -> Result<Box<dyn Engine>, StoreError> {
         (self.0)(purpose)
+    }
+
+    /// Whether some process is serving this database, as far as the engine can tell.
+    pub(crate) fn is_being_served(&self) -> Result<bool, StoreError> {
+        self.engine(Purpose::Inspect)?.is_being_served()
     }
 
     /// A connection that opens when first used. It blocks, so it belongs on a thread of its own.
@@ -79,6 +85,8 @@ impl Connection {
                 Ok(()) => return Ok(Tx::new(self.engine.insert(idle).as_mut())),
                 // Another connection would only wait as long again.
                 Err(error @ StoreError::Busy(_)) => return Err(error),
+                // Another connection would open whatever is at the path now.
+                Err(error @ (StoreError::Replaced | StoreError::Overwritten)) => return Err(error),
                 // The connection may have broken in an outage that is over by now, so a fresh one is tried below.
                 Err(_) => {}
             }

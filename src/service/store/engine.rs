@@ -12,6 +12,10 @@ pub(crate) enum StoreError {
     /// The engine found that a table and its indexes disagree, or that a key is taken.
     #[error("the database is damaged: {0}")]
     Damaged(String),
+    #[error("the database's files were deleted, moved or replaced while they were open")]
+    Replaced,
+    #[error("the database's files were written over while they were open")]
+    Overwritten,
     /// This release must not use this database.
     #[error("{0}")]
     Unusable(String),
@@ -172,6 +176,16 @@ pub(crate) trait Engine: Send {
     /// Whether whatever can be read is durable. It is not so where a standby may lack what the primary shows.
     fn shows_only_durable(&self) -> bool {
         false
+    }
+
+    /// Whether this is a standby, which may lack commits that were acknowledged.
+    fn may_lag(&self) -> bool {
+        false
+    }
+
+    /// Whether a service is connected. `false` where the engine cannot tell.
+    fn is_being_served(&mut self) -> Result<bool, StoreError> {
+        Ok(false)
     }
 
     /// What is wrong with the engine's own structures, as far as it can tell. No row's contents are quoted.

@@ -19,6 +19,11 @@ impl<'a> Tx<'a> {
         self.engine.shows_only_durable()
     }
 
+    /// Whether it reads from a standby, which may lack commits that were acknowledged.
+    pub(crate) fn may_lag(&self) -> bool {
+        self.engine.may_lag()
+    }
+
     /// Returns once the transaction is on disk. After an error it may or may not be.
     pub(crate) fn commit(mut self) -> Result<(), StoreError> {
         self.engine.commit()?;

@@ -86,7 +86,7 @@ on_both_engines! {
         service.finish(&path);
         database.sql("UPDATE head SET checkpoint = $1, frontier = $2", &[Bytes(&head[0]), Bytes(&head[1])]);
         service.auditor().get(&format!("{path}/reveal")).refused(503, "halted");
-        let unaware = service.replica();
+        let unaware = service.distant_replica();
         unaware.auditor().get(&format!("{path}/reveal")).refused(500, "integrity_failure");
         assert_eq!(unaware.dealer().post("/decks", "").status, 503);
         assert!(unaware.dealer().post("/decks", "").refused(503, "halted").contains("put back"));
@@ -130,7 +130,7 @@ on_both_engines! {
         }
         database.sql("UPDATE head SET checkpoint = $1, frontier = $2", &[Bytes(&head[0]), Bytes(&head[1])]);
         // Nor once a replica that never saw the lost entry has grown the log to and past its old size.
-        let unaware = service.replica();
+        let unaware = service.distant_replica();
         for _ in 0..3 {
             assert!(service.dealer().post("/decks", "").refused(503, "halted").contains("back in time"));
             unaware.dealer().deal("");

@@ -95,6 +95,7 @@ on_both_engines! {
         admin::relocate(location, &target.location.store).unwrap();
         let moved = Service::start(&target);
         [closed, live].iter().for_each(|path| drop(moved.finish(path)));
+        admin::destroy_key(&target.location, old).unwrap();
         let refusal = admin::restore(&file, &target.sibling().location, moved.now()).err().unwrap().to_string();
         assert!(refusal.contains(&format!("sealed with key {old}")) && refusal.contains("older key"), "{refusal}");
     }

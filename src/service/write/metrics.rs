@@ -24,6 +24,8 @@ pub(crate) struct Metrics {
     expired: Counter,
     abandoned: Counter,
     pub(super) pauses: Gauge,
+    pub(crate) keyring_unfit: Gauge,
+    pub(crate) checkpoint_file_failed: Gauge,
 }
 
 impl Metrics {
@@ -36,6 +38,8 @@ impl Metrics {
             expired: Counter::default(),
             abandoned: Counter::default(),
             pauses: Gauge::default(),
+            keyring_unfit: Gauge::default(),
+            checkpoint_file_failed: Gauge::default(),
         }
     }
 
@@ -55,6 +59,16 @@ impl Metrics {
             self.abandoned.clone(),
         );
         registry.register("paused", "Pauses in force", self.pauses.clone());
+        registry.register(
+            "keyring_unfit",
+            "1 while the keyring on disk lacks a key in use",
+            self.keyring_unfit.clone(),
+        );
+        registry.register(
+            "checkpoint_file_failed",
+            "1 while the checkpoint file cannot be kept",
+            self.checkpoint_file_failed.clone(),
+        );
         registry.register("damage_met", "Times that this process met a damaged row", DAMAGE_MET.clone());
     }
 

@@ -14,7 +14,8 @@ use super::turns::Turns;
 use crate::log::Timestamp;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
-use crate::service::records::{Acknowledged, AuditEvent, Head, Watermark};
+use crate::service::keys::KeyId;
+use crate::service::records::{AuditEvent, Head, RollbackGuard, Watermark};
 use crate::service::store::Connection;
 use crate::service::threads::{Threads, wait};
 
@@ -26,7 +27,7 @@ const CONFIRM_WAIT: Duration = Duration::from_millis(2500);
 pub(crate) struct Queue {
     jobs: mpsc::Sender<Job>,
     health: Arc<Health>,
-    acknowledged: Arc<Acknowledged>,
+    guard: Arc<RollbackGuard>,
 }
 
 impl Queue {
@@ -35,17 +36,18 @@ impl Queue {
         context: Arc<Context>,
         connection: Connection,
         head: Head,
+        guard: Arc<RollbackGuard>,
         capacity: usize,
         threads: &mut Threads,
     ) -> Result<Self, Error> {
         let health = Arc::new(Health::new());
         let (jobs, waiting) = mpsc::channel(capacity);
         health.metrics.committed(head.size(), 0, Duration::ZERO);
-        let acknowledged = Arc::new(Acknowledged::default());
+        health.set_keys_in_use(&head.meta().sealing_keys);
         let mut sequencer = Sequencer {
             context,
             health: health.clone(),
-            acknowledged: acknowledged.clone(),
+            guard: guard.clone(),
             connection,
             last_head: head,
             turns: Turns::default(),
@@ -53,7 +55,7 @@ impl Queue {
         // An empty batch, so that readiness is known, and what is stored confirmed, before the first request.
         sequencer.run_batch(std::iter::empty());
         threads.spawn("sequencer", move || sequencer.run(waiting))?;
-        Ok(Self { jobs, health, acknowledged })
+        Ok(Self { jobs, health, guard })
     }
 
     pub(crate) async fn submit(&self, command: Command) -> Result<Written, Error> {
@@ -86,11 +88,16 @@ impl Queue {
     }
 
     pub(crate) fn confirmer(&self) -> Confirmer {
-        Confirmer { jobs: self.jobs.clone(), acknowledged: self.acknowledged.clone() }
+        Confirmer { jobs: self.jobs.clone(), guard: self.guard.clone() }
     }
 
     pub(crate) fn waiting(&self) -> usize {
         self.jobs.max_capacity() - self.jobs.capacity()
+    }
+
+    /// The keys that stored seeds may be sealed with, as of the last batch.
+    pub(crate) fn keys_in_use(&self) -> Vec<KeyId> {
+        self.health.keys_in_use()
     }
 
     pub(crate) fn metrics(&self) -> &Metrics {
@@ -99,6 +106,7 @@ impl Queue {
 
     /// Why nothing can be written, if so.
     pub(crate) fn readiness(&self) -> Result<(), Error> {
+        self.guard.require_not_halted()?;
         if self.jobs.is_closed() {
             return Err(Halt::SequencerStopped.into());
         }
@@ -110,7 +118,7 @@ impl Queue {
 #[derive(Clone)]
 pub(crate) struct Confirmer {
     jobs: mpsc::Sender<Job>,
-    pub(crate) acknowledged: Arc<Acknowledged>,
+    pub(crate) guard: Arc<RollbackGuard>,
 }
 
 impl Confirmer {

@@ -17,7 +17,7 @@ use crate::log::Frontier;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, Vault};
-use crate::service::records::{Acknowledged, Head, Watermark, is_cut_short, notice_damage};
+use crate::service::records::{Head, RollbackGuard, Watermark, is_cut_short, notice_damage};
 use crate::service::store::{Connection, Tx};
 
 const MAX_BATCH: usize = 512;
@@ -25,7 +25,7 @@ const MAX_BATCH: usize = 512;
 pub(super) struct Sequencer {
     pub(super) context: Arc<Context>,
     pub(super) health: Arc<Health>,
-    pub(super) acknowledged: Arc<Acknowledged>,
+    pub(super) guard: Arc<RollbackGuard>,
     pub(super) connection: Connection,
     /// The last head that was verified, which spares checking its signature again.
     pub(super) last_head: Head,
@@ -38,7 +38,9 @@ impl Sequencer {
         let mut jobs = Vec::new();
         while queue.blocking_recv_many(&mut jobs, MAX_BATCH) > 0 {
             self.run_batch(jobs.drain(..));
-            self.connection.tidy();
+            if self.guard.require_not_halted().is_ok() {
+                self.connection.tidy();
+            }
             if queue.len() < MAX_BATCH {
                 std::thread::sleep(self.turns.pause());
             }
@@ -54,6 +56,7 @@ impl Sequencer {
                 replies.send(outcomes);
             }
             Err(error) => {
+                self.guard.notice(&error);
                 self.health.set_fault(Some(&error));
                 self.health.metrics.failed_batches.inc();
                 replies.fail_all(&error);
@@ -63,15 +66,17 @@ impl Sequencer {
 
     /// The one transaction in which a running service changes shoes.
     fn transact(&mut self, work: Work) -> Result<Outcomes, Error> {
+        self.guard.require_not_halted()?;
         let started = Instant::now();
         let vault = self.context.vault();
         let last_batch_failed = self.health.fault().is_some();
-        let acknowledged_tree = self.acknowledged.latest_tree();
+        let acknowledged_tree = self.guard.acknowledged.latest_tree();
+        let saved_tree = self.guard.tree_to_find();
 
         // 1. Take the log's lock, and read the head. It is read every time, because another replica may have written,
         //    and a commit that was reported as failed may have gone through.
         let mut tx = self.connection.write_prefetching(&|plan| {
-            Head::plan_load(plan, work.trees_to_confirm.iter().chain([&acknowledged_tree]));
+            Head::plan_load(plan, work.trees_to_confirm.iter().chain([&acknowledged_tree]).chain(&saved_tree));
             Loaded::plan(plan, &work.commands);
         })?;
         let lock_took = started.elapsed();
@@ -83,6 +88,12 @@ impl Sequencer {
 
         // 2. Refuse a database that must not be signed on.
         require_writable(&mut tx, &head, &acknowledged_tree, &vault)?;
+        if let Some(tree) = &saved_tree {
+            if head.is_behind(tree, &mut tx)? {
+                return Err(Halt::WentBack.into());
+            }
+            self.guard.found(tree);
+        }
         if last_batch_failed {
             set_aside_stray_rows(&mut tx, &head)?;
         }
@@ -114,10 +125,13 @@ impl Sequencer {
         // 4. Commit. A crash before this line leaves nothing: the new checkpoint has not left the transaction. A crash
         //    after it leaves shoes that nobody was told of, which a retry by reference finds and expiry otherwise ends.
         let has_written = appended > 0 || last_batch_failed;
-        let watermark = self.acknowledged.commit(tx, &head, has_written)?;
+        let watermark = self.guard.acknowledged.commit(tx, &head, has_written)?;
+        // A reader may have seen a rollback meanwhile, and then this commit is not to be relied on either.
+        self.guard.require_not_halted()?;
 
         self.health.metrics.committed(head.size(), appended, started.elapsed());
         self.health.metrics.ended(endings);
+        self.health.set_keys_in_use(&head.meta().sealing_keys);
         self.health.events.committed(events_written);
         self.context.ages.note(head.size(), &self.context.clock);
         self.last_head = head;

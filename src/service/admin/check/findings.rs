@@ -33,6 +33,12 @@ pub(crate) enum Fault {
     EdgeDamaged,
     #[error("the log goes on beyond its head, so an older head has been put back")]
     HeadPutBack,
+    #[error(
+        "the database has gone back in time: it lacks some of the {saved} entries that the checkpoint file says were signed"
+    )]
+    WentBack { saved: u64 },
+    #[error("the checkpoint file says that the database's files were written over under a running service")]
+    FilesOverwritten,
     #[error("the stored hashes of tile {tile} at level {level} are wrong")]
     HashesWrong { level: u8, tile: u64 },
     #[error("the entry is missing")]
@@ -153,6 +159,8 @@ pub(crate) struct Findings {
     pub(crate) checkpoint: Option<Checkpoint>,
     /// How many shoes' rows were checked; `None` without a keyring or a sound head.
     pub(crate) shoes: Option<u64>,
+    /// The keys that their seeds are sealed with.
+    pub(crate) keys_in_use: Vec<KeyId>,
     /// In the order in which it must be mended.
     pub(crate) damage: Vec<Damage>,
     /// How much more was found than is listed.
@@ -166,6 +174,11 @@ impl Findings {
 
     pub(super) fn is_full(&self) -> bool {
         self.damage.len() == MAX_LISTED
+    }
+
+    /// The damage that no repair can mend.
+    pub(crate) fn lasting(&self) -> impl Iterator<Item = &Damage> {
+        self.damage.iter().filter(|damage| damage.mend.is_none())
     }
 
     pub(crate) fn mendable(&self) -> impl Iterator<Item = &Damage> {

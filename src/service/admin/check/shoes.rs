@@ -70,6 +70,7 @@ impl ShoeCheck<'_> {
         }
         findings.shoes = Some(count);
         self.check_key_list(&keys_in_use, findings);
+        findings.keys_in_use = keys_in_use;
         Ok(irregular)
     }
 

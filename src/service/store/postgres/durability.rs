@@ -8,12 +8,12 @@ use std::time::Duration;
 use futures_util::future::{try_join, try_join3};
 use tokio_postgres::{Client, SimpleQueryMessage};
 
+use super::locks::take_write_lock;
 use super::session::{Link, Session};
 use crate::service::store::engine::StoreError;
 
-/// An advisory lock queues its waiters fairly and exists before any table does. The number is "CROUPIER" in ASCII.
 /// READ COMMITTED makes each later statement see what the lock's last holder wrote.
-const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(4851026976469239122)";
+const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
 /// Only `remote_apply` is stronger than `on`. A wait for the standby that is cancelled still answers "COMMIT", with
 /// only a warning, so warnings must reach us. A bare COMMIT of a failed transaction would roll back with no error; the
@@ -35,7 +35,8 @@ pub(super) fn begin<T>(
     allow_fsync_off: bool,
     then: impl Future<Output = Result<T, tokio_postgres::Error>>,
 ) -> Result<T, StoreError> {
-    let (answers, then) = link.run(try_join(client.simple_query(&format!("{BEGIN}; {HAZARDS}")), then))?;
+    let script = format!("{BEGIN}; {}; {HAZARDS}", take_write_lock());
+    let (answers, then) = link.run(try_join(client.simple_query(&script), then))?;
     require_no_hazard(&answers, allow_fsync_off).inspect_err(|_| link.rollback(client))?;
     Ok(then)
 }

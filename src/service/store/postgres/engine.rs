@@ -12,7 +12,7 @@ use super::search::Found;
 use super::session::Session;
 use super::target::PostgresTarget;
 use super::writes::{MAX_WRITES_AT_ONCE, Rows, write_all, write_sql};
-use super::{durability, schema};
+use super::{durability, locks, schema, standbys};
 use crate::service::store::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
 
 const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
@@ -53,6 +53,10 @@ impl Postgres {
         match purpose {
             Purpose::Writer | Purpose::Reader => session.script(SERVICE_SESSION)?,
             _ => session.link.wait = MAINTENANCE_WAIT,
+        }
+        if purpose == Purpose::Writer {
+            locks::mark_as_served(&mut session)?;
+            standbys::warn_of_a_choice(&mut session)?;
         }
         Ok(Self {
             session,
@@ -104,6 +108,14 @@ impl Engine for Postgres {
 
     fn is_remote(&self) -> bool {
         true
+    }
+
+    fn may_lag(&self) -> bool {
+        matches!(self.found, Found::Other)
+    }
+
+    fn is_being_served(&mut self) -> Result<bool, StoreError> {
+        locks::is_marked_as_served(&mut self.session)
     }
 
     fn begin(&mut self, access: Access, planned: &[Query]) -> Result<(), StoreError> {

@@ -7,6 +7,8 @@
 //! | `target` | the hosts, their TLS, and which kind of server is wanted |
 //! | `session` | one connection to one server, with a bound on every wait |
 //! | `search` | finds the server to use |
+//! | `locks` | the log's advisory locks |
+//! | `standbys` | warns of a risky list of standbys |
 //! | `durability` | when a commit may be believed |
 //! | `schema` | whose tables these are, and their migrations |
 //! | `writes`, `reads` | statements, ready to send together |
@@ -21,6 +23,10 @@ mod target;
 mod session;
 
 mod search;
+
+mod locks;
+
+mod standbys;
 
 mod durability;
 

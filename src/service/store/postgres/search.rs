@@ -85,6 +85,7 @@ fn summary(refusals: Vec<(&Server, StoreError)>) -> StoreError {
         | StoreError::Unusable(why) => {
             format!("{}: {why}", server.name)
         }
+        other => format!("{}: {other}", server.name),
     };
     let reasons = refusals.iter().map(reason).collect::<Vec<_>>().join("; ");
     let misconfigured = refusals.iter().any(|(_, error)| matches!(error, StoreError::Unusable(_)));

@@ -58,10 +58,7 @@ impl Database {
     }
 
     fn new(store: Store, owned: Owned) -> Self {
-        Self {
-            location: Location { store, keyring: owned.folder.path().join("keyring"), origin: None },
-            owned: Arc::new(owned),
-        }
+        Self { location: Location::new(store, owned.folder.path().join("keyring")), owned: Arc::new(owned) }
     }
 
     /// The URL of a PostgreSQL database.

@@ -118,6 +118,13 @@ impl Service {
         Self::start_at(&self.database, &self.time).unwrap()
     }
 
+    /// A replica on another machine, which cannot read this one's checkpoint file.
+    pub fn distant_replica(&self) -> Self {
+        let mut database = self.database.clone();
+        database.location.checkpoint_file = Some(database.path("distant.checkpoint"));
+        Self::start_at(&database, &self.time).unwrap()
+    }
+
     pub fn restart(&mut self) {
         self.stop();
         *self = self.replica();

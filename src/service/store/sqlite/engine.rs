@@ -1,14 +1,17 @@
-//! The embedded engine.
+//! The store's reads and writes, in SQLite's terms.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use rusqlite::config::DbConfig;
 use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, ToSql};
 
-use super::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
-use super::migrations::{SQLITE, pending};
+use super::open_files::OpenFiles;
+use crate::service::store::engine::{Access, EachRow, Engine, Purpose, Query, StoreError, Table, Value, Write};
+use crate::service::store::migrations::{SQLITE, pending};
 
 /// "CRPR", which tells our databases from other programs'.
 const APPLICATION_ID: i64 = 0x4352_5052;
@@ -24,9 +27,41 @@ const READER_RESPITE: Duration = Duration::from_secs(1);
 /// Dealing waits while the indexes are rebuilt, so if that does not help it is not tried again soon.
 const REINDEX_RESPITE: Duration = Duration::from_secs(600);
 
-pub(super) struct Sqlite {
+/// Where a SQLite database is.
+pub(in crate::service::store) struct SqliteTarget {
+    file: PathBuf,
+    /// The disk had no room for the index of the write-ahead log, so this process keeps that in its own memory.
+    is_exclusive: AtomicBool,
+}
+
+impl SqliteTarget {
+    pub(in crate::service::store) fn new(file: PathBuf) -> Self {
+        Self { file, is_exclusive: AtomicBool::new(false) }
+    }
+
+    /// Even reading needs a small index file, which SQLite makes when the first connection opens. On a full disk the
+    /// database is opened exclusively instead, which needs none.
+    pub(in crate::service::store) fn connect(&self, purpose: Purpose) -> Result<Box<dyn Engine>, StoreError> {
+        if !self.is_exclusive.load(Relaxed) {
+            match Sqlite::open(&self.file, purpose, false) {
+                Err(StoreError::Full(_)) if cfg!(unix) => {}
+                opened => return Ok(Box::new(opened?)),
+            }
+            tracing::warn!(
+                "the disk is full, so this process has opened the database for itself alone; no other command can \
+                 open it until there is room and the service has been restarted"
+            );
+            self.is_exclusive.store(true, Relaxed);
+        }
+        Ok(Box::new(Sqlite::open(&self.file, purpose, true)?))
+    }
+}
+
+struct Sqlite {
     connection: Connection,
     purpose: Purpose,
+    /// Watched by a connection that writes to a live log.
+    files: Option<OpenFiles>,
     fold_after: Instant,
     /// A write has found an index that disagrees with its table.
     indexes_disagree: bool,
@@ -34,20 +69,26 @@ pub(super) struct Sqlite {
 }
 
 impl Sqlite {
-    pub(super) fn open(file: &Path, purpose: Purpose) -> Result<Self, StoreError> {
-        let flags = match purpose {
+    fn open(file: &Path, purpose: Purpose, exclusively: bool) -> Result<Self, StoreError> {
+        let access = match purpose {
             Purpose::OldBackup => OpenFlags::SQLITE_OPEN_READ_ONLY,
             Purpose::Reader | Purpose::Inspect => OpenFlags::SQLITE_OPEN_READ_WRITE,
             _ => OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
         };
-        let connection = Connection::open_with_flags(file, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+        let flags = access | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = if exclusively {
+            Connection::open_with_flags_and_vfs(file, flags, "unix-excl")?
+        } else {
+            Connection::open_with_flags(file, flags)?
+        };
         connection.busy_timeout(LOCK_WAIT)?;
         // Otherwise a statement with a bound LIMIT is planned again each time it runs.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(64);
-        let sqlite = Self {
+        let mut sqlite = Self {
             connection,
             purpose,
+            files: None,
             fold_after: Instant::now(),
             indexes_disagree: false,
             reindex_after: Instant::now(),
@@ -60,6 +101,11 @@ impl Sqlite {
             .execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA temp_store = MEMORY")?;
         if matches!(purpose, Purpose::Writer | Purpose::Maintenance) {
             sqlite.use_wal()?;
+            // The write-ahead log is opened by the first read after that.
+            sqlite.version()?;
+            let files = OpenFiles::of(&sqlite.connection, file)?;
+            files.sync_wal()?;
+            sqlite.files = Some(files);
         }
         sqlite.connection.execute_batch(match purpose {
             Purpose::Writer => {
@@ -68,10 +114,11 @@ impl Sqlite {
             Purpose::Reader | Purpose::Inspect | Purpose::OldBackup => "PRAGMA query_only = ON",
             Purpose::Maintenance | Purpose::NewBackup => "PRAGMA cache_size = -65536",
         })?;
-        if purpose == Purpose::Writer {
-            sync_wal(file)?;
-        }
         Ok(sqlite)
+    }
+
+    fn require_files_in_place(&mut self) -> Result<(), StoreError> {
+        self.files.as_mut().map_or(Ok(()), OpenFiles::require_in_place)
     }
 
     /// When two connections switch a new file at once, SQLite refuses one without waiting, so the waiting is done here.
@@ -100,21 +147,39 @@ impl Sqlite {
         Ok(())
     }
 
-    /// Whether the checkpoint was held up, how many pages the write-ahead log has, and how many of those are folded.
-    fn checkpoint(&self, sql: &str) -> Result<(bool, i64, i64), StoreError> {
-        Ok(self.connection.prepare_cached(sql)?.query_row([], |row| row.try_into())?)
+    /// Runs SQLite's `wal_checkpoint`, which copies pages from the write-ahead log into the database.
+    fn fold(&self, sql: &str) -> Result<Folding, StoreError> {
+        let (was_held_up, pages, folded) = self.connection.prepare_cached(sql)?.query_row([], |row| row.try_into())?;
+        Ok(Folding { was_held_up, pages, folded })
+    }
+
+    fn fold_if_due(&mut self) -> Result<(), StoreError> {
+        let wal = self.fold("PRAGMA wal_checkpoint(NOOP)")?;
+        if wal.pages - wal.folded < FOLD_PAGES || Instant::now() < self.fold_after {
+            return Ok(());
+        }
+        if wal.pages < MAX_WAL_PAGES {
+            self.fold("PRAGMA wal_checkpoint(PASSIVE)")?;
+        } else {
+            self.connection.busy_timeout(READER_WAIT)?;
+            let restarted = self.fold("PRAGMA wal_checkpoint(RESTART)");
+            self.connection.busy_timeout(LOCK_WAIT)?;
+            if !matches!(restarted, Ok(Folding { was_held_up: false, .. })) {
+                self.fold_after = Instant::now() + READER_RESPITE;
+            }
+            restarted?;
+        }
+        // This notes the database's new length, against which an older copy would show.
+        self.require_files_in_place()
     }
 }
 
-/// A process killed between writing a commit and syncing it leaves that commit readable but not yet durable. Publishing
-/// its checkpoint and then losing power would fork the log. SQLite keeps no lock on this file, so opening it drops none.
-fn sync_wal(database: &Path) -> Result<(), StoreError> {
-    let mut wal = database.as_os_str().to_owned();
-    wal.push("-wal");
-    match std::fs::File::options().write(true).open(wal).and_then(|file| file.sync_all()) {
-        Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(StoreError::Failed(error.to_string())),
-        _ => Ok(()),
-    }
+/// The state of the write-ahead log.
+struct Folding {
+    was_held_up: bool,
+    pages: i64,
+    /// How many of its pages the database has too.
+    folded: i64,
 }
 
 impl Engine for Sqlite {
@@ -135,6 +200,9 @@ impl Engine for Sqlite {
     }
 
     fn begin(&mut self, access: Access, _planned: &[Query]) -> Result<(), StoreError> {
+        if let Some(files) = &mut self.files {
+            files.require_whole(&self.connection)?;
+        }
         self.run(if access == Access::Write { "BEGIN IMMEDIATE" } else { "BEGIN" })
     }
 
@@ -179,7 +247,8 @@ impl Engine for Sqlite {
             for group in groups {
                 bind(&mut statement, group)?;
                 let changed = statement.raw_execute();
-                self.indexes_disagree |= changed.as_ref().is_err_and(is_index_at_fault);
+                self.indexes_disagree |=
+                    changed.as_ref().is_err_and(|error| has_code(error, rusqlite::ffi::SQLITE_CORRUPT_INDEX));
                 if changed? != rows {
                     return Err(StoreError::Failed(format!("a row of {} is missing", table.name)));
                 }
@@ -189,7 +258,9 @@ impl Engine for Sqlite {
     }
 
     fn commit(&mut self) -> Result<(), StoreError> {
-        self.run("COMMIT")
+        self.run("COMMIT")?;
+        // A commit to a file that has lost its name must not be acknowledged.
+        self.require_files_in_place()
     }
 
     fn rollback(&mut self) {
@@ -217,25 +288,12 @@ impl Engine for Sqlite {
             self.reindex_after = Instant::now() + REINDEX_RESPITE;
             self.run("REINDEX")?;
         }
-        let (_, pages, folded) = self.checkpoint("PRAGMA wal_checkpoint(NOOP)")?;
-        if pages - folded < FOLD_PAGES || Instant::now() < self.fold_after {
-            return Ok(());
-        }
-        if pages < MAX_WAL_PAGES {
-            return self.checkpoint("PRAGMA wal_checkpoint(PASSIVE)").map(drop);
-        }
-        self.connection.busy_timeout(READER_WAIT)?;
-        let folded = self.checkpoint("PRAGMA wal_checkpoint(RESTART)");
-        self.connection.busy_timeout(LOCK_WAIT)?;
-        if !matches!(folded, Ok((false, ..))) {
-            self.fold_after = Instant::now() + READER_RESPITE;
-        }
-        folded.map(drop)
+        self.fold_if_due()
     }
 }
 
-fn is_index_at_fault(error: &rusqlite::Error) -> bool {
-    error.sqlite_error().is_some_and(|error| error.extended_code.get() == rusqlite::ffi::SQLITE_CORRUPT_INDEX)
+fn has_code(error: &rusqlite::Error, extended_code: std::ffi::c_int) -> bool {
+    error.sqlite_error().is_some_and(|error| error.extended_code.get() == extended_code)
 }
 
 fn write_sql(write: Write, table: &Table, rows: usize) -> String {
@@ -269,6 +327,9 @@ impl ToSql for Value<'_> {
 
 impl From<rusqlite::Error> for StoreError {
     fn from(error: rusqlite::Error) -> Self {
+        if has_code(&error, rusqlite::ffi::SQLITE_IOERR_SHMSIZE) {
+            return Self::Full("there is no room for the index of its write-ahead log".into());
+        }
         match error.sqlite_error_code() {
             Some(ErrorCode::DiskFull) => Self::Full(error.to_string()),
             Some(ErrorCode::DatabaseBusy) => Self::Busy(error.to_string()),

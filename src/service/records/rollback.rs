@@ -1,0 +1,76 @@
+//! What a running process does so that nothing is ever signed on a database that has gone back.
+//!
+//! It saves its latest acknowledged checkpoint to a file, for the next start. It takes note of what other replicas have
+//! saved there. And once any of its threads has seen a rollback, it stops all of them for good.
+
+use std::io;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::checkpoint_file::CheckpointFile;
+use super::durable::Acknowledged;
+use crate::log::Frontier;
+use crate::service::error::{Error, Halt};
+
+pub(crate) struct RollbackGuard {
+    pub(crate) acknowledged: Acknowledged,
+    /// `None` for a rehearsal, which leaves the real log's files alone.
+    file: Option<CheckpointFile>,
+    /// A tree that was in the file, perhaps from another replica, and that the sequencer has yet to find in the database.
+    tree_to_find: Mutex<Option<Frontier>>,
+    halt: OnceLock<Halt>,
+}
+
+impl RollbackGuard {
+    pub(crate) fn new(file: Option<CheckpointFile>) -> Self {
+        Self { acknowledged: Acknowledged::default(), file, tree_to_find: Mutex::default(), halt: OnceLock::new() }
+    }
+
+    pub(crate) fn require_not_halted(&self) -> Result<(), Halt> {
+        self.halt.get().map_or(Ok(()), |halt| Err(halt.clone()))
+    }
+
+    /// Halts the process if `error` shows a rollback.
+    pub(crate) fn notice(&self, error: &Error) {
+        if let Error::Halted(halt) = error
+            && halt.is_rollback()
+        {
+            self.halt(halt.clone());
+        }
+    }
+
+    /// Refuses every request from now on. The file is brought up to date first, as a restart may follow at once.
+    pub(crate) fn halt(&self, why: Halt) {
+        if self.halt.set(why).is_ok()
+            && let Err(error) = self.update_file()
+        {
+            tracing::error!(%error, "the checkpoint file cannot be written, so do not start this database again");
+        }
+    }
+
+    /// Saves the latest acknowledged checkpoint if the file lacks it, and notes any other that the file has.
+    pub(crate) fn update_file(&self) -> io::Result<()> {
+        let Some(file) = &self.file else { return Ok(()) };
+        let Some(head) = self.acknowledged.latest() else { return Ok(()) };
+        let is_overwritten = matches!(self.halt.get(), Some(Halt::FilesOverwritten));
+        let Some(saved) = file.read(head.key())? else { return file.save(&head, is_overwritten) };
+        let is_outdated = saved.tree.size() < head.size() || (is_overwritten && !saved.is_overwritten);
+        if saved.tree != *head.tree() {
+            *self.lock_tree_to_find() = Some(saved.tree);
+        }
+        if is_outdated { file.save(&head, is_overwritten) } else { Ok(()) }
+    }
+
+    /// A tree that the database must have, from any transaction that begins after this call.
+    pub(crate) fn tree_to_find(&self) -> Option<Frontier> {
+        self.lock_tree_to_find().clone()
+    }
+
+    /// Notes that the database has `tree`, so that later batches need not look for it.
+    pub(crate) fn found(&self, tree: &Frontier) {
+        self.lock_tree_to_find().take_if(|waiting| waiting == tree);
+    }
+
+    fn lock_tree_to_find(&self) -> MutexGuard<'_, Option<Frontier>> {
+        self.tree_to_find.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,7 @@
+//! The embedded engine.
+
+mod open_files;
+
+mod engine;
+
+pub(super) use self::engine::SqliteTarget;
