@@ -1,25 +1,32 @@
 # Two replicas behind HAProxy, on PostgreSQL with a synchronous standby. The first start makes the database's password,
 # the keyring and two tokens.
-# It shares its config and keys volumes with compose.yaml, so a log can move from that to this: see docs/operations.md.
+# A log can move here from compose.yaml, with its keyring and tokens: see docs/operations.md.
 x-croupier: &croupier
   image: ${CROUPIER_IMAGE:-croupier}
+  entrypoint: [sh, /replica.sh]
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 
 x-replica: &replica
   <<: *croupier
+  command: [serve, --init]
   environment:
+    CROUPIER_LOG_KEY:
     CROUPIER_DATABASE_URL_FILE: /database/url
     CROUPIER_BEHIND_PROXY: "true"
     CROUPIER_DRAIN_SECONDS: "3"
     CROUPIER_METRICS_LISTEN: 0.0.0.0:9052
     CROUPIER_LOG_FORMAT: json
   volumes:
-    - config:/config
-    - keys:/keys
-    - backups:/backups
+    - replica-config:/config
+    - replica-keys:/keys
+    - replica-backups:/backups
+    - config:/single/config:ro
+    - keys:/single/keys:ro
+    - backups:/single/backups:ro
     - database-secrets:/database:ro
+    - ./deploy/replica.sh:/replica.sh:ro
   networks: [replicas, database]
   depends_on: &both-servers
     postgres:
@@ -102,12 +109,15 @@ services:
   move:
     <<: *croupier
     profiles: [move]
-    entrypoint: [sh, -c, "CROUPIER_TO_DATABASE_URL=$$(cat /database/url) exec croupier move"]
+    command: [move-from-single]
     volumes:
-      - config:/config
-      - keys:/keys
+      - replica-config:/config
+      - replica-keys:/keys
+      - config:/single/config:ro
+      - keys:/single/keys:ro
       - data:/data
       - database-secrets:/database:ro
+      - ./deploy/replica.sh:/replica.sh:ro
     networks: [database]
     depends_on: *both-servers
 
@@ -118,10 +128,14 @@ networks:
     internal: true
 
 volumes:
+  replica-config:
+  replica-keys:
+  replica-backups:
+  database-secrets:
+  postgres:
+  postgres-2:
+  # Those of compose.yaml.
   config:
   keys:
   data:
   backups:
-  database-secrets:
-  postgres:
-  postgres-2:

@@ -11,6 +11,7 @@ services:
     ports:
       - ${CROUPIER_ADDRESS:-127.0.0.1}:${CROUPIER_PORT:-8052}:8052
     environment:
+      CROUPIER_LOG_KEY:
       CROUPIER_LOG_FORMAT: json
     volumes:
       - config:/config

@@ -35,6 +35,19 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} failed its self-check. /events says why."
 
+      - alert: CroupierKeyringUnfit
+        expr: croupier_keyring_unfit == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The keyring of {{ $labels.instance }} lacks a key in use. Put the current one back before any restart."
+
+      - alert: CroupierCheckpointFileFailed
+        expr: croupier_checkpoint_file_failed == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot keep its checkpoint file, so a restart would not notice a rollback."
+
       - alert: CroupierSlowWrites
         expr: histogram_quantile(0.99, rate(croupier_batch_seconds_bucket[5m])) > 0.5
         for: 10m

@@ -78,6 +78,13 @@ impl Restore {
         let is_same_log = usual_keyring.is_some_and(|usual| admin::is_signed_by(&usual, &backup, Purpose::OldBackup));
         if is_same_log && !ServingLock::is_one_lock(target, &usual) {
             locks.push(ServingLock::for_restoring(&usual).context(BEING_SERVED)?);
+            if usual.keyring.canonicalize().ok() != target.keyring.canonicalize().ok() {
+                say(format_args!(
+                    "warning: {} is not written, so it would still start the old log, whose live shoes the restored one \
+                     reveals. For a drill, use --rehearse",
+                    usual.keyring.display()
+                ));
+            }
         }
         // Replicas on other machines show only in their database.
         if usual.store.is_being_served().unwrap_or(false) {

@@ -25,7 +25,7 @@ def test_restore_of_a_stopped_service(serve, new_store, tmp_path, measured):
     said = croupier("restore", backup, *old.config, *store)
     new = serve(*store).endpoint
 
-    assert "ended 1 live shoes" in said and said.splitlines()[-1] == new.log_key() != old_key
+    assert "ended 1 live shoe." in said and said.splitlines()[-1] == new.log_key() != old_key
     assert [log["key"] for log in new.get("/log/retired").json()["retired"]] == [old_key]
     *kept, ended = entries(new)
     assert kept == old_log
@@ -73,6 +73,7 @@ def test_nothing_is_overwritten_and_a_backup_is_not_served(serve, new_store, tmp
     croupier("backup", backup, *service.config, *store)
 
     assert "exists" in croupier("backup", backup, *service.config, *store, status=2)
+    service.stop()
     assert "never overwritten" in croupier("restore", backup, *service.config, *store, status=2)
     assert "is missing" in croupier("restore", backup, "--keyring", tmp_path / "none", *new_store(), status=2)
     cut = tmp_path / "cut.db"
@@ -80,4 +81,5 @@ def test_nothing_is_overwritten_and_a_backup_is_not_served(serve, new_store, tmp
     assert "malformed" in croupier("restore", cut, *service.config, *new_store(), status=2)
     refusal = croupier("serve", "--listen=127.0.0.1:0", *service.config, "--data-dir", tmp_path, status=2)
     assert "would fork the log" in refusal
+    service.launch().listening()
     reckon(service.endpoint, tables.play(50))

@@ -3,9 +3,9 @@
 import json
 
 from certificates import Certificates
-from program import until
+from program import run, until
 from reckoning import reckon, verify
-from stack import REPLICATED, SINGLE, Stack
+from stack import REPLICAS, REPLICATED, SINGLE, Stack
 from tables import Tables
 
 
@@ -28,6 +28,11 @@ def test_one_container_grows_to_replicas(measured):
         stack.compose("down")
         stack.file = REPLICATED
         stack.compose("run", "--rm", "-T", "move")
+        # The old stack's volumes are cleared away while the replicas are down, when nothing protects a shared one.
+        stack.compose("down")
+        stack.file = SINGLE
+        stack.compose("down", "--volumes")
+        stack.file = REPLICATED
         assert stack.up() == endpoint
 
         assert stack.docker("port", "balancer") == f"8052/tcp -> 127.0.0.1:{stack.port}"
@@ -38,6 +43,18 @@ def test_one_container_grows_to_replicas(measured):
         tables.finish(live)
         measured(reckon(endpoint, tables.play()))
 
+        # Released replicas kept their keyring and tokens in the volumes of compose.yaml.
+        stack.compose("stop", *REPLICAS)
+        folders = ("keys", "config")
+        mounts = [f"--volume={stack.project}_{name}:/old/{name}" for name in folders]
+        mounts += [f"--volume={stack.project}_replica-{name}:/{name}" for name in folders]
+        as_released = "mv /keys/* /old/keys && mv /config/* /old/config && chown 10052 /old/*"
+        image = stack.environment()["CROUPIER_IMAGE"]
+        run("docker", "run", "--rm", "--user=root", "--entrypoint=sh", *mounts, image, "-c", as_released)
+        assert stack.up() == endpoint
+        assert endpoint.log_key() == key
+        reckon(endpoint, tables.play(50))
+
 
 def test_tokens_backup_and_restore_in_the_container(tmp_path):
     with Stack(SINGLE, Certificates(tmp_path / "tls")) as stack:
@@ -46,6 +63,9 @@ def test_tokens_backup_and_restore_in_the_container(tmp_path):
         until(lambda: endpoint.send("GET", "/decks", token=token).status == 200, "the new token to be let in")
         tables, key = Tables(endpoint).play(), endpoint.log_key()
         stack.compose("exec", "-T", "croupier", "croupier", "backup", "/backups/monday.db")
+        restore = ["exec", "-T", "croupier", "croupier", "restore", "/backups/monday.db", "--data-dir=/backups/drill"]
+        assert "being served" in stack.compose(*restore, status=2)
+        stack.compose(*restore, "--rehearse")
         stack.compose("down")
         set_aside = "mkdir /data/old && mv /data/croupier.db* /data/old"
         stack.compose("run", "--rm", "-T", "--entrypoint", "sh", "croupier", "-c", set_aside)

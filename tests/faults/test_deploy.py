@@ -22,6 +22,8 @@ HEALTHY = {
     "croupier_abandoned_shoes_total": "0+0.1x60",
     "croupier_certificate_expiry_seconds": "0x60",
     "croupier_reload_failed": "0x60",
+    "croupier_keyring_unfit": "0x60",
+    "croupier_checkpoint_file_failed": "0x60",
 }
 # One series changed, and the alerts that must then be firing at the hour's end.
 CHANGES = [
@@ -38,6 +40,8 @@ CHANGES = [
     ("croupier_expired_shoes_total", "0+1x60", ["CroupierShoesExpiring"]),
     ("croupier_abandoned_shoes_total", "0+1x60", ["CroupierShoesAbandoned"]),
     ("croupier_reload_failed", "0x58 1x1", ["CroupierReloadFailed"]),
+    ("croupier_keyring_unfit", "0x58 1x1", ["CroupierKeyringUnfit"]),
+    ("croupier_checkpoint_file_failed", "0x50 1x9", ["CroupierCheckpointFileFailed"]),
 ]
 
 

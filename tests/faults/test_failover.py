@@ -4,7 +4,7 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from cluster import name_in
+from cluster import Cluster, name_in
 from program import croupier, until
 from reckoning import log_size, reckon
 from tables import Tables
@@ -192,3 +192,21 @@ def test_a_standby_is_backed_up_and_never_served(serve, primary, standby, tmp_pa
     croupier("backup", tmp_path / "backup.db", "--database-url", primary.url(database, standby))
     croupier("restore", tmp_path / "backup.db", *service.config)
     reckon(serve().endpoint, tables)
+
+
+def test_a_lagging_standby_of_two_that_is_promoted_is_never_dealt_from(serve, primary):
+    database = name_in(primary.new_database())
+    with Cluster(standby_of=primary) as lagging, Cluster(standby_of=primary):
+        primary.set("synchronous_standby_names", "ANY 1 (*)")
+        service = serve("--database-url", primary.url(database, lagging))
+        assert "promote the one that is furthest ahead" in service.log.read_text()
+        tables = Tables(service.endpoint).play(20)
+        until(lambda: lagging.sql("SELECT count(*) > 0 FROM entries", database, status=None) == "t", "the standby")
+        lagging.stop()
+        tables.play(20)
+        service.stop()
+        primary.stop()
+        lagging.start()
+        lagging.promote()
+        refusal = croupier("serve", "--listen=127.0.0.1:0", *service.config, *service.flags, status=2)
+        assert "back in time" in refusal

@@ -63,3 +63,27 @@ def test_full_disk(disk, store, serve, measured):
     assert set(tables.retried) == {"storage_full"}
     assert endpoint.status("/readyz") == 200
     measured(reckon(endpoint, tables), resumed=round(resumed, 2))
+
+
+def test_restart_on_a_full_disk(disk, serve, tmp_path):
+    service = serve("--data-dir", disk)
+    tables = Tables(service.endpoint).play(50)
+    closed = next(told.shoe["id"] for told in tables.told.values() if told.closed)
+    service.stop()
+    fill(disk / "ballast")
+
+    flags = [*service.config, *service.flags]
+    croupier("backup", tmp_path / "backup.db", *flags)
+    assert croupier("check", *flags).startswith("WHOLE")
+    move = ["move", *flags, "--to-data-dir", tmp_path / "roomy"]
+    assert "disk is full" in croupier(*move, status=2)
+
+    endpoint = service.launch().listening().endpoint
+    assert "the disk is full" in service.log.read_text()
+    verify(endpoint.get(f"/decks/{closed}/reveal").body, endpoint.log_key())
+    assert endpoint.post("/decks").json()["code"] == "storage_full"
+    service.stop()
+
+    (disk / "ballast").unlink()
+    croupier(*move)
+    reckon(serve("--data-dir", tmp_path / "roomy").endpoint, tables)

@@ -114,7 +114,8 @@ def test_replica_lost_while_it_holds_the_lock(stack, play, fault):
     psql = ["docker", "exec", "-i", stack.container("postgres"), "psql", "-XAtq", "-U", "croupier"]
     holder = (
         "SELECT coalesce(max(host(client_addr) || ' ' || pid), '') FROM pg_locks JOIN pg_stat_activity USING (pid) "
-        "WHERE locktype = 'advisory' AND granted AND pid IN (SELECT pid FROM pg_locks WHERE NOT granted)"
+        "WHERE locktype = 'advisory' AND mode = 'ExclusiveLock' AND granted "
+        "AND pid IN (SELECT pid FROM pg_locks WHERE NOT granted)"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
     with play() as (tables, figures), subprocess.Popen(psql, **pipes) as session:
