@@ -1,7 +1,9 @@
 //! No command destroys the only copy of a key.
 
+use std::process::Stdio;
+
 use super::house::{House, says};
-use crate::process::until;
+use crate::process::{Served, run, until};
 
 on_both_engines! {
     fn a_backup_from_before_a_retirement_restores_until_the_key_is_destroyed(house) {
@@ -90,7 +92,7 @@ on_both_engines! {
 fn keys_added_at_once_are_all_kept() {
     let house = House::sqlite();
     house.serve("live").stop();
-    let add = |_| house.command("live", &["keys", "add"]).stdout(std::process::Stdio::null()).spawn().unwrap();
+    let add = |_| house.command("live", &["keys", "add"]).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     for mut child in [(); 8].map(add) {
         assert!(child.wait().unwrap().success());
     }
@@ -100,11 +102,10 @@ fn keys_added_at_once_are_all_kept() {
 #[test]
 fn a_backup_needs_no_keyring_unless_one_is_known_to_belong_there() {
     let house = House::sqlite();
-    let backup =
-        |folder: &str| crate::process::run(house.folder(), &["backup", &format!("{folder}.db"), "--data-dir", folder]);
+    let backup = |folder: &str| run(house.folder(), &["backup", &format!("{folder}.db"), "--data-dir", folder]);
     house.serve("apart").stop();
     says(&backup("apart"), 0, "not checked");
-    crate::process::Served::start(house.folder(), &["--data-dir", "beside"]).stop();
+    Served::start(house.folder(), &["--data-dir", "beside"]).stop();
     house.shell("rm beside/keyring");
     says(&backup("beside"), 1, "is missing");
 }

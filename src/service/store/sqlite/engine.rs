@@ -117,8 +117,8 @@ impl Sqlite {
         Ok(sqlite)
     }
 
-    fn require_files_in_place(&mut self) -> Result<(), StoreError> {
-        self.files.as_mut().map_or(Ok(()), OpenFiles::require_in_place)
+    fn require_files_whole(&mut self) -> Result<(), StoreError> {
+        self.files.as_mut().map_or(Ok(()), |files| files.require_whole(&self.connection))
     }
 
     /// When two connections switch a new file at once, SQLite refuses one without waiting, so the waiting is done here.
@@ -169,8 +169,8 @@ impl Sqlite {
             }
             restarted?;
         }
-        // This notes the database's new length, against which an older copy would show.
-        self.require_files_in_place()
+        // This notes what the database's file holds now, against which an older copy would show.
+        self.require_files_whole()
     }
 }
 
@@ -200,9 +200,7 @@ impl Engine for Sqlite {
     }
 
     fn begin(&mut self, access: Access, _planned: &[Query]) -> Result<(), StoreError> {
-        if let Some(files) = &mut self.files {
-            files.require_whole(&self.connection)?;
-        }
+        self.require_files_whole()?;
         self.run(if access == Access::Write { "BEGIN IMMEDIATE" } else { "BEGIN" })
     }
 
@@ -260,7 +258,7 @@ impl Engine for Sqlite {
     fn commit(&mut self) -> Result<(), StoreError> {
         self.run("COMMIT")?;
         // A commit to a file that has lost its name must not be acknowledged.
-        self.require_files_in_place()
+        self.files.as_mut().map_or(Ok(()), OpenFiles::require_in_place)
     }
 
     fn rollback(&mut self) {

@@ -6,20 +6,27 @@
 use std::fs::Metadata;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
-use rusqlite::Connection;
+use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
+use rusqlite::{Connection, OpenFlags};
 
 use crate::files::with_suffix;
+use crate::log::Checkpoint;
 use crate::service::store::engine::StoreError;
 
 const WAL_HEADER_BYTES: i64 = 32;
 const WAL_FRAME_HEADER_BYTES: i64 = 24;
 
-/// The three files that a connection has open.
+/// The three files that a connection has open, as they were last seen.
 pub(super) struct OpenFiles {
     database: OpenFile,
     wal: OpenFile,
     wal_index: OpenFile,
+    /// The size of the log in the database's file alone, and when that file had last been changed.
+    folded: Option<(u64, Option<SystemTime>)>,
+    /// SQLite's number for telling that another connection has committed.
+    data_version: Option<i64>,
 }
 
 struct OpenFile {
@@ -27,6 +34,7 @@ struct OpenFile {
     /// Its device and inode, once it has been seen to exist.
     identity: Option<(u64, u64)>,
     length: u64,
+    modified: Option<SystemTime>,
     /// The greatest length that it has had since SQLite last had reason to shorten it.
     longest: u64,
 }
@@ -40,6 +48,8 @@ impl OpenFiles {
             database: OpenFile::at(database.to_owned()),
             wal: OpenFile::at(with_suffix(resolved, "-wal")),
             wal_index: OpenFile::at(with_suffix(resolved, "-shm")),
+            folded: None,
+            data_version: None,
         };
         files.require_in_place()?;
         Ok(files)
@@ -52,10 +62,14 @@ impl OpenFiles {
         self.wal_index.require_in_place()
     }
 
-    /// Also fails if an older copy has been written over a file, which keeps its inode but makes it shorter than
-    /// SQLite believes. Call it between transactions.
+    /// Also fails if an older copy has been written over a file, which keeps its inode. Call it between transactions.
     pub(super) fn require_whole(&mut self, connection: &Connection) -> Result<(), StoreError> {
         self.require_in_place()?;
+        self.require_no_shorter_file(connection)?;
+        self.require_no_shorter_log(connection)
+    }
+
+    fn require_no_shorter_file(&mut self, connection: &Connection) -> Result<(), StoreError> {
         if self.database.length < self.database.longest {
             // A VACUUM shortens the file too, but then the database has fewer pages.
             let was_vacuumed = database_bytes(connection).is_some_and(|bytes| bytes < self.database.longest);
@@ -77,6 +91,23 @@ impl OpenFiles {
         Ok(())
     }
 
+    /// An older copy may have the same length. The connection would not see it, because the newest pages come from the
+    /// write-ahead log. So whenever the database's file changes, the log in that file alone must be no shorter.
+    fn require_no_shorter_log(&mut self, connection: &Connection) -> Result<(), StoreError> {
+        let data_version = pragma(connection, "PRAGMA data_version", 0);
+        // What another connection commits goes through SQLite, and the sequencer judges that for itself.
+        let another_committed = std::mem::replace(&mut self.data_version, data_version) != data_version;
+        if self.folded.is_some_and(|(_, modified)| modified == self.database.modified) {
+            return Ok(());
+        }
+        let Some(size) = folded_log_size(&self.database.path) else { return Ok(()) };
+        if !another_committed && self.folded.is_some_and(|(earlier, _)| size < earlier) {
+            return Err(StoreError::Overwritten);
+        }
+        self.folded = Some((size, self.database.modified));
+        Ok(())
+    }
+
     /// A process killed between writing a commit and syncing it leaves that commit readable but not yet durable.
     /// Publishing its checkpoint and then losing power would fork the log. SQLite keeps no lock on this file, so
     /// opening it drops none.
@@ -90,7 +121,7 @@ impl OpenFiles {
 
 impl OpenFile {
     fn at(path: PathBuf) -> Self {
-        Self { path, identity: None, length: 0, longest: 0 }
+        Self { path, identity: None, length: 0, modified: None, longest: 0 }
     }
 
     fn require_in_place(&mut self) -> Result<(), StoreError> {
@@ -104,7 +135,8 @@ impl OpenFile {
             return Err(StoreError::Replaced);
         }
         self.identity = identity;
-        self.length = found.map_or(0, |metadata| metadata.len());
+        self.length = found.as_ref().map_or(0, Metadata::len);
+        self.modified = found.and_then(|metadata| metadata.modified().ok());
         self.longest = self.longest.max(self.length);
         Ok(())
     }
@@ -123,7 +155,19 @@ fn identity_of(_: &Metadata) -> Option<(u64, u64)> {
 }
 
 fn pragma(connection: &Connection, sql: &str, column: usize) -> Option<i64> {
-    connection.query_row(sql, [], |row| row.get(column)).ok()
+    connection.prepare_cached(sql).ok()?.query_row([], |row| row.get(column)).ok()
+}
+
+/// How many entries the database's file has without its write-ahead log. `None` if that cannot be read, as while pages
+/// are being folded into it.
+fn folded_log_size(database: &Path) -> Option<u64> {
+    let path = percent_encode(database.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+    let file_alone = Connection::open_with_flags(format!("file:{path}?immutable=1"), flags).ok()?;
+    let sql = "SELECT coalesce(max(checkpoint), x'') FROM head";
+    let note: Vec<u8> = file_alone.query_row(sql, [], |row| row.get(0)).ok()?;
+    // A file from before the log was made has no checkpoint.
+    Some(Checkpoint::parse_unverified(&String::from_utf8_lossy(&note)).map_or(0, |checkpoint| checkpoint.size))
 }
 
 /// The size that SQLite believes the database to have. `None` if it cannot say.
