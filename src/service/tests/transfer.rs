@@ -60,7 +60,8 @@ on_both_engines! {
         let (closed, live, draw) = some_play(&old);
         let target = database.with_keyring_of(&source);
         assert!(admin::relocate(&source.location, &source.location.store).is_err());
-        assert_eq!(admin::relocate(&source.location, &target.location.store).unwrap().checkpoint, old.checkpoint());
+        let checkpoint = old.checkpoint();
+        assert_eq!(admin::relocate(&source.location, &target.location.store).unwrap().checkpoint, checkpoint);
         assert!(old.dealer().post("/decks", "").refused(503, "halted").contains("moved"));
         assert!(admin::relocate(&source.location, &target.sibling().location.store).is_err());
 
