@@ -56,7 +56,14 @@ fn a_format_1_backup_restores() {
 
 #[test]
 fn every_format_is_found_whole_without_being_changed() {
-    for (name, file) in [("1", None), ("1", Some("backup.db")), ("2", None), ("2", Some("backup.db"))] {
+    for (name, file) in [
+        ("1", None),
+        ("1", Some("backup.db")),
+        ("2", None),
+        ("2", Some("backup.db")),
+        ("3", None),
+        ("3", Some("backup.db")),
+    ] {
         let (folder, _) = release(name);
         let database = || std::fs::read(folder.path().join(file.unwrap_or("croupier.db"))).unwrap();
         let before = database();
@@ -78,4 +85,34 @@ fn format_2_opens_and_restores_with_its_hidden_cards_pauses_and_events() {
         assert_eq!(now["events"].as_array().unwrap()[..then.len()], then[..]);
         check(folder.path(), &served, &answers);
     }
+}
+
+#[test]
+fn format_3_opens_with_its_play_and_restores_a_backup_under_its_retired_key() {
+    for location in [&["--data-dir", "."][..], &["--data-dir", "restored", "--keyring", "keyring"]] {
+        let (folder, answers) = release("3");
+        if location.len() > 2 {
+            assert_eq!(run(folder.path(), &[&["restore", "backup.db"], location].concat()).code, 0);
+        }
+        check(folder.path(), &Served::start(folder.path(), location), &answers);
+    }
+}
+
+#[test]
+fn format_3s_checkpoint_file_is_read_and_its_rehearsal_is_still_one() {
+    let (folder, answers) = release("3");
+    let checkpoints = || std::fs::read_to_string(folder.path().join("keyring.checkpoint")).unwrap();
+    let before = checkpoints();
+    std::fs::create_dir(folder.path().join("drill")).unwrap();
+    std::fs::rename(folder.path().join("rehearsal.db"), folder.path().join("drill/croupier.db")).unwrap();
+    let drill = Served::start(folder.path(), &["--data-dir", "drill", "--keyring", "keyring"]);
+    let status = |shoe: usize| drill.fetch(&format!("/decks/{}", answers["shoes"][shoe]["id"].as_str().unwrap())).0;
+    assert_eq!((status(0), status(1), checkpoints()), (200, 409, before.clone()));
+
+    std::fs::write(
+        folder.path().join("keyring.checkpoint"),
+        before.replace(r#""edge""#, r#""overwritten": true, "edge""#),
+    )
+    .unwrap();
+    assert!(run(folder.path(), &["check", "--data-dir", "."]).out.contains("written over"));
 }
