@@ -43,7 +43,7 @@ impl EntryAges {
     }
 
     /// Whether the entry at `index`, which says that it was written at `time`, has surely had its hour.
-    pub(crate) fn is_old(&self, index: u64, time: Timestamp, clock: &Clock) -> bool {
+    pub(crate) fn has_had_its_grace(&self, index: u64, time: Timestamp, clock: &Clock) -> bool {
         if index < self.start.log_size {
             // Only the time of day can tell how old it was at the start. No later jump counts.
             let age_at_start = u64::try_from(self.start.time.0.saturating_sub(time.0)).unwrap_or(0);

@@ -16,7 +16,7 @@ use crate::log::{Checkpoint, LogKey, Timestamp};
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyId, Keyring, Vault};
 use crate::service::records::{
-    AuditEvent, Head, Location, Meta, Record, ShoeRows, is_cut_short, is_rehearsal, open_own, random_name,
+    AuditEvent, Head, Location, Meta, Record, ShoeRows, is_rehearsal, log_continues_past_head, open_own, random_name,
     rehearsal_origin, stored_head,
 };
 use crate::service::store::{HeadRow, Purpose, Store, Tx};
@@ -57,7 +57,7 @@ fn fill_from(file: &Path, location: &Location, mode: Mode, now: Timestamp) -> Re
     let (_, old) = open_own(&vault, &row.checkpoint)?;
     // If it cannot be read it starts afresh, and the repair lists the keys again from the records.
     let meta = Meta::of(&row).unwrap_or_default();
-    if is_cut_short(&mut source, old.size)? {
+    if log_continues_past_head(&mut source, old.size)? {
         return Err(Halt::HeadPutBack.into());
     }
     let origin = match mode {

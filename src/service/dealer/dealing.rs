@@ -9,7 +9,7 @@ use crate::service::error::Error;
 use crate::service::keys::{Binding, Nonce, Secrets};
 use crate::service::read::{DrawExtras, DrawView, Lane, ShoeView};
 use crate::service::records::{Draft, Options, Order, Selection, Unsealed, id_text};
-use crate::service::write::{Change, Command, DrawOrder, Written};
+use crate::service::write::{Change, Command, DrawRequest, Written};
 
 /// The random part of a UUIDv7.
 const ID_RANDOM_BYTES: usize = 10;
@@ -112,18 +112,18 @@ impl Dealer {
         &self,
         owner: &str,
         id: Uuid,
-        orders: Vec<DrawOrder>,
+        requests: Vec<DrawRequest>,
     ) -> Result<Answer<Vec<DrawView>>, Error> {
         // The randomness for encryption is drawn first, so that no draw is logged which could not then be encrypted.
         let mut extras = Vec::new();
-        for order in &orders {
+        for request in &requests {
             let mut randomness = Zeroizing::new([0; 32]);
-            if order.encrypt_to.is_some() {
+            if request.encrypt_to.is_some() {
                 self.context.entropy.fill(&mut *randomness)?;
             }
-            extras.push(DrawExtras { proof: order.proof, randomness });
+            extras.push(DrawExtras { proof: request.proof, randomness });
         }
-        let written = self.change(owner, id, Change::Draw(orders)).await?;
+        let written = self.change(owner, id, Change::Draw(requests)).await?;
         let view = DrawView::answers(written.record, &self.context.vault(), &written.draws, &extras)?;
         Ok(Answer { view, repeat: written.repeat })
     }
@@ -139,14 +139,15 @@ impl Dealer {
         // A card that has been dealt stays dealt, so the positions can be found without the log's lock.
         let asker = owner.to_owned();
         let (record, dealt) =
-            self.read(Lane::Owners, Some(id), move |reader| reader.select(&asker, id, &selection)).await?;
+            self.read(Lane::Owners, Some(id), move |reader| reader.dealt_positions(&asker, id, &selection)).await?;
         let positions = dealt.within(&record)?.to_vec();
         let written = self.change(owner, id, Change::Show { positions, play }).await?;
         let view = Unsealed::proof(written.record, &self.context.vault(), &dealt)?;
         Ok(Answer { view, repeat: written.repeat })
     }
 
-    /// Hands a command to the sequencer, and waits until what it did is durable.
+    /// Hands a command to the sequencer, and waits for the [`Durable`](crate::service::records::Durable) record that it
+    /// leaves. Every card in an answer above comes from such a record.
     async fn submit(&self, command: Command) -> Result<Written, Error> {
         self.self_checker.health()?;
         self.queue.submit(command).await

@@ -152,7 +152,9 @@ impl Keyring {
 
     /// Takes `id` out of the service's use, and keeps it for older backups. The key that seals is never moved.
     pub(crate) fn set_aside(&mut self, id: KeyId) {
-        if let Some(position @ 1..) = self.key_ids().iter().position(|&key| key == id) {
+        let Some(position) = self.key_ids().iter().position(|&key| key == id) else { return };
+        let is_sealing = position == 0;
+        if !is_sealing {
             self.retired_keys.push(self.sealing_keys.remove(position));
         }
     }

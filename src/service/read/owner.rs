@@ -57,12 +57,12 @@ impl Reader<'_> {
     }
 
     pub(crate) fn card_proof(&mut self, owner: &str, id: Uuid, selection: &Selection) -> Result<Document, Error> {
-        let (record, positions) = self.select(owner, id, selection)?;
+        let (record, positions) = self.dealt_positions(owner, id, selection)?;
         Unsealed::proof(record, &self.vault, &positions)
     }
 
     /// The shoe, and the positions that `selection` means in it.
-    pub(crate) fn select(
+    pub(crate) fn dealt_positions(
         &mut self,
         owner: &str,
         id: Uuid,
@@ -81,10 +81,13 @@ impl Reader<'_> {
         if let Some(reference) = &filter.reference {
             // Here damage is an error: an empty list would say that the reference is free.
             for row in self.tx.shoes_by_reference(&[(owner, reference)])? {
-                page.shoes.extend(self.listed_shoe(&row, owner, filter, &mut budget)?);
+                if let Some(shoe) = self.listed_shoe(&row, owner, filter, &mut budget)? {
+                    page.shoes.push(shoe);
+                }
             }
             return Ok(page);
         }
+        // A row's key is the log index of its shoe's first entry, so keys put shoes in order and mark where a page starts.
         let mut keys = self.candidate_keys(owner, filter)?;
         page.next = keys.get(filter.limit as usize).map(|&key| key as u64);
         keys.truncate(filter.limit as usize);
@@ -94,11 +97,13 @@ impl Reader<'_> {
                     return Ok(ShoePage { next: Some(row.key as u64), ..page });
                 }
                 match self.listed_shoe(&row, owner, filter, &mut budget) {
+                    Ok(Some(shoe)) => page.shoes.push(shoe),
+                    Ok(None) => {}
                     Err(error) if error.is_of_one_shoe() => {
                         notice_damage(error);
                         page.damaged.extend(row_id(&row).map(id_text));
                     }
-                    view => page.shoes.extend(view?),
+                    Err(error) => return Err(error),
                 }
             }
         }
@@ -130,8 +135,11 @@ impl Reader<'_> {
     ) -> Result<Option<ShoeView>, Error> {
         budget.read_bytes += row.record.len();
         let record = Record::open(row, &self.vault)?;
+        // A rehearsal leaves out the shoes whose seeds it has dropped.
+        if !record.has_seed() {
+            return Ok(None);
+        }
         let fits = record.require_owner(owner).is_ok()
-            && record.has_seed()
             && row.key as u64 >= filter.from
             && filter.state.is_none_or(|state| state == record.state(self.now))
             && (filter.reference.is_none() || filter.reference == record.options.reference);

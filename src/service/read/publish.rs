@@ -29,7 +29,7 @@ pub(crate) struct ServedTile {
 
 impl Reader<'_> {
     pub(crate) fn checkpoint(&mut self) -> Result<String, Error> {
-        Ok(self.head()?.note().to_owned())
+        Ok(self.head()?.signed_checkpoint().to_owned())
     }
 
     pub(crate) fn retired_logs(&mut self) -> Result<Vec<RetiredLog>, Error> {
@@ -60,7 +60,10 @@ impl Reader<'_> {
                 let start = tile.index * TILE_WIDTH;
                 let entries = self.tx.entries(start..start + width as u64)?;
                 let entries: Vec<_> = entries.into_iter().map(|(_, entry)| entry).collect();
-                let bytes = join_bundle(&entries).filter(|_| entries.len() == width).ok_or(MISSING_ENTRIES)?;
+                if entries.len() != width {
+                    return Err(MISSING_ENTRIES);
+                }
+                let bytes = join_bundle(&entries).ok_or(MISSING_ENTRIES)?;
                 let is_as_signed = match head.tiles().hashes(&mut self.tx, 0, tile.index) {
                     Err(Error::Tampered(_)) => false,
                     leaves => entries.iter().zip(leaves?).all(|(entry, leaf)| merkle::leaf(entry) == leaf),
@@ -81,7 +84,7 @@ impl Reader<'_> {
         let head = self.head_covering(record)?;
         let (note, checkpoint) = match head.retired().iter().find(|old| record.latest_index < old.checkpoint.size) {
             Some(old) => (old.note.as_str(), old.checkpoint.clone()),
-            None => (head.note(), head.checkpoint()),
+            None => (head.signed_checkpoint(), head.checkpoint()),
         };
         let mut indexes = vec![record.first_index];
         indexes.extend(record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index));

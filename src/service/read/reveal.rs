@@ -35,6 +35,7 @@ impl Reader<'_> {
     fn require_ended(&self, record: &Record, viewer: Viewer) -> Result<(), Error> {
         let state = record.state(self.now);
         if record.is_overdue(self.now) {
+            // This is always refused. A refusal that will still hold once the expiry is logged is the more useful one.
             self.require_grace_over(record.expires_at())?;
             viewer.require_auditor()?;
             return Err(Error::WrongState { state, needs: "its entry is about to be written; ask again" });
@@ -63,14 +64,15 @@ impl Reader<'_> {
                 // A restore ends a shoe before its time, and then the entry's own time is the earlier.
                 self.require_grace_over(record.expires_at().min(latest.time))?;
                 viewer.require_auditor()?;
-                // The time of day can jump, so the hour must also have passed in elapsed time.
-                if !self.context.ages.is_old(record.latest_index, latest.time, &self.context.clock) {
+                // The time of day can jump, so the hour must also have passed in elapsed time, less a minute
+                // for the delay between a shoe's expiry and its entry.
+                if !self.context.ages.has_had_its_grace(record.latest_index, latest.time, &self.context.clock) {
                     return Err(Error::ClockSuspect);
                 }
             }
             _ => return Err(Error::Tampered("an ended shoe has no ending entry")),
         }
-        Ok(Unsealed::open(record, &self.vault)?.into_reveal())
+        Unsealed::open(record, &self.vault)?.into_reveal()
     }
 
     /// A hand may still be in play when its shoe expires, so nobody sees the reveal for an hour.

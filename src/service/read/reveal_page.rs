@@ -12,7 +12,7 @@ use super::reveal::Viewer;
 use crate::log::{Entry, TILE_WIDTH};
 use crate::protocol::Reveal;
 use crate::service::error::Error;
-use crate::service::records::{Prover, Record, notice_damage, stored_entry};
+use crate::service::records::{Durable, Prover, Record, notice_damage, stored_entry};
 use crate::service::store::StoredShoe;
 
 /// The most entries that one page looks through.
@@ -104,7 +104,7 @@ impl Reader<'_> {
     fn reveal_at(&mut self, ending: &Ending, row: Option<&StoredShoe>, listing: &mut Listing) -> Result<Reveal, Error> {
         let row = row.ok_or(Error::Tampered("an ended shoe's record is missing"))?;
         listing.budget.read_bytes += row.record.len();
-        let record = self.durable(Record::open_by_id(row, &self.vault)?)?;
+        let record: Durable<Record> = self.durable(Record::open_by_id(row, &self.vault)?)?;
         let latest = if record.latest_index == ending.index {
             listing.prover.prove(&mut self.tx, ending.index, &ending.text)?;
             ending.entry.clone()

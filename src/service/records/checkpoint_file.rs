@@ -75,7 +75,11 @@ impl CheckpointFile {
         let name = head.key().to_string();
         let saved = contents.saved(head.key());
         if saved.as_ref().is_none_or(|saved| saved.tree.size() < head.size()) {
-            let item = Item { checkpoint: head.note().into(), edge: head.tree().roots().to_vec(), overwritten: false };
+            let item = Item {
+                checkpoint: head.signed_checkpoint().into(),
+                edge: head.tree().roots().to_vec(),
+                overwritten: false,
+            };
             contents.logs.insert(name.clone(), item);
         }
         if let Some(item) = contents.logs.get_mut(&name) {

@@ -32,7 +32,7 @@ impl DealtPositions {
 
     /// Every position of a shoe that was handed over whole. `None` if it is held, or has yet to be shuffled.
     pub(crate) fn of_whole_shoe(record: &Record) -> Option<Self> {
-        if record.shoe.is_held() || record.shoe.dealt() == 0 {
+        if record.shoe.is_held() || record.commitment.is_none() {
             return None;
         }
         Some(Self { shoe: record.id, positions: (0..record.shoe.size()).collect() })

@@ -100,10 +100,16 @@ impl Acknowledged {
     ) -> Result<Watermark, Error> {
         let is_acknowledged = self.heads().iter().rev().any(|known| known.tree() == head.tree());
         if is_acknowledged && head.size() >= before_snapshot.size() {
+            // One of our own commits left the log at this very head.
             return Ok(Watermark(head.size()));
         }
         head.require_extends(before_snapshot, tx)?;
-        if tx.shows_only_durable() { Ok(Watermark(head.size())) } else { Ok(Watermark(before_snapshot.size())) }
+        if tx.shows_only_durable() {
+            // SQLite shows nothing that it has not synced.
+            return Ok(Watermark(head.size()));
+        }
+        // PostgreSQL may show another replica's commit that the standby lacks, so only what was acknowledged counts.
+        Ok(Watermark(before_snapshot.size()))
     }
 
     fn heads(&self) -> MutexGuard<'_, VecDeque<Arc<Head>>> {

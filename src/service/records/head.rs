@@ -157,8 +157,8 @@ impl Head {
         self.frontier.size()
     }
 
-    /// The signed checkpoint, as it is served.
-    pub(crate) fn note(&self) -> &str {
+    /// The C2SP note, as it is served.
+    pub(crate) fn signed_checkpoint(&self) -> &str {
         &self.row.checkpoint
     }
 
@@ -234,7 +234,7 @@ pub(crate) fn stored_head(tx: &mut Tx<'_>) -> Result<HeadRow, Error> {
 
 /// Whether the store's log goes on beyond a head of `size`, which must then be an old one put back. A damaged key
 /// could put an entry there, or a hash, but not both.
-pub(crate) fn is_cut_short(tx: &mut Tx<'_>, size: u64) -> Result<bool, Error> {
+pub(crate) fn log_continues_past_head(tx: &mut Tx<'_>, size: u64) -> Result<bool, Error> {
     let Some(entry) = tx.entries_at(&[size])?.pop() else { return Ok(false) };
     Ok(stored_node(tx, 0, size)? == Some(merkle::leaf(&entry)))
 }

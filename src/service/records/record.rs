@@ -10,6 +10,8 @@ use crate::shoe::{Secrecy, Shoe, State};
 
 /// A label of 32 bytes that JSON escapes, in quotes and with its comma.
 pub(crate) const MAX_LABEL_JSON_BYTES: usize = 67;
+/// A label of a named deck, such as `Td`, in quotes and with its comma, with room to spare.
+const NAMED_LABEL_JSON_BYTES: usize = 8;
 /// 64 hex digits, in quotes and with their comma.
 const HASH_JSON_BYTES: usize = 67;
 /// A bound on the members of a shoe whose size does not vary.
@@ -67,6 +69,11 @@ pub(crate) struct Record {
     pub(crate) other_indexes: Vec<u64>,
 }
 
+/// JSON may escape each byte as six, and adds two quotes and a comma.
+fn most_json_bytes_of(text: &str) -> usize {
+    6 * text.len() + 3
+}
+
 /// An id as the protocol hashes it.
 pub(crate) fn id_text(id: Uuid) -> String {
     id.hyphenated().encode_lower(&mut Uuid::encode_buffer()).to_owned()
@@ -92,15 +99,16 @@ impl Record {
         if self.owner == owner { Ok(()) } else { Err(Error::NoSuchShoe) }
     }
 
-    /// A bound on the size of the shoe or its reveal in JSON, draws aside. An escape takes up to six bytes.
+    /// A bound on the size of the shoe or its reveal in JSON, draws aside.
     pub(crate) fn most_json_bytes(&self) -> usize {
         let options = &self.options;
         // A custom label appears twice: in the pack, and in the order.
-        let card_bytes = if self.pack.deck == Deck::Custom { 2 * MAX_LABEL_JSON_BYTES } else { 8 };
+        let card_bytes = if self.pack.deck == Deck::Custom { 2 * MAX_LABEL_JSON_BYTES } else { NAMED_LABEL_JSON_BYTES };
         let cards = card_bytes * usize::from(self.shoe.size());
-        let texts: usize = self.client_seeds.iter().chain(&options.reference).map(|text| 6 * text.len() + 3).sum();
+        let seeds: usize = self.client_seeds.iter().map(|seed| most_json_bytes_of(seed)).sum();
+        let reference = options.reference.as_deref().map_or(0, most_json_bytes_of);
         let hashes = HASH_JSON_BYTES * options.client_seed_hashes.len();
-        OTHER_MEMBERS_JSON_BYTES + cards + texts + hashes
+        OTHER_MEMBERS_JSON_BYTES + cards + seeds + reference + hashes
     }
 
     /// Its entries are the first, the draws and the others.

@@ -8,8 +8,10 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::checkpoint_file::CheckpointFile;
 use super::durable::Acknowledged;
+use super::head::Head;
 use crate::log::Frontier;
 use crate::service::error::{Error, Halt};
+use crate::service::store::Tx;
 
 pub(crate) struct RollbackGuard {
     pub(crate) acknowledged: Acknowledged,
@@ -65,9 +67,13 @@ impl RollbackGuard {
         self.lock_tree_to_find().clone()
     }
 
-    /// Notes that the database has `tree`, so that later batches need not look for it.
-    pub(crate) fn found(&self, tree: &Frontier) {
+    /// Refuses a log that lacks `tree`, which [`Self::tree_to_find`] gave. Later batches need not look for it again.
+    pub(crate) fn require_found(&self, tree: &Frontier, head: &Head, tx: &mut Tx<'_>) -> Result<(), Error> {
+        if head.is_behind(tree, tx)? {
+            return Err(Halt::WentBack.into());
+        }
         self.lock_tree_to_find().take_if(|waiting| waiting == tree);
+        Ok(())
     }
 
     fn lock_tree_to_find(&self) -> MutexGuard<'_, Option<Frontier>> {

@@ -45,7 +45,8 @@ impl Record {
             [format_2::FORMAT, fields @ ..] => postcard::from_bytes(fields).map(format_2::Stored::into_record),
             _ => return Err(Halt::NewerRecord.into()),
         };
-        record.ok().flatten().ok_or(NOT_OURS)
+        let Ok(Some(record)) = record else { return Err(NOT_OURS) };
+        Ok(record)
     }
 
     /// Opens a row that was found by its id.

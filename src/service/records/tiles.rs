@@ -128,8 +128,8 @@ impl Tiles {
         }
         let mut computed = from_below(tx, level, span.clone())?;
         let mut tile = reconcile(&stored, &computed, expected);
-        let doubtful = |&place: &usize| computed[place].is_none() || computed[place] != stored[place];
-        let doubtful: Vec<_> = (0..stored.len()).filter(doubtful).collect();
+        let is_doubtful = |&place: &usize| computed[place].is_none() || computed[place] != stored[place];
+        let doubtful: Vec<_> = (0..stored.len()).filter(is_doubtful).collect();
         let is_cheap = level == 1 && doubtful.len() <= MAX_MIXED;
         if tile.is_none() && level > 0 && (is_cheap || self.effort == Effort::Unbounded) {
             for place in doubtful {
@@ -213,10 +213,11 @@ fn from_below(tx: &mut Tx<'_>, level: u8, span: Range<u64>) -> Result<Vec<Option
 
 /// The hash at `index` of a level above 0, from the entries alone.
 fn from_entries(tx: &mut Tx<'_>, level: u8, index: u64) -> Result<Option<Hash>, Error> {
-    Ok(root_of(&match level {
+    let child_hashes = match level {
         1 => from_below(tx, 0, children(index))?,
         _ => children(index).map(|child| from_entries(tx, level - 1, child)).collect::<Result<_, _>>()?,
-    }))
+    };
+    Ok(root_of(&child_hashes))
 }
 
 /// The true tile, if each of its hashes is in one of two damaged copies.
@@ -231,6 +232,7 @@ fn reconcile(stored: &[Option<Hash>], computed: &[Option<Hash>], expected: &[Exp
     if disputed.len() > MAX_MIXED {
         return fitting(&computed, expected).or_else(|| fitting(&stored, expected));
     }
+    // Every mixture is tried. Bit n of `choice` picks the stored hash for the nth disputed place.
     (0..1u32 << disputed.len()).find_map(|choice| {
         let mut mixture = computed.clone();
         let from_stored = disputed.iter().enumerate().filter(|(bit, _)| (choice >> bit) & 1 == 1);

@@ -1,7 +1,8 @@
 //! The one module that opens a sealed seed.
 //!
 //! A card, a proof or a seed comes out of it only through [`Unsealed`], which takes a [`Durable`] record. Cards and
-//! proofs also take [`DealtPositions`], and those that were drawn encrypted stay hidden until they are shown.
+//! proofs also take [`DealtPositions`], and those that were drawn encrypted stay hidden until they are shown. The one
+//! exception is the reveal, which has the seed and every card, and is refused until the shoe has ended.
 
 use zeroize::Zeroizing;
 
@@ -16,6 +17,7 @@ use crate::service::keys::{Binding, Nonce, Secrets, Vault};
 /// For each position, the card's index among the deck's labels.
 pub(crate) type Order = Zeroizing<Vec<u16>>;
 
+const DRAWN_UNSHUFFLED: Error = Error::Tampered("a shoe has dealt cards and no order");
 const OUTSIDE_SHOE: Error = Error::Tampered("a logged draw lies outside its shoe");
 
 /// What other modules need a seed for. None of these gives out the seed or a card.
@@ -104,7 +106,7 @@ impl Unsealed {
         let secrets = record.unseal(vault)?;
         let id = id_text(record.id);
         let mut shoe = Self { record, secrets, order: None };
-        let shuffle = Shuffle::repeat(&shoe.record, &id, &shoe.secrets)?.ok_or(Error::NothingDealtTo)?;
+        let shuffle = Shuffle::repeat(&shoe.record, &id, &shoe.secrets)?.ok_or(DRAWN_UNSHUFFLED)?;
         shoe.order = Some(shuffle.order());
         let tree = match &shuffle {
             Shuffle::V1(shuffled) => Tree::V1(shuffled.card_tree_by(Kernel::chosen())),
@@ -140,9 +142,12 @@ impl Unsealed {
         Some(cards)
     }
 
-    /// The seed and every card. The one caller, in `read/reveal.rs`, decides who may have them, and when.
-    pub(crate) fn into_reveal(self) -> Reveal {
+    /// The seed and every card of a shoe that has ended. The one caller, in `read/reveal.rs`, decides who may have them.
+    pub(crate) fn into_reveal(self) -> Result<Reveal, Error> {
         let record = self.record;
+        if record.shoe.state().is_live() {
+            return Err(Error::Tampered("a live shoe has an ending entry"));
+        }
         let Secrets { pack, seed } = self.secrets;
         let dealt = match (self.order, record.commitment) {
             (Some(order), Some(commitment)) => {
@@ -153,8 +158,8 @@ impl Unsealed {
         };
         let reveal = Reveal::new(id_text(record.id), pack, seed, record.seed_commitment, dealt);
         match record.options.protocol {
-            Protocol::V1 => reveal,
-            Protocol::V2 => reveal.under_protocol_2(record.options.client_seed_hashes.clone()),
+            Protocol::V1 => Ok(reveal),
+            Protocol::V2 => Ok(reveal.under_protocol_2(record.options.client_seed_hashes.clone())),
         }
     }
 }

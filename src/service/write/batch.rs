@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::loaded::{Loaded, Slot};
+use super::loaded::{Handle, Loaded};
 use super::metrics::Endings;
 use crate::log::{Entry, Event, Timestamp};
 use crate::protocol::Hash;
@@ -12,7 +12,7 @@ use crate::service::records::{Head, Record, id_text};
 use crate::service::store::{Changes, ShoeRow, Tx};
 use crate::shoe::State;
 
-/// One transaction's commands, as they are applied. Its methods name a shoe by its [`Slot`] among the `loaded` ones.
+/// One transaction's commands, as they are applied. Its methods name a shoe by its [`Handle`] among the `loaded` ones.
 pub(crate) struct Batch<'a> {
     pub(super) vault: &'a Vault,
     pub(super) head: &'a mut Head,
@@ -23,21 +23,28 @@ pub(crate) struct Batch<'a> {
     pub(super) endings: Endings,
 }
 
+/// An entry that a batch has just added to the log.
+pub(super) struct Logged<'a> {
+    pub(super) index: u64,
+    pub(super) entry: Entry,
+    pub(super) text: &'a str,
+}
+
 impl Batch<'_> {
-    pub(super) fn record(&self, slot: Slot) -> &Arc<Record> {
-        &self.loaded[slot].record
+    pub(super) fn record(&self, handle: Handle) -> &Arc<Record> {
+        &self.loaded[handle].record
     }
 
     /// An answer that is waiting for the commit keeps the record as it was when its own command was applied.
-    pub(super) fn record_mut(&mut self, slot: Slot) -> &mut Record {
-        Arc::make_mut(&mut self.loaded[slot].record)
+    pub(super) fn record_mut(&mut self, handle: Handle) -> &mut Record {
+        Arc::make_mut(&mut self.loaded[handle].record)
     }
 
-    /// Advances a shoe by one entry, if the state machine that verifiers also use allows it. Returns the entry.
-    pub(super) fn log(&mut self, slot: Slot, event: Event, play: Option<Hash>) -> Result<Entry, Error> {
+    /// Advances a shoe by one entry, if the state machine that verifiers also use allows it.
+    pub(super) fn log(&mut self, handle: Handle, event: Event, play: Option<Hash>) -> Result<Logged<'_>, Error> {
         let index = self.next_index();
         let time = self.now;
-        let record = self.record_mut(slot);
+        let record = self.record_mut(handle);
         let entry = Entry { id: id_text(record.id), seq: record.shoe.next_seq(), time, event };
         let was_live = record.shoe.state().is_live();
         record.shoe = record.secrecy.advance(record.shoe, &entry)?;
@@ -50,13 +57,13 @@ impl Batch<'_> {
             self.endings.expired += u64::from(shoe.state() == State::Expired);
             self.endings.abandoned += u64::from(shoe.dealt() == 0);
         }
-        self.changes.entries.push((index, entry.to_text_with_play(play)));
-        Ok(entry)
+        let (_, text) = self.changes.entries.push_mut((index, entry.to_text_with_play(play)));
+        Ok(Logged { index, entry, text })
     }
 
     /// `needs` finishes the refusal's sentence.
-    pub(super) fn require_state(&self, slot: Slot, wanted: State, needs: &'static str) -> Result<(), Error> {
-        let state = self.record(slot).state(self.now);
+    pub(super) fn require_state(&self, handle: Handle, wanted: State, needs: &'static str) -> Result<(), Error> {
+        let state = self.record(handle).state(self.now);
         if state == wanted { Ok(()) } else { Err(Error::WrongState { state, needs }) }
     }
 

@@ -35,7 +35,7 @@ pub(super) enum Job {
 pub(super) struct Work {
     pub(super) commands: Vec<Command>,
     pub(super) sweeps: Vec<Option<ExpiryCursor>>,
-    pub(super) trees_to_confirm: Vec<Frontier>,
+    pub(super) trees_seen_by_readers: Vec<Frontier>,
 }
 
 /// What came of each, in the same order.
@@ -69,7 +69,7 @@ pub(super) fn sort_by_kind(jobs: impl Iterator<Item = Job>) -> (Work, Replies) {
                 replies.sweeps.push(reply);
             }
             Job::Confirm(tree, reply) => {
-                work.trees_to_confirm.push(tree);
+                work.trees_seen_by_readers.push(tree);
                 replies.confirmations.push(reply);
             }
         }

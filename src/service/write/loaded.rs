@@ -14,9 +14,9 @@ use crate::service::records::{LoggedDraw, Pause, Record, notice_damage, row_id};
 use crate::service::store::{DrawsOf, ReadPlan, StoredShoe, Tx};
 use crate::shoe::State;
 
-/// Which of a batch's shoes is meant. A shoe has one slot, whether it was reached by its id or by its reference.
+/// Which of a batch's shoes is meant. A shoe has one handle, whether it was reached by its id or by its reference.
 #[derive(Clone, Copy)]
-pub(super) struct Slot(usize);
+pub(super) struct Handle(usize);
 
 pub(super) struct LoadedShoe {
     /// The shoe as the batch has left it so far.
@@ -40,9 +40,9 @@ type Found<Name, T> = HashMap<Name, Result<T, Error>>;
 #[derive(Default)]
 pub(super) struct Loaded {
     shoes: Vec<LoadedShoe>,
-    by_id: Found<Uuid, Slot>,
+    by_id: Found<Uuid, Handle>,
     /// By owner and reference.
-    by_reference: Found<(Vec<u8>, Vec<u8>), Slot>,
+    by_reference: Found<(Vec<u8>, Vec<u8>), Handle>,
     /// By the shoe's first index and the draw's reference.
     draws: Found<(u64, Vec<u8>), LoggedDraw>,
     /// Read only if a shoe is to be made.
@@ -107,8 +107,8 @@ impl Loaded {
         let mut names = Vec::new();
         let mut ids_by_first_index = HashMap::new();
         for command in commands {
-            let Some(slot) = command.shoe().and_then(|id| self.shoe(id).ok()) else { continue };
-            let shoe = &self[slot];
+            let Some(handle) = command.shoe().and_then(|id| self.shoe(id).ok()) else { continue };
+            let shoe = &self[handle];
             names.extend(command.draw_references().map(|reference| (shoe.draws(), reference)));
             ids_by_first_index.insert(shoe.record.first_index, shoe.record.id);
         }
@@ -130,30 +130,30 @@ impl Loaded {
         Ok(())
     }
 
-    fn add_stored(&mut self, row: &StoredShoe, record: Record) -> Slot {
-        if let Some(&Ok(slot)) = self.by_id.get(&record.id) {
-            return slot;
+    fn add_stored(&mut self, row: &StoredShoe, record: Record) -> Handle {
+        if let Some(&Ok(handle)) = self.by_id.get(&record.id) {
+            return handle;
         }
-        let slot = Slot(self.shoes.len());
+        let handle = Handle(self.shoes.len());
         let before = Before { key: row.key, state: record.shoe.state(), latest_index: record.latest_index };
-        self.by_id.insert(record.id, Ok(slot));
+        self.by_id.insert(record.id, Ok(handle));
         self.shoes.push(LoadedShoe { record: Arc::new(record), before: Some(before) });
-        slot
+        handle
     }
 
-    pub(super) fn add_new(&mut self, record: Record) -> Slot {
-        let slot = Slot(self.shoes.len());
+    pub(super) fn add_new(&mut self, record: Record) -> Handle {
+        let handle = Handle(self.shoes.len());
         if let Some(reference) = &record.options.reference {
-            self.by_reference.insert((record.owner.clone().into(), reference.clone().into()), Ok(slot));
+            self.by_reference.insert((record.owner.clone().into(), reference.clone().into()), Ok(handle));
         }
         self.shoes.push(LoadedShoe { record: Arc::new(record), before: None });
-        slot
+        handle
     }
 
     /// Lets a retry in the same batch find the draw.
-    pub(super) fn add_draw(&mut self, slot: Slot, logged: &LoggedDraw) {
+    pub(super) fn add_draw(&mut self, handle: Handle, logged: &LoggedDraw) {
         if let Some(reference) = &logged.draw().reference {
-            self.draws.insert((self[slot].record.first_index, reference.clone().into()), Ok(logged.clone()));
+            self.draws.insert((self[handle].record.first_index, reference.clone().into()), Ok(logged.clone()));
         }
     }
 
@@ -168,16 +168,16 @@ impl Loaded {
         &self.shoes
     }
 
-    pub(super) fn shoe(&self, id: Uuid) -> Result<Slot, Error> {
+    pub(super) fn shoe(&self, id: Uuid) -> Result<Handle, Error> {
         self.by_id.get(&id).cloned().unwrap_or(Err(Error::NoSuchShoe))
     }
 
-    pub(super) fn shoe_named(&self, owner: &str, reference: &str) -> Result<Option<Slot>, Error> {
+    pub(super) fn shoe_named(&self, owner: &str, reference: &str) -> Result<Option<Handle>, Error> {
         self.by_reference.get(&(owner.into(), reference.into())).cloned().transpose()
     }
 
-    pub(super) fn draw_named(&self, slot: Slot, reference: &str) -> Result<Option<LoggedDraw>, Error> {
-        self.draws.get(&(self[slot].record.first_index, reference.into())).cloned().transpose()
+    pub(super) fn draw_named(&self, handle: Handle, reference: &str) -> Result<Option<LoggedDraw>, Error> {
+        self.draws.get(&(self[handle].record.first_index, reference.into())).cloned().transpose()
     }
 }
 
@@ -191,17 +191,17 @@ impl LoadedShoe {
     }
 }
 
-impl Index<Slot> for Loaded {
+impl Index<Handle> for Loaded {
     type Output = LoadedShoe;
 
-    fn index(&self, slot: Slot) -> &LoadedShoe {
-        &self.shoes[slot.0]
+    fn index(&self, handle: Handle) -> &LoadedShoe {
+        &self.shoes[handle.0]
     }
 }
 
-impl IndexMut<Slot> for Loaded {
-    fn index_mut(&mut self, slot: Slot) -> &mut LoadedShoe {
-        &mut self.shoes[slot.0]
+impl IndexMut<Handle> for Loaded {
+    fn index_mut(&mut self, handle: Handle) -> &mut LoadedShoe {
+        &mut self.shoes[handle.0]
     }
 }
 

@@ -16,7 +16,9 @@ mod sequencer;
 mod turns;
 
 pub(crate) use self::batch::Batch;
-pub(crate) use self::command::{Change, Command, DrawOrder};
+pub(crate) use self::command::{Change, Command, DrawRequest};
 pub(crate) use self::job::Written;
 pub(crate) use self::metrics::Metrics;
 pub(crate) use self::queue::{Confirmer, Queue};
+// Until the HTTP layer has switched.
+pub(crate) use DrawRequest as DrawOrder;

@@ -4,7 +4,7 @@ use uuid::Uuid;
 
 use super::batch::Batch;
 use super::command::{Applied, Change, Command};
-use super::loaded::{Loaded, Slot};
+use super::loaded::{Handle, Loaded};
 use super::metrics::Endings;
 use crate::log::{Entry, Event, Terms, Timestamp};
 use crate::protocol::{Hash, client_seed_hash};
@@ -35,48 +35,48 @@ impl<'a> Batch<'a> {
     fn apply(&mut self, command: Command) -> Result<Applied, Error> {
         let index_before = self.next_index();
         let mut draws = Vec::new();
-        let slot = match command {
+        let handle = match command {
             Command::Create(draft) => self.create(*draft)?,
             Command::Expire { id, restored } => {
-                let slot = self.loaded.shoe(id)?;
-                self.expire(slot, restored)?;
-                slot
+                let handle = self.loaded.shoe(id)?;
+                self.expire(handle, restored)?;
+                handle
             }
             Command::Change { id, owner, change } => {
-                let slot = self.owned(id, &owner)?;
+                let handle = self.owned(id, &owner)?;
                 match change {
-                    Change::Shuffle(client_seeds) => self.shuffle(slot, client_seeds)?,
-                    Change::Draw(orders) => draws = self.draw(slot, orders)?,
-                    Change::Show { positions, play } => self.show(slot, positions, play)?,
-                    Change::Close { play } => self.close(slot, play)?,
+                    Change::Shuffle(client_seeds) => self.shuffle(handle, client_seeds)?,
+                    Change::Draw(requests) => draws = self.draw(handle, requests)?,
+                    Change::Show { positions, play } => self.show(handle, positions, play)?,
+                    Change::Close { play } => self.close(handle, play)?,
                 }
-                slot
+                handle
             }
         };
         let logged_nothing = self.next_index() == index_before;
-        Ok(Applied { record: self.record(slot).clone(), draws, repeat: logged_nothing })
+        Ok(Applied { record: self.record(handle).clone(), draws, repeat: logged_nothing })
     }
 
     /// The shoe that `owner` asks to change.
-    fn owned(&mut self, id: Uuid, owner: &str) -> Result<Slot, Error> {
-        let slot = self.loaded.shoe(id)?;
-        let record = self.record(slot);
+    fn owned(&mut self, id: Uuid, owner: &str) -> Result<Handle, Error> {
+        let handle = self.loaded.shoe(id)?;
+        let record = self.record(handle);
         record.require_owner(owner)?;
         // Checked now so that no draw is logged whose cards this process could not then hand over.
         self.vault.require(&[record.sealed.key])?;
         // A restore cannot end a shoe whose record is damaged. If the record is mended later, the shoe ends here.
         if self.head.was_restored_since(record.first_index) {
-            self.expire(slot, true)?;
+            self.expire(handle, true)?;
         }
-        Ok(slot)
+        Ok(handle)
     }
 
     /// Under a reference that is taken this gives the earlier shoe, which the caller compares with what it asked for.
-    fn create(&mut self, draft: Draft) -> Result<Slot, Error> {
+    fn create(&mut self, draft: Draft) -> Result<Handle, Error> {
         if let Some(reference) = &draft.options.reference
-            && let Some(slot) = self.loaded.shoe_named(&draft.owner, reference)?
+            && let Some(handle) = self.loaded.shoe_named(&draft.owner, reference)?
         {
-            return Ok(slot);
+            return Ok(handle);
         }
         self.loaded.require_unpaused(&draft.owner)?;
         // The keyring may have been reloaded, and the old key retired, while the draft waited.
@@ -121,53 +121,53 @@ impl<'a> Batch<'a> {
         Ok(self.loaded.add_new(record))
     }
 
-    fn shuffle(&mut self, slot: Slot, client_seeds: Vec<String>) -> Result<(), Error> {
-        let record = self.record(slot);
+    fn shuffle(&mut self, handle: Handle, client_seeds: Vec<String>) -> Result<(), Error> {
+        let record = self.record(handle);
         if !client_seeds.is_empty() && record.client_seeds == client_seeds {
             return Ok(());
         }
         self.require_state(
-            slot,
+            handle,
             State::AwaitingSeeds,
             "only a shoe that is awaiting_seeds can be shuffled, and only once",
         )?;
         require_promised(&client_seeds, &record.options.client_seed_hashes)?;
         let commitment = record.commitment_under(&client_seeds, self.vault)?;
-        self.log(slot, Event::Shuffled { commitment }, None)?;
-        let record = self.record_mut(slot);
+        self.log(handle, Event::Shuffled { commitment }, None)?;
+        let record = self.record_mut(handle);
         record.commitment = Some(commitment);
         record.client_seeds = client_seeds;
         Ok(())
     }
 
     /// Logs that encrypted cards are shown. Cards that were never encrypted, or have been shown, need no entry.
-    fn show(&mut self, slot: Slot, mut positions: Vec<u16>, play: Option<Hash>) -> Result<(), Error> {
-        positions.retain(|&position| self.record(slot).secrecy.is_hidden(position));
+    fn show(&mut self, handle: Handle, mut positions: Vec<u16>, play: Option<Hash>) -> Result<(), Error> {
+        positions.retain(|&position| self.record(handle).secrecy.is_hidden(position));
         if positions.is_empty() {
             return Ok(());
         }
-        self.require_state(slot, State::Open, "encrypted cards can be shown only while it is open")?;
+        self.require_state(handle, State::Open, "encrypted cards can be shown only while it is open")?;
         positions.sort_unstable();
         positions.dedup();
-        self.log(slot, Event::Shown { positions }, play)?;
+        self.log(handle, Event::Shown { positions }, play)?;
         Ok(())
     }
 
-    fn close(&mut self, slot: Slot, play: Option<Hash>) -> Result<(), Error> {
+    fn close(&mut self, handle: Handle, play: Option<Hash>) -> Result<(), Error> {
         // An overdue shoe is expired first, so the log reads the same whether or not the sweep had reached it.
-        self.expire(slot, false)?;
-        let shoe = self.record(slot).shoe;
+        self.expire(handle, false)?;
+        let shoe = self.record(handle).shoe;
         if shoe.state() != State::Closed {
-            self.log(slot, Event::Closed { dealt: shoe.dealt() }, play)?;
+            self.log(handle, Event::Closed { dealt: shoe.dealt() }, play)?;
         }
         Ok(())
     }
 
     /// Logs `expired` if the shoe is overdue, or if it is live and the database was `restored`.
-    fn expire(&mut self, slot: Slot, restored: bool) -> Result<(), Error> {
-        let record = self.record(slot);
+    fn expire(&mut self, handle: Handle, restored: bool) -> Result<(), Error> {
+        let record = self.record(handle);
         if record.is_overdue(self.now) || (restored && record.shoe.state().is_live()) {
-            self.log(slot, Event::Expired { dealt: record.shoe.dealt(), restored }, None)?;
+            self.log(handle, Event::Expired { dealt: record.shoe.dealt(), restored }, None)?;
         }
         Ok(())
     }

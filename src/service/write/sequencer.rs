@@ -17,7 +17,7 @@ use crate::log::Frontier;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, Vault};
-use crate::service::records::{Head, RollbackGuard, Watermark, is_cut_short, notice_damage};
+use crate::service::records::{Head, RollbackGuard, Watermark, log_continues_past_head, notice_damage};
 use crate::service::store::{Connection, Tx};
 
 const MAX_BATCH: usize = 512;
@@ -39,8 +39,10 @@ impl Sequencer {
         while queue.blocking_recv_many(&mut jobs, MAX_BATCH) > 0 {
             self.run_batch(jobs.drain(..));
             if self.guard.require_not_halted().is_ok() {
+                // SQLite folds its write-ahead log here, once the answers have gone.
                 self.connection.tidy();
             }
+            // While replicas queue for the lock, commands gather during the other's turn. Otherwise the pause is zero.
             if queue.len() < MAX_BATCH {
                 std::thread::sleep(self.turns.pause());
             }
@@ -71,12 +73,15 @@ impl Sequencer {
         let vault = self.context.vault();
         let last_batch_failed = self.health.fault().is_some();
         let acknowledged_tree = self.guard.acknowledged.latest_tree();
-        let saved_tree = self.guard.tree_to_find();
+        let checkpoint_files_tree = self.guard.tree_to_find();
 
         // 1. Take the log's lock, and read the head. It is read every time, because another replica may have written,
         //    and a commit that was reported as failed may have gone through.
         let mut tx = self.connection.write_prefetching(&|plan| {
-            Head::plan_load(plan, work.trees_to_confirm.iter().chain([&acknowledged_tree]).chain(&saved_tree));
+            Head::plan_load(
+                plan,
+                work.trees_seen_by_readers.iter().chain([&acknowledged_tree]).chain(&checkpoint_files_tree),
+            );
             Loaded::plan(plan, &work.commands);
         })?;
         let lock_took = started.elapsed();
@@ -88,31 +93,32 @@ impl Sequencer {
 
         // 2. Refuse a database that must not be signed on.
         require_writable(&mut tx, &head, &acknowledged_tree, &vault)?;
-        if let Some(tree) = &saved_tree {
-            if head.is_behind(tree, &mut tx)? {
-                return Err(Halt::WentBack.into());
-            }
-            self.guard.found(tree);
+        if let Some(tree) = &checkpoint_files_tree {
+            self.guard.require_found(tree, &head, &mut tx)?;
         }
         if last_batch_failed {
             set_aside_stray_rows(&mut tx, &head)?;
         }
-        let trees_found: Vec<_> =
-            work.trees_to_confirm.iter().map(|tree| require_in_log(&mut tx, &head, tree)).collect();
+        // A reader that saw another replica's entries has asked us to confirm them. They must be in the log that this
+        // transaction is about to make durable.
+        let seen_by_readers = work.trees_seen_by_readers.iter();
+        let trees_found: Vec<_> = seen_by_readers.map(|tree| require_in_log(&mut tx, &head, tree)).collect();
 
-        // 3. Apply the dealers' commands and then the expiries, append their entries, and sign.
+        // 3. Apply the dealers' commands and then the expiries that are due, append their entries, and sign.
         let now = self.context.clock.now();
         let mut commands = work.commands;
         let dealers_commands = commands.len();
-        let mut next_sweeps = Vec::new();
-        for after in work.sweeps {
-            self.health.metrics.pauses.set(tx.pause_events()?.len() as i64);
-            let due = DueShoes::find(&mut tx, now, after)?;
+        let mut next_cursors = Vec::new();
+        for cursor in work.sweeps {
+            let due = DueShoes::find(&mut tx, now, cursor)?;
             commands.extend(due.commands);
-            next_sweeps.push(due.next);
+            next_cursors.push(due.next);
+            // A sweep comes every second, which also keeps this gauge fresh.
+            self.health.metrics.pauses.set(tx.pause_events()?.len() as i64);
         }
         let (mut applied, endings) = Batch::run(&mut tx, &vault, &mut head, now, commands)?;
-        for error in applied.drain(dealers_commands..).filter_map(Result::err) {
+        let expiries = applied.split_off(dealers_commands);
+        for error in expiries.into_iter().filter_map(Result::err) {
             notice_damage(format_args!("a shoe cannot be expired: {error}"));
         }
         let events_written = self.health.events.write(&mut tx, &vault)?;
@@ -137,7 +143,7 @@ impl Sequencer {
         self.last_head = head;
         Ok(Outcomes {
             commands: applied.into_iter().map(|applied| now_durable(applied?, watermark)).collect(),
-            sweeps: next_sweeps,
+            sweeps: next_cursors,
             confirmations: trees_found.into_iter().map(|found| found.map(|()| watermark)).collect(),
         })
     }
@@ -153,9 +159,10 @@ fn require_writable(tx: &mut Tx<'_>, head: &Head, acknowledged: &Frontier, vault
     if head.meta().sealing_keys.contains(&key) { Ok(()) } else { Err(KeyError::Retired(key).into()) }
 }
 
-/// Damage can put a row at a key that the log is about to use, and every batch would then fail on it.
+/// Damage can put a row at a key that the log is about to use, and every batch would then fail on it. But if the rows
+/// beyond the head are a true continuation of the log, an older head has been put back, and nothing may be signed.
 fn set_aside_stray_rows(tx: &mut Tx<'_>, head: &Head) -> Result<(), Error> {
-    if is_cut_short(tx, head.size())? {
+    if log_continues_past_head(tx, head.size())? {
         return Err(Halt::HeadPutBack.into());
     }
     tx.set_aside_beyond(head.size())?;

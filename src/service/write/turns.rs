@@ -22,8 +22,10 @@ impl Turns {
 
     /// Notes how long the lock took to get, and whether another replica had written since our last turn.
     pub(super) fn note(&mut self, took: Duration, another_wrote: bool) {
-        let quickest = *self.quickest.insert(self.quickest.unwrap_or(took).min(took));
-        // Only part of the time that was to spare, so that the lock is not left idle, and the pause dies away.
+        let quickest = self.quickest.map_or(took, |quickest| quickest.min(took));
+        self.quickest = Some(quickest);
+        // The next pause is only part of the time that was to spare, so the lock is never left idle, and the pause
+        // dies away once the other replica does.
         let to_spare = self.pause + (took - quickest);
         self.pause = if another_wrote { (to_spare * 3 / 4).min(LONGEST_PAUSE) } else { Duration::ZERO };
     }

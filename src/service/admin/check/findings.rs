@@ -77,7 +77,7 @@ pub(crate) enum Mend {
     Edge,
     KeyList {
         key: KeyId,
-        is_listed: bool,
+        should_be_listed: bool,
     },
     Tile {
         level: u8,

@@ -5,7 +5,7 @@ use crate::log::{Checkpoint, Frontier};
 use crate::protocol::merkle;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::Vault;
-use crate::service::records::{Meta, Record, is_cut_short, open_own, stored_head};
+use crate::service::records::{Meta, Record, log_continues_past_head, open_own, stored_head};
 use crate::service::store::Tx;
 
 const PAGE: u64 = 2048;
@@ -35,7 +35,7 @@ pub(super) fn check(
         }
         Ok(_) => {}
     }
-    if is_cut_short(tx, checkpoint.size)? {
+    if log_continues_past_head(tx, checkpoint.size)? {
         findings.add(Fault::HeadPutBack.found());
     }
     let mut tree = Frontier::resume(checkpoint.size, row.frontier).filter(|tree| tree.root() == checkpoint.root);

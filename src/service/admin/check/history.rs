@@ -6,7 +6,7 @@ use std::ops::Range;
 use uuid::Uuid;
 
 use super::findings::{Fault, Findings, Mend};
-use super::shoes::{Extent, Irregular};
+use super::shoes::{Extent, Irregular, Irregularity};
 use super::tree::{Lost, MAX_STRAYS};
 use crate::log::TILE_WIDTH;
 use crate::service::error::{Error, Halt};
@@ -50,8 +50,8 @@ impl HistoryCheck<'_> {
             let Some(draw) = LoggedDraw::from_text(index, &text) else { continue };
             let stored_row = draw_rows.remove(&index);
             let Some(extent) = extent else { continue };
-            let right_row = draw.to_row(extent.first_index, &text, self.vault);
-            if stored_row.is_none_or(|row| !right_row.is(&row)) {
+            let correct_row = draw.to_row(extent.first_index, &text, self.vault);
+            if stored_row.is_none_or(|row| !correct_row.is(&row)) {
                 findings.add(Fault::DrawRowWrong.found().in_shoe(id).at(index).mended_by(Mend::Draw { index }));
             }
         }
@@ -76,9 +76,8 @@ impl HistoryCheck<'_> {
     /// The extent of a shoe whose record accounts for the entry at `index`. Any other is reported, once.
     fn sound_extent(&mut self, id: Uuid, index: u64, found: Option<Extent>, findings: &mut Findings) -> Option<Extent> {
         let extent = match self.irregular.get(&id) {
-            // It has been reported already.
-            Some(None) => return None,
-            Some(&misfiled) => misfiled,
+            Some(Irregularity::Reported) => return None,
+            Some(&Irregularity::Misfiled(extent)) => Some(extent),
             None => found,
         };
         let fault = match extent {
@@ -87,7 +86,7 @@ impl HistoryCheck<'_> {
             None => Fault::RecordMissing,
         };
         if !findings.is_full() {
-            self.irregular.insert(id, None);
+            self.irregular.insert(id, Irregularity::Reported);
         }
         findings.add(fault.found().in_shoe(id).at(index));
         None

@@ -14,7 +14,7 @@ pub(super) fn mend(tx: &mut Tx<'_>, vault: &Vault, damage: &Damage) -> Result<bo
     let mended = match damage.mend {
         None => Ok(false),
         Some(Mend::Indexes) => rebuild_indexes(tx),
-        Some(Mend::KeyList { key, is_listed }) => correct_key_list(tx, key, is_listed),
+        Some(Mend::KeyList { key, should_be_listed }) => correct_key_list(tx, key, should_be_listed),
         Some(Mend::Edge) => rebuild_edge(tx, vault),
         Some(Mend::Tile { level, index }) => rebuild_tile(tx, vault, level, index),
         Some(Mend::Entry { key, index }) => move_entry_back(tx, key, index),
@@ -34,12 +34,12 @@ fn rebuild_indexes(tx: &mut Tx<'_>) -> Result<bool, Error> {
     Ok(tx.structural_faults()?.len() < before)
 }
 
-fn correct_key_list(tx: &mut Tx<'_>, key: KeyId, is_listed: bool) -> Result<bool, Error> {
+fn correct_key_list(tx: &mut Tx<'_>, key: KeyId, should_be_listed: bool) -> Result<bool, Error> {
     let row = stored_head(tx)?;
     let mut meta = Meta::of(&row)?;
     meta.sealing_keys.retain(|&listed| listed != key);
     // It may have been retired since it was found in use.
-    if is_listed && !meta.retired_keys.contains(&key) {
+    if should_be_listed && !meta.retired_keys.contains(&key) {
         meta.sealing_keys.push(key);
     }
     tx.update_head(&HeadRow { meta: meta.to_text(), ..row })?;
@@ -69,13 +69,13 @@ fn move_entry_back(tx: &mut Tx<'_>, key: i64, index: u64) -> Result<bool, Error>
 fn refile_shoe(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> {
     let row = tx.shoes_by_key(&[key])?.pop().ok_or(Error::NoSuchShoe)?;
     let record = Record::open(&row, vault)?;
-    let right = ShoeRow { record: row.record, ..record.to_row(vault) };
-    let mut rivals = tx.shoes_by_key(&[right.key])?;
-    rivals.extend(tx.shoes_by_id(&[*right.id])?);
+    let correct_row = ShoeRow { record: row.record, ..record.to_row(vault) };
+    let mut rivals = tx.shoes_by_key(&[correct_row.key])?;
+    rivals.extend(tx.shoes_by_id(&[*correct_row.id])?);
     if rivals.iter().any(|rival| rival.key != key) {
         return Ok(false);
     }
-    let name = right.reference.map(|reference| (right.owner, reference));
+    let name = correct_row.reference.map(|reference| (correct_row.owner, reference));
     for rival in tx.shoes_by_reference(name.as_slice())?.into_iter().filter(|rival| rival.key != key) {
         // A retry that could not find this shoe has made another of the same name, which keeps it.
         if Record::open(&rival, vault)?.is_named_by(&rival) {
@@ -83,7 +83,7 @@ fn refile_shoe(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> 
         }
         tx.free_shoe_reference(rival.key)?;
     }
-    tx.replace_shoe(key, right)?;
+    tx.replace_shoe(key, correct_row)?;
     Ok(true)
 }
 
@@ -93,25 +93,27 @@ fn rebuild_draw_row(tx: &mut Tx<'_>, vault: &Vault, index: u64) -> Result<bool, 
     let Some(text) = tx.entries_at(&[index])?.pop() else { return Ok(false) };
     Prover::new(head.checkpoint(), head.tiles()).prove(tx, index, &text)?;
     let Some(logged) = LoggedDraw::from_text(index, &text) else { return Ok(false) };
-    let right = logged.to_row(Record::load(tx, vault, logged.shoe)?.first_index, &text, vault);
+    let correct_row = logged.to_row(Record::load(tx, vault, logged.shoe)?.first_index, &text, vault);
 
-    let name = right.reference.as_deref().map(|reference| (DrawsOf::FirstIndex(right.shoe), reference));
+    let name = correct_row.reference.as_deref().map(|reference| (DrawsOf::FirstIndex(correct_row.shoe), reference));
     for rival in tx.draws_by_reference(name.as_slice())?.iter().filter(|rival| rival.log_index != index as i64) {
-        let has_the_name = |other: LoggedDraw| other.shoe == logged.shoe && other.draw().reference == right.reference;
+        let has_the_name =
+            |other: LoggedDraw| other.shoe == logged.shoe && other.draw().reference == correct_row.reference;
         if LoggedDraw::open(rival, vault).is_ok_and(has_the_name) {
             return Ok(false);
         }
         tx.free_draw_reference(rival.log_index)?;
     }
     tx.delete_draw(index as i64)?;
-    tx.apply(&Changes { draws: vec![right], ..Changes::default() })?;
+    tx.apply(&Changes { draws: vec![correct_row], ..Changes::default() })?;
     Ok(true)
 }
 
 fn delete_stray_draw_row(tx: &mut Tx<'_>, vault: &Vault, key: i64) -> Result<bool, Error> {
     // The log may have grown to this key since, and put a real draw there.
-    let rows = u64::try_from(key).ok().map(|index| tx.draws_within(index..index + 1)).transpose()?;
-    if rows.iter().flatten().any(|row| LoggedDraw::open(row, vault).is_ok()) {
+    if let Ok(index) = u64::try_from(key)
+        && tx.draws_within(index..index + 1)?.iter().any(|row| LoggedDraw::open(row, vault).is_ok())
+    {
         return Ok(false);
     }
     tx.delete_draw(key)?;

@@ -24,9 +24,16 @@ impl Extent {
     }
 }
 
-/// The shoes that looking up their id would not give: with their extent if only the columns are wrong, and without if
-/// they have been reported as beyond use.
-pub(super) type Irregular = HashMap<Uuid, Option<Extent>>;
+/// Why looking up a shoe's id would not give its record.
+#[derive(Clone, Copy)]
+pub(super) enum Irregularity {
+    /// The record is sound, and only the columns that find it are wrong.
+    Misfiled(Extent),
+    /// It has been reported as beyond use.
+    Reported,
+}
+
+pub(super) type Irregular = HashMap<Uuid, Irregularity>;
 
 pub(super) struct ShoeCheck<'a> {
     pub(super) vault: &'a Vault,
@@ -52,7 +59,7 @@ impl ShoeCheck<'_> {
                         let id = row_id(&row);
                         findings.add(Fault::RecordDamaged.found().in_shoe(id).at(u64::try_from(row.key).ok()));
                         if has_room && let Some(id) = id {
-                            irregular.insert(id, None);
+                            irregular.insert(id, Irregularity::Reported);
                         }
                         continue;
                     }
@@ -64,7 +71,7 @@ impl ShoeCheck<'_> {
                 }
                 self.name_lost_entries(tx, &record, findings)?;
                 if has_room && row_id(&row) != Some(record.id) {
-                    irregular.insert(record.id, Some(Extent::of(&record)));
+                    irregular.insert(record.id, Irregularity::Misfiled(Extent::of(&record)));
                 }
             }
         }
@@ -91,10 +98,19 @@ impl ShoeCheck<'_> {
     /// The list is not authenticated, and a start or a restore wants every key on it. The records say which are needed.
     fn check_key_list(&self, in_use: &[KeyId], findings: &mut Findings) {
         let Some(Meta { sealing_keys, retired_keys, .. }) = &self.meta else { return };
-        let unlisted = in_use.iter().filter(|key| !sealing_keys.contains(key) && !retired_keys.contains(key));
-        let unknown = sealing_keys.iter().filter(|&&key| !in_use.contains(&key) && self.vault.require(&[key]).is_err());
-        for (&key, is_listed) in unlisted.map(|key| (key, true)).chain(unknown.map(|key| (key, false))) {
-            findings.add(Fault::KeyListWrong { key }.found().mended_by(Mend::KeyList { key, is_listed }));
+        let mut report = |key, should_be_listed| {
+            findings.add(Fault::KeyListWrong { key }.found().mended_by(Mend::KeyList { key, should_be_listed }));
+        };
+        for &key in in_use {
+            if !sealing_keys.contains(&key) && !retired_keys.contains(&key) {
+                report(key, true);
+            }
+        }
+        for &key in sealing_keys {
+            let is_unknown = self.vault.require(&[key]).is_err();
+            if is_unknown && !in_use.contains(&key) {
+                report(key, false);
+            }
         }
     }
 

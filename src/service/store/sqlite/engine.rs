@@ -153,6 +153,18 @@ impl Sqlite {
         Ok(Folding { was_held_up, pages, folded })
     }
 
+    /// Until the indexes are rebuilt, every batch that touches the row fails, and the sweep touches it each second.
+    fn reindex_if_damaged(&mut self) -> Result<(), StoreError> {
+        if std::mem::take(&mut self.indexes_disagree) && Instant::now() >= self.reindex_after {
+            tracing::error!(
+                "an index disagrees with its table, so the indexes are being rebuilt; run `croupier check`"
+            );
+            self.reindex_after = Instant::now() + REINDEX_RESPITE;
+            self.run("REINDEX")?;
+        }
+        Ok(())
+    }
+
     fn fold_if_due(&mut self) -> Result<(), StoreError> {
         let wal = self.fold("PRAGMA wal_checkpoint(NOOP)")?;
         if wal.pages - wal.folded < FOLD_PAGES || Instant::now() < self.fold_after {
@@ -278,14 +290,7 @@ impl Engine for Sqlite {
     }
 
     fn tidy(&mut self) -> Result<(), StoreError> {
-        // Every batch that touches the row would fail, and the sweep touches it each second.
-        if std::mem::take(&mut self.indexes_disagree) && Instant::now() >= self.reindex_after {
-            tracing::error!(
-                "an index disagrees with its table, so the indexes are being rebuilt; run `croupier check`"
-            );
-            self.reindex_after = Instant::now() + REINDEX_RESPITE;
-            self.run("REINDEX")?;
-        }
+        self.reindex_if_damaged()?;
         self.fold_if_due()
     }
 }
