@@ -85,7 +85,7 @@ impl Drop for Place {
 
 impl Eviction {
     /// Finishes when the connection must leave, which is never once its place is protected.
-    pub(super) async fn ordered(self) {
+    pub(super) async fn wait_until_evicted(self) {
         let is_protected = self.0.await.is_err();
         if is_protected {
             std::future::pending::<()>().await;

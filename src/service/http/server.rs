@@ -94,7 +94,7 @@ impl Port {
                 tokio::select! {
                     biased;
                     outcome = serving => outcome.unwrap_or_else(|error| tracing::debug!(%error, "connection ended")),
-                    () = eviction.ordered() => tracing::debug!("connection closed to make room"),
+                    () = eviction.wait_until_evicted() => tracing::debug!("connection closed to make room"),
                 }
             });
         }
