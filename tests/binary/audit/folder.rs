@@ -70,7 +70,8 @@ fn a_fork_is_found_whatever_is_wrong_with_the_folder_or_the_flags() {
 
 #[test]
 fn a_folder_shows_a_fork_when_the_state_is_lost_and_keeps_its_evidence() {
-    let cheats: [(&str, fn(&mut Log)); 3] = [
+    type Cheat = fn(&mut Log);
+    let cheats: [(&str, Cheat); 3] = [
         ("forked", |log| log.entries[1]["to"] = json!("x")),
         ("forked", |log| {
             log.entries[1]["to"] = json!("x");
