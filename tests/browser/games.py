@@ -34,7 +34,7 @@ class Poker:
     def __init__(self, service):
         self.service = service
         self.salt = os.urandom(32)
-        self.lines = ["hold'em, blinds 1/2, no rake", "Ann, Bo and Zoë have 200 each"]
+        self.lines = ["hold'em, blinds 1/2, no rake", "three seats have €200 each"]
         self.proofs = []
         seeds = [os.urandom(16).hex() for _ in range(3)]
         self.seed = seeds[0]
@@ -42,11 +42,11 @@ class Poker:
         self.shoe = service.call("/decks", terms)
         self.path = f"/decks/{self.shoe['id']}"
         service.call(f"{self.path}/shuffle", {"client_seeds": seeds})
-        for seat in ["Ann", "Bo", "Zoë"]:
+        for seat in ["seat-1", "seat-2", "seat-3"]:
             self.send("draw", to=seat, count=2, encrypt_to=vectors("encryption")["draws"][0]["public_key"])
-        self.lines += ["Ann raises to 6", "Bo calls", "Zoë folds"]
+        self.lines += ["seat-1 raises to 6", "seat-2 calls", "seat-3 folds"]
         self.deal("flop", 3)
-        self.lines += ["Bo checks", "Ann checks"]
+        self.lines += ["seat-2 checks", "seat-1 checks"]
 
     def send(self, route, **body):
         play = tagged_hash(b"croupier/v2/play", self.salt)
@@ -60,11 +60,11 @@ class Poker:
 
     def finish(self, **river):
         self.deal("turn", 1)
-        self.lines += ["Bo bets 10", "Ann calls"]
+        self.lines += ["seat-2 bets 10", "seat-1 calls"]
         self.deal("river", 1, **river)
-        self.lines += ["Bo checks", "Ann checks"]
+        self.lines += ["seat-2 checks", "seat-1 checks"]
         self.proofs.append(self.send("show", positions=[0, 1, 2, 3]))
-        self.lines.append("Ann wins 34")
+        self.lines.append("seat-1 wins 34")
         self.send("close")
         return self.record()
 

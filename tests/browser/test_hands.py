@@ -70,7 +70,7 @@ def test_a_card_that_the_record_leaves_out_of_its_coup_is_counted(visit, service
 
 @pytest.mark.parametrize(
     ("more", "headline"),
-    [("&round=2", "Your cards were not checked"), ("&round=4", "This round has not been dealt yet")],
+    [("&round=2", "Your cards were not checked"), ("&round=4", "This record was made before that round")],
 )
 def test_one_coup_s_record_does_not_pass_for_another_s(visit, service, coup, more, headline):
     verifier = visit(hand_link(service.url, coup[0], more))
@@ -100,10 +100,13 @@ def test_a_link_cut_short_anywhere_says_so_and_accuses_nobody(visit, service):
     assert {verifier.check(cut) for cut in cuts} == {"unreadable bad_link"}
 
 
-def test_a_link_survives_wrapping_padding_and_a_full_stop(visit, service, coup):
+def test_a_link_survives_wrapping_padding_a_full_stop_and_a_file(visit, service, coup):
     verifier, link = visit(service.url), hand_link(service.url, coup[0])
     for pasted in [f"{link[:70]}\r\n {link[70:]}", f"{link}==", f"{link}).", link.replace("/#", "/?fbclid=1#")]:
         assert verifier.check(pasted) == "verified"
+    assert verifier.choose(f"{link}\r\n".encode("utf-16")) == "verified"
+    assert verifier.check(f"Check your hand: <{link}>") == "unreadable not_json"
+    assert "Paste only the link" in verifier.text("#verdict")
 
 
 def test_a_game_s_own_hand_parameter_beside_an_id_is_ignored(visit, service):
@@ -130,7 +133,7 @@ def test_a_saved_copy_checks_a_link_or_a_file_with_no_request(visit, service, co
 
 def test_a_finished_hand_is_a_timeline_of_its_bets_and_cards(visit, guarded_service):
     game = Poker(guarded_service)
-    more = f"&seed_commitment={game.shoe['seed_commitment']}&seat=Ann"
+    more = f"&seed_commitment={game.shoe['seed_commitment']}&seat=seat-1"
     verifier = visit(hand_link(guarded_service.url, game.finish(), more), viewport=PHONE)
     assert verifier.outcome() == "verified"
     assert "checked 9 cards" in verifier.text("#verdict") and "The hand is finished" in verifier.text("#verdict")
@@ -139,12 +142,13 @@ def test_a_finished_hand_is_a_timeline_of_its_bets_and_cards(visit, guarded_serv
     assert verifier.cards("#timeline") == shown + flop + turn + river + shown
     assert verifier.texts("#timeline .line") == game.lines
     rows = verifier.texts("#timeline > li")
-    assert rows[6:11] == ["Dealt to Zoë2 cards not checked", "Ann raises to 6", "Bo calls", "Zoë folds", "1 card burnt"]
+    assert rows[6].startswith("Dealt to seat-3") and rows[6].endswith("2 cards not checked")
+    assert rows[7:11] == ["seat-1 raises to 6", "seat-2 calls", "seat-3 folds", "1 card burnt"]
     assert verifier.texts("#result :is(.back, .flag)") == []
 
 
 def test_a_hand_is_not_green_for_a_seat_whose_cards_it_does_not_prove(visit, service):
-    verifier = visit(hand_link(service.url, Poker(service).finish(), "&seat=Zo%C3%AB"))
+    verifier = visit(hand_link(service.url, Poker(service).finish(), "&seat=seat-3"))
     assert (verifier.outcome(), verifier.headline()) == ("partial", "Your cards were not checked")
 
 

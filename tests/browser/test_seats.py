@@ -73,8 +73,8 @@ def test_a_link_picks_out_a_round_or_a_seat(visit, service, blackjack, more, pos
 @pytest.mark.parametrize(
     ("more", "headline", "said"),
     [
-        ("&seat=seat-9", "This seat got no cards", "no such seat as seat-9"),
-        ("&seat=seat-9&round=3", "This seat got no cards", "no such seat as seat-9 in round-3"),
+        ("&seat=seat-9", "This seat was not found", "no such seat as seat-9"),
+        ("&seat=seat-9&round=3", "This seat was not found", "no such seat as seat-9 in round-3"),
         ("&round=99", "This round was not found", "no such round as 99. The latest is round-30"),
     ],
 )
@@ -95,6 +95,13 @@ def test_a_link_to_a_round_not_yet_dealt_says_so(visit, service, rounds_dealt):
     verifier = open_link(visit, service, shoe, "&round=3", "partial")
     assert verifier.headline() == "This round has not been dealt yet"
     assert verifier.texts("#seats") == []
+
+
+@pytest.mark.parametrize("reference", ["coup-7/player", "a name with no round"])
+def test_a_round_that_may_be_past_is_not_said_to_be_undealt(visit, service, reference):
+    shoe = service.call("/decks", {"hold": True})
+    service.call(f"/decks/{shoe['id']}/draw", {"reference": reference})
+    assert open_link(visit, service, shoe, "&round=3", "partial").headline() == "This round was not found"
 
 
 def test_a_receipt_shows_its_cards_face_down_and_is_never_green(visit, guarded_service):

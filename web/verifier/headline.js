@@ -1,8 +1,8 @@
 // The verdict's first lines, in a player's words. Green means that cards were checked, and amber says what is missing.
 
 import { wasRestored } from "../../clients/js/src/checks/history.js";
-import { counted } from "../shared/dom.js";
-import { isChecked, namesOf } from "./selection.js";
+import { counted, literal, visible } from "../shared/dom.js";
+import { isChecked, namesOf, roundNumber } from "./selection.js";
 
 /** @typedef {import("../../clients/js/src/checks/verify.js").Findings} Findings */
 /** @typedef {import("../../clients/js/src/checks/history.js").ShoeHistory} ShoeHistory */
@@ -14,6 +14,7 @@ import { isChecked, namesOf } from "./selection.js";
  * @property {Level} level
  * @property {string} headline
  * @property {string} summary
+ * @property {(Node | string)[]} [detail] in smaller print
  * @property {"commitment" | "logKey"} [wants] the field that would make the verdict stronger
  */
 /**
@@ -79,24 +80,30 @@ export function failureHeadline(level, { code, message }) {
   }
   if (level === "unreadable") return { level, headline: "This could not be read", summary: message };
   if (level === "no_match") return { level, headline: "No match, but it may be a mix-up", summary: message };
-  return { level, headline: FAILURE_HEADLINES[code] || "A check failed", summary: message };
+  const summary = "A changed file or a mix-up can cause this, and so can cheating. Follow the steps below.";
+  return { level, headline: FAILURE_HEADLINES[code] || "A check failed", summary, detail: [visible(message)] };
 }
 
 /**
  * @param {Findings} found
  * @param {Selection} selection
  */
-function missingHeadline({ history }, { cards, focus, missing }) {
+function missingHeadline({ history, hand }, { cards, focus, missing }) {
+  const lack = "the cards that the link asks for.";
   if (missing === "seat") {
-    return amber("This seat got no cards", `the cards you asked for. This has no such seat as ${focus.seat}` +
-      (focus.round ? ` in ${focus.round}.` : "."));
+    const place = focus.round ? [" in ", literal(focus.round)] : [];
+    const detail = ["The evidence has no such seat as ", literal(focus.seat), ...place, "."];
+    return { ...amber("This seat was not found", lack), detail };
   }
   const rounds = namesOf(cards, "round");
   const latest = rounds.length > 0 ? ` The latest is ${rounds[rounds.length - 1]}.` : "";
-  const lack = `the cards you asked for. This has no such round as ${focus.round}.${latest}`;
+  const detail = ["The evidence has no such round as ", literal(focus.round), `.${latest}`];
+  const isLater = rounds.every((name) => Number(roundNumber(name)) < Number(roundNumber(focus.round)));
   // If cards were dealt under no round's name, the round may be among them.
-  const isToCome = isInPlay(history) && (rounds.length > 0 || history?.dealt === 0);
-  return amber(isToCome ? "This round has not been dealt yet" : "This round was not found", lack);
+  const isToCome = isInPlay(history) && isLater && (rounds.length > 0 || history?.dealt === 0);
+  if (!isToCome) return { ...amber("This round was not found", lack), detail };
+  const headline = hand ? "This record was made before that round" : "This round has not been dealt yet";
+  return { ...amber(headline, lack), detail };
 }
 
 /** @param {Findings} found */

@@ -131,12 +131,17 @@ async function checkLink(address) {
   return link.record ? check(link.record, { focus: link }) : checkById(link.id, link);
 }
 
-async function checkForm() {
-  const text = enteredDocument().trim();
-  if (!text) throw new Unanswered("Paste the link that your game gave you, or choose a file.");
+/** @param {string} given a link, a shoe's id or a document */
+async function checkAnything(given) {
+  const text = given.trim();
   const address = pastedAddress(text);
   if (address) return checkLink(address);
-  return SHOE_ID.test(text) ? checkById(text.toLowerCase(), EVERY_CARD) : check(enteredDocument());
+  return SHOE_ID.test(text) ? checkById(text.toLowerCase(), EVERY_CARD) : check(given);
+}
+
+async function checkForm() {
+  if (!enteredDocument().trim()) throw new Unanswered("Paste the link that your game gave you, or choose a file.");
+  return checkAnything(enteredDocument());
 }
 
 /** @param {FileList | null} files */
@@ -147,8 +152,9 @@ function openFile(files) {
   setDocument("", file.name);
   present(async (isCurrent) => {
     const text = decodeFile(new Uint8Array(await file.slice(0, MAX_DOCUMENT_BYTES + 1).arrayBuffer()));
-    if (isCurrent()) setDocument(text, file.name);
-    return check(text);
+    if (!isCurrent()) return [];
+    setDocument(text, file.name);
+    return checkAnything(text);
   });
 }
 

@@ -40,6 +40,7 @@ export function describeMistake(pasted) {
   if (/^[^\s+]{1,255}\+[0-9a-f]{8}\+\S{44}$/i.test(text)) {
     return `This looks like a log key, which belongs under “Add your own codes”. ${WHAT_TO_PASTE}`;
   }
+  if (/^[^{[]*https?:\/\//i.test(text)) return "This has other text around its link. Paste only the link.";
   if (/^[^{[\n]+$/.test(text) && text.length <= MAX_REFERENCE_CHARACTERS) {
     return "This looks like a reference, the game's own name for a round, and this page cannot look a shoe up by it. " +
       WHAT_TO_PASTE;

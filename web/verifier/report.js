@@ -36,11 +36,12 @@ const ABOUT_OWN_CODES = /^(held_|bad_commitment|bad_log_key|near_miss|no_receipt
  * @param {import("./headline.js").Headline} verdict
  * @param {string} [code]
  */
-export function banner({ level, headline, summary }, code) {
+export function banner({ level, headline, summary, detail }, code) {
   const node = element("section", { id: "verdict", class: "verdict", "data-level": level, tabindex: "-1" }, [
     element("h2", {}, [headline]),
     element("p", {}, [visible(summary)]),
   ]);
+  if (detail) node.append(hint(...detail));
   if (code) node.append(hint("Code: ", element("code", { id: "code" }, [code])));
   return node;
 }
@@ -122,8 +123,9 @@ function passBanner(words, { hand, history }, occasion) {
   const caveats = [];
   if (hand) caveats.push(RULES_CAVEAT);
   if (hand?.outcome === "ended" && history && logsPlay(history)) caveats.push(NO_BETS_CAVEAT);
-  if (heldFromLink(occasion)) caveats.push(LINK_CAVEAT);
-  else if (level === "verified" && wants) caveats.push(UNTIED_CAVEAT);
+  const isUntiedRecord = level === "verified" && wants !== undefined;
+  if (isUntiedRecord) caveats.push(UNTIED_CAVEAT);
+  if (heldFromLink(occasion)) caveats.push(isUntiedRecord ? "This one came in the link." : LINK_CAVEAT);
   const node = banner(words);
   if (caveats.length > 0) node.append(hint(caveats.join(" ")));
   if (level !== "verified" && wants) node.append(button(FIELD_BUTTONS[wants], () => openCodes(wants)));

@@ -23,6 +23,9 @@ import { positionsOf } from "../../clients/js/src/checks/history.js";
 /** A part of a draw's reference that names its round, as in `round-12/seat-1/card-3`. */
 const ROUND_PART = /^(?:round|hand|game|coup)[-_ ]?(\d+)$/i;
 
+/** @type {(name: string) => string} the digits in a round's name, or else the name */
+export const roundNumber = (name) => name.replace(ROUND_PART, "$1");
+
 /** @type {(reference: string | undefined) => string} */
 const roundIn = (reference = "") => reference.split("/").find((part) => ROUND_PART.test(part)) || "";
 
@@ -65,7 +68,7 @@ export function cardsInFocus(cards, { seat, round }) {
  */
 export function selectCards(found, asked) {
   const cards = placeCards(found);
-  const round = namesOf(cards, "round").find((name) => [name, name.replace(ROUND_PART, "$1")].includes(asked.round));
+  const round = namesOf(cards, "round").find((name) => [name, roundNumber(name)].includes(asked.round));
   const focus = { seat: asked.seat, round: round || asked.round };
   const wanted = cardsInFocus(cards, focus);
   if (asked.round && !round) return { cards, focus, wanted, missing: "round" };
