@@ -10,7 +10,7 @@ const fn prime_root_fractions<const N: usize>(degree: u32) -> [u32; N] {
     let mut candidate = 2u128;
     while found < N {
         let mut divisor = 2;
-        while candidate % divisor != 0 {
+        while !candidate.is_multiple_of(divisor) {
             divisor += 1;
         }
         if divisor == candidate {
