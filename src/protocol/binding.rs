@@ -1,4 +1,7 @@
 //! The hashes over public values alone, which the dealer and the verifier of a card proof both compute.
+//!
+//! `H` is the protocol's hash of a tag and some fields, which [`TaggedHash`] computes. Each field goes in after its
+//! length in two bytes, so two different lists of fields never give the same input.
 
 use super::hash::{Hash, TaggedHash};
 
@@ -46,7 +49,8 @@ pub(super) fn hashable(text: &str) -> Result<&str, DealError> {
     if text.len() <= MAX_FIELD_BYTES { Ok(text) } else { Err(DealError::TooLong) }
 }
 
-/// Protocol 1's `mix`, through which the client seeds reach the shuffle.
+/// Protocol 1's `mix`: the hash of the seed commitment and the players' seeds. Every key of the shuffle includes it, so
+/// any change to a player's seed changes the order.
 pub(super) fn mix(seed_commitment: Hash, client_seeds: &[impl AsRef<str>]) -> Result<Hash, DealError> {
     let mut fields = TaggedHash::new("croupier/v1/mix").field(seed_commitment.0);
     for seed in client_seeds {

@@ -1,11 +1,18 @@
 //! Protocol 1: from a seed to its commitment, and on to an order.
+//!
+//! The house first publishes the *seed commitment*, a hash that fixes its secret seed. The *mix* is the hash of that
+//! and of the players' seeds. It goes into every key of the shuffle, which is how the players change the order. The
+//! *commitment* then fixes that order, through a Merkle tree with one salted leaf for each card.
+//!
+//! A [`Kernel`] is a SHA-256 routine that builds that tree. Some are written for one kind of processor, and all give
+//! the same bytes.
 
 use zeroize::Zeroizing;
 
 use super::binding::{DealError, hashable, mix};
 use super::card_tree::CardTree;
 use super::hash::{Hash, TaggedHash};
-use super::seed::{Observer, Seed, shuffle_under};
+use super::seed::{Observer, Seed, Unobserved, shuffle_under};
 use super::{Kernel, Pack};
 
 /// A shoe whose seed is fixed and whose order is not yet.
@@ -33,7 +40,7 @@ impl<'a> Committed<'a> {
 
     /// Fixes the order, mixing in zero or more client seeds.
     pub fn shuffle(self, client_seeds: &[impl AsRef<str>]) -> Result<Shuffled<'a>, DealError> {
-        self.shuffle_observed(client_seeds, &mut ())
+        self.shuffle_observed(client_seeds, &mut Unobserved)
     }
 
     /// As [`Self::shuffle`], showing each word and roll to `observer`.
@@ -63,6 +70,7 @@ impl<'a> Committed<'a> {
 /// A shoe in its final order. The order is wiped on drop, and there is no `Debug` to print it.
 pub struct Shuffled<'a> {
     shoe: Committed<'a>,
+    /// The hash of the seed commitment and the players' seeds.
     mix: Hash,
     order: Zeroizing<Vec<u16>>,
 }
@@ -76,11 +84,11 @@ impl<'a> Shuffled<'a> {
     /// The labels in dealing order.
     pub fn cards(&self) -> impl ExactSizeIterator<Item = &'a str> {
         let labels = self.shoe.pack.deck_labels();
-        self.order.iter().map(move |&index| labels[usize::from(index)].as_str())
+        self.order.iter().map(move |&deck_index| labels[usize::from(deck_index)].as_str())
     }
 
-    /// The protocol's `commitment`, by [`Kernel::chosen`]. Verifiers use [`Self::card_tree`], so that a fault in that
-    /// kernel could not vouch for itself.
+    /// The protocol's `commitment`, by this processor's fastest SHA-256 routine, [`Kernel::chosen`]. Verifiers use
+    /// [`Self::card_tree`], so that a fault in that routine could not vouch for itself.
     pub fn commitment(&self) -> Hash {
         self.card_tree_by(Kernel::chosen()).commitment()
     }

@@ -1,4 +1,8 @@
 //! The server's secret, how its length follows the shoe's, and how its parts drive a shuffle.
+//!
+//! A seed is made of 32-byte *parts*. One part can reach every order of a single deck but not of six, so a larger shoe
+//! has more. Each part is hashed into the key of a ChaCha20 *stream*, whose 32-bit *words* decide a run of the
+//! shuffle's swaps. A *roll* is the uniform number that one swap takes from those words.
 
 use std::fmt;
 
@@ -54,7 +58,7 @@ pub(super) const fn part_for(position: usize) -> usize {
     if position < 54 { 0 } else { 1 + (position - 54) / 24 }
 }
 
-/// Sees each step of a shuffle, so that the lab can record it for a test house. Dealing passes `()`, which sees nothing.
+/// Sees each step of a shuffle, so that the lab can record it for a test house.
 pub(crate) trait Observer {
     /// A word taken from the stream, before scaling. The sampler may go on to reject it.
     fn word(&mut self, _word: u32) {}
@@ -62,7 +66,10 @@ pub(crate) trait Observer {
     fn roll(&mut self, _bound: usize, _roll: usize) {}
 }
 
-impl Observer for () {}
+/// The observer that dealing and verifying use. It sees nothing, and compiles to nothing.
+pub(super) struct Unobserved;
+
+impl Observer for Unobserved {}
 
 /// A uniform number in `0..bound`, from the next words of `stream`.
 #[inline]
@@ -83,6 +90,7 @@ pub(super) fn shuffle_under(items: &mut [u16], key: impl Fn(usize) -> Hash, obse
     let mut current_part = part_for(items.len() - 1);
     let mut stream = ChaCha20Rng::from_seed(key(current_part).0);
     shuffle::durstenfeld(items, |bound| {
+        // The swap at position `bound - 1` is next. Swaps go from the top down, so the parts are used last to first.
         if part_for(bound - 1) != current_part {
             current_part -= 1;
             stream = ChaCha20Rng::from_seed(key(current_part).0);

@@ -4,7 +4,7 @@ use super::Kernel;
 use super::choice::{FAST, FORCED, first_sound};
 use crate::protocol::leaves::{Leaves, Salts};
 use crate::protocol::merkle::Tree;
-use crate::protocol::seed::shuffle_under;
+use crate::protocol::seed::{Unobserved, shuffle_under};
 use crate::protocol::{Hash, MAX_CARDS};
 
 /// Every fast kernel that can run here, whether or not it would be chosen. It names each one that cannot.
@@ -36,7 +36,7 @@ fn for_every_size(compare: impl Fn(&Salts, &[u16])) {
     for size in 2..=MAX_CARDS as u16 {
         let key = Hash::of(&[&size.to_be_bytes()]);
         let mut shuffled: Vec<_> = (0..size).collect();
-        shuffle_under(&mut shuffled, |_| key, &mut ());
+        shuffle_under(&mut shuffled, |_| key, &mut Unobserved);
         compare(&Salts::new(key, 2 * shuffled.len()), &shuffled);
     }
 }

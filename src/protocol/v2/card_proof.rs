@@ -9,6 +9,7 @@ use crate::input::{ReadError, json, quoted};
 use crate::protocol::binding::{DealError, client_seed_hash};
 use crate::protocol::header::{Header, Type, read_client_seeds, read_id, read_label};
 use crate::protocol::leaves::stack_leaf;
+use crate::protocol::seed::Unobserved;
 use crate::protocol::{Hash, MAX_CARDS, Pack, Protocol, Salt, merkle};
 
 /// The height of the largest tree, which has two leaves for each of 1,024 cards.
@@ -96,7 +97,7 @@ impl CardProof {
             return Err(ProofError::NoCards);
         }
         let hashes = self.client_seeds.iter().map(|seed| client_seed_hash(seed)).collect::<Result<Vec<_>, _>>()?;
-        let slots = formulas::slots(self.commitment, self.pack.size(), &mut ());
+        let slots = formulas::slots(self.commitment, self.pack.size(), &mut Unobserved);
         self.cards.iter().try_for_each(|card| self.check_card(card, &slots, &hashes))
     }
 

@@ -1,4 +1,7 @@
 //! The steps over public values alone, which the dealer and the verifier of a card proof both compute.
+//!
+//! The seed commitment fixes the house's face-down stack and the hashes of the players' seeds. The commitment adds the
+//! seeds themselves, and is the key of the players' shuffle of the stack's slots. `stack.rs` defines these terms.
 
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::SeedableRng;

@@ -6,6 +6,7 @@ use super::encryption::LOW_ORDER_KEYS;
 use super::*;
 use crate::protocol::leaves::stack_leaf;
 use crate::protocol::merkle::Tree;
+use crate::protocol::seed::Unobserved;
 use crate::protocol::{
     Committed, DealError, Deck, Document, Hash, Kernel, Pack, PackName, Protocol, Salt, Seed, client_seed_hash,
 };
@@ -38,10 +39,10 @@ fn every_step_matches_the_known_answers() {
         let stacked = Stack::new(id, pack, seed, reveal.client_seed_hashes()).unwrap();
         let steps = json!({
             "keys": (0..seed.expose().len() / 32).map(|part| stack::key(id, pack, seed, part)).collect::<Vec<_>>(),
-            "stack": *stacked.indexes,
+            "stack": *stacked.pack_indexes,
             "salt_key": stack::salt_key(id, pack, seed),
             "root": stacked.tree.root(),
-            "slots": formulas::slots(dealt.commitment, pack.size(), &mut ()),
+            "slots": formulas::slots(dealt.commitment, pack.size(), &mut Unobserved),
         });
         assert_eq!(steps, vector["steps"], "{name}");
         assert_eq!(stacked.seed_commitment(), reveal.seed_commitment, "{name}");
@@ -86,7 +87,7 @@ fn provable(pack: &Pack, says: &[(u16, u16)]) -> Vec<(u16, u16)> {
     let seed_commitment =
         formulas::seed_commitment("id", pack, tree.root(), &[client_seed_hash("a").unwrap()]).unwrap();
     let commitment = commitment(seed_commitment, &["a"]).unwrap();
-    let slots = formulas::slots(commitment, pack.size(), &mut ());
+    let slots = formulas::slots(commitment, pack.size(), &mut Unobserved);
     let mut proof = CardProof::new("id".into(), pack.clone(), seed_commitment, vec!["a".into()], commitment, vec![]);
 
     let mut proved = Vec::new();
