@@ -5,9 +5,11 @@ use std::process::ExitCode;
 
 use super::check::{entries, warn_of};
 use super::outcome::{print, verdict};
-use super::settings::Located;
+use super::settings::{Located, Storage};
+use crate::files::folder_of;
 use crate::service::admin::{self, AdminError, BackedUp, Copied};
 use crate::service::keys::KeyError;
+use crate::service::records::Location;
 
 /// Copy the log and its shoes to one file, while the service runs or not
 ///
@@ -45,10 +47,8 @@ impl Backup {
                  nothing dealt since. Point `data_dir` or `database_url` at that database, and back that up.",
             )?;
         }
-        // A backup may be taken by someone who is not given the keyring. That is no evidence that it is lost.
-        let keyring_belongs_here = storage.keyring.is_some() || location.checkpoint_file().path().exists();
         let unrestorable = unrestorable.filter(|why| match why {
-            AdminError::Key(KeyError::Missing(_)) => keyring_belongs_here,
+            AdminError::Key(KeyError::Missing(_)) => should_have_keyring(&storage, &location),
             AdminError::Key(KeyError::Denied(_)) => false,
             _ => true,
         });
@@ -57,4 +57,12 @@ impl Backup {
         }
         Ok(verdict(!has_ended && unrestorable.is_none()))
     }
+}
+
+/// Whether a missing keyring has been lost. It has not if the backup is taken by someone who was never given it, as in a
+/// container without that volume.
+fn should_have_keyring(storage: &Storage, location: &Location) -> bool {
+    let folder_is_in_use = folder_of(&location.keyring).read_dir().is_ok_and(|mut files| files.next().is_some());
+    let is_named = storage.keyring.is_some();
+    location.checkpoint_file().path().exists() || (is_named && folder_is_in_use)
 }

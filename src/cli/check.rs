@@ -101,7 +101,7 @@ fn describe(findings: &Findings) -> String {
             "`croupier check --repair` rebuilds what it can in a database, and a restore does so from a backup.".into(),
         );
     }
-    if findings.damage.iter().any(|damage| matches!(damage.fault, Fault::WentBack { .. })) {
+    if findings.damage.iter().any(|damage| damage.fault == Fault::WentBack) {
         lines.push(format!("{AFTER_A_ROLLBACK}."));
     }
     lines.join("\n")

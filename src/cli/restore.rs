@@ -1,6 +1,6 @@
 //! `croupier restore`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
@@ -10,10 +10,9 @@ use super::outcome::{print, say};
 use super::serving_lock::ServingLock;
 use super::settings::Located;
 use crate::log::Timestamp;
-use crate::service::admin::{self, Restored};
+use crate::service::admin::{self, AdminError, Restored};
 use crate::service::keys::Keyring;
 use crate::service::records::Location;
-use crate::service::store::{Purpose, Store};
 
 const BEING_SERVED: &str = "this log is being served, and a restore would end it and later reveal its live shoes. For a \
     drill or a staging system, add --rehearse. For a real restore, stop every replica first";
@@ -41,7 +40,7 @@ impl Restore {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
         let storage = self.located.storage()?;
-        let _locks = if self.rehearse { Vec::new() } else { self.keep_services_out(&storage.location()?)? };
+        let _lock = if self.rehearse { None } else { Some(self.keep_services_out(&storage.location()?)?) };
         let location = storage.new_location()?;
         say(format_args!("Restoring into {}.", storage.database_name()?));
         let restore = if self.rehearse { admin::rehearse } else { admin::restore };
@@ -67,29 +66,36 @@ impl Restore {
     }
 
     /// Fails if the log is being served, as far as can be told. Otherwise no service starts until the result is dropped.
-    fn keep_services_out(&self, target: &Location) -> anyhow::Result<Vec<ServingLock>> {
+    fn keep_services_out(&self, target: &Location) -> anyhow::Result<ServingLock> {
+        // These mistakes are named first, so that nobody stops a service for a restore that would fail anyway.
         let keyring = Keyring::require(&target.keyring)?;
-        let mut locks = vec![ServingLock::for_restoring(target).context(BEING_SERVED)?];
+        admin::open_backup(&self.file, &keyring)?;
+        ensure!(!admin::holds_a_log(&target.store), AdminError::Occupied);
 
         // The flags may name a copy of the keyring, while the service runs on what the configuration names.
-        let Ok(usual) = self.located.usual_storage()?.location() else { return Ok(locks) };
-        let backup = Store::sqlite(self.file.clone());
-        let usual_keyring = Keyring::load(&usual.keyring).ok().flatten();
-        let is_same_log = usual_keyring.is_some_and(|usual| admin::is_signed_by(&usual, &backup, Purpose::OldBackup));
-        if is_same_log && !ServingLock::is_one_lock(target, &usual) {
-            locks.push(ServingLock::for_restoring(&usual).context(BEING_SERVED)?);
-            if usual.keyring.canonicalize().ok() != target.keyring.canonicalize().ok() {
+        let usual = self.located.usual_storage()?.location().ok();
+        let mut locations = vec![target];
+        if let Some(usual) = &usual {
+            // A replica on another machine, or of an older release, shows only in its database.
+            ensure!(!admin::is_being_served(&usual.store, &keyring), BEING_SERVED);
+            if self.is_backup_of(&usual.keyring) {
+                locations.push(usual);
+            }
+        }
+        let lock = ServingLock::for_restoring(&locations).context(BEING_SERVED)?;
+        for other in locations {
+            if other.keyring.canonicalize().ok() != target.keyring.canonicalize().ok() {
                 say(format_args!(
                     "warning: {} is not written, so it would still start the old log, whose live shoes the restored one \
                      reveals. For a drill, use --rehearse",
-                    usual.keyring.display()
+                    other.keyring.display()
                 ));
             }
         }
-        // Replicas on other machines show only in their database.
-        if usual.store.is_being_served().unwrap_or(false) {
-            ensure!(!admin::is_signed_by(&keyring, &usual.store, Purpose::Inspect), BEING_SERVED);
-        }
-        Ok(locks)
+        Ok(lock)
+    }
+
+    fn is_backup_of(&self, keyring: &Path) -> bool {
+        Keyring::require(keyring).is_ok_and(|keyring| admin::open_backup(&self.file, &keyring).is_ok())
     }
 }

@@ -109,10 +109,6 @@ fn format_3s_checkpoint_file_is_read_and_its_rehearsal_is_still_one() {
     let status = |shoe: usize| drill.fetch(&format!("/decks/{}", answers["shoes"][shoe]["id"].as_str().unwrap())).0;
     assert_eq!((status(0), status(1), checkpoints()), (200, 409, before.clone()));
 
-    std::fs::write(
-        folder.path().join("keyring.checkpoint"),
-        before.replace(r#""edge""#, r#""overwritten": true, "edge""#),
-    )
-    .unwrap();
+    std::fs::write(folder.path().join("keyring.checkpoint"), before.replace("false", "true")).unwrap();
     assert!(run(folder.path(), &["check", "--data-dir", "."]).out.contains("written over"));
 }

@@ -73,7 +73,6 @@ def test_nothing_is_overwritten_and_a_backup_is_not_served(serve, new_store, tmp
     croupier("backup", backup, *service.config, *store)
 
     assert "exists" in croupier("backup", backup, *service.config, *store, status=2)
-    service.stop()
     assert "never overwritten" in croupier("restore", backup, *service.config, *store, status=2)
     assert "is missing" in croupier("restore", backup, "--keyring", tmp_path / "none", *new_store(), status=2)
     cut = tmp_path / "cut.db"
@@ -81,5 +80,4 @@ def test_nothing_is_overwritten_and_a_backup_is_not_served(serve, new_store, tmp
     assert "malformed" in croupier("restore", cut, *service.config, *new_store(), status=2)
     refusal = croupier("serve", "--listen=127.0.0.1:0", *service.config, "--data-dir", tmp_path, status=2)
     assert "would fork the log" in refusal
-    service.launch().listening()
     reckon(service.endpoint, tables.play(50))

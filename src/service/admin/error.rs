@@ -25,7 +25,7 @@ pub(crate) enum AdminError {
     Occupied,
     #[error("the target holds an unfinished move that is now out of date; empty it first")]
     StaleMove,
-    #[error("a restored log needs a new name, and {} has been used; set another `origin`", quoted(.0))]
+    #[error("a restored log needs a new name, and {} has been used, perhaps by a restore that did not finish; set another `origin`", quoted(.0))]
     OriginUsed(String),
     #[error("key {0} seals new seeds; `croupier keys use` another one first")]
     KeyInUse(KeyId),
@@ -35,6 +35,11 @@ pub(crate) enum AdminError {
     KeyNotRetired(KeyId),
     #[error("this database holds {}, which is not the log that the keyring signs for, so the keyring was left as it is", quoted(.0))]
     NotTheKeyringsLog(String),
+    #[error(
+        "the log was last served with key {0} in use, so this database may be only a copy. Start the service, and then \
+         destroy the key in the database that it serves"
+    )]
+    KeyLastServed(KeyId),
     #[error("this is the backup of a rehearsal, and restoring it would end the real log; add --rehearse")]
     BackupOfRehearsal,
     #[error(transparent)]

@@ -1,9 +1,11 @@
 //! Finding out which log a database holds, before a command acts on it.
 
+use std::path::Path;
+
 use super::error::AdminError;
 use crate::log::Checkpoint;
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{Location, open_own, stored_head};
+use crate::service::records::{Location, is_rehearsal, open_own, stored_head};
 use crate::service::store::{Purpose, Store};
 
 /// The origin of the log at `location`, unless its checkpoint cannot be read. It refuses a log that is not the pinned one.
@@ -13,9 +15,24 @@ pub(crate) fn identify(location: &Location) -> Result<Option<String>, AdminError
     Ok(Checkpoint::parse_unverified(&note).ok().map(|checkpoint| checkpoint.origin))
 }
 
-/// Whether `keyring` signed the log in `store`, under whichever origin.
-pub(crate) fn is_signed_by(keyring: &Keyring, store: &Store, purpose: Purpose) -> bool {
-    stored_note(store, purpose).is_ok_and(|note| open_own(&Vault::new(keyring), &note).is_ok())
+/// The checkpoint of a backup, if `keyring` signed it.
+pub(crate) fn open_backup(file: &Path, keyring: &Keyring) -> Result<Checkpoint, AdminError> {
+    let note = stored_note(&Store::sqlite(file.to_owned()), Purpose::OldBackup)?;
+    let (_, checkpoint) = open_own(&Vault::new(keyring), &note)?;
+    Ok(checkpoint)
+}
+
+pub(crate) fn holds_a_log(store: &Store) -> bool {
+    stored_note(store, Purpose::Inspect).is_ok()
+}
+
+/// Whether some process is serving a real log of `keyring`'s from `store`, as far as the database can tell.
+pub(crate) fn is_being_served(store: &Store, keyring: &Keyring) -> bool {
+    if !store.is_being_served().unwrap_or(false) {
+        return false;
+    }
+    let Ok(note) = stored_note(store, Purpose::Inspect) else { return false };
+    open_own(&Vault::new(keyring), &note).is_ok_and(|(_, checkpoint)| !is_rehearsal(&checkpoint.origin))
 }
 
 fn stored_note(store: &Store, purpose: Purpose) -> Result<String, AdminError> {

@@ -8,7 +8,7 @@ use super::rewrite::GAP_FOR_DEALING;
 use crate::log::Timestamp;
 use crate::service::error::Error;
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{AuditEvent, Head, Location};
+use crate::service::records::{AuditEvent, Head, Location, Status, newest_key};
 use crate::service::store::{Connection, Purpose, Store};
 
 /// Few enough that dealing, which waits for the same lock, is held up for milliseconds.
@@ -17,6 +17,7 @@ const MENDS_AT_ONCE: usize = 32;
 pub(crate) fn check(location: &Location) -> Result<Findings, AdminError> {
     let mut connection = location.store.connection(Purpose::Inspect);
     connection.migrate()?;
+    require_current_keyring(&mut connection, &location.keyring)?;
     let mut findings = inspect(&mut connection, &location.keyring)?;
     check_for_rollback(location, &mut connection, &mut findings)?;
     Ok(findings)
@@ -24,6 +25,23 @@ pub(crate) fn check(location: &Location) -> Result<Findings, AdminError> {
 
 pub(crate) fn check_backup(file: &Path, keyring: &Path) -> Result<Findings, AdminError> {
     inspect(&mut Store::sqlite(file.to_owned()).connection(Purpose::OldBackup), keyring)
+}
+
+/// Refuses a keyring that the service could not start this database with. An older one would make the newest key look
+/// like damage to the head's list, and a repair would take it off that list while it is in use.
+fn require_current_keyring(connection: &mut Connection, keyring: &Path) -> Result<(), AdminError> {
+    let Some(keyring) = Keyring::load(keyring)? else { return Ok(()) };
+    let vault = Vault::new(&keyring);
+    let mut tx = connection.read()?;
+    let Ok(head) = Head::load(&mut tx, &vault, None) else { return Ok(()) };
+    if head.meta().require_active().is_err() || keyring.has_ended(head.origin()) {
+        return Ok(());
+    }
+    // The list is not authenticated, so a key on it counts only if an event or the keyring shows that it is real.
+    let newest = newest_key(&mut tx, &vault)?;
+    let mut real_keys = head.meta().sealing_keys.clone();
+    real_keys.retain(|&key| Some(key) == newest || keyring.retired_key_ids().contains(&key));
+    Ok(keyring.require_in_use(&real_keys)?)
 }
 
 /// Where there is no keyring, the log alone is checked.
@@ -62,6 +80,10 @@ pub(super) fn check_for_rollback(
     let Ok(Some(keyring)) = Keyring::load(&location.keyring) else { return Ok(()) };
     let vault = Vault::new(&keyring);
     let Ok(earlier) = Head::load(&mut connection.read()?, &vault, None) else { return Ok(()) };
+    if earlier.meta().status == Status::WentBack {
+        findings.damage.push(Fault::WentBack.found());
+        return Ok(());
+    }
     // The file is read before the snapshot that is compared with it, as the service may add to both meanwhile.
     let Ok(Some(saved)) = location.checkpoint_file().read(earlier.key()) else { return Ok(()) };
     let mut tx = connection.read()?;
@@ -69,10 +91,10 @@ pub(super) fn check_for_rollback(
     if tx.may_lag() || head.meta().require_active().is_err() {
         return Ok(());
     }
-    if saved.is_overwritten {
+    if saved.remarks.overwritten {
         findings.damage.push(Fault::FilesOverwritten.found());
     } else if head.is_behind(&saved.tree, &mut tx)? {
-        findings.damage.push(Fault::WentBack { saved: saved.tree.size() }.found());
+        findings.damage.push(Fault::WentBack.found());
     }
     Ok(())
 }
@@ -81,6 +103,7 @@ pub(crate) fn repair(location: &Location) -> Result<Repaired, AdminError> {
     let vault = Vault::with_retired_keys(&Keyring::require(&location.keyring)?);
     let mut connection = location.store.connection(Purpose::Maintenance);
     connection.migrate()?;
+    require_current_keyring(&mut connection, &location.keyring)?;
     let mut repaired = repair_all(&mut connection, &vault)?;
     if !repaired.mended.is_empty() {
         let mut tx = connection.write()?;

@@ -17,7 +17,7 @@ pub(crate) use self::backup::{BackedUp, backup};
 pub(crate) use self::check::{Damage, Fault, Findings, Repaired};
 pub(crate) use self::copy::Copied;
 pub(crate) use self::error::AdminError;
-pub(crate) use self::identify::{identify, is_signed_by};
+pub(crate) use self::identify::{holds_a_log, identify, is_being_served, open_backup};
 pub(crate) use self::inspect::{check, check_backup, repair};
 pub(crate) use self::pause::{Pauses, pause, resume};
 pub(crate) use self::relocate::relocate;

@@ -6,7 +6,7 @@ use super::error::AdminError;
 use crate::entropy::Entropy;
 use crate::log::Timestamp;
 use crate::service::keys::Vault;
-use crate::service::records::{AuditEvent, Location, Meta, Status, random_name, stored_head};
+use crate::service::records::{AuditEvent, Head, Location, Meta, Status, random_name, stored_head};
 use crate::service::store::{HeadRow, Purpose, Store};
 
 /// How far an earlier run of the same move got.
@@ -28,8 +28,16 @@ pub(crate) fn relocate(from: &Location, to: &Store) -> Result<Copied, AdminError
     let arrived = target.read()?.head()?;
     // The source's lock is held from before the copy until it is marked, so no entry can slip in between.
     let mut source = source.write()?;
-    let vault = own_keyring(&from.keyring, &mut source).ok().as_ref().map(Vault::with_retired_keys);
+    let keyring = own_keyring(&from.keyring, &mut source).ok();
+    let vault = keyring.as_ref().map(Vault::with_retired_keys);
     let progress = progress(&stored_head(&mut source)?, arrived.as_ref())?;
+    // A copy that is out of date must not become a database that looks current. A damaged head is moved as it is.
+    if !matches!(progress, Progress::Released)
+        && let Some(keyring) = &keyring
+        && let Ok(head) = Head::load(&mut source, &Vault::new(keyring), None)
+    {
+        from.require_current(&mut source, &head, keyring)?;
+    }
 
     let mut incoming = target.write()?;
     let findings = if let Progress::Released = progress {

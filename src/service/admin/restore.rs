@@ -100,14 +100,28 @@ fn fill_from(file: &Path, location: &Location, mode: Mode, now: Timestamp) -> Re
     event.record(&mut target, &vault, now)?;
     if mode == Mode::Real {
         // Before the commit, so that no crash leaves two logs that can both start. A crash between the two leaves
-        // neither, and running the restore again mends that.
-        Keyring::edit(&location.keyring, |keyring| {
-            keyring.record_restore(&old.origin, &origin);
-            Ok(())
-        })?;
+        // neither, and another restore mends that.
+        end_earlier_logs(location, &vault, &old.origin, &origin)?;
     }
     target.commit()?;
     Ok(Restored { key: head.key().clone(), ended_shoes, old, repaired })
+}
+
+fn end_earlier_logs(
+    location: &Location,
+    vault: &Vault,
+    restored_from: &str,
+    successor: &str,
+) -> Result<(), AdminError> {
+    let origins = Keyring::edit(&location.keyring, |keyring| {
+        keyring.record_restore(restored_from, successor);
+        Ok(keyring.logs().to_vec())
+    })?;
+    let ended = origins.iter().filter(|origin| *origin != successor);
+    let ended_keys: Vec<_> = ended.flat_map(|origin| vault.signer(origin)).map(|signer| signer.key().clone()).collect();
+    // This is only a second record of it. The service says at its start if the file cannot be kept.
+    let _ = location.checkpoint_file().record_endings(&ended_keys);
+    Ok(())
 }
 
 /// A name that this key has never signed under.

@@ -1,15 +1,18 @@
 //! Rotating the sealing key: add one, use it, retire the old one. Destroying a retired key is a step of its own.
 
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use super::check::Damage;
 use super::error::AdminError;
 use super::rewrite::{GAP_FOR_DEALING, Rewritten, reseal};
 use crate::entropy::Entropy;
-use crate::log::Timestamp;
+use crate::log::{LogKey, Timestamp};
 use crate::service::keys::{KeyError, KeyId, Keyring, Vault};
 use crate::service::records::{AuditEvent, Head, Location, ShoeRows, is_rehearsal};
 use crate::service::store::Purpose;
+
+const WAIT_FOR_SERVICE: Duration = Duration::from_secs(3);
 
 /// Adds a key that opens seeds but does not yet seal them, so that every replica can have it before any uses it.
 pub(crate) fn add_key(path: &Path) -> Result<KeyId, AdminError> {
@@ -99,6 +102,8 @@ pub(crate) fn destroy_key(location: &Location, id: KeyId) -> Result<(), AdminErr
     let vault = Vault::new(&keyring);
     let mut connection = location.store.connection(Purpose::Maintenance);
     connection.migrate()?;
+    let log_key = Head::load(&mut connection.read()?, &vault, None)?.key().clone();
+    let was_last_served_without_it = await_unused(location, &log_key, id);
     let mut tx = connection.write()?;
     let head = Head::load(&mut tx, &vault, None)?;
     location.require_current(&mut tx, &head, &keyring)?;
@@ -108,12 +113,29 @@ pub(crate) fn destroy_key(location: &Location, id: KeyId) -> Result<(), AdminErr
     if head.meta().sealing_keys.contains(&id) {
         return Err(KeyError::StillNeeded(id).into());
     }
+    if !was_last_served_without_it {
+        return Err(AdminError::KeyLastServed(id));
+    }
     AuditEvent::KeyDestroyed { key: id.to_string() }.record(&mut tx, &vault, Timestamp::now())?;
     Keyring::edit(&location.keyring, |keyring| {
         keyring.destroy(id);
         Ok(())
     })?;
     Ok(tx.commit()?)
+}
+
+/// Whether the log was last served without the key `id`. The database at hand cannot show that, as it may be an exact
+/// copy. A running service says so in the checkpoint file within about a second of the key's retirement.
+fn await_unused(location: &Location, log_key: &LogKey, id: KeyId) -> bool {
+    let started = Instant::now();
+    while started.elapsed() < WAIT_FOR_SERVICE {
+        let saved = location.checkpoint_file().read(log_key).ok().flatten();
+        if saved.is_none_or(|saved| !saved.remarks.keys_in_use.contains(&id)) {
+            return true;
+        }
+        std::thread::sleep(GAP_FOR_DEALING);
+    }
+    false
 }
 
 /// A rehearsal opens with the real log's keyring, and so does a log that was restored with another copy of it.

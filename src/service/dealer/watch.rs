@@ -16,8 +16,9 @@ use crate::service::write::Queue;
 
 const SAVE_EVERY: Duration = Duration::from_millis(200);
 const READ_KEYRING_EVERY: Duration = Duration::from_secs(1);
-/// A keyring may be missing for a moment while someone replaces it, so it must be found unfit this often in a row.
-const UNFIT_READINGS: u32 = 2;
+/// A keyring must be found unfit this often in a row. It may be missing for a moment while someone replaces it, and it
+/// shows a key's retirement up to a second before the sequencer does.
+const UNFIT_READINGS: u32 = 3;
 
 /// The thread runs until this is dropped.
 pub(super) struct Watching {
@@ -88,7 +89,7 @@ impl Watcher {
     /// the process: the restored copy will reveal the shoes that are still in play here.
     fn check_keyring(&self) -> Result<(), Error> {
         let keyring = Keyring::require(&self.location.keyring)?;
-        let vault = Vault::with_retired_keys(&keyring);
+        let vault = Vault::new(&keyring);
         let origin = self.log_key.name();
         if !vault.signer(origin).is_ok_and(|signer| *signer.key() == self.log_key) {
             return Err(Halt::NotOurs.into());
@@ -96,14 +97,14 @@ impl Watcher {
         if keyring.has_ended(origin) {
             self.guard.halt(Halt::EndedByRestore(origin.into()));
         }
-        Ok(vault.require(&self.queue.keys_in_use())?)
+        Ok(keyring.require_in_use(&self.guard.keys_in_use())?)
     }
 
     fn report_keyring_unfit(&self, error: &Error) {
         tracing::error!(
             %error,
-            "the keyring on disk lacks a key in use, so the next start will fail and backups cannot be restored; put \
-             the current keyring back, and keep this process running until then"
+            "the keyring on disk lacks a key in use, so the next start will fail; mend \
+             that, and keep this process running until then"
         );
         self.queue.metrics().keyring_unfit.set(1);
         self.queue.record(self.context.clock.now(), AuditEvent::KeyringUnfit { reason: error.to_string() });

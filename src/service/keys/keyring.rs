@@ -132,6 +132,16 @@ impl Keyring {
         self.retired_keys.iter().map(KeyId::of).collect()
     }
 
+    /// Fails unless the service could use every one of `keys`.
+    pub(crate) fn require_in_use(&self, keys: &[KeyId]) -> Result<(), KeyError> {
+        let usable = self.key_ids();
+        match keys.iter().find(|key| !usable.contains(key)) {
+            Some(&key) if self.retired_key_ids().contains(&key) => Err(KeyError::StillNeeded(key)),
+            Some(&key) => Err(KeyError::Lacks(key)),
+            None => Ok(()),
+        }
+    }
+
     /// Adds a key that opens seeds but does not yet seal them.
     pub(crate) fn add_key(&mut self, entropy: &Entropy) -> Result<KeyId, KeyError> {
         let key = fresh_secret(entropy)?;
@@ -170,6 +180,10 @@ impl Keyring {
     /// The origin that it signs for now. `None` before its first start.
     pub(crate) fn current_log(&self) -> Option<&str> {
         self.logs.last().map(String::as_str)
+    }
+
+    pub(crate) fn logs(&self) -> &[String] {
+        &self.logs
     }
 
     pub(crate) fn knows_log(&self, origin: &str) -> bool {

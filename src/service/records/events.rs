@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::log::Timestamp;
 use crate::protocol::Hash;
 use crate::service::error::Error;
-use crate::service::keys::{RowKind, Vault};
+use crate::service::keys::{KeyId, RowKind, Vault};
 use crate::service::store::{EventRow, Tx};
 
 /// A row beyond this has a damaged key, and must not decide where the next event goes.
@@ -134,6 +134,15 @@ fn changed_settings(tx: &mut Tx<'_>, vault: &Vault, settings: &Settings) -> Resu
         last.and_then(|mut event| serde_json::from_value(event["settings"].take()).ok()).unwrap_or_default();
     let names = settings.keys().chain(last.keys().filter(|name| !settings.contains_key(*name)));
     Ok(names.filter(|name| settings.get(*name) != last.get(*name)).cloned().collect())
+}
+
+/// The key that a service most recently began to seal with.
+pub(crate) fn newest_key(tx: &mut Tx<'_>, vault: &Vault) -> Result<Option<KeyId>, Error> {
+    if !tx.has_controls()? {
+        return Ok(None);
+    }
+    let event = tx.latest_event_of("key_activated")?.and_then(|row| open_event(&row, vault));
+    Ok(event.and_then(|event| event["key"].as_str()?.parse().ok()))
 }
 
 /// `None` unless we wrote this event at this place.

@@ -41,7 +41,14 @@ impl Location {
     }
 
     pub(crate) fn checkpoint_file(&self) -> CheckpointFile {
-        CheckpointFile::at(self.checkpoint_file.clone().unwrap_or_else(|| with_suffix(&self.keyring, ".checkpoint")))
+        match &self.checkpoint_file {
+            Some(path) => CheckpointFile::at(path.clone()),
+            None => self.file_beside_keyring(),
+        }
+    }
+
+    fn file_beside_keyring(&self) -> CheckpointFile {
+        CheckpointFile::at(with_suffix(&self.keyring, ".checkpoint"))
     }
 
     /// Opens the log, making it and its keyring on a true first start. The write lock orders replicas that start together.
@@ -103,7 +110,11 @@ impl Location {
         if keyring.has_ended(head.origin()) {
             return Err(Halt::EndedByRestore(head.origin().into()).into());
         }
-        self.checkpoint_file().require_extended_by(head, tx)
+        if self.checkpoint_file.is_some() {
+            // The setting may be new, and then the evidence is still where it used to be kept.
+            self.file_beside_keyring().require_current(head, tx)?;
+        }
+        self.checkpoint_file().require_current(head, tx)
     }
 
     /// A rehearsal's name starts with the `origin` that it was made under, and it is served under that same setting.
@@ -152,10 +163,7 @@ fn require_keys(head: &Head, vault: &Vault, keyring: &Keyring) -> Result<(), Key
     if head.meta().retired_keys.contains(&vault.current_key()) {
         return Err(KeyError::Retired(vault.current_key()));
     }
-    match vault.require(&head.meta().sealing_keys) {
-        Err(KeyError::Lacks(key)) if keyring.retired_key_ids().contains(&key) => Err(KeyError::StillNeeded(key)),
-        outcome => outcome,
-    }
+    keyring.require_in_use(&head.meta().sealing_keys)
 }
 
 /// 16 random hex digits.

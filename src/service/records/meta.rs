@@ -18,6 +18,8 @@ pub(crate) enum Status {
     /// database, where they would have recorded the real log as ended.
     Rehearsal,
     Backup,
+    /// A running process found that it had lost acknowledged commits.
+    WentBack,
     /// The target of the move with this token, not yet released by its source.
     Incoming(String),
     /// The source of the move with this token.
@@ -69,6 +71,7 @@ impl Meta {
     pub(crate) fn require_active(&self) -> Result<(), Halt> {
         match self.status {
             Status::Active | Status::Rehearsal => Ok(()),
+            Status::WentBack => Err(Halt::WentBack),
             Status::Backup => Err(Halt::IsBackup),
             Status::Incoming(_) => Err(Halt::MoveUnfinished),
             Status::Moved(_) => Err(Halt::Moved),

@@ -25,7 +25,7 @@ pub(crate) use self::damage::{DAMAGE_MET, notice_damage};
 pub(crate) use self::dealt::{DealtPositions, Selection};
 pub(crate) use self::draw::{LoggedDraw, MAX_DRAW_JSON_BYTES, stored_entry};
 pub(crate) use self::durable::{Durable, Watermark};
-pub(crate) use self::events::{AuditEvent, EventRun, Occasion, SelfCheck, Settings};
+pub(crate) use self::events::{AuditEvent, EventRun, Occasion, SelfCheck, Settings, newest_key};
 pub(crate) use self::head::{Head, log_continues_past_head, open_own, stored_head};
 pub(crate) use self::location::{Location, Opened, random_name};
 pub(crate) use self::meta::{Meta, Status};

@@ -3,14 +3,16 @@
 //! It saves its latest acknowledged checkpoint to a file, for the next start. It takes note of what other replicas have
 //! saved there. And once any of its threads has seen a rollback, it stops all of them for good.
 
+use std::cmp::Ordering;
 use std::io;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::checkpoint_file::CheckpointFile;
+use super::checkpoint_file::{CheckpointFile, Remarks};
 use super::durable::Acknowledged;
 use super::head::Head;
 use crate::log::Frontier;
 use crate::service::error::{Error, Halt};
+use crate::service::keys::KeyId;
 use crate::service::store::Tx;
 
 pub(crate) struct RollbackGuard {
@@ -19,12 +21,20 @@ pub(crate) struct RollbackGuard {
     file: Option<CheckpointFile>,
     /// A tree that was in the file, perhaps from another replica, and that the sequencer has yet to find in the database.
     tree_to_find: Mutex<Option<Frontier>>,
+    /// The keys that stored seeds may be sealed with, as of the last batch.
+    keys_in_use: Mutex<Vec<KeyId>>,
     halt: OnceLock<Halt>,
 }
 
 impl RollbackGuard {
     pub(crate) fn new(file: Option<CheckpointFile>) -> Self {
-        Self { acknowledged: Acknowledged::default(), file, tree_to_find: Mutex::default(), halt: OnceLock::new() }
+        Self {
+            acknowledged: Acknowledged::default(),
+            file,
+            tree_to_find: Mutex::default(),
+            keys_in_use: Mutex::default(),
+            halt: OnceLock::new(),
+        }
     }
 
     pub(crate) fn require_not_halted(&self) -> Result<(), Halt> {
@@ -53,13 +63,30 @@ impl RollbackGuard {
     pub(crate) fn update_file(&self) -> io::Result<()> {
         let Some(file) = &self.file else { return Ok(()) };
         let Some(head) = self.acknowledged.latest() else { return Ok(()) };
-        let is_overwritten = matches!(self.halt.get(), Some(Halt::FilesOverwritten));
-        let Some(saved) = file.read(head.key())? else { return file.save(&head, is_overwritten) };
-        let is_outdated = saved.tree.size() < head.size() || (is_overwritten && !saved.is_overwritten);
+        let remarks = Remarks {
+            keys_in_use: self.keys_in_use(),
+            overwritten: matches!(self.halt.get(), Some(Halt::FilesOverwritten)),
+        };
+        let Some(saved) = file.read(head.key())? else { return file.save(&head, remarks) };
+        let is_outdated = match saved.tree.size().cmp(&head.size()) {
+            Ordering::Less => true,
+            Ordering::Equal if self.halt.get().is_none() => saved.remarks.keys_in_use != remarks.keys_in_use,
+            // A process that is behind or has halted knows no better than the one that saved this.
+            _ => false,
+        };
+        let has_news = remarks.overwritten && !saved.remarks.overwritten;
         if saved.tree != *head.tree() {
             *self.lock_tree_to_find() = Some(saved.tree);
         }
-        if is_outdated { file.save(&head, is_overwritten) } else { Ok(()) }
+        if is_outdated || has_news { file.save(&head, remarks) } else { Ok(()) }
+    }
+
+    pub(crate) fn keys_in_use(&self) -> Vec<KeyId> {
+        self.keys_in_use.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn set_keys_in_use(&self, keys: &[KeyId]) {
+        keys.clone_into(&mut self.keys_in_use.lock().unwrap_or_else(PoisonError::into_inner));
     }
 
     /// A tree that the database must have, from any transaction that begins after this call.

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::harness::{Database, Service};
+use super::harness::{Database, Service, Time};
 use crate::service::store::Value::Bytes;
 
 fn record(database: &Database, first_index: u32) -> Vec<u8> {
@@ -121,7 +121,7 @@ on_both_engines! {
     }
 
     fn a_database_that_went_back_in_time_is_not_signed_on(database) {
-        let service = Service::start(&database);
+        let service = Service::start_at(&database, &Time::scripted()).unwrap();
         service.dealer().deal("");
         let head = database.sql("SELECT checkpoint, frontier FROM head", &[]);
         service.dealer().deal("");
@@ -132,8 +132,11 @@ on_both_engines! {
         // Nor once a replica that never saw the lost entry has grown the log to and past its old size.
         let unaware = service.distant_replica();
         for _ in 0..3 {
-            assert!(service.dealer().post("/decks", "").refused(503, "halted").contains("back in time"));
             unaware.dealer().deal("");
+        }
+        // The one that knows marks the database, which stops the other too.
+        for replica in [&service, &unaware] {
+            assert!(replica.dealer().post("/decks", "").refused(503, "halted").contains("back in time"));
         }
     }
 }

@@ -5,33 +5,17 @@ use std::sync::{Mutex, PoisonError};
 use super::metrics::Metrics;
 use super::pending_events::PendingEvents;
 use crate::service::error::Error;
-use crate::service::keys::KeyId;
 
 pub(super) struct Health {
     pub(super) metrics: Metrics,
     pub(super) events: PendingEvents,
     /// Why the last batch failed, if it did.
     fault: Mutex<Option<Error>>,
-    /// The keys that stored seeds may be sealed with, as of the last batch.
-    keys_in_use: Mutex<Vec<KeyId>>,
 }
 
 impl Health {
     pub(super) fn new() -> Self {
-        Self {
-            metrics: Metrics::new(),
-            events: PendingEvents::default(),
-            fault: Mutex::default(),
-            keys_in_use: Mutex::default(),
-        }
-    }
-
-    pub(super) fn keys_in_use(&self) -> Vec<KeyId> {
-        self.keys_in_use.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    pub(super) fn set_keys_in_use(&self, keys: &[KeyId]) {
-        keys.clone_into(&mut self.keys_in_use.lock().unwrap_or_else(PoisonError::into_inner));
+        Self { metrics: Metrics::new(), events: PendingEvents::default(), fault: Mutex::default() }
     }
 
     pub(super) fn fault(&self) -> Option<Error> {

@@ -14,7 +14,6 @@ use super::turns::Turns;
 use crate::log::Timestamp;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
-use crate::service::keys::KeyId;
 use crate::service::records::{AuditEvent, Head, RollbackGuard, Watermark};
 use crate::service::store::Connection;
 use crate::service::threads::{Threads, wait};
@@ -43,7 +42,7 @@ impl Queue {
         let health = Arc::new(Health::new());
         let (jobs, waiting) = mpsc::channel(capacity);
         health.metrics.committed(head.size(), 0, Duration::ZERO);
-        health.set_keys_in_use(&head.meta().sealing_keys);
+        guard.set_keys_in_use(&head.meta().sealing_keys);
         let mut sequencer = Sequencer {
             context,
             health: health.clone(),
@@ -51,6 +50,7 @@ impl Queue {
             connection,
             last_head: head,
             turns: Turns::default(),
+            has_marked_database: false,
         };
         // An empty batch, so that readiness is known, and what is stored confirmed, before the first request.
         sequencer.run_batch(std::iter::empty());
@@ -93,11 +93,6 @@ impl Queue {
 
     pub(crate) fn waiting(&self) -> usize {
         self.jobs.max_capacity() - self.jobs.capacity()
-    }
-
-    /// The keys that stored seeds may be sealed with, as of the last batch.
-    pub(crate) fn keys_in_use(&self) -> Vec<KeyId> {
-        self.health.keys_in_use()
     }
 
     pub(crate) fn metrics(&self) -> &Metrics {

@@ -17,7 +17,7 @@ use crate::log::Frontier;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, Vault};
-use crate::service::records::{Head, RollbackGuard, Watermark, log_continues_past_head, notice_damage};
+use crate::service::records::{Head, RollbackGuard, Status, Watermark, log_continues_past_head, notice_damage};
 use crate::service::store::{Connection, Tx};
 
 const MAX_BATCH: usize = 512;
@@ -30,6 +30,8 @@ pub(super) struct Sequencer {
     /// The last head that was verified, which spares checking its signature again.
     pub(super) last_head: Head,
     pub(super) turns: Turns,
+    /// Whether [`Self::mark_database`] has done its work.
+    pub(super) has_marked_database: bool,
 }
 
 impl Sequencer {
@@ -59,11 +61,31 @@ impl Sequencer {
             }
             Err(error) => {
                 self.guard.notice(&error);
+                if matches!(error, Error::Halted(Halt::WentBack)) && !self.has_marked_database {
+                    self.has_marked_database = self.mark_database().is_ok();
+                }
                 self.health.set_fault(Some(&error));
                 self.health.metrics.failed_batches.inc();
                 replies.fail_all(&error);
             }
         }
+    }
+
+    /// Writes into a database that has lost our commits that it has, so that replicas which cannot read our checkpoint
+    /// file refuse it too. A head that alone was put back needs no mark, as every process can see that.
+    fn mark_database(&mut self) -> Result<(), Error> {
+        let acknowledged_tree = self.guard.acknowledged.latest_tree();
+        let mut tx = self.connection.write()?;
+        let mut head = Head::load(&mut tx, &self.context.vault(), Some(&self.last_head))?;
+        if head.meta().require_active().is_ok()
+            && head.is_behind(&acknowledged_tree, &mut tx)?
+            && !log_continues_past_head(&mut tx, head.size())?
+        {
+            head.change_meta(|meta| meta.status = Status::WentBack);
+            tx.update_head(head.row())?;
+            tx.commit()?;
+        }
+        Ok(())
     }
 
     /// The one transaction in which a running service changes shoes.
@@ -137,7 +159,7 @@ impl Sequencer {
 
         self.health.metrics.committed(head.size(), appended, started.elapsed());
         self.health.metrics.ended(endings);
-        self.health.set_keys_in_use(&head.meta().sealing_keys);
+        self.guard.set_keys_in_use(&head.meta().sealing_keys);
         self.health.events.committed(events_written);
         self.context.ages.note(head.size(), &self.context.clock);
         self.last_head = head;

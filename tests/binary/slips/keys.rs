@@ -50,19 +50,33 @@ on_both_engines! {
         assert_eq!(house.serve("live").reveal(&shoe), cards);
     }
 
-    fn retiring_against_an_exact_copy_is_mended_by_the_command_that_the_start_names(house) {
+    fn a_rotation_finished_on_an_exact_copy_loses_no_key_and_is_mended_as_the_start_says(house) {
         let mut served = house.serve("live");
         let shoe = served.open_shoe();
         let cards = served.reveal(&shoe);
+        let old = house.start_rotation("live", &mut served);
         served.stop();
         house.copy_database("live", "copy");
-        let old = house.start_rotation("copy", &mut house.serve("copy"));
         house.ok("copy", &["keys", "retire", &old]);
+        says(&house.run("copy", &["keys", "destroy", &old, "--abandon-older-backups"]), 2, "only a copy");
 
-        assert!(house.refusal_to_serve("live").contains(&format!("`croupier keys retire {old}`")));
-        says(&house.run("live", &["keys", "destroy", &old, "--abandon-older-backups"]), 2, "still uses it");
+        let advice = format!("`croupier keys retire {old}`");
+        assert!(house.refusal_to_serve("live").contains(&advice));
+        says(&house.run("live", &["check"]), 2, &advice);
         house.ok("live", &["keys", "retire", &old]);
-        assert_eq!(house.serve("live").reveal(&shoe), cards);
+        let served = house.serve("live");
+        house.ok("live", &["keys", "destroy", &old, "--abandon-older-backups"]);
+        assert_eq!(served.reveal(&shoe), cards);
+    }
+
+    fn a_repair_with_a_stale_keyring_does_not_take_away_the_key_in_use(house) {
+        let mut served = house.serve("live");
+        house.copy("keyring", "stale");
+        house.start_rotation("live", &mut served);
+        for command in [&["check"][..], &["check", "--repair"]] {
+            says(&house.run("live", &[command, &["--keyring", "stale"]].concat()), 2, "current keyring");
+        }
+        served.open_shoe();
     }
 
     fn a_keyring_that_is_deleted_stale_or_anothers_is_reported_and_fails_a_backup(house) {
@@ -105,6 +119,8 @@ fn a_backup_needs_no_keyring_unless_one_is_known_to_belong_there() {
     let backup = |folder: &str| run(house.folder(), &["backup", &format!("{folder}.db"), "--data-dir", folder]);
     house.serve("apart").stop();
     says(&backup("apart"), 0, "not checked");
+    house.shell("mkdir unmounted");
+    says(&house.run("apart", &["backup", "a.db", "--keyring", "unmounted/keyring"]), 0, "not checked");
     Served::start(house.folder(), &["--data-dir", "beside"]).stop();
     house.shell("rm beside/keyring");
     says(&backup("beside"), 1, "is missing");

@@ -95,24 +95,42 @@ on_both_engines! {
     }
 
     fn a_service_that_a_restore_could_not_see_halts_when_it_reads_the_keyring(house) {
-        let served = house.try_serve("live", &["--checkpoint-file", "elsewhere"]).unwrap();
+        let served = house.serve("live");
+        house.shell("rm keyring.lock");
         let shoe = served.open_shoe();
         house.ok("live", &["backup", "monday.db"]);
         house.ok("restored", &["restore", "monday.db"]);
         until("the halt", || served.fetch("/readyz").1.contains("ended by a restore"));
         assert_eq!(served.draw(&shoe, json!({}))["code"], "halted");
     }
-}
 
-#[test]
-#[ignore = "needs PostgreSQL"]
-fn a_real_restore_sees_a_replica_on_another_machine_through_the_configured_database() {
-    let house = House::postgres();
-    house.configure(&format!("database_url = '{}'", house.url("live").unwrap()));
-    let mut replica = house.try_serve("live", &["--checkpoint-file", "elsewhere"]).unwrap();
-    house.ok("live", &["backup", "monday.db"]);
-    says(&house.run("restored", &["restore", "monday.db"]), 2, "being served");
-    replica.stop();
-    // PostgreSQL ends the replica's session a moment after the replica has gone.
-    until("the restore", || house.run("restored", &["restore", "monday.db"]).code == 0);
+    fn a_real_restore_sees_a_service_that_takes_no_lock_through_the_configured_database(house) {
+        match house.url("live") {
+            Some(url) => house.configure(&format!("database_url = '{url}'")),
+            None => house.configure("data_dir = 'live'"),
+        }
+        let mut served = house.serve("live");
+        house.shell("rm keyring.lock");
+        house.ok("live", &["backup", "monday.db"]);
+        says(&house.run("restored", &["restore", "monday.db"]), 2, "being served");
+        served.open_shoe();
+        served.stop();
+        // PostgreSQL ends the service's session a moment after the service has gone.
+        until("the restore", || house.run("restored", &["restore", "monday.db"]).code == 0);
+    }
+
+    fn a_real_restore_sees_a_service_that_keeps_its_checkpoint_file_elsewhere(house) {
+        let _served = house.try_serve("live", &["--checkpoint-file", "elsewhere"]).unwrap();
+        house.ok("live", &["backup", "monday.db"]);
+        says(&house.run("restored", &["restore", "monday.db"]), 2, "being served");
+    }
+
+    fn an_older_keyring_put_back_does_not_revive_an_ended_log(house) {
+        house.serve("live").stop();
+        house.ok("live", &["backup", "monday.db"]);
+        house.copy("keyring", "older");
+        house.ok("restored", &["restore", "monday.db"]);
+        house.copy("older", "keyring");
+        assert!(house.refusal_to_serve("live").contains("ended by a restore"));
+    }
 }

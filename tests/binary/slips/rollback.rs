@@ -35,6 +35,8 @@ on_both_engines! {
             let refusal = house.refusal_to_serve("live");
             assert!(refusal.contains("back in time") && refusal.contains("croupier restore"), "{refusal}");
         }
+        assert!(house.try_serve("live", &["--checkpoint-file", "elsewhere"]).is_err());
+        says(&house.move_log("live", "moved"), 2, "back in time");
         says(&house.run("live", &["check"]), 1, "back in time");
         says(&house.run("live", &["pause", "--reason", "x"]), 2, "back in time");
 
@@ -80,6 +82,22 @@ on_both_engines! {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
+fn a_replica_with_no_checkpoint_file_refuses_a_database_that_another_saw_go_back() {
+    let house = House::postgres();
+    let (served, shoe) = with_an_older_copy(&house);
+    house.copy_database("old", "live");
+    assert_halted(&served, &shoe);
+    house.copy("keyring", "anothers-copy");
+    assert!(house.try_serve("live", &["--keyring", "anothers-copy"]).err().unwrap().contains("back in time"));
+    says(&house.run("live", &["check", "--keyring", "anothers-copy"]), 1, "back in time");
+    house.ok("live", &["backup", "rest.db"]);
+    drop(served);
+    house.ok("restored", &["restore", "rest.db"]);
+    house.serve("restored").open_shoe();
+}
+
+#[test]
 fn files_that_are_lost_under_the_service_halt_it_and_no_restart_deals_a_card_twice() {
     let slips = [
         "rm live/croupier.db-wal",
@@ -114,7 +132,7 @@ fn an_older_file_written_over_the_database_is_remembered_though_its_head_looks_n
     assert_halted(&served, &shoe);
     drop(served);
     assert!(house.try_serve("live", &[]).is_err());
-    assert!(house.read("keyring.checkpoint").contains("overwritten"));
+    assert!(house.read("keyring.checkpoint").contains(r#""overwritten": true"#));
 }
 
 #[test]

@@ -33,10 +33,8 @@ pub(crate) enum Fault {
     EdgeDamaged,
     #[error("the log goes on beyond its head, so an older head has been put back")]
     HeadPutBack,
-    #[error(
-        "the database has gone back in time: it lacks some of the {saved} entries that the checkpoint file says were signed"
-    )]
-    WentBack { saved: u64 },
+    #[error("the database has gone back in time: it lacks entries that were signed")]
+    WentBack,
     #[error("the checkpoint file says that the database's files were written over under a running service")]
     FilesOverwritten,
     #[error("the stored hashes of tile {tile} at level {level} are wrong")]

@@ -283,6 +283,19 @@ impl Engine for Sqlite {
         true
     }
 
+    /// Any other connection counts, since each holds a shared lock for as long as it is open.
+    fn is_being_served(&mut self) -> Result<bool, StoreError> {
+        // Asking must not change the files.
+        self.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
+        self.connection.busy_timeout(Duration::ZERO)?;
+        let lock_alone = "PRAGMA query_only = OFF; PRAGMA locking_mode = EXCLUSIVE; BEGIN IMMEDIATE; ROLLBACK";
+        match self.connection.execute_batch(lock_alone).map_err(StoreError::from) {
+            Ok(()) => Ok(false),
+            Err(StoreError::Busy(_)) => Ok(true),
+            Err(error) => Err(error),
+        }
+    }
+
     fn structural_faults(&mut self) -> Result<Vec<String>, StoreError> {
         let mut statement = self.connection.prepare("PRAGMA integrity_check")?;
         let faults = statement.query_map([], |row| row.get::<_, String>(0))?.collect::<Result<Vec<_>, _>>()?;
