@@ -17,13 +17,21 @@ use tracing_subscriber::util::SubscriberInitExt;
 use super::settings::{LogFormat, LogLevel, Serving};
 
 const MAX_WAITING_LINES: usize = 4096;
+/// How long a line is waited for. After one such wait the queue is not empty, and no later line is waited for.
+const LINE_WAIT: Duration = Duration::from_millis(250);
 const FLUSH_WAIT: Duration = Duration::from_secs(2);
 
 /// Waits for the queued lines when it is dropped, but not for long.
 pub(super) struct Logging(Arc<LineQueue>);
 
+struct Line {
+    text: Vec<u8>,
+    /// Dropped once the line is written, which wakes whoever waits for that.
+    _written: mpsc::Sender<()>,
+}
+
 struct LineQueue {
-    lines: mpsc::SyncSender<Vec<u8>>,
+    lines: mpsc::SyncSender<Line>,
     /// How many lines have been queued and not yet written.
     waiting: AtomicU64,
     dropped: AtomicU64,
@@ -53,10 +61,10 @@ pub(super) fn start(serving: &Serving) -> io::Result<Logging> {
 }
 
 impl LineQueue {
-    fn write_out(&self, lines: &mpsc::Receiver<Vec<u8>>) {
+    fn write_out(&self, lines: &mpsc::Receiver<Line>) {
         for line in lines {
             // A log that cannot be written, as on a full disk, loses its lines and stops nothing.
-            let _ = io::stderr().write_all(&line);
+            let _ = io::stderr().write_all(&line.text);
             let has_caught_up = self.waiting.fetch_sub(1, Relaxed) == 1;
             if has_caught_up && let dropped @ 1.. = self.dropped.swap(0, Relaxed) {
                 tracing::error!(dropped, "log lines were dropped, because standard error was not being read");
@@ -68,10 +76,14 @@ impl LineQueue {
 /// The subscriber hands over each line in one call.
 impl Write for &LineQueue {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        self.waiting.fetch_add(1, Relaxed);
-        if self.lines.try_send(line.to_vec()).is_err() {
+        let is_keeping_up = self.waiting.fetch_add(1, Relaxed) == 0;
+        let (written, until_written) = mpsc::channel();
+        if self.lines.try_send(Line { text: line.to_vec(), _written: written }).is_err() {
             self.dropped.fetch_add(1, Relaxed);
             self.waiting.fetch_sub(1, Relaxed);
+        } else if is_keeping_up {
+            // So that the cause of a failure is in the log before its answer leaves, and before any crash.
+            let _ = until_written.recv_timeout(LINE_WAIT);
         }
         Ok(line.len())
     }

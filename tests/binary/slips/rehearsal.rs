@@ -115,8 +115,7 @@ on_both_engines! {
         says(&house.run("restored", &["restore", "monday.db"]), 2, "being served");
         served.open_shoe();
         served.stop();
-        // PostgreSQL ends the service's session a moment after the service has gone.
-        until("the restore", || house.run("restored", &["restore", "monday.db"]).code == 0);
+        house.ok("restored", &["restore", "monday.db"]);
     }
 
     fn a_real_restore_sees_a_service_that_keeps_its_checkpoint_file_elsewhere(house) {

@@ -55,7 +55,6 @@ impl Postgres {
             _ => session.link.wait = MAINTENANCE_WAIT,
         }
         if purpose == Purpose::Writer {
-            locks::mark_as_served(&mut session)?;
             standbys::warn_of_a_choice(&mut session)?;
         }
         Ok(Self {
@@ -115,7 +114,7 @@ impl Engine for Postgres {
     }
 
     fn is_being_served(&mut self) -> Result<bool, StoreError> {
-        locks::is_marked_as_served(&mut self.session)
+        locks::has_a_writer(&mut self.session)
     }
 
     fn begin(&mut self, access: Access, planned: &[Query]) -> Result<(), StoreError> {

@@ -1,6 +1,8 @@
-//! The advisory locks of a log. An advisory lock queues its waiters fairly, and exists before any table does.
+//! The log's write lock. An advisory lock queues its waiters fairly, and exists before any table does.
 //!
-//! A database may hold several logs, each in a schema of its own, so each lock is named after its log's schema.
+//! A database may hold several logs, each in a schema of its own, so the lock is named after its log's schema.
+
+use std::time::{Duration, Instant};
 
 use super::session::Session;
 use crate::service::store::engine::StoreError;
@@ -13,8 +15,8 @@ const SCHEMA: &str = "hashtext(coalesce((pg_identify_object('pg_class'::regclass
 const ALL_LOGS: i64 = 4_851_026_976_469_239_122;
 /// "CROU" in ASCII.
 const WRITING: i32 = 0x4352_4f55;
-/// "PIER" in ASCII.
-const SERVING: i32 = 0x5049_4552;
+/// Twice the time between an idle service's sweeps.
+const LISTEN_FOR: Duration = Duration::from_secs(2);
 
 /// Takes the log's write lock until the transaction ends. Sharing the older releases' lock as well keeps their replicas
 /// and ours from writing at once during an upgrade.
@@ -22,12 +24,18 @@ pub(super) fn take_write_lock() -> String {
     format!("SELECT pg_advisory_xact_lock_shared({ALL_LOGS}); SELECT pg_advisory_xact_lock({WRITING}, {SCHEMA})")
 }
 
-/// Shows that a service is connected, for as long as the session lasts. It keeps nobody from anything.
-pub(super) fn mark_as_served(session: &mut Session) -> Result<(), StoreError> {
-    session.script(&format!("SELECT pg_advisory_lock_shared({SERVING}, {SCHEMA})"))
-}
-
-pub(super) fn is_marked_as_served(session: &mut Session) -> Result<bool, StoreError> {
-    let sql = format!("SELECT coalesce(NOT pg_try_advisory_xact_lock({SERVING}, {SCHEMA}), false)");
-    Ok(session.link.run(session.client.query_typed_one(&sql, &[]))?.try_get(0)?)
+/// Whether a service is writing to the log, which each does once a second even when idle. This takes the log's lock,
+/// and lets go as soon as anybody waits for it.
+pub(super) fn has_a_writer(session: &mut Session) -> Result<bool, StoreError> {
+    let somebody_waits = "SELECT EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND NOT granted \
+                          AND pg_backend_pid() = ANY (pg_blocking_pids(pid)))";
+    session.script(&format!("BEGIN; SET LOCAL lock_timeout = '10s'; {}", take_write_lock()))?;
+    let started = Instant::now();
+    let mut has_a_writer = false;
+    while !has_a_writer && started.elapsed() < LISTEN_FOR {
+        std::thread::sleep(Duration::from_millis(5));
+        has_a_writer = session.link.run(session.client.query_typed_one(somebody_waits, &[]))?.try_get(0)?;
+    }
+    session.script("ROLLBACK")?;
+    Ok(has_a_writer)
 }

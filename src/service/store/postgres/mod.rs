@@ -7,7 +7,7 @@
 //! | `target` | the hosts, their TLS, and which kind of server is wanted |
 //! | `session` | one connection to one server, with a bound on every wait |
 //! | `search` | finds the server to use |
-//! | `locks` | the log's advisory locks |
+//! | `locks` | the log's write lock |
 //! | `standbys` | warns of a risky list of standbys |
 //! | `durability` | when a commit may be believed |
 //! | `schema` | whose tables these are, and their migrations |

@@ -118,10 +118,11 @@ impl Service {
         Self::start_at(&self.database, &self.time).unwrap()
     }
 
-    /// A replica on another machine, which cannot read this one's checkpoint file.
+    /// A replica on another machine, which has a copy of the keyring and cannot read this one's checkpoint file.
     pub fn distant_replica(&self) -> Self {
         let mut database = self.database.clone();
-        database.location.checkpoint_file = Some(database.path("distant.checkpoint"));
+        database.location.keyring = database.path("distant keyring");
+        std::fs::copy(&self.database.location.keyring, &database.location.keyring).unwrap();
         Self::start_at(&database, &self.time).unwrap()
     }
 
