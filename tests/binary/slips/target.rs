@@ -8,7 +8,6 @@ on_both_engines! {
         let mut served = house.serve("live");
         let origin = served.key.split('+').next().unwrap().to_owned();
         let old = house.start_rotation("live", &mut served);
-        served.stop();
         let commands: [&[&str]; 6] = [
             &["pause", "--reason", "x"],
             &["resume"],
@@ -18,6 +17,7 @@ on_both_engines! {
             &["keys", "destroy", &old, "--abandon-older-backups"],
         ];
         let mut runs: Vec<_> = commands.iter().map(|command| (house.run("live", command), "live")).collect();
+        served.stop();
         runs.push((house.run("live", &["keys", "add"]), "keyring"));
         runs.push((house.move_log("live", "moved"), "moved"));
         house.ok("moved", &["backup", "tuesday.db"]);
