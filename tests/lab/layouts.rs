@@ -124,6 +124,7 @@ fn the_deal_is_found_among_other_columns() {
     let report = passes(&in_columns, &skipping("1"), &["--columns 2-21"]);
     let by_name = passes(&in_columns, &["--partial", "--cards", &keno, "--columns", "N1-n19,21"], &[]);
     assert_eq!(by_name["tests"], report["tests"]);
+    assert_eq!(by_name["passed_over"][0], "all but columns 2-20, 21");
 }
 
 #[test]
@@ -179,6 +180,14 @@ fn deals_of_different_lengths_are_tested_on_the_cards_that_all_have() {
     assert!(report["passed_over"][0].as_str().unwrap().starts_with("all but the first 4 cards of each deal"));
     let first_four = rewritten(&baccarat, |_, cards| cards[..4].join(" "));
     assert_eq!(passes(&first_four, &["--partial", "--decks", "8"], &[])["tests"], report["tests"]);
+
+    // With a column for each third card, the first four cards of a row are not the first four dealt.
+    let by_hand = rewritten(&baccarat, |_, mut cards| {
+        cards.resize(6, "");
+        [0, 1, 4, 2, 3, 5].map(|place| cards[place]).join(",")
+    });
+    assert_eq!(follow_hints(&by_hand, &["--partial", "--decks", "8"]).0, ["--columns 1-2"]);
+    assert_eq!(passes(&by_hand, &["--partial", "--decks", "8", "--columns", "1-2,4-5"], &[])["tests"], report["tests"]);
 
     let balls = numbers(1..=75);
     let options = ["--partial", "--cards", &balls];

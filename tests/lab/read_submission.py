@@ -21,7 +21,9 @@ RESULTS_PER_FILE = 5
 def run(script, folder):
     path = f"{Path(BINARY).resolve().parent}{os.pathsep}{os.environ['PATH']}"
     environment = {**os.environ, "PATH": path}
-    return subprocess.run(["sh", "-c", script], cwd=folder, env=environment, capture_output=True, text=True, check=False)
+    return subprocess.run(
+        ["sh", "-c", script], cwd=folder, env=environment, capture_output=True, text=True, check=False
+    )
 
 
 def printed_command(folder, name):

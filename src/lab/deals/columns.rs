@@ -84,8 +84,10 @@ impl Columns {
     /// What `--columns` leaves out, in words.
     pub fn passed_over(&self) -> Option<String> {
         let Self::Chosen(ranges) = self else { return None };
-        let ranges: Vec<_> = ranges.iter().map(in_words).collect();
-        Some(format!("all but {}", ranges.join(" and ")))
+        Some(match &ranges[..] {
+            [only] => format!("all but {}", in_words(only)),
+            several => format!("all but columns {}", several.iter().map(as_option).collect::<Vec<_>>().join(", ")),
+        })
     }
 }
 
