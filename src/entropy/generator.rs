@@ -43,6 +43,9 @@ impl Generator {
     }
 
     /// The seed for a shoe of `cards` cards: one 256-bit part for up to 54 cards, and more parts for a larger shoe.
+    ///
+    /// A seed must have more values than its shoe has orders. 54 cards are a deck with both jokers, and have about
+    /// 2^237 orders, so one part is enough for them with room to spare. [`Seed::length_for`] has the rule for more.
     pub(super) fn seed(&mut self, cards: usize, now: Instant) -> Result<Seed, EntropyError> {
         let mut seed = Zeroizing::new(vec![0; Seed::length_for(cards)]);
         let (first_part, later_parts) = seed.split_at_mut(Seed::PART_BYTES);

@@ -4,6 +4,8 @@ use unicode_normalization::UnicodeNormalization;
 
 pub(super) const RANKS: [char; 13] = ['A', '2', '3', '4', '5', '6', '7', '8', '9', 'T', 'J', 'Q', 'K'];
 pub(super) const SUITS: [[char; 3]; 4] = [['c', '♣', '♧'], ['d', '♦', '♢'], ['h', '♥', '♡'], ['s', '♠', '♤']];
+/// The cards in each of bridge's four hands.
+pub(super) const BRIDGE_HAND: usize = 13;
 
 /// A playing card, as indices into `RANKS` and `SUITS`.
 #[derive(Clone, Copy)]

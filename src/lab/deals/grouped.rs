@@ -6,7 +6,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::sorted::{LARGEST_LEARNT_HAND, SIGHTINGS_TO_LEARN, Steps};
+use super::steps::{LARGEST_LEARNT_HAND, SIGHTINGS_TO_LEARN, Steps};
 use crate::lab::shape::{Shape, hands_of};
 
 /// Up to this many labels are few.

@@ -2,6 +2,7 @@
 
 mod advice;
 mod columns;
+mod columns_option;
 mod error;
 mod fields;
 mod formats;
@@ -17,6 +18,7 @@ mod record;
 mod repeats;
 mod replacement;
 mod sorted;
+mod steps;
 mod survey;
 #[cfg(test)]
 mod tests;

@@ -13,7 +13,8 @@ use super::pack::Matcher;
 use super::record::{Reading, Record};
 use super::repeats::Replays;
 use super::uneven::ReadAhead;
-use super::{Deals, DealsOptions, pbn};
+use super::{Deals, DealsOptions};
+use crate::lab::card::BRIDGE_HAND;
 use crate::protocol::Pack;
 
 /// The pack is learnt from this many records, so that one bad line at the top is blamed and not all the others.
@@ -64,7 +65,7 @@ impl<R: Read> Deals<R> {
             Some(_) => length_of_deals(&mut matcher, &opening, options.partial, member)?,
             None => Length { usual: matcher.shape.size(), varies: false, advice: None },
         };
-        let hand_sizes = if records.are_bridge() { &[pbn::HAND] } else { &options.hand_sizes[..] };
+        let hand_sizes = if records.are_bridge() { &[BRIDGE_HAND] } else { &options.hand_sizes[..] };
         matcher.shape = matcher.shape.dealing(length.usual, hand_sizes);
 
         let headings = if records.may_have_headings() { matcher.count_headings(&opening) } else { 0 };

@@ -8,8 +8,8 @@ use super::fields::is_padding;
 use super::record::{Body, Record};
 use super::repeats::Repeats;
 use super::text::Text;
+use crate::lab::card::BRIDGE_HAND;
 
-pub(super) const HAND: usize = 13;
 const SEATS: [&str; 4] = ["N", "E", "S", "W"];
 const SUITS: [char; 4] = ['s', 'h', 'd', 'c'];
 
@@ -169,7 +169,7 @@ fn cards(deal: &str) -> Result<Vec<String>, Fault> {
 fn hand(text: &str) -> Result<Vec<String>, Fault> {
     let text = text.replace("10", "T").replace('-', "").to_ascii_uppercase();
     let suits: Vec<_> = text.split('.').collect();
-    if suits.len() != SUITS.len() || suits.iter().map(|ranks| ranks.len()).sum::<usize>() != HAND {
+    if suits.len() != SUITS.len() || suits.iter().map(|ranks| ranks.len()).sum::<usize>() != BRIDGE_HAND {
         return Err(Fault::Pbn("has a hand that is not 13 cards, in four suits parted by dots"));
     }
     let named =

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::pbn::HAND;
+use crate::lab::card::BRIDGE_HAND;
 use crate::lab::shape::Shape;
 use crate::protocol::Hash;
 
@@ -63,11 +63,12 @@ pub(super) struct Replays {
 impl Replays {
     /// `None` unless the deals are of bridge.
     pub fn for_shape(shape: &Shape) -> Option<Self> {
-        (shape.hands == [HAND; 4] && shape.labels.len() == 4 * HAND && !shape.has_repeats()).then(Self::default)
+        (shape.hands == [BRIDGE_HAND; 4] && shape.labels.len() == 4 * BRIDGE_HAND && !shape.has_repeats())
+            .then(Self::default)
     }
 
     pub fn is_replay(&mut self, deal: &[u16]) -> bool {
-        let mut hands = deal.as_chunks::<HAND>().0.to_vec();
+        let mut hands = deal.as_chunks::<BRIDGE_HAND>().0.to_vec();
         for hand in &mut hands {
             hand.sort_unstable();
         }

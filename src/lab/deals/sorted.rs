@@ -1,53 +1,21 @@
 //! Files that someone has sorted. They would fail the battery however fair the deals, so they get no verdict.
 
-use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
 
 use super::error::Problem;
 use super::grouped;
+use super::steps::{LARGEST_LEARNT_HAND, SIGHTINGS_TO_LEARN, Steps};
 use crate::lab::card::{Card, RANKS, SUITS};
 use crate::lab::shape::Shape;
 
 /// How many of the first deals are looked at.
 const SAMPLE: usize = 512;
-/// Two neighbouring cards are in order by chance this many times running once in four billion.
-const CARDS_IN_ORDER: usize = 32;
 const DEALS_IN_ORDER: usize = 64;
 /// Where few different deals are possible, a file is sorted if it takes this many steps in order and none against.
 const CHANGES_IN_ORDER: usize = 4;
-/// An order is learnt for hands of up to this size, if each label has come up so many times.
-pub(super) const LARGEST_LEARNT_HAND: usize = 26;
-pub(super) const SIGHTINGS_TO_LEARN: usize = 20;
 
 /// A way to sort: the place of each label. One without a place, such as a joker, may stand anywhere.
 type Order = Vec<Option<i64>>;
-
-/// How often two neighbours followed an order, and how often they went against it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Steps {
-    pub with: usize,
-    pub against: usize,
-}
-
-impl Steps {
-    pub fn add(&mut self, step: Ordering) {
-        self.with += usize::from(step.is_lt());
-        self.against += usize::from(step.is_gt());
-    }
-
-    fn reversed(self) -> Self {
-        Self { with: self.against, against: self.with }
-    }
-
-    /// One slip in fifty is allowed, for hands that were typed in.
-    pub fn are_sorted(self) -> bool {
-        self.with >= CARDS_IN_ORDER && 50 * self.against <= self.with
-    }
-
-    fn cross_hands(self) -> bool {
-        5 * self.against > 3 * self.with
-    }
-}
 
 /// Refuses `batch`, the first deals of a file, if they are sorted in a way that `shape` does not allow for.
 pub(super) fn refuse(shape: &Shape, batch: &[u16]) -> Result<(), Problem> {

@@ -3,7 +3,6 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::instances::InstanceError;
 use crate::entropy::EntropyError;
 use crate::input::quoted;
 use crate::lab::sampler::SampleError;
@@ -29,6 +28,23 @@ pub(crate) enum SubmissionError {
     Sample(#[from] SampleError),
     #[error(transparent)]
     Json(#[from] serde_json::Error),
+}
+
+/// Why two instances of the service could not be compared.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum InstanceError {
+    #[error("an instance could not be started")]
+    Start(#[from] io::Error),
+    #[error("an instance stopped before it listened; the last that it said was {}", quoted(.0))]
+    Stopped(String),
+    #[error("an instance did not listen within two minutes")]
+    TooSlow,
+    #[error("a request to an instance failed")]
+    Request(#[from] ureq::Error),
+    #[error("an instance's answer could not be read")]
+    Answer(#[from] serde_json::Error),
+    #[error("an instance revealed a seed that is not hex")]
+    Seed(#[from] const_hex::FromHexError),
 }
 
 fn shown(path: &Path) -> String {

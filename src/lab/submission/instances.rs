@@ -13,9 +13,8 @@ use std::time::{Duration, Instant};
 use serde::Deserialize;
 use tempfile::TempDir;
 
-use super::error::SubmissionError;
+use super::error::{InstanceError, SubmissionError};
 use super::folder::Folder;
-use crate::input::quoted;
 
 /// How many shoes each instance deals.
 pub(super) const SHOES: usize = 32;
@@ -24,22 +23,6 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const MAX_LOG_BYTES: u64 = 1 << 20;
 /// Independent seeds have a share of alike bits this many standard deviations from a half about twice in 10^9 runs.
 const MAX_DEVIATIONS: f64 = 6.0;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum InstanceError {
-    #[error("an instance could not be started")]
-    Start(#[from] io::Error),
-    #[error("an instance stopped before it listened; the last that it said was {}", quoted(.0))]
-    Stopped(String),
-    #[error("an instance did not listen within two minutes")]
-    TooSlow,
-    #[error("a request to an instance failed")]
-    Request(#[from] ureq::Error),
-    #[error("an instance's answer could not be read")]
-    Answer(#[from] serde_json::Error),
-    #[error("an instance revealed a seed that is not hex")]
-    Seed(#[from] const_hex::FromHexError),
-}
 
 /// How the seeds of the two instances compare.
 pub(super) struct Comparison {
