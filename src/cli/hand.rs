@@ -46,7 +46,7 @@ fn shoe_id(text: &str) -> Result<Uuid, uuid::Error> {
 
 impl Hand {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        self.source.conclude(self.show())
+        self.source.print_error_if_json(self.show())
     }
 
     fn show(&self) -> anyhow::Result<ExitCode> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use super::error::{Abort, AuditError};
-use super::judging::{ExpiryWatch, Grace, Pass, fit_to_period};
+use super::judging::{ExpiryWatch, OverdueShoes, Pass, fit_to_period};
 use super::period::Period;
 use super::reading::Source;
 use super::report::{Acknowledgement, FindingKind, Report};
@@ -78,7 +78,7 @@ impl Auditor {
         loop {
             match self.with_state(|state| self.pass(state, source, progress, &mut watch))? {
                 PassResult::Contradicted(report) => return Ok(report),
-                PassResult::Verified(_, Grace::Awaited(wait)) => source.clock().sleep(wait),
+                PassResult::Verified(_, OverdueShoes::LookAgain(wait)) => source.clock().sleep(wait),
                 PassResult::Verified(report, _) => {
                     self.stopped = false;
                     self.read_up_to = Some(report.read.up_to);
@@ -162,10 +162,10 @@ impl Auditor {
             Pass { key: &self.key, source, progress, note: &note, times, known: &known, statistics: self.statistics };
         let fit = |report: &mut Report| fit_to_period(report, self.period, state.db()).map_err(|e| state.error(e));
         let contradiction = match pass.run(state.db(), summary.clone(), watch) {
-            Ok((mut report, grace)) => {
+            Ok((mut report, overdue_shoes)) => {
                 fit(&mut report)?;
                 change.keep()?;
-                return Ok(PassResult::Verified(report, grace));
+                return Ok(PassResult::Verified(report, overdue_shoes));
             }
             Err(Abort::Failed(error)) => return Err(error),
             Err(Abort::State(error)) => return Err(state.error(error)),
@@ -184,6 +184,6 @@ impl Auditor {
 }
 
 enum PassResult {
-    Verified(Report, Grace),
+    Verified(Report, OverdueShoes),
     Contradicted(Report),
 }

@@ -77,7 +77,7 @@ impl FindingSelector {
 
 impl Audit {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
-        self.source.conclude(self.audit())
+        self.source.print_error_if_json(self.audit())
     }
 
     fn audit(&self) -> anyhow::Result<ExitCode> {

@@ -56,7 +56,7 @@ impl SourceOptions {
     }
 
     /// With `--json`, an error is a line of JSON too.
-    pub(in crate::cli) fn conclude(&self, outcome: anyhow::Result<ExitCode>) -> anyhow::Result<ExitCode> {
+    pub(in crate::cli) fn print_error_if_json(&self, outcome: anyhow::Result<ExitCode>) -> anyhow::Result<ExitCode> {
         match outcome {
             Err(error) if self.json => {
                 let needs_upgrade = matches!(error.downcast_ref(), Some(AuditError::Upgrade { .. }));

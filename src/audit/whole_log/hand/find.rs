@@ -195,7 +195,10 @@ fn look_up(client: &Client, reference: &str, dealer: Option<&str>) -> Result<Opt
         let path = format!("/shoes?reference={}{dealer}{from}", percent_encoded(reference));
         let answer = client.get(&path, is_refusal)?;
         let page: Value = serde_json::from_slice(&answer.body).unwrap_or_default();
-        let Some(shoes) = page["shoes"].as_array().filter(|_| page["damaged"].is_null()) else { return Ok(None) };
+        if !page["damaged"].is_null() {
+            return Ok(None);
+        }
+        let Some(shoes) = page["shoes"].as_array() else { return Ok(None) };
         ids.extend(shoes.iter().filter_map(|shoe| Id::parse(shoe["id"].as_str()?)));
         ids.truncate(MAX_SHOES);
         from = match &page["next"] {

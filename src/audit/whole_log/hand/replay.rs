@@ -38,12 +38,14 @@ impl Replay {
 
     pub(super) fn advance(&mut self, index: u64, parsed: &ParsedEntry) {
         let dealt_before = self.tracked.shoe.dealt();
-        let applied = self.tracked.advance(index, &parsed.entry, parsed.play);
-        if applied.is_ok() {
-            self.record(index, parsed, dealt_before);
-        }
-        for fault in applied.unwrap_or_else(|fault| vec![fault]) {
-            self.add_finding(index, fault);
+        match self.tracked.advance(index, &parsed.entry, parsed.play) {
+            Ok(faults) => {
+                self.record(index, parsed, dealt_before);
+                for fault in faults {
+                    self.add_finding(index, fault);
+                }
+            }
+            Err(misfit) => self.add_finding(index, misfit),
         }
     }
 

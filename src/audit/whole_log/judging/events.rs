@@ -28,10 +28,13 @@ pub(super) fn judge(source: &Source, db: &Connection) -> Result<(Events, Option<
         }
     };
     // Otherwise a service could hide the loss of one event by refusing to show any.
-    let doubt = result.not_read.as_ref().filter(|_| seen_before && source.has_token()).map(|why| Doubt {
-        kind: DoubtKind::EventsNotRead,
-        detail: format!("an earlier audit saw the service's events, and this one could not check them: {why}"),
-    });
+    let doubt = match &result.not_read {
+        Some(why) if seen_before && source.has_token() => Some(Doubt {
+            kind: DoubtKind::EventsNotRead,
+            detail: format!("an earlier audit saw the service's events, and this one could not check them: {why}"),
+        }),
+        _ => None,
+    };
     Ok((result, doubt))
 }
 

@@ -23,36 +23,41 @@ pub(crate) struct ExpiryWatch {
     waits: u32,
 }
 
-/// Whether the service still has time to end the shoes that are overdue by both clocks.
+/// What to make of any shoes that are overdue by both clocks.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Grace {
+pub(crate) enum OverdueShoes {
     /// The service has had its chance to end them.
-    Over,
+    Late,
     /// It may be about to: look again after this long.
-    Awaited(Duration),
+    LookAgain(Duration),
     /// It cannot write, or is still working through them.
     Excused,
 }
 
 impl ExpiryWatch {
     /// Reports the shoes that were left open.
-    pub(crate) fn judge(&mut self, source: &Source, ledger: &mut Ledger<'_>, times: ReadTimes) -> Result<Grace, Abort> {
+    pub(crate) fn judge(
+        &mut self,
+        source: &Source,
+        ledger: &mut Ledger<'_>,
+        times: ReadTimes,
+    ) -> Result<OverdueShoes, Abort> {
         let before = late_before(times.by_both_clocks(ledger.summary.last_logged_time()));
         let overdue = ledger.count_unended(before)?;
         if overdue == 0 {
-            return Ok(Grace::Over);
+            return Ok(OverdueShoes::Late);
         }
-        let grace = self.watch(source, overdue)?;
-        if grace == Grace::Over {
+        let overdue_shoes = self.watch(source, overdue)?;
+        if overdue_shoes == OverdueShoes::Late {
             report_left_open(ledger, before)?;
         }
-        Ok(grace)
+        Ok(overdue_shoes)
     }
 
-    fn watch(&mut self, source: &Source, overdue: u64) -> Result<Grace, AuditError> {
+    fn watch(&mut self, source: &Source, overdue: u64) -> Result<OverdueShoes, AuditError> {
         let client = match &source.place {
-            Place::Folder(folder, _) if folder.observed()?.expiry_excused => return Ok(Grace::Excused),
-            Place::Folder(..) => return Ok(Grace::Over),
+            Place::Folder(folder, _) if folder.observed()?.expiry_excused => return Ok(OverdueShoes::Excused),
+            Place::Folder(..) => return Ok(OverdueShoes::Late),
             Place::Server(client, _) => client,
         };
         if self.fewest_overdue.is_none_or(|fewest| overdue < fewest) {
@@ -60,15 +65,15 @@ impl ExpiryWatch {
             self.waits_since_progress = 0;
         }
         if self.waits == MAX_WAITS || client.is_unready()? {
-            return Ok(Grace::Excused);
+            return Ok(OverdueShoes::Excused);
         }
         if self.waits_since_progress == IDLE_WAITS {
-            return Ok(Grace::Over);
+            return Ok(OverdueShoes::Late);
         }
         let wait = backoff(self.waits_since_progress);
         self.waits += 1;
         self.waits_since_progress += 1;
-        Ok(Grace::Awaited(wait))
+        Ok(OverdueShoes::LookAgain(wait))
     }
 }
 
@@ -88,11 +93,15 @@ fn report_left_open(ledger: &mut Ledger<'_>, before: Timestamp) -> rusqlite::Res
 }
 
 /// The doubt about shoes that are overdue by the auditor's clock, and have not been reported.
-pub(crate) fn doubt(ledger: &mut Ledger<'_>, times: ReadTimes, grace: Grace) -> rusqlite::Result<Option<Doubt>> {
+pub(crate) fn doubt(
+    ledger: &mut Ledger<'_>,
+    times: ReadTimes,
+    overdue_shoes: OverdueShoes,
+) -> rusqlite::Result<Option<Doubt>> {
     let count = ledger.count_unended(late_before(times.asked_at))?;
-    let why = match grace {
-        Grace::Over => "Nothing shows that the service's clock has got that far; compare the clocks",
-        Grace::Awaited(_) | Grace::Excused => {
+    let why = match overdue_shoes {
+        OverdueShoes::Late => "Nothing shows that the service's clock has got that far; compare the clocks",
+        OverdueShoes::LookAgain(_) | OverdueShoes::Excused => {
             "The service is not ready, or is still ending overdue shoes; audit again later"
         }
     };

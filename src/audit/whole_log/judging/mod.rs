@@ -10,7 +10,7 @@ mod walk;
 
 mod pass;
 
-pub(super) use expiry::{ExpiryWatch, Grace};
+pub(super) use expiry::{ExpiryWatch, OverdueShoes};
 pub(super) use pass::Pass;
 pub(super) use period::fit_to_period;
 pub(super) use reveals::{fault_in_reveal, withheld};

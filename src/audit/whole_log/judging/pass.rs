@@ -3,14 +3,14 @@
 use rusqlite::Connection;
 
 use super::events;
-use super::expiry::{self, ExpiryWatch, Grace};
+use super::expiry::{self, ExpiryWatch, OverdueShoes};
 use super::walk::Walk;
 use crate::audit::whole_log::clock::{LEEWAY_SECONDS, ReadTimes};
 use crate::audit::whole_log::error::Abort;
 use crate::audit::whole_log::period::Period;
 use crate::audit::whole_log::reading::{FOLDER_FORMAT, Folder, Observed, Source, open_checkpoint};
 use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind, Report};
-use crate::audit::whole_log::state::{self, Database, Ledger, Sampler, Summary};
+use crate::audit::whole_log::state::{self, Database, Ledger, RunningTests, Summary};
 use crate::log::{Checkpoint, Frontier, LogKey};
 
 /// No difference between replicas' clocks, and no mistaken time zone, comes to a day.
@@ -47,22 +47,22 @@ impl Pass<'_> {
         db: &Connection,
         summary: Summary,
         watch: &mut ExpiryWatch,
-    ) -> Result<(Report, Grace), Abort> {
+    ) -> Result<(Report, OverdueShoes), Abort> {
         let head = open_checkpoint(self.key, self.note)?;
         if let Some(folder) = self.source.as_folder() {
             folder.require_whole()?;
         }
-        let sampler = Sampler::load(db, self.statistics, &summary)?;
-        let mut ledger = Ledger::new(db, summary, sampler);
+        let tests = RunningTests::load(db, self.statistics, &summary)?;
+        let mut ledger = Ledger::new(db, summary, tests);
         let Walked { tree, reveals_doubt, reveals_put_off, saved_all } = self.walk(&head, &mut ledger)?;
 
-        let grace = watch.judge(self.source, &mut ledger, self.times)?;
+        let overdue_shoes = watch.judge(self.source, &mut ledger, self.times)?;
         let dates_doubt = self.judge_dates(&mut ledger)?;
-        let expiry_doubt = expiry::doubt(&mut ledger, self.times, grace)?;
+        let expiry_doubt = expiry::doubt(&mut ledger, self.times, overdue_shoes)?;
         let (events, events_doubt) = events::judge(self.source, db)?;
 
         ledger.flush()?;
-        let Ledger { mut summary, sampler, .. } = ledger;
+        let Ledger { mut summary, tests, .. } = ledger;
         summary.checkpoint = Some(self.note.to_owned());
         summary.frontier = tree.roots().to_vec();
         summary.store(db)?;
@@ -71,9 +71,9 @@ impl Pass<'_> {
         for doubt in [dates_doubt, expiry_doubt, reveals_doubt, events_doubt].into_iter().flatten() {
             report.add_doubt(doubt);
         }
-        if let Some(sampler) = sampler {
-            sampler.store(db)?;
-            self.add_statistics(&sampler, db, &mut report)?;
+        if let Some(tests) = tests {
+            tests.store(db)?;
+            self.add_statistics(&tests, db, &mut report)?;
         }
         if let Some(copy) = self.source.copy() {
             let reach = summary.reach(&tree);
@@ -81,7 +81,7 @@ impl Pass<'_> {
                 format: FOLDER_FORMAT,
                 asked_at: self.times.asked_at,
                 service_time: self.times.service,
-                expiry_excused: grace != Grace::Over,
+                expiry_excused: overdue_shoes != OverdueShoes::Late,
                 reveals_put_off,
                 reveals_verified: reach.reveals_verified,
                 reveals_not_due: reach.reveals_not_due,
@@ -93,7 +93,7 @@ impl Pass<'_> {
             copy.finish(self.note, &observed)?;
         }
         report.events = Some(events);
-        Ok((report, grace))
+        Ok((report, overdue_shoes))
     }
 
     /// Brings the ledger up to `head`, and then the saved folder if that was behind it. The state is compared first, so
@@ -143,9 +143,9 @@ impl Pass<'_> {
         }
     }
 
-    fn add_statistics(&self, sampler: &Sampler, db: &Connection, report: &mut Report) -> Result<(), Abort> {
+    fn add_statistics(&self, tests: &RunningTests, db: &Connection, report: &mut Report) -> Result<(), Abort> {
         let Some(period) = self.statistics else { return Ok(()) };
-        let (statistics, doubt) = sampler.report(db, period)?;
+        let (statistics, doubt) = tests.report(db, period)?;
         report.statistics = Some(statistics);
         if let Some(doubt) = doubt {
             report.add_doubt(doubt);

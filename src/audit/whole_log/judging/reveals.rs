@@ -1,6 +1,6 @@
 //! Deciding, for each ended shoe, whether its reveal is right, wrong, withheld, not yet due or not ours to see.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use crate::audit::whole_log::clock::{ReadTimes, late_before};
 use crate::audit::whole_log::error::{Abort, AuditError};
@@ -66,7 +66,8 @@ impl<'a> RevealJudge<'a> {
             due.retain(|(index, _)| index / CHUNK_ENTRIES == first / CHUNK_ENTRIES);
             from = due.last().map_or(first, |&(last, _)| last) + 1;
 
-            let wanted = due.iter().map(|&(_, id)| id).filter(|_| !self.needs_token).collect();
+            // Only an auditor may see an expired shoe's reveal.
+            let wanted = if self.needs_token { HashSet::new() } else { due.iter().map(|&(_, id)| id).collect() };
             let mut listed = self.reveals.listed(first..from, &wanted)?;
             for (_, id) in due {
                 let Some(mut shoe) = ledger.take(id)? else { continue };
@@ -124,7 +125,8 @@ impl<'a> RevealJudge<'a> {
                 ledger.sample(shoe, served.reveal.as_deref())?;
             }
             Some(fault) => {
-                self.attribute(shoe, &fault)?;
+                self.confirm_fault_in_folder(shoe, &fault)?;
+                self.save_fault(shoe, &fault)?;
                 shoe.status.reveal = RevealStatus::Wrong;
                 ledger.add_finding(shoe.latest_index, Some(shoe.id), fault)?;
             }
@@ -161,7 +163,8 @@ impl<'a> RevealJudge<'a> {
         }
         self.withheld += 1;
         let fault = withheld(refusal);
-        self.attribute(shoe, &fault)?;
+        self.confirm_fault_in_folder(shoe, &fault)?;
+        self.save_fault(shoe, &fault)?;
         if shoe.is_expired() && matches!(refusal, Refusal::TooEarly(_)) {
             // The date may be a proxy's and not the service's, so this one is not held against the log for good.
             return Ok(ledger.report_lateness(shoe, fault)?);
@@ -170,12 +173,16 @@ impl<'a> RevealJudge<'a> {
         Ok(ledger.add_finding(shoe.latest_index, Some(shoe.id), fault)?)
     }
 
-    /// Makes sure that a fault in a reveal is the service's. A folder that is being saved records it, and a folder
-    /// that is being read must have recorded it.
-    fn attribute(&mut self, shoe: &CheckedOut, fault: &Fault) -> Result<(), AuditError> {
-        if let Some(copy) = self.reveals.copy {
-            copy.add_fault(shoe.id, fault)?;
+    /// Records a fault in the folder that is being saved, if there is one.
+    fn save_fault(&self, shoe: &CheckedOut, fault: &Fault) -> Result<(), AuditError> {
+        match self.reveals.copy {
+            Some(copy) => copy.add_fault(shoe.id, fault),
+            None => Ok(()),
         }
+    }
+
+    /// If the source is a folder, fails unless that shows the fault to be the service's and not its own.
+    fn confirm_fault_in_folder(&mut self, shoe: &CheckedOut, fault: &Fault) -> Result<(), AuditError> {
         let Some(folder) = self.reveals.source.as_folder() else { return Ok(()) };
         match folder.confirm_fault(shoe.id, shoe.latest_index, fault) {
             Err(error) if folder.observed()?.format == 2 => {

@@ -37,7 +37,7 @@ impl<'a> Walk<'a> {
     /// Applies the new entries and settles the reveals that are due. Returns the tree under `head`, and the judge.
     pub(super) fn run(self, ledger: &mut Ledger<'_>) -> Result<(Frontier, RevealJudge<'a>), Abort> {
         self.require_no_shorter()?;
-        let reveals = RevealReader { source: self.source, keep_cards: ledger.sampler.is_some(), copy: self.copy };
+        let reveals = RevealReader { source: self.source, keep_cards: ledger.tests.is_some(), copy: self.copy };
         let mut judge = RevealJudge::new(reveals, self.times);
         let tree = match self.apply_entries(ledger, &mut judge, reveals) {
             Ok(tree) => tree,
@@ -106,7 +106,7 @@ impl<'a> Walk<'a> {
             Ok(judge.save()?)
         })?;
         require_root(&tree, self.head)?;
-        if let Some(saved) = self.saved.filter(|_| differs_from_folder) {
+        if differs_from_folder && let Some(saved) = self.saved {
             return Err(forked(saved.head.size, Some(saved)));
         }
         match obstacle {

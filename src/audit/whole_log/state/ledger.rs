@@ -8,7 +8,7 @@ use rusqlite::{Connection, OptionalExtension, Result, params};
 use super::column::{Json, Unsigned};
 use super::findings::Findings;
 use super::register;
-use super::sampler::Sampler;
+use super::statistics::RunningTests;
 use super::status::{RevealStatus, Status};
 use super::summary::Summary;
 use super::tracked::{Tracked, fault_of};
@@ -27,7 +27,7 @@ const PAGE: u32 = 1024;
 pub(crate) struct Ledger<'a> {
     db: &'a Connection,
     pub(crate) summary: Summary,
-    pub(crate) sampler: Option<Sampler>,
+    pub(crate) tests: Option<RunningTests>,
     cache: HashMap<Id, CheckedOut>,
 }
 
@@ -63,8 +63,8 @@ pub(crate) enum Awaited {
 }
 
 impl<'a> Ledger<'a> {
-    pub(crate) fn new(db: &'a Connection, summary: Summary, sampler: Option<Sampler>) -> Self {
-        Self { db, summary, sampler, cache: HashMap::new() }
+    pub(crate) fn new(db: &'a Connection, summary: Summary, tests: Option<RunningTests>) -> Self {
+        Self { db, summary, tests, cache: HashMap::new() }
     }
 
     pub(crate) fn add_finding(&self, log_index: u64, id: Option<Id>, fault: Fault) -> Result<()> {
@@ -86,8 +86,8 @@ impl<'a> Ledger<'a> {
 
     /// Tells the statistical tests what became of an ended shoe, once that is known. `reveal` is its verified one.
     pub(crate) fn sample(&mut self, shoe: &mut CheckedOut, reveal: Option<&Reveal>) -> Result<()> {
-        let Some(sampler) = &mut self.sampler else { return Ok(()) };
-        for detail in sampler.settle(shoe, reveal) {
+        let Some(tests) = &mut self.tests else { return Ok(()) };
+        for detail in tests.settle(shoe, reveal) {
             self.add_finding(shoe.latest_index, None, Fault::new(FindingKind::NotUniform, detail))?;
         }
         Ok(())
@@ -123,7 +123,7 @@ impl<'a> Ledger<'a> {
         if let Some(fault) = fault {
             add_finding(fault)?;
         }
-        tracked.ticket = self.sampler.as_mut().and_then(|sampler| sampler.enrol(entry.time, terms));
+        tracked.ticket = self.tests.as_mut().and_then(|tests| tests.enrol(entry.time, terms));
         self.put(CheckedOut { id, tracked: Box::new(tracked), counted: None, stored: false })
     }
 
@@ -136,12 +136,18 @@ impl<'a> Ledger<'a> {
             self.add_finding(index, Some(id), fault_of(violation))?;
             return Ok(None);
         };
-        let applied = shoe.advance(index, entry, play);
-        let has_ended = applied.is_ok() && entry.event.ends_the_shoe();
-        for fault in applied.unwrap_or_else(|fault| vec![fault]) {
+        let faults = match shoe.advance(index, entry, play) {
+            Ok(faults) => faults,
+            Err(misfit) => {
+                self.add_finding(index, Some(id), misfit)?;
+                self.put(shoe)?;
+                return Ok(None);
+            }
+        };
+        for fault in faults {
             self.add_finding(index, Some(id), fault)?;
         }
-        if has_ended {
+        if entry.event.ends_the_shoe() {
             self.withdraw_lateness(&mut shoe)?;
             return Ok(Some(shoe));
         }
@@ -198,8 +204,8 @@ impl<'a> Ledger<'a> {
     pub(crate) fn store(&self, id: Id, tracked: &Tracked) -> Result<()> {
         let awaits_ending = tracked.shoe.state().is_live() && tracked.late.is_none();
         let ending_due_at = awaits_ending.then_some(tracked.expires_at.0);
-        let reveal_due_at =
-            tracked.reveal_due_at.filter(|_| tracked.status.reveal == RevealStatus::NotDue).map(|due| due.0);
+        let awaits_reveal = tracked.status.reveal == RevealStatus::NotDue;
+        let reveal_due_at = if awaits_reveal { tracked.reveal_due_at.map(|due| due.0) } else { None };
         let row = params![id, Unsigned(tracked.latest_index), ending_due_at, reveal_due_at, Json(tracked)];
         self.db.prepare_cached("REPLACE INTO tracked VALUES (?, ?, ?, ?, ?)")?.execute(row)?;
         register::write(self.db, id, tracked)

@@ -11,8 +11,8 @@ mod tracked;
 pub(super) mod register;
 mod summary;
 
-#[cfg_attr(not(feature = "lab"), path = "sampler_without_lab.rs")]
-mod sampler;
+#[cfg_attr(not(feature = "lab"), path = "statistics_without_lab.rs")]
+mod statistics;
 
 mod ledger;
 
@@ -23,7 +23,7 @@ mod database;
 pub(super) use database::Database;
 pub(super) use findings::Findings;
 pub(super) use ledger::{Awaited, CheckedOut, Ledger};
-pub(super) use sampler::Sampler;
+pub(super) use statistics::RunningTests;
 pub(super) use status::{Outcome, RevealStatus};
 pub(super) use summary::Summary;
 pub(super) use tracked::Tracked;

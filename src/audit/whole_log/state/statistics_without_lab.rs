@@ -1,4 +1,4 @@
-//! Without the `lab` feature there can be no sampler.
+//! Without the `lab` feature there can be no statistical tests.
 
 use rusqlite::Connection;
 
@@ -10,9 +10,9 @@ use crate::audit::whole_log::report::{Doubt, Statistics};
 use crate::log::{Terms, Timestamp};
 use crate::protocol::Reveal;
 
-pub(crate) enum Sampler {}
+pub(crate) enum RunningTests {}
 
-impl Sampler {
+impl RunningTests {
     pub(crate) fn load(db: &Connection, _: Option<Period>, _: &Summary) -> Result<Option<Self>, Abort> {
         if db.prepare("SELECT 1 FROM statistics")?.exists([])? { Err(AuditError::NeedsLab.into()) } else { Ok(None) }
     }

@@ -23,11 +23,12 @@ use crate::protocol::Reveal;
 /// The most shoes that a report names as holding up a look.
 const MAX_NAMED: usize = 10;
 
-/// Saved in the state, so members may be added with a default but never removed.
+/// The statistical tests as far as they have got. Saved in the state, so members may be added with a default but
+/// never removed.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Sampler {
+pub(crate) struct RunningTests {
     period: Period,
-    /// The shoes that the state had audited before this sampler began.
+    /// The shoes that the state had audited before statistics were first asked for.
     earlier_shoes: u64,
     /// How many of those are known to be outside the period, and so are not missed.
     #[serde(default)]
@@ -37,8 +38,8 @@ pub(crate) struct Sampler {
     changed: bool,
 }
 
-impl Sampler {
-    /// The state's sampler, which goes on whether or not it is `asked` for: a sample that missed a shoe could never be
+impl RunningTests {
+    /// The state's tests, which go on whether or not they are `asked` for: a sample that missed a shoe could never be
     /// judged.
     pub(crate) fn load(db: &Connection, asked: Option<Period>, summary: &Summary) -> Result<Option<Self>, Abort> {
         let kept: Option<Json<Self>> = db.query_row("SELECT kept FROM statistics", [], |row| row.get(0)).optional()?;
@@ -115,7 +116,9 @@ impl Sampler {
                 *detail += &format!(". {which} {}", first.in_words());
             }
         }
-        if let Some(detail) = detail.as_mut().filter(|_| missed > 0) {
+        if missed > 0
+            && let Some(detail) = &mut detail
+        {
             *detail += &format!(". Only a second audit, without --state, can test {missed_words}");
         }
         Ok((statistics, detail.map(|detail| Doubt { kind: DoubtKind::StatisticsInconclusive, detail })))
@@ -130,7 +133,10 @@ impl Sampler {
         while let Some(row) = rows.next()? {
             let Json::<Tracked>(shoe) = row.get("shoe")?;
             let holds_up = shoe.ticket.is_some_and(|ticket| self.tests.waits_for(Ticket(ticket)));
-            let Some(creation) = shoe.creation.filter(|_| holds_up) else { continue };
+            if !holds_up {
+                continue;
+            }
+            let Some(creation) = shoe.creation else { continue };
             count += 1;
             let awaited = AwaitedShoe {
                 id: row.get("id")?,
