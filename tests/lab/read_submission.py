@@ -50,6 +50,6 @@ with tempfile.TemporaryDirectory() as work:
     assert not dieharder.stderr, dieharder.stderr
     for output in dieharder.stdout.split("raw/")[1:]:
         results = re.findall("PASSED|WEAK|FAILED", output)
-        # Sound data fails one result about twice in a million, and bytes in the wrong form fail most.
+        # Dieharder fails sound data about once in a thousand results, and bytes in the wrong form fail most.
         assert len(results) == RESULTS_PER_FILE and results.count("FAILED") <= 1, output
     assert dieharder.stdout.count("raw/") == RAW_FILES
