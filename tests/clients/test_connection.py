@@ -7,10 +7,11 @@ import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import pytest
-from croupier_client import Retries, Unavailable, seed_hash
+from croupier_client import Croupier, Retries, Unavailable, seed_hash
 from croupier_client.dealer import exchange, proxies
 from harness import Answer, run
 
@@ -147,12 +148,17 @@ def test_a_silent_service_is_given_up_at_the_deadline(connect):
     assert (unknown.value.code, unknown.value.references) == ("no_answer", ("mine",))
 
 
-def test_an_answer_that_trickles_is_given_up_at_the_deadline(connect):
+@pytest.mark.parametrize(
+    "start",
+    [b"HTTP/1.1 200 OK\r\nContent-Length: 1000000\r\n\r\n", b"HTTP/1.1 200 OK\r\nX-Slow: a"],
+    ids=["body", "headers"],
+)
+def test_an_answer_that_trickles_is_given_up_at_the_deadline(connect, start):
     done = threading.Event()
 
     def trickle():
         with suppress(OSError), server.accept()[0] as connection:
-            connection.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 1000000\r\n\r\n")
+            connection.sendall(start)
             while not done.wait(0.02):
                 connection.sendall(b" ")
 
@@ -161,6 +167,29 @@ def test_an_answer_that_trickles_is_given_up_at_the_deadline(connect):
         dealer = connect(f"http://127.0.0.1:{server.getsockname()[1]}", timeout=3600, deadline=0.2)
         with pytest.raises(Unavailable, match="no_answer"):
             dealer.log_key()
+        done.set()
+
+
+def test_an_answer_that_stalls_on_a_kept_connection_gets_only_the_time_that_is_left(monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr(exchange, "time", clock)
+    done = threading.Event()
+
+    def stall():
+        with server.accept()[0] as connection:
+            connection.recv(65536)
+            connection.sendall(b'HTTP/1.1 200 OK\r\nContent-Length: 25\r\n\r\n{"shoes":[],"damaged":[]}')
+            connection.recv(65536)
+            clock.monotonic = lambda: 3599.9
+            connection.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 25\r\n\r\n{")
+            done.wait()
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=stall, daemon=True).start()
+        with Croupier(f"http://127.0.0.1:{server.getsockname()[1]}", timeout=3600, deadline=3600) as dealer:
+            assert dealer.find_shoe("mine") is None
+            with pytest.raises(Unavailable, match="after attempt 1: ReadTimeout"):
+                dealer.find_shoe("mine")
         done.set()
 
 

@@ -16,6 +16,7 @@ from . import calls, proxies
 from .answers import Json, OnDamaged, Page, Shoe, State
 from .calls import Call
 from .exchange import Bounds, Exchange, Passing, Retries
+from .time_limit import timed_request
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -161,7 +162,10 @@ class Croupier(_Client[httpx.Client]):
         exchange = Exchange(call, self._bounds)
         while True:
             try:
-                with closing(self._http.send(exchange.begin(self._http), stream=True)) as response:
+                with (
+                    timed_request(exchange, self._http) as request,
+                    closing(self._http.send(request, stream=True)) as response,
+                ):
                     for chunk in response.iter_bytes():
                         exchange.receive(chunk)
                 return exchange.finish(response)

@@ -109,7 +109,9 @@ class Exchange(Generic[T]):
         self._answer += chunk
         if len(self._answer) > MAX_ANSWER_BYTES:
             raise self._unexpected(f"the answer is over {MAX_ANSWER_BYTES >> 20} MiB")
-        # httpx times each read, which alone would let an answer trickle in for ever.
+        self.require_time_left()
+
+    def require_time_left(self) -> None:
         if time.monotonic() > self._attempt_ends:
             raise Passing("no_answer", "the answer came too slowly")
 
