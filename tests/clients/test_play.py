@@ -92,7 +92,7 @@ def test_what_would_make_no_record_or_link_is_the_callers_mistake(croupier, log_
         lambda: hand_link("https://cards.example", hand.receipt),
         lambda: hand_link("https://user:password@cards.example", record),
         lambda: hand_link("https://cards.example/#id=1", record),
-        lambda: hand_link("https://cards.example", {**record, "note": "x" * 1_600_000}),
+        lambda: hand_link("https://cards.example", {**record, "note": "x" * 800_000}),
         lambda: Play(lines="one line"),
         lambda: Play().add(""),
         lambda: Play().add("é" * 513),

@@ -12,8 +12,8 @@ from .evidence.documents import Evidence, HandRecord
 from .evidence.play import Play
 from .evidence.verdict import read_held_hash
 
-# Chromium opens no longer URL.
-MAX_LINK_BYTES = 2 << 20
+# Neither the page nor Firefox opens a longer link.
+MAX_LINK_BYTES = 1 << 20
 
 
 def hand_record(receipt: Evidence, play: Play | None = None, proofs: Iterable[Evidence] = ()) -> dict[str, Any]:
