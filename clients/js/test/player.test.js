@@ -35,7 +35,7 @@ test("WebCrypto opens the service's ciphertexts, and finds the cards of the audi
     const cards = await alice.openDraw(drawn[0].encrypted, [0, 1]);
     cards.push(...(await bob.openDraw(drawn[1].encrypted, [2, 3])));
     const flop = alice.checkCards(drawn[3].proof, [5, 6, 7]);
-    for (const encrypted of [drawn[0].encrypted, "", "?"]) {
+    for (const encrypted of [drawn[0].encrypted, null, "", "?"]) {
       await assert.rejects(bob.openDraw(encrypted, [0, 1]), { code: "undecryptable" });
     }
     for (const player of [alice, bob]) player.checkAfterLastBet(await croupier.receipt(id), TO_THE_FLOP);

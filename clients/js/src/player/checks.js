@@ -81,9 +81,11 @@ export function checkCards(hand, evidence, expected) {
  */
 export async function openDraw(hand, encrypted, expected) {
   refusePromise(encrypted, "`encrypted`");
-  expect(typeof encrypted === "string", "Pass the draw's `encrypted`, which is text. Is an `await` missing?");
+  // A null may be what the game server sent, whereas a forgotten `await` gives undefined.
+  const couldBeSent = typeof encrypted === "string" || encrypted === null;
+  expect(couldBeSent, "Pass the draw's `encrypted`, which is text. Is an `await` missing?");
   const positions = expectedPositions(expected);
-  const message = fromBase64(encrypted);
+  const message = fromBase64(encrypted ?? "");
   const info = utf8(`croupier/draw/${hand.id}/${positions[0]}`);
   const plaintext = message && (await openMessage(hand.keys, message, info));
   demand(plaintext, "undecryptable", "The draw was altered, or not encrypted to your key for this shoe and position.");
