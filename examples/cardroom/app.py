@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from croupier_client import Player, Unreadable, VerificationError, hand_record
+from croupier_client import Player, PlayResult, Unreadable, VerificationError, hand_record
 
 from .hand import CALLED_OFF, Hand
 from .rules import Game, Release, RulesBroken, Turn
@@ -86,6 +86,7 @@ class OwnHand(Hand):
         self.stored = stored
         self.own_cards: dict[int, str] = {}
         self._own_proofs: list[Json] = []
+        self._defaults = 0
         # A seed is saved only once it is disclosed. An app that restarts just before then sits the deal out.
         self.player = Player.resume(stored["player"]) if stored["player"] else None
         self.catch_up(stored.get("lines", []), stored.get("releases", []))
@@ -131,6 +132,8 @@ class OwnHand(Hand):
             is_own_or_default = line in (turn.line(self._choice_made), turn.line(None))
             if not is_own_or_default and not line.startswith(CALLED_OFF):
                 raise RulesBroken(f"this player did not choose {line[:100]!r}")
+            if line == turn.line(None):
+                self._defaults += 1
         super().add_line(line)
 
     def add_release(self, due: Release, release: Json) -> None:
@@ -201,9 +204,19 @@ class OwnHand(Hand):
             showed |= chosen.may_show(self.seat.name)
         return showed
 
+    def _check_play(self, receipt: Json) -> PlayResult:
+        """A restore ends the hand under a new log key, which the app has once it has been updated."""
+        try:
+            return self._player.check_play(receipt, self.play.salt, self.steps, self._showed())
+        except VerificationError as error:
+            if error.code != "signature":
+                raise
+        updated = Player.resume({**self._player.save(), "log_key": self.seat.log_key})
+        return updated.check_play(receipt, self.play.salt, self.steps, self._showed())
+
     def _judge(self, receipt: Json) -> Json:
         try:
-            result = self._player.check_play(receipt, self.play.salt, self.steps, self._showed())
+            result = self._check_play(receipt)
         except Unreadable as error:
             return _verdict("unverified", "unreadable", error.detail)
         except VerificationError as error:
@@ -211,7 +224,9 @@ class OwnHand(Hand):
         if result.outcome == "finished" and self.is_called_off:
             return _verdict("failed", "rules_broken", "it was called off, but closed so that no audit counts a void")
         if result.outcome == "finished":
-            return _verdict("finished", "ok", self.play.lines[-1])
+            # A server that looked ahead can force the default that it guessed. Only the player knows if they were away.
+            note = f"; the server timed this seat out on {self._defaults} of its turns" if self._defaults else ""
+            return _verdict("finished", "ok", self.play.lines[-1] + note)
         if result.restored:
             return _verdict("void", "ok", "a restore ended it, and its bets are to be refunded")
         when = "after cards were drawn" if result.cards_drawn else "before any card was drawn"

@@ -154,6 +154,19 @@ def test_a_hand_that_is_cut_short_is_void(table, guarded_service, visit):
     assert "void" in open_record(table, visit).text("#verdict")
 
 
+def test_a_receipt_under_another_log_key_as_after_a_restore_accuses_nobody(table):
+    rename_the_signer = """() => {
+        const honest = fetch;
+        window.fetch = async (url, options) => {
+            const answer = await (await honest(url, options)).text();
+            return new Response(answer.replace("\u2014 ", "\u2014 restored-"));
+        };
+    }"""
+    table.page.evaluate(rename_the_signer)
+    play_on(table, "check")
+    assert table.text("#said").startswith("This hand is not verified")
+
+
 def test_a_changed_card_is_never_shown(table):
     change_the_flop = """card => {
         const honest = fetch;

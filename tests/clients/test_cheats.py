@@ -224,6 +224,20 @@ def test_a_choice_put_in_a_players_mouth_is_caught(room):
     assert room.findings() == ["finished", "finished", "failed rules_broken"]
 
 
+def test_a_player_is_told_of_a_default_that_made_a_guess_come_true(room):
+    dealer = play_until(started(room.dealer()), turn_of("seat-3", 2))
+    look_ahead(dealer, None)
+    room.person.plan["seat-3"] = "raises to 50"
+    assert room.links["seat-3"].ask(dealer.news("turn", "seat-3")) == {"choice": "raises to 50"}
+    dealer.add_line("seat-3 checks by default")
+    room.person.plan.clear()
+    finish(dealer)
+    room.restart_apps()
+    assert room.findings() == ["finished"] * 3
+    assert room.hand("seat-3").verdict["detail"].endswith("; the server timed this seat out on 1 of its turns")
+    assert "timed" not in room.hand("seat-1").verdict["detail"]
+
+
 def test_an_app_sends_one_choice_for_a_turn_even_after_a_restart(room):
     dealer = play_until(started(room.dealer()), turn_of("seat-3", 1))
     first = room.links["seat-3"].ask(dealer.news("turn", "seat-3"))

@@ -14,6 +14,8 @@ from cardroom.hand import Hand, Payout
 from cardroom.rules import Release, Turn
 from cardroom.server import Dealer
 from cardroom.storage import load
+from croupier_client import Croupier
+from harness import BINARY, run
 from poker import Holdem
 from room import Caller, Room, play_until, started
 
@@ -115,6 +117,31 @@ def test_an_expiry_is_a_void_and_is_not_paid(new_room, croupier, moment):
     room = new_room()
     room.croupier = Through(croupier, short_lived)
     assert (room.dealer(Slow).run(), room.findings()) == ("void", ["void"] * 2)
+
+
+def test_a_hand_that_a_restore_ended_is_void_once_the_app_has_the_new_log_key(own_service, tmp_path):
+    with Croupier(own_service.url, own_service.token, timeout=60) as before:
+        room = Room(before, before.log_key(), tmp_path, players=2)
+        dealer = play_until(started(room.dealer()), lambda hand: len(hand.releases) == 1)
+        run(BINARY, "backup", tmp_path / "backup.db", *own_service.options)
+        play_until(dealer, lambda hand: len(hand.releases) == 2)
+    own_service.kill()
+    own_service.options += ["--data-dir", tmp_path / "restored"]
+    run(BINARY, "restore", tmp_path / "backup.db", *own_service.options)
+    own_service.start()
+
+    with Croupier(own_service.url, own_service.token, timeout=60) as after:
+        receipt = after.receipt(dealer.shoe_id)
+        room.hand("seat-1").check(receipt)
+        assert room.findings()[0] == "unverified signature"
+        room.croupier = after
+        room.log_key = after.log_key()
+        room.restart_apps()
+        for name in room.links:
+            room.hand(name).check(receipt)
+        assert room.findings() == ["void"] * 2
+        assert "a restore ended it" in room.hand("seat-1").verdict["detail"]
+        assert room.dealer(number=2).run() == "finished"
 
 
 def test_an_app_that_lost_its_seed_in_a_restart_sits_out_and_the_rest_play_on(new_room):

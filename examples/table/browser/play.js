@@ -9,7 +9,8 @@ import { choose, listEarlierHands, offerRecord, say, showTable } from "./view.js
 /** Long enough for the game server's own retries. */
 const GAME_TIMEOUT_MS = 120000;
 const HAND_PREFIX = "hand:";
-const ACCUSING_NOBODY = ["not_ended", "unaccounted"];
+/** With these the app lacks evidence. A restore from backup changes the log's key, and so fails `signature`. */
+const ACCUSING_NOBODY = ["not_ended", "unaccounted", "signature"];
 
 /** @type {import("./seat.js").Device} */
 const device = {
