@@ -9,7 +9,7 @@ use crate::service::error::Error;
 use crate::service::keys::{Binding, Nonce, Secrets};
 use crate::service::read::{DrawExtras, DrawView, Lane, ShoeView};
 use crate::service::records::{Draft, Options, Order, Selection, Unsealed, id_text};
-use crate::service::write::{Change, Command, DrawRequest, Written};
+use crate::service::write::{Change, Command, WantedDraw, Written};
 
 /// The random part of a UUIDv7.
 const ID_RANDOM_BYTES: usize = 10;
@@ -112,7 +112,7 @@ impl Dealer {
         &self,
         owner: &str,
         id: Uuid,
-        requests: Vec<DrawRequest>,
+        requests: Vec<WantedDraw>,
     ) -> Result<Answer<Vec<DrawView>>, Error> {
         // The randomness for encryption is drawn first, so that no draw is logged which could not then be encrypted.
         let mut extras = Vec::new();

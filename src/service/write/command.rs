@@ -10,7 +10,7 @@ use crate::service::records::{Draft, LoggedDraw, Record};
 
 /// A draw as asked for, with the defaults filled in.
 #[derive(Clone, Debug)]
-pub(crate) struct DrawRequest {
+pub(crate) struct WantedDraw {
     pub(crate) count: u16,
     pub(crate) burn: bool,
     pub(crate) to: Option<String>,
@@ -41,7 +41,7 @@ pub(crate) enum Command {
 pub(crate) enum Change {
     Shuffle(Vec<String>),
     /// All of them or none. Either each has a reference of its own, or none has one.
-    Draw(Vec<DrawRequest>),
+    Draw(Vec<WantedDraw>),
     /// These positions, which have been dealt, are about to be proved.
     Show {
         positions: Vec<u16>,
@@ -68,7 +68,7 @@ impl Command {
     }
 
     pub(super) fn draw_references(&self) -> impl Iterator<Item = &str> {
-        let requests: &[DrawRequest] = match self {
+        let requests: &[WantedDraw] = match self {
             Self::Change { change: Change::Draw(requests), .. } => requests,
             _ => &[],
         };

@@ -2,7 +2,7 @@
 //! not at all.
 
 use super::batch::{Batch, Logged};
-use super::command::DrawRequest;
+use super::command::WantedDraw;
 use super::loaded::Handle;
 use crate::log::{Draw, Event};
 use crate::protocol::v2;
@@ -14,7 +14,7 @@ const MAX_ANSWER_BYTES: usize = 4 << 20;
 
 impl Batch<'_> {
     /// Logs a draw for each of `requests`. If they are a retry, it gives the earlier draws and logs nothing.
-    pub(super) fn draw(&mut self, handle: Handle, requests: Vec<DrawRequest>) -> Result<Vec<LoggedDraw>, Error> {
+    pub(super) fn draw(&mut self, handle: Handle, requests: Vec<WantedDraw>) -> Result<Vec<LoggedDraw>, Error> {
         if let Some(earlier) = self.earlier_draws(handle, &requests)? {
             self.require_answer_fits(handle, &requests)?;
             return Ok(earlier);
@@ -25,7 +25,7 @@ impl Batch<'_> {
     }
 
     /// The draws that were made under the references of `requests`, or `None` if all of the requests are new.
-    fn earlier_draws(&self, handle: Handle, requests: &[DrawRequest]) -> Result<Option<Vec<LoggedDraw>>, Error> {
+    fn earlier_draws(&self, handle: Handle, requests: &[WantedDraw]) -> Result<Option<Vec<LoggedDraw>>, Error> {
         let mut earlier = Vec::new();
         for request in requests {
             let Some(reference) = &request.reference else { continue };
@@ -43,7 +43,7 @@ impl Batch<'_> {
         }
     }
 
-    fn require_drawable(&self, handle: Handle, requests: &[DrawRequest]) -> Result<(), Error> {
+    fn require_drawable(&self, handle: Handle, requests: &[WantedDraw]) -> Result<(), Error> {
         self.require_state(handle, State::Open, "only an open shoe deals")?;
         let record = self.record(handle);
         if !record.shoe.is_held() {
@@ -69,7 +69,7 @@ impl Batch<'_> {
 
     /// Refuses proofs that could make the answer too large to send. The bound depends on the pack and not on its order,
     /// so a refusal says nothing of the cards.
-    fn require_answer_fits(&self, handle: Handle, requests: &[DrawRequest]) -> Result<(), Error> {
+    fn require_answer_fits(&self, handle: Handle, requests: &[WantedDraw]) -> Result<(), Error> {
         if requests.iter().all(|request| !request.proof && request.encrypt_to.is_none()) {
             return Ok(());
         }
@@ -93,7 +93,7 @@ impl Batch<'_> {
     }
 
     /// Logs that the shoe's next cards are dealt, and adds the row by which a retry finds the draw.
-    fn log_draw(&mut self, handle: Handle, request: DrawRequest) -> Result<LoggedDraw, Error> {
+    fn log_draw(&mut self, handle: Handle, request: WantedDraw) -> Result<LoggedDraw, Error> {
         let draw = Draw {
             position: self.record(handle).shoe.dealt(),
             count: request.count,
@@ -112,7 +112,7 @@ impl Batch<'_> {
     }
 }
 
-impl DrawRequest {
+impl WantedDraw {
     fn is_same_draw_as(&self, logged: &LoggedDraw) -> bool {
         let draw = logged.draw();
         self.count == draw.count

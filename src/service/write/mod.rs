@@ -16,9 +16,7 @@ mod sequencer;
 mod turns;
 
 pub(crate) use self::batch::Batch;
-pub(crate) use self::command::{Change, Command, DrawRequest};
+pub(crate) use self::command::{Change, Command, WantedDraw};
 pub(crate) use self::job::Written;
 pub(crate) use self::metrics::Metrics;
 pub(crate) use self::queue::{Confirmer, Queue};
-// Until the HTTP layer has switched.
-pub(crate) use DrawRequest as DrawOrder;

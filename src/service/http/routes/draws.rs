@@ -18,7 +18,7 @@ use crate::service::http::request::Request;
 use crate::service::http::rules::{Flag, List, Text, Whole, named};
 use crate::service::http::shapes::{IdempotencyKey, ShoeId};
 use crate::service::read::DrawView;
-use crate::service::write::DrawOrder;
+use crate::service::write::WantedDraw;
 
 pub(super) const SEAT: Text = Text(1..=64);
 
@@ -50,7 +50,7 @@ request! {
     /// Draws that happen together, or not at all.
     DrawsRequest {
         /// Either each has a `reference` of its own, or none has one.
-        required draws: Vec<DrawOrder> = List(1..=64, named::<DrawRequest, _>(DrawRequest::read_order)),
+        required draws: Vec<WantedDraw> = List(1..=64, named::<DrawRequest, _>(DrawRequest::read_draw)),
     }
 }
 
@@ -69,7 +69,7 @@ fn usable_key(value: &Value) -> Result<PlayerKey, ReadError> {
 }
 
 impl DrawRequest {
-    fn read_order(body: &Value) -> Result<DrawOrder, ReadError> {
+    fn read_draw(body: &Value) -> Result<WantedDraw, ReadError> {
         let Self { count, to, burn, reference, proof, encrypt_to, play, position } = Self::read(body)?;
         let count = count.unwrap_or(1);
         let burn = burn.unwrap_or(false);
@@ -78,7 +78,7 @@ impl DrawRequest {
             let error = ReadError::bad("goes with neither `proof` nor `encrypt_to`, as nobody sees a burnt card");
             return Err(error.within("burn"));
         }
-        Ok(DrawOrder { count, burn, to, reference, encrypt_to, play, position, proof })
+        Ok(WantedDraw { count, burn, to, reference, encrypt_to, play, position, proof })
     }
 }
 
@@ -106,9 +106,9 @@ impl DrawsRequest {
 )]
 pub(in crate::service::http) async fn one(call: Call, body: Body) -> Reply {
     let id = call.shoe_id()?;
-    let mut order = DrawRequest::read_order(&call.json(body).await?)?;
-    order.reference = call.reference(order.reference)?;
-    let Answer { view: draws, repeat } = call.app.dealer.draw(call.owner()?, id, vec![order]).await?;
+    let mut wanted = DrawRequest::read_draw(&call.json(body).await?)?;
+    wanted.reference = call.reference(wanted.reference)?;
+    let Answer { view: draws, repeat } = call.app.dealer.draw(call.owner()?, id, vec![wanted]).await?;
     Ok(changed(&Answer { view: draws.first(), repeat }))
 }
 
