@@ -130,13 +130,8 @@ fn the_deal_is_found_among_other_columns() {
 #[test]
 fn a_header_or_a_member_names_the_deal() {
     let balls = numbers(1..=69);
-    let mut pipes = case("pipes-and-bonus.csv");
+    let pipes = case("pipes-and-bonus.csv");
     let options = ["--partial", "--hand-size", "5", "--cards", &balls, "--columns", "balls"];
-    // The test of pairs needs 1,287 draws of 5 from 69.
-    let too_few = json(&tested(&pipes, &options));
-    assert_eq!((&too_few["verdict"], &too_few["shuffles"]), (&"inconclusive".into(), &1000.into()));
-    let more_draws = export("-n 300 --partial 5 --hand-size 5", &["--cards", &balls]);
-    pipes += &rewritten(&more_draws, |row, balls| format!("2026-02-01,{},{},2X", balls.join("|"), 1 + row % 26));
     let report = passes(&pipes, &options, &[]);
     let with_dashes = pipes.replace('|', "-");
     let hinted = passes(&with_dashes, &["--partial", "--cards", &balls], &["--columns 2", "--hand-size 5"]);

@@ -10,7 +10,7 @@ use crate::lab::heat_map::HeatMap;
 /// Below this no chi-square approximation is trusted, however few its cells.
 pub(super) const MIN_SHUFFLES: u64 = 100;
 /// The least expected count in a cell of a large table.
-const MIN_EXPECTED: f64 = 5.0;
+pub(super) const MIN_EXPECTED: f64 = 5.0;
 
 pub(super) trait Test: Send {
     fn observe(&mut self, batch: &Batch);
@@ -50,6 +50,11 @@ pub(super) fn require(shuffles: u64, needed: u64) -> Result<(), Outcome> {
 
 /// Requires enough shuffles for a table whose rarest cell is hit with this chance in each.
 pub(super) fn require_cells(shuffles: u64, rarest: f64) -> Result<(), Outcome> {
+    require_expected(shuffles, rarest, MIN_EXPECTED)
+}
+
+/// The same, where that cell must be expected `least` times.
+pub(super) fn require_expected(shuffles: u64, rarest: f64, least: f64) -> Result<(), Outcome> {
     // The allowance keeps rounding from turning 260 into 261.
-    require(shuffles, MIN_SHUFFLES.max((MIN_EXPECTED / rarest - 1e-6).ceil() as u64))
+    require(shuffles, MIN_SHUFFLES.max((least / rarest - 1e-6).ceil() as u64))
 }

@@ -6,10 +6,14 @@
 //! the pairs that bear the same labels keeps that true.
 
 use super::batch::Batch;
-use super::measure::{Built, TOO_SMALL, Test, chi_square, require_cells};
+use super::measure::{Built, MIN_EXPECTED, TOO_SMALL, Test, chi_square, require_expected};
 use crate::lab::assessment::{Measure, Outcome};
 use crate::lab::heat_map::{Axis, HeatMap};
 use crate::lab::shape::{Shape, hands_of};
+
+/// A sum over this many cells, as a lottery's pairs are, follows chi-square with fewer counts in each.
+const MANY_CELLS: usize = 2000;
+const MIN_EXPECTED_AMONG_MANY: f64 = 3.0;
 
 struct Pairs {
     shape: Shape,
@@ -79,7 +83,8 @@ impl Test for Pairs {
 
     fn conclude(&mut self, shuffles: u64) -> Result<Measure, Outcome> {
         let fewest = self.possible().map(|(a, b)| self.in_pack(a, b)).fold(f64::INFINITY, f64::min);
-        require_cells(shuffles, fewest * self.variance)?;
+        let least = if self.freedom >= MANY_CELLS { MIN_EXPECTED_AMONG_MANY } else { MIN_EXPECTED };
+        require_expected(shuffles, fewest * self.variance, least)?;
 
         let (mut all, mut by_label) = (0.0, vec![0.0; self.shape.labels.len()]);
         for (a, b) in self.possible() {
