@@ -127,7 +127,15 @@ impl Operator {
     }
 
     fn rehearse(&mut self) {
-        let Some(file) = self.backups.choose(&mut self.random).cloned() else { return self.back_up() };
+        // Only a recent backup has the shoes that are in play.
+        let fresh = format!("{}.db", self.new_name());
+        let ran = self.house.run(&self.live, &["backup", &fresh]);
+        if self.outcome("backup", &ran) {
+            self.backups.push(fresh);
+        }
+        let file =
+            if self.random.random_bool(0.7) { self.backups.last() } else { self.backups.choose(&mut self.random) };
+        let Some(file) = file.cloned() else { return };
         let (target, keyring) = (self.new_name(), self.any_keyring());
         let ran = self.house.run(&target, &["restore", &file, "--rehearse", "--keyring", keyring]);
         if !self.outcome("rehearse", &ran) {
@@ -166,6 +174,11 @@ impl Operator {
         let ran = self.house.run(&self.live, &["keys", "use", id.unwrap()]);
         self.outcome("use", &ran);
         self.restart();
+        self.play();
+        if let [.., previous, _] = &self.key_ids[..] {
+            let ran = self.house.run(&self.live, &["keys", "retire", previous]);
+            self.outcome("retire", &ran);
+        }
     }
 
     fn move_log(&mut self) {
@@ -236,10 +249,12 @@ impl Operator {
         }
     }
 
-    /// While nothing is dealing, the operator tries each database in turn, the oldest first.
+    /// While nothing is dealing, the operator tries the usual database, then any other, and then each from the newest.
     fn recover(&mut self) {
         self.stop();
-        for database in self.databases.clone() {
+        let mut to_try = vec![self.live.clone(), self.databases.choose(&mut self.random).unwrap().clone()];
+        to_try.extend(self.databases.iter().rev().cloned());
+        for database in to_try {
             self.start(&database, "keyring");
             if self.served.is_some() {
                 return;
@@ -310,7 +325,9 @@ fn run_seeds(new_house: fn() -> House) {
         }
     }
     println!("{totals:#?}");
-    for needed in ["cards dealt", "put back", "start refused", "rehearse done", "backup restored at the end"] {
+    for needed in
+        ["cards dealt", "put back", "start refused", "rehearse done", "retire done", "backup restored at the end"]
+    {
         assert!(totals.get(needed).is_some_and(|&count| count > 0), "no run reached: {needed}");
     }
 }
