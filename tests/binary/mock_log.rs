@@ -33,6 +33,8 @@ pub struct Log {
     pub pages_fail: bool,
     /// `None` for a service that has no such route.
     pub events: Option<Vec<Value>>,
+    /// The `seq` of the events that it calls damaged.
+    pub damaged_events: Vec<u64>,
     pub requests: Vec<String>,
 }
 
@@ -158,7 +160,8 @@ impl Log {
             ["events"] => {
                 let from: usize = uri.query().unwrap().split(['=', '&']).nth(1).unwrap().parse().unwrap();
                 let page: Vec<_> = self.events.as_ref().ok_or(404u16)?.iter().skip(from).take(2).collect();
-                json!({"events": page, "next": from + page.len()}).to_string()
+                let damaged = if from == 0 { &self.damaged_events[..] } else { &[] };
+                json!({"events": page, "damaged": damaged, "next": from + page.len()}).to_string()
             }
             ["reveals"] if self.pages_fail => return Err(500),
             ["reveals"] => {

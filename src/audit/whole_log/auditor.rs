@@ -75,11 +75,17 @@ impl Auditor {
     pub fn catch_up(&mut self, source: &Source, progress: &dyn Fn(u64, u64)) -> Result<Report, AuditError> {
         self.stopped = true;
         let mut watch = ExpiryWatch::default();
+        // A second look is compared with the first, which is not an earlier audit.
+        let mut first_continuity = None;
         loop {
             match self.with_state(|state| self.pass(state, source, progress, &mut watch))? {
                 PassResult::Contradicted(report) => return Ok(report),
-                PassResult::Verified(_, OverdueShoes::LookAgain(wait)) => source.clock().sleep(wait),
-                PassResult::Verified(report, _) => {
+                PassResult::Verified(report, OverdueShoes::LookAgain(wait)) => {
+                    first_continuity = first_continuity.or(report.continuity);
+                    source.clock().sleep(wait);
+                }
+                PassResult::Verified(mut report, _) => {
+                    report.continuity = first_continuity.or(report.continuity);
                     self.stopped = false;
                     self.read_up_to = Some(report.read.up_to);
                     let is_verdict = report.ok || report.accuses();

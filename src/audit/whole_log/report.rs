@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::event::Events;
 use super::id::Id;
 use super::period::Period;
+use crate::input::quoted;
 use crate::log::Timestamp;
 use crate::protocol::Hash;
 
@@ -87,6 +88,16 @@ impl Fault {
 }
 
 impl Finding {
+    /// The signed checkpoints to keep, if this is a fork or a truncation of a log that was seen before. Control
+    /// characters, which no valid note has, are left out so that the text is safe to print.
+    pub(crate) fn evidence(&self) -> Option<String> {
+        let is_conflict = matches!(self.kind, FindingKind::Forked | FindingKind::Truncated);
+        if !is_conflict || self.checkpoints.len() < 2 {
+            return None;
+        }
+        Some(self.checkpoints.join("\n").replace(|c: char| c.is_control() && c != '\n', ""))
+    }
+
     pub(super) fn new(log_index: Option<u64>, id: Option<Id>, Fault { kind, detail }: Fault) -> Self {
         Self { kind, log_index, id: id.map(String::from), detail, checkpoints: Vec::new(), acknowledged: None }
     }
@@ -119,6 +130,8 @@ pub enum DoubtKind {
     PeriodNotCovered,
     /// The service showed its events to an earlier audit, and did not to this one, which has a token.
     EventsNotRead,
+    /// The service says that some of its own events are altered or missing.
+    EventsDamaged,
 }
 
 /// A reason for giving no verdict. It is looked at afresh on each pass, and is no accusation.
@@ -202,6 +215,18 @@ pub struct Report {
     /// The service's record of events. Absent if the log contradicts what it signed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub events: Option<Events>,
+    /// Absent if the log contradicts what it signed.
+    #[serde(skip)]
+    pub(super) continuity: Option<Continuity>,
+}
+
+/// What a checkpoint was held to.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Continuity {
+    /// Neither a state nor a saved folder had an earlier checkpoint.
+    NotCompared,
+    /// It extends an earlier checkpoint of so many entries.
+    Extends(u64),
 }
 
 /// What an audit read, and up to when that shows the log.
@@ -214,6 +239,9 @@ pub struct Coverage {
     pub folder: bool,
     /// Nothing is known of the log after this.
     pub up_to: Timestamp,
+    /// Whether it was read with an auditor's token.
+    #[serde(skip)]
+    pub(super) has_token: bool,
 }
 
 /// The counts of the shoes that were made in one period.
@@ -272,4 +300,9 @@ pub(super) fn name_of(variant: impl Serialize) -> String {
 /// "1 entry", "2000 entries". The digits are not grouped, so that they match a checkpoint's.
 pub(super) fn entries(count: u64) -> String {
     if count == 1 { "1 entry".into() } else { format!("{count} entries") }
+}
+
+/// The command that brings the saved folder at `path` up to date.
+pub(super) fn save_command(path: &str) -> String {
+    format!("`croupier audit URL --log-key KEY --save {}`", quoted(path))
 }

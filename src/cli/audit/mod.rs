@@ -1,5 +1,6 @@
 //! `croupier audit`.
 
+mod conflicts;
 pub(super) mod progress;
 pub(super) mod report_options;
 pub(super) mod source_options;
@@ -94,7 +95,13 @@ impl Audit {
                 Err(AuditError::Undecided(report)) => *report,
                 report => report?,
             };
+            let kept = || self.state.iter().chain(&self.save);
+            kept().for_each(|path| conflicts::keep(path, &report));
             self.print(&report, earlier.as_ref())?;
+            if earlier.is_none() || report.accuses() {
+                let source_folder = report.read.folder.then(|| PathBuf::from(&report.read.source));
+                kept().chain(&source_folder).for_each(|path| conflicts::mention(path));
+            }
             if let Some(path) = &self.state {
                 auditor.save(path)?;
             }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 
-use crate::audit::whole_log::{Auditor, Period, Report};
+use crate::audit::whole_log::{Auditor, DoubtKind, Period, Report};
 use crate::english::counted;
 use crate::input::pasted;
 use crate::log::Timestamp;
@@ -69,6 +69,12 @@ impl ReportOptions {
             write_file(path, |out| auditor.write_html(report, self.period(), Timestamp::now(), out))?;
         }
         if let Some(path) = &self.csv {
+            // A list that stops short of the period would read as the whole of it.
+            if report.doubts.iter().any(|doubt| doubt.kind == DoubtKind::PeriodNotCovered) {
+                let why = "what was read does not cover the period";
+                let _ = writeln!(io::stderr(), "warning: this run did not write {}: {why}", path.display());
+                return Ok(());
+            }
             write_file(path, |out| auditor.write_csv(self.period(), out))?;
             let unlisted = auditor.unlisted_shoes()?;
             if unlisted > 0 {

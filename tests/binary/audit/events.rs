@@ -78,3 +78,32 @@ fn a_period_has_its_own_events_and_none_can_drive_the_terminal() {
     let words = audit.in_words(&audit.mock.url, &[]).out;
     assert!(words.contains("3 paused") && words.contains("[2J") && !words.contains('\u{1b}'), "{words}");
 }
+
+#[test]
+fn damage_that_the_service_reports_is_a_doubt_unless_it_has_a_finding() {
+    let audit = Audit::of(|log| log.events = Some(vec![paused(0, 1), paused(2, 3)]));
+    audit.mock.log().damaged_events = vec![1];
+    for (exit, report) in [audit.resume(), audit.at("copy", &[])] {
+        assert_eq!((exit, &report["doubts"][0]["code"]), (2, &json!("events_damaged")), "{report}");
+    }
+
+    let audit = with_events();
+    audit.mock.log().events.as_mut().unwrap().remove(1);
+    audit.mock.log().damaged_events = vec![1];
+    found(audit.resume(), &["event_gone"]);
+    found(audit.at(&audit.mock.url, &["--state", "state.json"]), &["event_gone"]);
+    let acknowledge = ["--state", "state.json", "--acknowledge", "event_gone", "--note", "known"];
+    assert_eq!(audit.at(&audit.mock.url, &acknowledge).0, 0);
+}
+
+#[test]
+fn the_advice_for_a_halved_file_of_events_mends_it() {
+    let audit = with_events();
+    let path = audit.path("copy/events.jsonl");
+    let saved = std::fs::read(&path).unwrap();
+    std::fs::write(&path, &saved[..saved.len() / 2]).unwrap();
+    refused(audit.at("copy", &[]), "move it out of the folder");
+    std::fs::rename(&path, audit.path("halved")).unwrap();
+    found(audit.resume(), &[]);
+    found(audit.at("copy", &[]), &[]);
+}

@@ -171,3 +171,89 @@ fn a_folder_of_format_2_still_shows_a_withheld_reveal_and_gains_the_record_of_it
     found(audit.resume(), &["reveal_withheld"]);
     assert_eq!(audit.path("copy/faults").read_dir().unwrap().count(), 1);
 }
+
+fn files_under(folder: &std::path::Path) -> std::collections::BTreeMap<std::path::PathBuf, Vec<u8>> {
+    let mut files = std::collections::BTreeMap::new();
+    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            files.extend(files_under(&path));
+        } else {
+            files.insert(path.clone(), std::fs::read(path).unwrap());
+        }
+    }
+    files
+}
+
+#[test]
+fn a_longer_fork_writes_nothing_into_the_folder() {
+    let audit = saved();
+    let before = files_under(&audit.path("copy"));
+    audit.mock.log().entries[1]["to"] = json!("x");
+    play(&mut audit.mock.log(), 2);
+    found(audit.at(&audit.mock.url, SAVE_ONLY), &["forked"]);
+    found(audit.resume(), &["forked"]);
+    assert!(files_under(&audit.path("copy")) == before);
+}
+
+#[test]
+fn a_report_says_whether_an_earlier_checkpoint_was_compared() {
+    for flags in [STATE_ONLY, SAVE_ONLY] {
+        let audit = Audit::of(|_| {});
+        let first = audit.in_words(&audit.mock.url, flags).out;
+        assert!(first.contains("\nNo earlier checkpoint was compared"), "{first}");
+        play(&mut audit.mock.log(), 1);
+        let second = audit.in_words(&audit.mock.url, flags).out;
+        assert!(second.contains("\nThe log extends the 3 entries seen before."), "{second}");
+    }
+}
+
+#[test]
+fn conflicting_checkpoints_are_printed_kept_and_mentioned_by_later_runs() {
+    let cheats: [fn(&mut Log); 2] = [|log| log.entries[1]["to"] = json!("x"), |log| log.entries.truncate(2)];
+    for (cheat, (flags, file)) in
+        cheats.into_iter().zip([(STATE_ONLY, "state.json.conflicts"), (SAVE_ONLY, "copy.conflicts")])
+    {
+        let audit = Audit::of(|_| {});
+        assert!(!audit.in_words(&audit.mock.url, flags).err.contains(file));
+        let history = audit.mock.log().entries.clone();
+        let earlier = audit.mock.log().sign();
+        cheat(&mut audit.mock.log());
+        let notes = format!("{earlier}\n{}", audit.mock.log().sign());
+        for _ in 0..2 {
+            let ran = audit.in_words(&audit.mock.url, flags);
+            assert!(ran.code == 1 && ran.out.contains("Keep these") && ran.out.contains(&notes), "{}", ran.out);
+        }
+        audit.mock.log().entries = history;
+        let later = audit.in_words(&audit.mock.url, flags);
+        assert!(later.code == 0 && later.err.contains(file), "{}", later.err);
+        assert_eq!(std::fs::read_to_string(audit.path(file)).unwrap(), notes + "\n");
+    }
+}
+
+#[test]
+fn a_state_that_had_no_token_does_not_ask_for_one_that_was_given() {
+    let audit = Audit::of(|log| log.refusal = 401);
+    let id = audit.mock.log().play(json!({"reveal": "auditors"}));
+    let reveal = audit.mock.log().reveals.remove(&id).unwrap();
+    let asks = "Some reveals were not checked: they need an auditor's token";
+    assert!(audit.in_words(&audit.mock.url, &["--state", "state.json"]).out.contains(asks));
+    audit.mock.log().reveals.insert(id, reveal);
+    let words = audit.in_words(&audit.mock.url, STATE_ONLY).out;
+    assert!(!words.contains(asks) && words.contains("a second audit without --state"), "{words}");
+    assert_eq!(audit.at(&audit.mock.url, &["--token", "auditor"]).1["dealers"]["a"]["reveals_verified"], 2);
+}
+
+#[test]
+fn a_wrong_reveal_in_an_older_folder_says_that_it_may_be_damage() {
+    let audit = Audit::of(|_| {});
+    found(audit.resume(), &[]);
+    std::fs::remove_file(audit.path("copy/contents.json")).unwrap();
+    edit(&audit, "copy/observed.json", |bytes| replace_first(bytes, b"\"format\":3,", b"           "));
+    edit(&audit, "copy/reveals/0.jsonl", |bytes| replace_first(bytes, b"\"As\"", b"\"Ks\""));
+    let format_2 = audit.at("copy", &[]);
+    std::fs::remove_file(audit.path("copy/observed.json")).unwrap();
+    for (exit, report) in [format_2, audit.at("copy", &[])] {
+        assert!(report["findings"][0]["detail"].as_str().unwrap().contains("cannot tell its own damage"), "{report}");
+        found((exit, report), &["reveal_wrong"]);
+    }
+}

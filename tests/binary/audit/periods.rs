@@ -90,3 +90,14 @@ fn a_time_is_read_as_people_paste_it() {
         assert!(ran.code == 2 && ran.err.contains("with its zone"), "{ambiguous:?}: {}", ran.err);
     }
 }
+
+#[test]
+fn a_period_that_is_not_covered_gets_a_whole_command_and_no_csv() {
+    let audit = Audit::of(|_| {});
+    found(audit.resume(), &[]);
+    let ran = audit.in_words("copy", &["--until", &hours_ago(-24).to_string(), "--csv", "r.csv"]);
+    let advice = "Once that period is over, bring the folder up to date with \
+                  `croupier audit URL --log-key KEY --save \"copy\"`";
+    assert!(ran.code == 2 && ran.out.contains(advice), "{}", ran.out);
+    assert!(ran.err.contains("did not write r.csv") && !audit.path("r.csv").exists(), "{}", ran.err);
+}

@@ -162,10 +162,10 @@ impl Replay {
         })
     }
 
-    fn fault_reveal(&mut self, fault: Fault, source: &Source) -> Result<(), AuditError> {
+    fn fault_reveal(&mut self, mut fault: Fault, source: &Source) -> Result<(), AuditError> {
         let index = self.tracked.latest_index;
         if let Some(folder) = source.as_folder() {
-            folder.confirm_fault(self.id, index, &fault)?;
+            folder.confirm_fault(self.id, index, &mut fault)?;
         }
         self.add_finding(index, fault);
         Ok(())

@@ -38,6 +38,20 @@ pub(super) fn judge(source: &Source, db: &Connection) -> Result<(Events, Option<
     Ok((result, doubt))
 }
 
+/// A doubt if the service reports damage to its events, other than to those that already have a finding.
+pub(super) fn damage_doubt(shown: &Events, db: &Connection) -> rusqlite::Result<Option<Doubt>> {
+    if shown.damaged.is_empty() {
+        return Ok(None);
+    }
+    let gone: HashSet<u64> = events::all(db)?.iter().filter(|seen| seen.gone).map(SeenEvent::seq).collect();
+    let Some(first) = shown.damaged.iter().find(|seq| !gone.contains(seq)) else { return Ok(None) };
+    let detail = format!(
+        "the service reports that its record of events is damaged, first at event {first}. The signed log is not \
+         affected; ask the operator what was lost, and why"
+    );
+    Ok(Some(Doubt { kind: DoubtKind::EventsDamaged, detail }))
+}
+
 /// Adds a folder's events to the state's, and returns how many it has.
 fn take_in(folder: &Folder, db: &Connection) -> Result<usize, Abort> {
     let saved = folder.events()?;

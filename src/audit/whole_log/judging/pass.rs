@@ -9,7 +9,7 @@ use crate::audit::whole_log::clock::{LEEWAY_SECONDS, ReadTimes};
 use crate::audit::whole_log::error::Abort;
 use crate::audit::whole_log::period::Period;
 use crate::audit::whole_log::reading::{FOLDER_FORMAT, Folder, Observed, Source, open_checkpoint};
-use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind, Report};
+use crate::audit::whole_log::report::{Continuity, Doubt, DoubtKind, Fault, FindingKind, Report};
 use crate::audit::whole_log::state::{self, Database, Ledger, RunningTests, Summary};
 use crate::log::{Checkpoint, Frontier, LogKey};
 
@@ -38,6 +38,8 @@ struct Walked {
     reveals_put_off: bool,
     /// Whether the saved folder, if there is one, was given the log from its first entry.
     saved_all: bool,
+    /// The size of the checkpoint that the saved folder had.
+    saved_size: Option<u64>,
 }
 
 impl Pass<'_> {
@@ -54,12 +56,15 @@ impl Pass<'_> {
         }
         let tests = RunningTests::load(db, self.statistics, &summary)?;
         let mut ledger = Ledger::new(db, summary, tests);
-        let Walked { tree, reveals_doubt, reveals_put_off, saved_all } = self.walk(&head, &mut ledger)?;
+        let Walked { tree, reveals_doubt, reveals_put_off, saved_all, saved_size } = self.walk(&head, &mut ledger)?;
+        let state_size = ledger.summary.checkpoint.is_some().then_some(self.known.size());
+        let continuity = state_size.max(saved_size).map_or(Continuity::NotCompared, Continuity::Extends);
 
         let overdue_shoes = watch.judge(self.source, &mut ledger, self.times)?;
         let dates_doubt = self.judge_dates(&mut ledger)?;
         let expiry_doubt = expiry::doubt(&mut ledger, self.times, overdue_shoes)?;
         let (events, events_doubt) = events::judge(self.source, db)?;
+        let damage_doubt = events::damage_doubt(&events, db)?;
 
         ledger.flush()?;
         let Ledger { mut summary, tests, .. } = ledger;
@@ -68,7 +73,7 @@ impl Pass<'_> {
         summary.store(db)?;
 
         let mut report = summary.report(db, self.key, &tree, self.source.coverage(self.times.up_to()))?;
-        for doubt in [dates_doubt, expiry_doubt, reveals_doubt, events_doubt].into_iter().flatten() {
+        for doubt in [dates_doubt, expiry_doubt, reveals_doubt, events_doubt, damage_doubt].into_iter().flatten() {
             report.add_doubt(doubt);
         }
         if let Some(tests) = tests {
@@ -93,6 +98,7 @@ impl Pass<'_> {
             copy.finish(self.note, &observed)?;
         }
         report.events = Some(events);
+        report.continuity = Some(continuity);
         Ok((report, overdue_shoes))
     }
 
@@ -126,7 +132,8 @@ impl Pass<'_> {
             reveals_put_off |= self.refill(copy, walk)?;
         }
         let saved_all = self.known.size() == 0 || behind.is_some();
-        Ok(Walked { tree, reveals_doubt: judge.doubt(), reveals_put_off, saved_all })
+        let saved_size = saved.as_ref().map(|saved| saved.head.size);
+        Ok(Walked { tree, reveals_doubt: judge.doubt(), reveals_put_off, saved_all, saved_size })
     }
 
     /// Reads the whole log again for a folder that lacks some of what the state has passed, with a ledger that is then

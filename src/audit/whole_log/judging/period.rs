@@ -3,7 +3,7 @@
 use rusqlite::{Connection, Result};
 
 use crate::audit::whole_log::period::Period;
-use crate::audit::whole_log::report::{Doubt, DoubtKind, PeriodCounts, Report};
+use crate::audit::whole_log::report::{Doubt, DoubtKind, PeriodCounts, Report, save_command};
 use crate::audit::whole_log::state::{events, register};
 
 /// The most events that a report lists.
@@ -29,7 +29,12 @@ pub(crate) fn fit_to_period(report: &mut Report, period: Period, db: &Connection
     report.period = Some(PeriodCounts { period, dealers: register::tallies(db, period)?, unlisted_shoes });
     if !period.is_covered(report.read.up_to) {
         let why = if report.read.folder {
-            format!("the folder shows the log only up to {}; bring it up to date with --save", report.read.up_to)
+            let when = if period.until.is_some() { "is over" } else { "has begun" };
+            format!(
+                "the folder shows the log only up to {}. Once that period {when}, bring the folder up to date with {}",
+                report.read.up_to,
+                save_command(&report.read.source)
+            )
         } else if period.until.is_some() {
             "that period is not over; audit again when it is, or leave out --until".into()
         } else {

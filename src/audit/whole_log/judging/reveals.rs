@@ -124,8 +124,8 @@ impl<'a> RevealJudge<'a> {
                 shoe.status.reveal = RevealStatus::Verified;
                 ledger.sample(shoe, served.reveal.as_deref())?;
             }
-            Some(fault) => {
-                self.confirm_fault_in_folder(shoe, &fault)?;
+            Some(mut fault) => {
+                self.confirm_fault_in_folder(shoe, &mut fault)?;
                 self.save_fault(shoe, &fault)?;
                 shoe.status.reveal = RevealStatus::Wrong;
                 ledger.add_finding(shoe.latest_index, Some(shoe.id), fault)?;
@@ -162,8 +162,8 @@ impl<'a> RevealJudge<'a> {
             return Ok(());
         }
         self.withheld += 1;
-        let fault = withheld(refusal);
-        self.confirm_fault_in_folder(shoe, &fault)?;
+        let mut fault = withheld(refusal);
+        self.confirm_fault_in_folder(shoe, &mut fault)?;
         self.save_fault(shoe, &fault)?;
         if shoe.is_expired() && matches!(refusal, Refusal::TooEarly(_)) {
             // The date may be a proxy's and not the service's, so this one is not held against the log for good.
@@ -182,7 +182,7 @@ impl<'a> RevealJudge<'a> {
     }
 
     /// If the source is a folder, fails unless that shows the fault to be the service's and not its own.
-    fn confirm_fault_in_folder(&mut self, shoe: &CheckedOut, fault: &Fault) -> Result<(), AuditError> {
+    fn confirm_fault_in_folder(&mut self, shoe: &CheckedOut, fault: &mut Fault) -> Result<(), AuditError> {
         let Some(folder) = self.reveals.source.as_folder() else { return Ok(()) };
         match folder.confirm_fault(shoe.id, shoe.latest_index, fault) {
             Err(error) if folder.observed()?.format == 2 => {

@@ -39,7 +39,8 @@ impl<'a> Walk<'a> {
         self.require_no_shorter()?;
         let reveals = RevealReader { source: self.source, keep_cards: ledger.tests.is_some(), copy: self.copy };
         let mut judge = RevealJudge::new(reveals, self.times);
-        let tree = match self.apply_entries(ledger, &mut judge, reveals) {
+        let applied = self.compare_before_saving().and_then(|()| self.apply_entries(ledger, &mut judge, reveals));
+        let tree = match applied {
             Ok(tree) => tree,
             Err(abort) if abort.is_wrong_root() && self.has_forked()? => return Err(forked(self.known.size(), None)),
             Err(abort) => return Err(self.source.blame_folder(abort)),
@@ -55,8 +56,9 @@ impl<'a> Walk<'a> {
             let Some(folder) = self.source.as_folder() else { return Err(truncated(self.known.size(), size, None)) };
             let why = format!(
                 "it is older than the state, with {size} of its {} entries. Audit the folder without --state, or \
-                 bring it up to date with --save",
-                self.known.size()
+                 bring it up to date with {}",
+                self.known.size(),
+                folder.save_command()
             );
             return Err(folder.error("checkpoint", why).into());
         }
@@ -64,6 +66,18 @@ impl<'a> Walk<'a> {
             Some(saved) if size < saved.head.size => Err(truncated(saved.head.size, size, Some(saved))),
             _ => Ok(()),
         }
+    }
+
+    /// Reads the new entries once without saving them, so that no part of another history enters a saved folder.
+    fn compare_before_saving(self) -> Result<(), Abort> {
+        let Some(saved) = self.saved else { return Ok(()) };
+        if self.copy.is_none() || saved.head.root == self.head.root {
+            return Ok(());
+        }
+        let mut differs_from_folder = self.differs_from_folder(self.known);
+        let tree = self.read_tree(self.known, |tree| differs_from_folder |= self.differs_from_folder(tree))?;
+        require_root(&tree, self.head)?;
+        if differs_from_folder { Err(forked(saved.head.size, Some(saved))) } else { Ok(()) }
     }
 
     fn apply_entries(
@@ -128,23 +142,29 @@ impl<'a> Walk<'a> {
         if self.known.size() == self.head.size {
             return Ok(true);
         }
-        let reader = EntryReader { source: self.source, known: &Frontier::default(), size: self.head.size, copy: None };
-        let mut tree = Frontier::default();
-        let read = reader.in_order(
-            |indexes| reader.chunk(indexes, |_| ()),
+        match self.read_tree(&Frontier::default(), |_| {}) {
+            Ok(tree) => Ok(tree.root() == self.head.root),
+            Err(Abort::Contradiction(_)) => Ok(false),
+            Err(abort) => Err(abort),
+        }
+    }
+
+    /// Grows `known` by the entries served, which are neither judged nor saved. `each` sees the tree after each entry.
+    fn read_tree(self, known: &Frontier, mut each: impl FnMut(&Frontier)) -> Result<Frontier, Abort> {
+        let reader = EntryReader { source: self.source, known, size: self.head.size, copy: None };
+        let mut tree = known.clone();
+        reader.in_order(
+            |indexes| reader.chunk::<(), rusqlite::Error>(indexes, |_| ()),
             |chunk| {
                 for (leaf, ()) in chunk.entries {
                     tree.push(leaf, |_, _| {});
+                    each(&tree);
                 }
                 (self.progress)(tree.size(), self.head.size);
                 Ok(())
             },
-        );
-        match read {
-            Ok(()) => Ok(tree.root() == self.head.root),
-            Err(Abort::Contradiction(_)) => Ok(false),
-            Err(abort) => Err(abort),
-        }
+        )?;
+        Ok(tree)
     }
 }
 

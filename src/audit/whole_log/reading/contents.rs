@@ -72,7 +72,9 @@ impl Folder {
         for (name, saved_size) in contents {
             let size = self.file_size(&name)?.ok_or_else(|| self.missing(&name.escape_debug().to_string()))?;
             if size < saved_size {
-                return Err(self.incomplete(&name, "it is shorter than when it was saved"));
+                let why = "it is shorter than when it was saved";
+                // Saving refuses a file of events with a broken line, as the service may no longer show that event.
+                return Err(if name == EVENTS { self.damaged(&name, why) } else { self.incomplete(&name, why) });
             }
         }
         Ok(())

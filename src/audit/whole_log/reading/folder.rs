@@ -19,6 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::audit::whole_log::clock::ReadTimes;
 use crate::audit::whole_log::error::AuditError;
+use crate::audit::whole_log::report::save_command;
 use crate::log::{Checkpoint, TILE_WIDTH, Tile, Timestamp, split_bundle};
 use crate::{files, input};
 
@@ -83,9 +84,13 @@ impl Folder {
         AuditError::file(&self.path.join(name), why)
     }
 
+    pub(crate) fn save_command(&self) -> String {
+        save_command(&self.path.display().to_string())
+    }
+
     /// A fault of the folder's own, which says nothing of the service.
     pub(super) fn incomplete(&self, name: &str, why: &str) -> AuditError {
-        let advice = "`croupier audit URL --save DIR` fetches what a folder lacks";
+        let advice = format!("{} fetches what the folder lacks", self.save_command());
         self.error(name, format!("{why}. This is no finding against the service; {advice}"))
     }
 

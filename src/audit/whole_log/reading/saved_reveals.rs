@@ -60,8 +60,9 @@ impl Folder {
     }
 
     /// Fails unless the folder shows that `fault`, in the reveal of the shoe that ends at `log_index`, was the
-    /// service's doing. A file that was lost or damaged after it was saved must accuse nobody.
-    pub(crate) fn confirm_fault(&self, id: Id, log_index: u64, fault: &Fault) -> Result<(), AuditError> {
+    /// service's doing. A file that was lost or damaged after it was saved must accuse nobody. Where an older folder
+    /// cannot tell, `fault` is made to say so.
+    pub(crate) fn confirm_fault(&self, id: Id, log_index: u64, fault: &mut Fault) -> Result<(), AuditError> {
         if self.read(&fault_name(id))?.is_some() {
             return Ok(());
         }
@@ -70,7 +71,13 @@ impl Folder {
         match fault.kind {
             FindingKind::RevealWrong if is_recent => Err(self.damaged(&name, format!("shoe {id}: {}", fault.detail))),
             // An older folder records no faults, and the wrong reveal itself is the only evidence that it can have.
-            FindingKind::RevealWrong => Ok(()),
+            FindingKind::RevealWrong => {
+                fault.detail.push_str(
+                    ". A folder of format 1 or 2 cannot tell its own damage from a wrong answer by the service. To \
+                     confirm this, keep the folder and run `croupier audit URL --log-key KEY` without --state",
+                );
+                Ok(())
+            }
             _ => {
                 let why = format!("it lacks the reveal of shoe {id}, and nothing shows that this was withheld");
                 Err(self.incomplete(&name, &why))

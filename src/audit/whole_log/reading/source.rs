@@ -83,7 +83,7 @@ impl Source {
             Place::Server(client, _) => client.public_url(),
             Place::Folder(folder, _) => folder.path.display().to_string(),
         };
-        Coverage { source, folder: self.as_folder().is_some(), up_to }
+        Coverage { source, folder: self.as_folder().is_some(), up_to, has_token: self.has_token() }
     }
 
     /// A folder gets its checkpoint only once its entries give the signed root. So if they no longer do, the folder

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::page::{self, Heading, Tone, visible, write_paragraph};
-use super::text::{self, NEEDS_TOKEN, NOT_PROVED};
+use super::text::{self, NOT_PROVED};
 use crate::audit::whole_log::auditor::Auditor;
 use crate::audit::whole_log::event::{Events, SeenEvent};
 use crate::audit::whole_log::period::Period;
@@ -109,8 +109,11 @@ impl Auditor {
         let title = format!("Audit of {}", visible(&report.origin));
         Heading { title, tone, verdict: report.headline(), meaning, facts }.write(out)?;
         write_paragraph(out, NOT_PROVED)?;
-        if report.lacks_reveals() {
-            writeln!(out, "<p><strong>{NEEDS_TOKEN}</strong></p>")?;
+        if let Some(continuity) = report.continuity {
+            write_paragraph(out, &continuity.to_string())?;
+        }
+        if let Some(why) = report.unchecked_reveals() {
+            writeln!(out, "<p><strong>{why}</strong></p>")?;
         }
         Ok(())
     }

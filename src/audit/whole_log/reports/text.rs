@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::audit::whole_log::event::Events;
 use crate::audit::whole_log::report::{
-    Coverage, Doubt, Finding, MAX_FINDINGS, Report, Statistics, Tally, entries, name_of,
+    Continuity, Coverage, Doubt, Finding, MAX_FINDINGS, Report, Statistics, Tally, entries, name_of,
 };
 use crate::english::{counted, grouped};
 use crate::input::quoted;
@@ -13,7 +13,9 @@ pub(super) const PRINTED_FINDINGS: usize = 20;
 
 pub(crate) const NOT_PROVED: &str =
     "Not proved: that the game server played the cards it was dealt, or that others see this same log.";
-pub(crate) const NEEDS_TOKEN: &str = "Some reveals were not checked: they need an auditor's token.";
+const NEEDS_TOKEN: &str = "Some reveals were not checked: they need an auditor's token.";
+const PASSED_WITHOUT_TOKEN: &str = "Some reveals were not checked: this state passed them in a run that had no token. \
+    Keep the state, and check them with a second audit without --state.";
 
 impl Report {
     pub(crate) fn headline(&self) -> &'static str {
@@ -28,8 +30,10 @@ impl Report {
         }
     }
 
-    pub(crate) fn lacks_reveals(&self) -> bool {
-        self.dealers.values().any(|tally| tally.reveals_not_allowed > 0)
+    /// Why some reveals were not checked, if any were not.
+    pub(super) fn unchecked_reveals(&self) -> Option<&'static str> {
+        let why = if self.read.has_token { PASSED_WITHOUT_TOKEN } else { NEEDS_TOKEN };
+        (self.total(|tally| tally.reveals_not_allowed) > 0).then_some(why)
     }
 
     /// One of the tallies' counts, over all dealers and the whole log.
@@ -78,6 +82,9 @@ impl fmt::Display for Report {
             write!(f, "\n  ? {doubt}")?;
         }
         write!(f, "\nRead from {}", self.read)?;
+        if let Some(continuity) = self.continuity {
+            write!(f, "\n{continuity}")?;
+        }
         self.write_counts(f)?;
         if let Some(events) = &self.events {
             let scope = if self.period.is_some() { " in the period" } else { "" };
@@ -86,8 +93,12 @@ impl fmt::Display for Report {
         if let Some(statistics) = &self.statistics {
             write!(f, "\n{statistics}")?;
         }
-        if self.lacks_reveals() {
-            write!(f, "\n{NEEDS_TOKEN}")?;
+        if let Some(why) = self.unchecked_reveals() {
+            write!(f, "\n{why}")?;
+        }
+        if let Some(notes) = self.findings.iter().find_map(Finding::evidence) {
+            write!(f, "\nKeep these two signed checkpoints, the earlier and the latest. ")?;
+            write!(f, "The service may never show the latest again.\n\n{}", notes.trim_end())?;
         }
         if self.ok {
             write!(f, "\n{NOT_PROVED}")?;
@@ -116,6 +127,15 @@ impl fmt::Display for Finding {
 impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", name_of(self.kind), self.detail)
+    }
+}
+
+impl fmt::Display for Continuity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::NotCompared => write!(f, "No earlier checkpoint was compared, so a rollback or fork would not show."),
+            Self::Extends(size) => write!(f, "The log extends the {} seen before.", entries(size)),
+        }
     }
 }
 

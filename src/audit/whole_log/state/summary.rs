@@ -86,6 +86,7 @@ impl Summary {
             period: None,
             events: None,
             statistics: None,
+            continuity: None,
         })
     }
 }
