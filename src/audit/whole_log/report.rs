@@ -130,8 +130,6 @@ pub enum DoubtKind {
     PeriodNotCovered,
     /// The service showed its events to an earlier audit, and did not to this one, which has a token.
     EventsNotRead,
-    /// The service says that some of its own events are altered or missing.
-    EventsDamaged,
 }
 
 /// A reason for giving no verdict. It is looked at afresh on each pass, and is no accusation.

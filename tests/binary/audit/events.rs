@@ -80,19 +80,20 @@ fn a_period_has_its_own_events_and_none_can_drive_the_terminal() {
 }
 
 #[test]
-fn damage_that_the_service_reports_is_a_doubt_unless_it_has_a_finding() {
+fn damage_that_the_service_reports_is_one_finding_that_can_be_acknowledged() {
     let audit = Audit::of(|log| log.events = Some(vec![paused(0, 1), paused(2, 3)]));
     audit.mock.log().damaged_events = vec![1];
-    for (exit, report) in [audit.resume(), audit.at("copy", &[])] {
-        assert_eq!((exit, &report["doubts"][0]["code"]), (2, &json!("events_damaged")), "{report}");
+    for audited in [audit.resume(), audit.resume(), audit.at("copy", &[])] {
+        found(audited, &["event_gone"]);
     }
+    let acknowledge = ["--state", "state.json", "--acknowledge", "event_gone", "--note", "known"];
+    assert_eq!(audit.at(&audit.mock.url, &acknowledge).0, 0);
 
     let audit = with_events();
     audit.mock.log().events.as_mut().unwrap().remove(1);
     audit.mock.log().damaged_events = vec![1];
     found(audit.resume(), &["event_gone"]);
     found(audit.at(&audit.mock.url, &["--state", "state.json"]), &["event_gone"]);
-    let acknowledge = ["--state", "state.json", "--acknowledge", "event_gone", "--note", "known"];
     assert_eq!(audit.at(&audit.mock.url, &acknowledge).0, 0);
 }
 

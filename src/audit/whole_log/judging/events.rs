@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::audit::whole_log::error::Abort;
 use crate::audit::whole_log::event::{Events, SeenEvent};
 use crate::audit::whole_log::reading::{Client, FOLDER_FORMAT, Folder, Place, Source};
-use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind};
+use crate::audit::whole_log::report::{Doubt, DoubtKind, Fault, FindingKind, MAX_FINDINGS};
 use crate::audit::whole_log::state::{Findings, events};
 
 /// Brings the state's events up to date, with a finding for each that has gone. The result does not list them yet.
@@ -27,6 +27,7 @@ pub(super) fn judge(source: &Source, db: &Connection) -> Result<(Events, Option<
             (compare(client, &seen, db)?, !seen.is_empty())
         }
     };
+    report_damage(&result, db)?;
     // Otherwise a service could hide the loss of one event by refusing to show any.
     let doubt = match &result.not_read {
         Some(why) if seen_before && source.has_token() => Some(Doubt {
@@ -38,18 +39,19 @@ pub(super) fn judge(source: &Source, db: &Connection) -> Result<(Events, Option<
     Ok((result, doubt))
 }
 
-/// A doubt if the service reports damage to its events, other than to those that already have a finding.
-pub(super) fn damage_doubt(shown: &Events, db: &Connection) -> rusqlite::Result<Option<Doubt>> {
+/// Adds a finding for each event that the service itself reports as damaged, unless that event has one. Such damage is
+/// never mended, so an auditor must be able to acknowledge it.
+fn report_damage(shown: &Events, db: &Connection) -> rusqlite::Result<()> {
     if shown.damaged.is_empty() {
-        return Ok(None);
+        return Ok(());
     }
     let gone: HashSet<u64> = events::all(db)?.iter().filter(|seen| seen.gone).map(SeenEvent::seq).collect();
-    let Some(first) = shown.damaged.iter().find(|seq| !gone.contains(seq)) else { return Ok(None) };
-    let detail = format!(
-        "the service reports that its record of events is damaged, first at event {first}. The signed log is not \
-         affected; ask the operator what was lost, and why"
-    );
-    Ok(Some(Doubt { kind: DoubtKind::EventsDamaged, detail }))
+    for seq in shown.damaged.iter().filter(|seq| !gone.contains(seq)).take(MAX_FINDINGS) {
+        let detail =
+            format!("the service itself reports event {seq} as altered or missing; the signed log is not affected");
+        Findings(db).add_once(Fault::new(FindingKind::EventGone, detail))?;
+    }
+    Ok(())
 }
 
 /// Adds a folder's events to the state's, and returns how many it has.

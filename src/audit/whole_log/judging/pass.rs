@@ -64,7 +64,6 @@ impl Pass<'_> {
         let dates_doubt = self.judge_dates(&mut ledger)?;
         let expiry_doubt = expiry::doubt(&mut ledger, self.times, overdue_shoes)?;
         let (events, events_doubt) = events::judge(self.source, db)?;
-        let damage_doubt = events::damage_doubt(&events, db)?;
 
         ledger.flush()?;
         let Ledger { mut summary, tests, .. } = ledger;
@@ -73,7 +72,7 @@ impl Pass<'_> {
         summary.store(db)?;
 
         let mut report = summary.report(db, self.key, &tree, self.source.coverage(self.times.up_to()))?;
-        for doubt in [dates_doubt, expiry_doubt, reveals_doubt, events_doubt, damage_doubt].into_iter().flatten() {
+        for doubt in [dates_doubt, expiry_doubt, reveals_doubt, events_doubt].into_iter().flatten() {
             report.add_doubt(doubt);
         }
         if let Some(tests) = tests {

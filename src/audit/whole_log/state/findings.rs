@@ -15,6 +15,13 @@ impl Findings<'_> {
         self.0.prepare_cached(sql)?.execute(params![Json(kind), log_index.map(Unsigned), id, detail]).map(drop)
     }
 
+    /// Adds a finding about no shoe or entry, unless an earlier pass has added the same.
+    pub(crate) fn add_once(self, Fault { kind, detail }: Fault) -> Result<()> {
+        let sql = "INSERT INTO findings (code, detail) SELECT ?1, ?2 \
+                   WHERE NOT EXISTS (SELECT 1 FROM findings WHERE id IS NULL AND code = ?1 AND detail = ?2)";
+        self.0.prepare_cached(sql)?.execute(params![Json(kind), detail]).map(drop)
+    }
+
     /// Removes a finding that no longer holds. One that was acknowledged stays, as part of the auditor's own record.
     pub(crate) fn withdraw(self, id: Id, kind: FindingKind) -> Result<()> {
         let sql = "DELETE FROM findings WHERE id = ? AND code = ? AND acknowledged IS NULL";
