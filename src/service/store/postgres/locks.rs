@@ -21,7 +21,7 @@ const LISTEN_FOR: Duration = Duration::from_secs(2);
 /// Takes the log's write lock until the transaction ends. Sharing the older releases' lock as well keeps their replicas
 /// and ours from writing at once during an upgrade.
 pub(super) fn take_write_lock() -> String {
-    format!("SELECT pg_advisory_xact_lock_shared({ALL_LOGS}); SELECT pg_advisory_xact_lock({WRITING}, {SCHEMA})")
+    format!("SELECT pg_advisory_xact_lock_shared({ALL_LOGS}), pg_advisory_xact_lock({WRITING}, {SCHEMA})")
 }
 
 /// Whether a service is writing to the log, which each does once a second even when idle. This takes the log's lock,

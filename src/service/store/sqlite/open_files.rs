@@ -3,7 +3,6 @@
 //! SQLite goes on committing to files that no longer have a name. The next start would not find those commits, and
 //! would deal their cards again.
 
-use std::fs::Metadata;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -34,7 +33,6 @@ struct OpenFile {
     /// Its device and inode, once it has been seen to exist.
     identity: Option<(u64, u64)>,
     length: u64,
-    modified: Option<SystemTime>,
     /// The greatest length that it has had since SQLite last had reason to shorten it.
     longest: u64,
 }
@@ -62,9 +60,10 @@ impl OpenFiles {
         self.wal_index.require_in_place()
     }
 
-    /// Also fails if an older copy has been written over a file, which keeps its inode. Call it between transactions.
+    /// Fails if an older copy has been written over a file, which keeps its inode. Call it between transactions.
     pub(super) fn require_whole(&mut self, connection: &Connection) -> Result<(), StoreError> {
-        self.require_in_place()?;
+        self.database.require_in_place()?;
+        self.wal.require_in_place()?;
         self.require_no_shorter_file(connection)?;
         self.require_no_shorter_log(connection)
     }
@@ -97,14 +96,15 @@ impl OpenFiles {
         let data_version = pragma(connection, "PRAGMA data_version", 0);
         // What another connection commits goes through SQLite, and the sequencer judges that for itself.
         let another_committed = std::mem::replace(&mut self.data_version, data_version) != data_version;
-        if self.folded.is_some_and(|(_, modified)| modified == self.database.modified) {
+        let modified = self.database.path.metadata().and_then(|metadata| metadata.modified()).ok();
+        if self.folded.is_some_and(|(_, earlier)| earlier == modified) {
             return Ok(());
         }
         let Some(size) = folded_log_size(&self.database.path) else { return Ok(()) };
         if !another_committed && self.folded.is_some_and(|(earlier, _)| size < earlier) {
             return Err(StoreError::Overwritten);
         }
-        self.folded = Some((size, self.database.modified));
+        self.folded = Some((size, modified));
         Ok(())
     }
 
@@ -121,37 +121,51 @@ impl OpenFiles {
 
 impl OpenFile {
     fn at(path: PathBuf) -> Self {
-        Self { path, identity: None, length: 0, modified: None, longest: 0 }
+        Self { path, identity: None, length: 0, longest: 0 }
     }
 
     fn require_in_place(&mut self) -> Result<(), StoreError> {
-        let found = match self.path.metadata() {
-            Ok(metadata) => Some(metadata),
+        let found = match look_at(&self.path) {
+            Ok(found) => Some(found),
             Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => None,
             Err(error) => return Err(StoreError::Failed(format!("cannot look at {}: {error}", self.path.display()))),
         };
-        let identity = found.as_ref().and_then(identity_of);
+        let identity = found.as_ref().and_then(|found| found.identity);
         if self.identity.is_some() && identity != self.identity {
             return Err(StoreError::Replaced);
         }
         self.identity = identity;
-        self.length = found.as_ref().map_or(0, Metadata::len);
-        self.modified = found.and_then(|metadata| metadata.modified().ok());
+        self.length = found.map_or(0, |found| found.length);
         self.longest = self.longest.max(self.length);
         Ok(())
     }
 }
 
-#[cfg(unix)]
-fn identity_of(metadata: &Metadata) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    Some((metadata.dev(), metadata.ino()))
+/// What is at a path.
+struct Found {
+    /// `None` on Windows, which does not let an open file be deleted or replaced.
+    identity: Option<(u64, u64)>,
+    length: u64,
 }
 
-/// Windows does not let an open file be deleted or replaced.
-#[cfg(not(unix))]
-fn identity_of(_: &Metadata) -> Option<(u64, u64)> {
-    None
+fn look_at(path: &Path) -> std::io::Result<Found> {
+    // This leaves out the file's times. Once they have been asked for, Linux stamps the next write finely, and the sync
+    // of every commit then has to write the inode too.
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::fs::{AtFlags, CWD, StatxFlags, makedev, statx};
+        if let Ok(found) = statx(CWD, path, AtFlags::empty(), StatxFlags::INO | StatxFlags::SIZE) {
+            let device = makedev(found.stx_dev_major, found.stx_dev_minor);
+            return Ok(Found { identity: Some((device, found.stx_ino)), length: found.stx_size });
+        }
+    }
+    let metadata = path.metadata()?;
+    #[cfg(unix)]
+    let identity =
+        Some((std::os::unix::fs::MetadataExt::dev(&metadata), std::os::unix::fs::MetadataExt::ino(&metadata)));
+    #[cfg(not(unix))]
+    let identity = None;
+    Ok(Found { identity, length: metadata.len() })
 }
 
 fn pragma(connection: &Connection, sql: &str, column: usize) -> Option<i64> {
