@@ -25,7 +25,8 @@ pub(super) fn coin_flip_sort(items: &mut [u16], roll: &mut impl FnMut(usize) -> 
     if items.len() < 2 {
         return;
     }
-    let (mut left, mut right) = (0, items.len() / 2);
+    let mut left = 0;
+    let mut right = items.len() / 2;
     coin_flip_sort(&mut items[..right], roll);
     coin_flip_sort(&mut items[right..], roll);
     while left < right && right < items.len() {
@@ -97,7 +98,8 @@ mod tests {
 
     #[test]
     fn tied_cards_keep_their_order() {
-        let (mut items, mut keys) = ([0, 1, 2, 3, 4], [9, 3, 9, 3, 9].into_iter());
+        let mut items = [0, 1, 2, 3, 4];
+        let mut keys = [9, 3, 9, 3, 9].into_iter();
         short_keys(&mut items, || keys.next().unwrap());
         assert_eq!(items, [1, 3, 0, 2, 4]);
     }

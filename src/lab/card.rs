@@ -29,7 +29,8 @@ impl Card {
 
 /// The playing cards in `text`, if it is two or more of them and nothing else, joined as in `6D5HAH` or spaced.
 pub(super) fn unpacked(text: &str) -> Option<Vec<&str>> {
-    let (mut cards, mut rest) = (Vec::new(), text.trim_start());
+    let mut cards = Vec::new();
+    let mut rest = text.trim_start();
     while !rest.is_empty() {
         // The longest reading, so that `H10` is not cut short and a suit keeps its variation selector.
         let ends = rest.char_indices().map(|(at, character)| at + character.len_utf8()).take(4);

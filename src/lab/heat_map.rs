@@ -57,7 +57,8 @@ impl HeatMap {
     /// A 16-colour BMP with a pixel for each cell, as a `data:` URL.
     pub fn data_url(&self) -> String {
         const PIXELS_START: u32 = 14 + 40 + 16 * 4;
-        let (rows, columns) = (self.rows.labels.len(), self.columns.labels.len());
+        let rows = self.rows.labels.len();
+        let columns = self.columns.labels.len();
         let stride = columns.div_ceil(8) * 4;
         let length = PIXELS_START + (rows * stride) as u32;
         let one_plane_of_four_bits = 1 | 4 << 16;

@@ -20,7 +20,8 @@ pub(crate) fn table<const N: usize>(
         std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
     let line = |row: &[String; N]| {
         let cells: [String; N] = std::array::from_fn(|column| {
-            let (cell, width) = (&row[column], widths[column]);
+            let cell = &row[column];
+            let width = widths[column];
             if right.contains(&column) { format!("{cell:>width$}") } else { format!("{cell:width$}") }
         });
         cells.join("  ").trim_end().to_owned()

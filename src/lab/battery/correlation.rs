@@ -45,7 +45,8 @@ impl Test for Serial {
 
     fn conclude(&mut self, shuffles: u64) -> Result<Measure, Outcome> {
         require(shuffles, MIN_SHUFFLES)?;
-        let (n, pairs) = (self.places.len(), shuffles - 1);
+        let n = self.places.len();
+        let pairs = shuffles - 1;
         // Each correlation has the variance 1 / (n - 1).
         let correlations = centred(self.total, pairs, n) / central_sum(n, 2);
         Ok(chi_square(correlations.powi(2) * (n - 1) as f64 / pairs as f64, 1))
@@ -77,7 +78,9 @@ impl Test for Interplay {
 
     fn conclude(&mut self, shuffles: u64) -> Result<Measure, Outcome> {
         require(shuffles, MIN_SHUFFLES)?;
-        let (n, squares, fourths) = (self.size as f64, central_sum(self.size, 2), central_sum(self.size, 4));
+        let n = self.size as f64;
+        let squares = central_sum(self.size, 2);
+        let fourths = central_sum(self.size, 4);
         // The mean product of two pairs of places that share both places, one, or none.
         let both = (squares.powi(2) - fourths) / (n * (n - 1.0));
         let one = (2.0 * fourths - squares.powi(2)) / (n * (n - 1.0) * (n - 2.0));

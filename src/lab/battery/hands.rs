@@ -47,7 +47,8 @@ fn classify(ranks: [usize; 5], flush: bool) -> Hand {
 
 /// How many five-card hands of each kind the pack holds.
 pub(super) fn counts(shape: &Shape) -> [f64; KINDS] {
-    let (mut by_suit, mut any_suit) = ([[0; 13]; 4], [0; 13]);
+    let mut by_suit = [[0; 13]; 4];
+    let mut any_suit = [0; 13];
     for (label, &copies) in shape.labels.iter().zip(&shape.copies) {
         if let Some(Card { rank, suit }) = Card::named(label) {
             by_suit[suit][rank] += copies as u64;

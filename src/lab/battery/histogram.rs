@@ -55,7 +55,8 @@ fn pool(seen: &[u64], chances: &[f64]) -> Vec<(f64, f64)> {
     let total = seen.iter().sum::<u64>() as f64;
     let wide = chances.iter().filter(|&&chance| chance > 1e-3 / MAX_CLASSES as f64).count() > MAX_CLASSES;
     let least = MIN_EXPECTED_IN_CLASS.max(if wide { total / MAX_CLASSES as f64 } else { 0.0 });
-    let (mut classes, mut open) = (Vec::new(), (0.0, 0.0));
+    let mut classes = Vec::new();
+    let mut open = (0.0, 0.0);
     for (&seen, chance) in seen.iter().zip(chances) {
         open = (open.0 + seen as f64, open.1 + chance * total);
         if open.1 >= least {

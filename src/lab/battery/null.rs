@@ -50,7 +50,8 @@ pub(super) fn inversions(n: usize) -> Vec<f64> {
     let mut chances = vec![1.0];
     for m in 2..=n {
         let mut next = vec![0.0; chances.len() + m - 1];
-        let (last, mut window) = (next.len() - 1, 0.0);
+        let last = next.len() - 1;
+        let mut window = 0.0;
         // Only the rising half is summed, where the window loses no precision; the other is its mirror image.
         for k in 0..=last / 2 {
             window += chances.get(k).unwrap_or(&0.0) - if k >= m { chances[k - m] } else { 0.0 };

@@ -33,7 +33,9 @@ fn falling(n: usize, factors: usize) -> f64 {
 }
 
 pub(super) fn new(shape: &Shape) -> Built {
-    let (size, labels, hands) = (shape.size(), shape.labels.len(), shape.holdings());
+    let size = shape.size();
+    let labels = shape.labels.len();
+    let hands = shape.holdings();
     if hands.iter().all(|&hand| hand < 2 || hand + 2 > size) {
         return Err("no hand has two cards and lacks two");
     }
@@ -86,7 +88,8 @@ impl Test for Pairs {
         let least = if self.freedom >= MANY_CELLS { MIN_EXPECTED_AMONG_MANY } else { MIN_EXPECTED };
         require_expected(shuffles, fewest * self.variance, least)?;
 
-        let (mut all, mut by_label) = (0.0, vec![0.0; self.shape.labels.len()]);
+        let mut all = 0.0;
+        let mut by_label = vec![0.0; self.shape.labels.len()];
         for (a, b) in self.possible() {
             let excess = self.excess(a, b, shuffles);
             all += excess.powi(2) / self.in_pack(a, b);
@@ -103,7 +106,8 @@ impl Test for Pairs {
         if self.shape.has_repeats() {
             return None;
         }
-        let (labels, spread) = (self.shape.labels.len(), shuffles as f64 * self.together * (1.0 - self.together));
+        let labels = self.shape.labels.len();
+        let spread = shuffles as f64 * self.together * (1.0 - self.together);
         let deviations = (0..labels * labels).map(|at| self.excess(at / labels, at % labels, shuffles) / spread.sqrt());
         let axes = [Axis::cards("Card", &self.shape), Axis::cards("Held with", &self.shape)];
         Some(HeatMap::new("Pairs within a hand", "How often two cards were held together.", axes, deviations))

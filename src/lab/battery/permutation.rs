@@ -53,7 +53,8 @@ pub(super) fn count_runs(cards: &[u16]) -> usize {
 }
 
 pub(super) fn count_cycles(cards: &[u16]) -> usize {
-    let (mut visited, mut cycles) = ([false; MAX_CARDS], 0);
+    let mut visited = [false; MAX_CARDS];
+    let mut cycles = 0;
     for mut at in 0..cards.len() {
         cycles += usize::from(!visited[at]);
         while !std::mem::replace(&mut visited[at], true) {
@@ -67,7 +68,8 @@ pub(super) fn count_inversions(cards: &[u16]) -> usize {
     let mut seen = [0u64; MAX_CARDS / 64];
     let seen = &mut seen[..cards.len().div_ceil(64)];
     let higher_before = |&card: &u16| {
-        let (word, bit) = (usize::from(card / 64), card % 64);
+        let word = usize::from(card / 64);
+        let bit = card % 64;
         let in_word = (seen[word] >> bit).count_ones();
         seen[word] |= 1 << bit;
         (in_word + seen[word + 1..].iter().map(|word| word.count_ones()).sum::<u32>()) as usize

@@ -55,7 +55,8 @@ impl Test for Places {
     }
 
     fn conclude(&mut self, shuffles: u64) -> Result<Measure, Outcome> {
-        let (size, undealt) = (self.shape.size() as f64, self.shape.size() - self.shape.dealt());
+        let size = self.shape.size() as f64;
+        let undealt = self.shape.size() - self.shape.dealt();
         let widths: Vec<_> = self.widths.iter().copied().chain((undealt > 0).then_some(undealt)).collect();
         let least = |numbers: &[usize]| numbers.iter().copied().min().unwrap_or(1) as f64;
         require_cells(shuffles, least(&self.shape.copies) * least(&widths) / size)?;
@@ -74,7 +75,8 @@ impl Test for Places {
     fn heat_map(&self, shuffles: u64) -> Option<HeatMap> {
         let size = self.shape.size() as f64;
         let deviation = |copies: f64, seen: u64, width: usize| {
-            let (chance, width) = (copies / size, width as f64);
+            let chance = copies / size;
+            let width = width as f64;
             let expected = shuffles as f64 * width * chance;
             let without_replacement = (size - width) / (size - 1.0);
             (seen as f64 - expected) / (expected * (1.0 - chance) * without_replacement).sqrt()

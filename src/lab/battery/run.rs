@@ -15,11 +15,13 @@ pub(in crate::lab) fn run<E>(shape: &Shape, mut next: impl FnMut(u64) -> Result<
     let catalogue = catalogue::for_shape(shape);
     let mut tests: Vec<Built> = catalogue.par_iter().map(|entry| entry.build(shape)).collect();
     let per_batch = (CARDS_PER_BATCH / shape.size()) as u64;
-    let (mut shuffles, mut history) = (0, 0);
+    let mut shuffles = 0;
+    let mut history = 0;
     let mut labels = next(per_batch)?;
     while !labels.is_empty() {
         shuffles += (labels.len() / shape.dealt()) as u64;
-        let (tests, history) = (&mut tests, &mut history);
+        let tests = &mut tests;
+        let history = &mut history;
         labels = rayon::in_place_scope(|scope| {
             scope.spawn(move |_| {
                 let batch = Batch::new(shape, history, labels);

@@ -18,7 +18,8 @@ pub(super) fn shared_cards(shape: &Shape) -> Built {
 
 /// The count has one distribution whatever the earlier shuffle was, so successive counts are independent.
 fn overlaps_of(shape: &Shape, hand: usize) -> Built {
-    let (mut last_seen_in, mut number) = (vec![0u64; shape.size()], 0);
+    let mut last_seen_in = vec![0u64; shape.size()];
+    let mut number = 0;
     histogram::new(null::marked_in_hand(shape.size(), hand, hand), move |_, cards| {
         number += 1;
         let again =
@@ -30,7 +31,8 @@ fn overlaps_of(shape: &Shape, hand: usize) -> Built {
 
 pub(super) fn coupons(shape: &Shape) -> Built {
     let hand = shape.size() / 2;
-    let (mut collected, mut shuffles) = (vec![false; shape.size()], 0);
+    let mut collected = vec![false; shape.size()];
+    let mut shuffles = 0;
     histogram::new(null::collection_times(shape.size(), hand, LONGEST_COLLECTION), move |_, cards| {
         shuffles += 1;
         cards[..hand].iter().for_each(|&card| collected[usize::from(card)] = true);

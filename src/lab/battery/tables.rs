@@ -122,7 +122,8 @@ impl Test for Precedence {
 
     fn heat_map(&self, shuffles: u64) -> Option<HeatMap> {
         let deviation = |(a, b): (usize, usize)| {
-            let (of_a, of_b) = (self.0.copies[a], self.0.copies[b]);
+            let of_a = self.0.copies[a];
+            let of_b = self.0.copies[b];
             self.lead(a, b) / (shuffles as f64 * of_a * of_b * (of_a + of_b + 1.0) / 3.0).sqrt()
         };
         let legend = "How often the row's card came before the column's.";

@@ -155,7 +155,8 @@ impl fmt::Display for Census<'_> {
             writeln!(f, "Paths of more than {limit} rolls, with a chance of {rest}/{total} in all, are not counted.")?;
         }
         let paths = counted(self.orders.values().map(|(paths, _)| paths).sum(), "path");
-        let (reached, orders) = (self.orders.len(), counted(self.possible_orders() as u64, "order"));
+        let reached = self.orders.len();
+        let orders = counted(self.possible_orders() as u64, "order");
         if self.is_uniform() {
             write!(f, "UNIFORM: all {orders} are equally likely, over {paths}.")
         } else if reached < self.possible_orders() {

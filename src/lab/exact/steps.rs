@@ -7,7 +7,8 @@ impl Experiment {
     /// The list after each of `rolls`, which count from 1, and the final order.
     pub(crate) fn steps(&self, rolls: &[usize]) -> Result<String, ExactError> {
         self.check()?;
-        let (mut bounds, mut error) = (Vec::new(), None);
+        let mut bounds = Vec::new();
+        let mut error = None;
         let order = self.run(self.algorithm, |index, bound| {
             bounds.push(bound);
             let number = index + 1;
@@ -37,7 +38,9 @@ impl Experiment {
     /// The list after only these `rolls`: the real shuffle, finished with rolls that move nothing. A sort or a seeded
     /// shuffle has no such rolls, and no order to show until its last.
     fn after(&self, rolls: &[usize]) -> Option<Vec<u16>> {
-        let (size, source, given) = (self.labels.len(), self.source, rolls.len());
+        let size = self.labels.len();
+        let source = self.source;
+        let given = rolls.len();
         let idle: &dyn Fn(usize, usize) -> usize = match self.algorithm {
             Algorithm::Durstenfeld | Algorithm::Sattolo | Algorithm::InsideOut => &|_, bound| bound - 1,
             Algorithm::BottomUp | Algorithm::StrikeOut => &|_, _| 0,
