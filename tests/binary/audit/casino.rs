@@ -8,26 +8,30 @@ use tempfile::TempDir;
 
 use crate::process::{Ran, Served, run};
 
-/// Makes each function two tests, one of which needs CROUPIER_TEST_DATABASE_URL.
+/// Makes each function two tests, one of which needs CROUPIER_TEST_DATABASE_URL. Its argument is a [`Casino`], unless
+/// another type with the same two constructors is named first.
 macro_rules! on_both_engines {
-    ($(fn $name:ident($casino:ident) $body:block)*) => {$(
+    (with $fixture:ident; $(fn $name:ident($casino:ident) $body:block)*) => {$(
         mod $name {
             use super::*;
 
-            fn test($casino: Casino) $body
+            fn test($casino: $fixture) $body
 
             #[test]
             fn sqlite() {
-                test(Casino::sqlite());
+                test($fixture::sqlite());
             }
 
             #[test]
             #[ignore = "needs PostgreSQL"]
             fn postgres() {
-                test(Casino::postgres());
+                test($fixture::postgres());
             }
         }
     )*};
+    ($($tests:tt)*) => {
+        on_both_engines! { with Casino; $($tests)* }
+    };
 }
 pub(crate) use on_both_engines;
 

@@ -3,9 +3,12 @@
 use std::process::Stdio;
 
 use super::house::{House, says};
+use crate::audit::casino::on_both_engines;
 use crate::process::{Served, run, until};
 
 on_both_engines! {
+    with House;
+
     fn a_backup_from_before_a_retirement_restores_until_the_key_is_destroyed(house) {
         let mut served = house.serve("live");
         let shoe = served.open_shoe();

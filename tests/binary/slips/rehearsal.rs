@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::house::{House, says};
+use crate::audit::casino::on_both_engines;
 use crate::process::{Served, run, until};
 
 /// Requires that no route gives a card of `shoe`, whose first draw was named "hole".
@@ -28,6 +29,8 @@ pub fn assert_no_card(served: &Served, shoe: &str) {
 }
 
 on_both_engines! {
+    with House;
+
     fn a_drill_beside_the_service_shows_no_live_card_and_leaves_the_real_log_alone(house) {
         house.configure("origin = 'cards.example/log'");
         let mut served = house.serve("live");

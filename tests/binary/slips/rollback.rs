@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::house::{House, says};
+use crate::audit::casino::on_both_engines;
 use crate::process::{Served, until};
 
 /// Serves "live", whose one shoe has dealt two cards. "old" is a copy from before they were dealt.
@@ -27,6 +28,8 @@ fn assert_halted(served: &Served, shoe: &str) {
 }
 
 on_both_engines! {
+    with House;
+
     fn a_database_put_back_while_stopped_is_refused_and_can_be_restored(house) {
         let (mut served, shoe) = with_an_older_copy(&house);
         served.stop();

@@ -6,6 +6,7 @@ use std::process::{Child, Command, Stdio};
 use serde_json::json;
 
 use super::house::{House, psql, says};
+use crate::audit::casino::on_both_engines;
 use crate::process::{Served, until};
 
 /// The lock that releases before 0.2.0 take for every write.
@@ -32,6 +33,8 @@ fn a_stalled_reader_of_the_log_stops_neither_dealing_nor_a_stop() {
 }
 
 on_both_engines! {
+    with House;
+
     fn a_replica_left_behind_by_a_move_serves_nothing_that_the_log_has_outgrown(house) {
         let left_behind = house.serve("old");
         let shoe = left_behind.open_shoe();

@@ -1,9 +1,12 @@
 //! No command guesses which log it is meant for.
 
 use super::house::{House, says};
+use crate::audit::casino::on_both_engines;
 use crate::process::{Served, croupier, finish, run};
 
 on_both_engines! {
+    with House;
+
     fn every_command_that_changes_something_names_its_log_and_database(house) {
         let mut served = house.serve("live");
         let origin = served.key.split('+').next().unwrap().to_owned();
