@@ -125,7 +125,8 @@ impl Reader<'_> {
         Ok(keys)
     }
 
-    /// The shoe in `row`, if its record fits `filter` as its columns did.
+    /// The shoe in `row`, if it fits `filter`, with its cost charged to `budget`. The columns that found the row have no
+    /// tag, so the filter is checked again on the authenticated record.
     fn listed_shoe(
         &mut self,
         row: &StoredShoe,

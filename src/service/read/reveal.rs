@@ -35,7 +35,7 @@ impl Reader<'_> {
     fn require_ended(&self, record: &Record, viewer: Viewer) -> Result<(), Error> {
         let state = record.state(self.now);
         if record.is_overdue(self.now) {
-            // This is always refused. A refusal that will still hold once the expiry is logged is the more useful one.
+            // The expiry is not logged yet, so each of these three refuses. The reason that will last longest comes first.
             self.require_grace_over(record.expires_at())?;
             viewer.require_auditor()?;
             return Err(Error::WrongState { state, needs: "its entry is about to be written; ask again" });

@@ -1,4 +1,4 @@
-//! What an owner is shown. Every card in an answer is picked out here, from positions that the log says were dealt.
+//! A shoe and a draw as their owner is shown them, with the cards at the positions that the log says were dealt.
 
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
@@ -10,7 +10,7 @@ use crate::protocol::v2::PlayerKey;
 use crate::protocol::{Document, Hash, Pack, Protocol};
 use crate::service::error::Error;
 use crate::service::keys::Vault;
-use crate::service::records::{DealtPositions, Durable, LoggedDraw, Record, Unsealed, id_text};
+use crate::service::records::{DealtPositions, Durable, LoggedDraw, Order, Record, Unsealed, id_text};
 use crate::shoe::State;
 
 /// A shoe as its owner sees it.
@@ -110,10 +110,10 @@ fn card_proof_schema() -> Ref {
     Ref::from_schema_name("AnyCardProof")
 }
 
-/// Labels by their index in the pack, to spare a string for each card.
+/// Cards by their index among the deck's labels, to spare a string for each card.
 struct Cards {
     pack: Pack,
-    indexes: Vec<u16>,
+    indexes: Order,
 }
 
 impl Cards {
@@ -208,15 +208,15 @@ impl DrawView {
             let mut views = Vec::new();
             for (logged, extras) in draws.iter().zip(extras) {
                 let mut view = Self::new(shoe, logged);
-                if let Some(dealt) = DealtPositions::of_draw(logged) {
-                    if let Some(key) = &logged.encrypt_to {
-                        // The cards are left out even once they are shown, so that the game server can pass a retry's
-                        // answer on like the first.
-                        view.cards = None;
-                        view.encrypted = Some(proofs.encrypted(&dealt, key, &extras.randomness)?);
-                    } else if extras.proof {
-                        view.proof = Some(proofs.in_the_clear(&dealt)?);
-                    }
+                if logged.encrypt_to.is_some() {
+                    // The cards are left out even once they are shown, so that the game server can pass a retry's
+                    // answer on like the first.
+                    view.cards = None;
+                    view.encrypted = Some(proofs.encrypted(logged, &extras.randomness)?);
+                } else if extras.proof
+                    && let Some(dealt) = DealtPositions::of_draw(logged)
+                {
+                    view.proof = Some(proofs.in_the_clear(&dealt)?);
                 }
                 views.push(view);
             }

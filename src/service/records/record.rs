@@ -30,7 +30,7 @@ pub(crate) struct Options {
     pub(crate) ttl_seconds: u32,
 }
 
-/// A shoe that a worker has shuffled and sealed, before the sequencer gives it a time and a place in the log.
+/// A shoe whose seed a worker has drawn and sealed, before the sequencer gives it a time and a place in the log.
 pub(crate) struct Draft {
     pub(crate) id: Uuid,
     pub(crate) owner: String,

@@ -7,9 +7,10 @@
 use zeroize::Zeroizing;
 
 use super::dealt::DealtPositions;
+use super::draw::LoggedDraw;
 use super::durable::Durable;
 use super::record::{Record, id_text};
-use crate::protocol::v2::{self, PlayerKey};
+use crate::protocol::v2;
 use crate::protocol::{self, CardProof, CardTree, Committed, Dealt, Document, Hash, Kernel, Pack, Protocol, Reveal};
 use crate::service::error::Error;
 use crate::service::keys::{Binding, Nonce, Secrets, Vault};
@@ -43,6 +44,7 @@ impl Record {
     /// Seals the seed again under the vault's current key. `nonce` must be random.
     pub(crate) fn reseal(&mut self, vault: &Vault, nonce: Nonce) -> Result<(), Error> {
         if !self.has_seed() {
+            // A rehearsal has dropped the seed. The record must still stop naming the old key, so that it can be retired.
             self.sealed.key = vault.current_key();
             return Ok(());
         }
@@ -129,10 +131,10 @@ impl Unsealed {
     }
 
     /// The cards at `dealt`, as indexes among the deck's labels. `None` if any of them is hidden.
-    pub(crate) fn cards(&self, dealt: &DealtPositions) -> Option<Vec<u16>> {
+    pub(crate) fn cards(&self, dealt: &DealtPositions) -> Option<Order> {
         let order = self.order.as_ref()?;
         let positions = dealt.within(&self.record).ok()?;
-        let mut cards = Vec::with_capacity(positions.len());
+        let mut cards = Zeroizing::new(Vec::with_capacity(positions.len()));
         for &position in positions {
             if self.record.secrecy.is_hidden(position) {
                 return None;
@@ -249,16 +251,13 @@ impl Proofs<'_> {
         }
     }
 
-    /// A proof that only the holder of `key`'s secret can read. `randomness` must be fresh.
-    pub(crate) fn encrypted(
-        &self,
-        dealt: &DealtPositions,
-        key: &PlayerKey,
-        randomness: &[u8; 32],
-    ) -> Result<String, Error> {
+    /// A draw's proof, which only the player whose key is in its entry can read. `randomness` must be fresh.
+    pub(crate) fn encrypted(&self, logged: &LoggedDraw, randomness: &[u8; 32]) -> Result<String, Error> {
         let Tree::V2(shuffled) = &self.tree else { return Err(Error::CannotEncrypt) };
+        let key = logged.encrypt_to.ok_or(Error::CannotEncrypt)?;
+        let dealt = DealtPositions::of_draw(logged).ok_or(Error::CannotEncrypt)?;
         let positions = dealt.within(self.record)?;
         let proof = shuffled.card_proof(positions.iter().copied()).ok_or(OUTSIDE_SHOE)?;
-        proof.encrypt_to(key, randomness).map_err(|_| Error::Tampered("a logged draw cannot be encrypted to its key"))
+        proof.encrypt_to(&key, randomness).map_err(|_| Error::Tampered("a logged draw cannot be encrypted to its key"))
     }
 }

@@ -16,6 +16,7 @@ impl Batch<'_> {
     /// Logs a draw for each of `requests`. If they are a retry, it gives the earlier draws and logs nothing.
     pub(super) fn draw(&mut self, handle: Handle, requests: Vec<WantedDraw>) -> Result<Vec<LoggedDraw>, Error> {
         if let Some(earlier) = self.earlier_draws(handle, &requests)? {
+            // A retry may ask for proofs that the first request did not.
             self.require_answer_fits(handle, &requests)?;
             return Ok(earlier);
         }

@@ -71,8 +71,8 @@ impl Sequencer {
         }
     }
 
-    /// Writes into a database that has lost our commits that it has, so that replicas which cannot read our checkpoint
-    /// file refuse it too. A head that alone was put back needs no mark, as every process can see that.
+    /// Sets the database's status to `WentBack` if it has lost commits that were acknowledged to us, so that replicas
+    /// without our checkpoint file refuse it too. If only the head's row is old, the entries beyond it show that already.
     fn mark_database(&mut self) -> Result<(), Error> {
         let acknowledged_tree = self.guard.acknowledged.latest_tree();
         let mut tx = self.connection.write()?;
@@ -95,15 +95,13 @@ impl Sequencer {
         let vault = self.context.vault();
         let last_batch_failed = self.health.fault().is_some();
         let acknowledged_tree = self.guard.acknowledged.latest_tree();
-        let checkpoint_files_tree = self.guard.tree_to_find();
+        // What another replica has saved in the checkpoint file. It is `None` once a batch has found it in the database.
+        let tree_from_file = self.guard.tree_to_find();
 
         // 1. Take the log's lock, and read the head. It is read every time, because another replica may have written,
         //    and a commit that was reported as failed may have gone through.
         let mut tx = self.connection.write_prefetching(&|plan| {
-            Head::plan_load(
-                plan,
-                work.trees_seen_by_readers.iter().chain([&acknowledged_tree]).chain(&checkpoint_files_tree),
-            );
+            Head::plan_load(plan, work.trees_seen_by_readers.iter().chain([&acknowledged_tree]).chain(&tree_from_file));
             Loaded::plan(plan, &work.commands);
         })?;
         let lock_took = started.elapsed();
@@ -115,7 +113,7 @@ impl Sequencer {
 
         // 2. Refuse a database that must not be signed on.
         require_writable(&mut tx, &head, &acknowledged_tree, &vault)?;
-        if let Some(tree) = &checkpoint_files_tree {
+        if let Some(tree) = &tree_from_file {
             self.guard.require_found(tree, &head, &mut tx)?;
         }
         if last_batch_failed {
