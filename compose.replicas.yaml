@@ -1,6 +1,6 @@
 # Two replicas behind HAProxy, on PostgreSQL with a synchronous standby. The first start makes the database's password,
 # the keyring and two tokens.
-# A log can move here from compose.yaml, with its keyring and tokens: see docs/operations.md.
+# A log can move here from compose.yaml, with its keyring and tokens: see docs/operate/operations.md.
 x-croupier: &croupier
   image: ${CROUPIER_IMAGE:-croupier}
   entrypoint: [sh, /replica.sh]
@@ -70,7 +70,7 @@ services:
     stop_signal: SIGUSR1
     restart: unless-stopped
 
-  # Either may be the primary; this one is at first. docs/failover.md says how they change places.
+  # Either may be the primary; this one is at first. docs/operate/failover.md says how they change places.
   postgres:
     <<: *postgres
     environment: {NAME: postgres, PEER: postgres-2, PGDATA: /pgdata, PGUSER: croupier}

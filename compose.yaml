@@ -1,4 +1,4 @@
-# One container on SQLite. The first start makes the keyring and two tokens; docs/operations.md says where they are.
+# One container on SQLite. The first start makes the keyring and two tokens; docs/operate/operations.md says where they are.
 services:
   croupier:
     image: ${CROUPIER_IMAGE:-croupier}

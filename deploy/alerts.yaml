@@ -1,4 +1,4 @@
-# Prometheus alert rules for one log whose replicas are scraped as the job "croupier". See docs/monitoring.md.
+# Prometheus alert rules for one log whose replicas are scraped as the job "croupier". See docs/operate/monitoring.md.
 groups:
   - name: croupier
     rules:

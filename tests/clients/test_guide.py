@@ -1,4 +1,4 @@
-"""The Python in docs/integrating.md, run as the one program that it is."""
+"""The Python in docs/integrate/integrating.md, run as the one program that it is."""
 
 import base64
 import itertools
@@ -16,7 +16,7 @@ def guide(service):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CROUPIER_URL", relay.url)
         patch.setenv("CROUPIER_TOKEN", service.token)
-        exec("".join(python_blocks(ROOT / "docs/integrating.md")), names)  # noqa: S102
+        exec("".join(python_blocks(ROOT / "docs/integrate/integrating.md")), names)  # noqa: S102
     yield names
     relay.stop()
 

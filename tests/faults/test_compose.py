@@ -59,7 +59,7 @@ def test_one_container_grows_to_replicas(measured):
 def test_tokens_backup_and_restore_in_the_container(tmp_path):
     with Stack(SINGLE, Certificates(tmp_path / "tls")) as stack:
         endpoint = stack.up()
-        token = stack.follow("tokens.md", "In a container")
+        token = stack.follow("operate/tokens.md", "In a container")
         until(lambda: endpoint.send("GET", "/decks", token=token).status == 200, "the new token to be let in")
         tables, key = Tables(endpoint).play(), endpoint.log_key()
         stack.compose("exec", "-T", "croupier", "croupier", "backup", "/backups/monday.db")

@@ -45,7 +45,7 @@ def test_a_role_with_the_documented_grants_serves_and_cannot_create(serve, clust
     assert "grants" in croupier("serve", "--listen=127.0.0.1:0", *limited, cwd=tmp_path, status=2)
 
     serve("--database-url", url).stop()
-    cluster.sql(documented("postgresql.md", "Roles"), name_in(url))
+    cluster.sql(documented("operate/postgresql.md", "Roles"), name_in(url))
     service = serve(*limited)
     reckon(service.endpoint, Tables(service.endpoint).play(50))
     croupier("backup", tmp_path / "backup.db", *limited)

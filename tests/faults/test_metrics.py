@@ -17,7 +17,7 @@ def test_metrics(serve):
     assert (metrics["croupier_ready"], metrics["croupier_failed_batches_total"]) == (1, 0)
     names = {re.sub(r"(_bucket|_sum|_count)?(\{.*)?$", "", name) for name in metrics}
     assert names == set(
-        re.findall(r"^\| `(croupier_\w+)", (REPOSITORY / "docs/monitoring.md").read_text(), re.MULTILINE)
+        re.findall(r"^\| `(croupier_\w+)", (REPOSITORY / "docs/operate/monitoring.md").read_text(), re.MULTILINE)
     )
 
     assert endpoint.status("/metrics") == 401

@@ -187,10 +187,10 @@ def test_the_documented_failover_there_and_back(stack, play):
         assert "still running" in refusal("postgres-2", "discard")
         for old, new in [("postgres", "postgres-2"), ("postgres-2", "postgres")]:
             stack.docker("kill", old)
-            stack.follow("failover.md", "Promote the standby", OLD=old, NEW=new)
+            stack.follow("operate/failover.md", "Promote the standby", OLD=old, NEW=new)
             stack.docker("start", old)
             until(partial(is_fenced, old), "the old primary to refuse to start")
-            stack.follow("failover.md", "Make a new standby", OLD=old, NEW=new)
+            stack.follow("operate/failover.md", "Make a new standby", OLD=old, NEW=new)
             tables.advance()
             standbys = stack.execute(new, "psql", "-XAtc", "SELECT sync_state FROM pg_stat_replication")
             assert standbys == "sync"

@@ -1,4 +1,4 @@
-"""Merkle trees, checkpoints, entries and receipts, as docs/protocol.md defines them."""
+"""Merkle trees, checkpoints, entries and receipts, as docs/reference/protocol.md defines them."""
 
 import base64
 import copy

@@ -1,4 +1,4 @@
-"""A protocol 2 dealer written from docs/protocol.md, which can also commit to a dishonest tree."""
+"""A protocol 2 dealer written from docs/reference/protocol.md, which can also commit to a dishonest tree."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator

@@ -119,7 +119,9 @@ impl From<tokio_postgres::Error> for StoreError {
             SqlState::INVALID_PASSWORD | SqlState::INVALID_CATALOG_NAME => {
                 Self::Unusable(format!("PostgreSQL says: {message}"))
             }
-            SqlState::INSUFFICIENT_PRIVILEGE => Self::Failed(format!("{message}; docs/postgresql.md gives the grants")),
+            SqlState::INSUFFICIENT_PRIVILEGE => {
+                Self::Failed(format!("{message}; docs/operate/postgresql.md gives the grants"))
+            }
             _ => Self::Failed(message),
         }
     }

@@ -10,7 +10,7 @@ pub(super) fn warn_of_a_choice(session: &mut Session) -> Result<(), StoreError> 
         tracing::warn!(
             synchronous_standby_names = ?names,
             "PostgreSQL may confirm a commit without some of its standbys, so any one of them may lack dealt cards; \
-             in a failover, promote the one that is furthest ahead (docs/failover.md)"
+             in a failover, promote the one that is furthest ahead (docs/operate/failover.md)"
         );
     }
     Ok(())
