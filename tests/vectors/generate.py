@@ -15,7 +15,19 @@ def write(name: str, text: str) -> None:
 def main() -> None:
     # The folder is compared with a fresh run, so nothing but the vectors may be written to it.
     sys.dont_write_bytecode = True
-    from generator import documents, documents_v2, encryption, hands, play, player, protocol2, reading, slips, verdicts
+    from generator import (
+        documents,
+        documents_v2,
+        encryption,
+        endorsements,
+        hands,
+        play,
+        player,
+        protocol2,
+        reading,
+        slips,
+        verdicts,
+    )
 
     protocol2.check_known_answers()
     files = {
@@ -31,8 +43,9 @@ def main() -> None:
     }
     for name, value in files.items():
         write(name, json.dumps(value, indent=1, ensure_ascii=False))
-    # Indented, the steps and timelines of these two would run to a hundred thousand lines.
-    for name, cases in {"play.json": play.cases(), "hands.json": hands.cases()}.items():
+    # Indented, these would run to a hundred thousand lines.
+    long_files = {"play.json": play.cases(), "hands.json": hands.cases(), "endorsements.json": endorsements.cases()}
+    for name, cases in long_files.items():
         one_to_a_line = ",\n".join(json.dumps(case, ensure_ascii=False) for case in cases)
         write(name, f"[\n{one_to_a_line}\n]")
 

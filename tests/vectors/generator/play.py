@@ -3,7 +3,8 @@
 from typing import Any
 
 from .documents_v2 import shown
-from .evidence import OTHER, Json, drawn, ended, log_key, receipt, sha256, text_of, without
+from .evidence import ORIGIN, OTHER, Json, drawn, ended, log_key, receipt, sha256, text_of, without
+from .notes import LOGS, RESTORES, ROOT
 from .player import BURN, CALLED, FIRST, FLOP, ID, OTHERS_KEY, PLAYER, SECOND, SEEDS, SHOE, START, logged
 from .protocol2 import STANDARD, Shoe, tagged
 
@@ -61,15 +62,20 @@ def case(expect: str, name: str, document: list[Json] | Json | str, steps: Any =
     CASES.append({"name": name, "expect": expect, **given, "document": text})
 
 
-def passes(outcome: str, name: str, events: list[Json], steps: Any = STEPS, **changes: Any) -> None:
-    result = {
+def result_of(outcome: str, events: list[Json]) -> Json:
+    return {
         "outcome": outcome,
         "cards_drawn": any(event["event"] == "drawn" for event in events),
         "restored": any(event.get("restored", False) for event in events),
         "client": events[0]["client"],
         "reference": events[0].get("reference"),
+        "log": ORIGIN,
+        "through_restore": False,
     }
-    case("ok", name, events, steps, result=result, **changes)
+
+
+def passes(outcome: str, name: str, events: list[Json], steps: Any = STEPS, **changes: Any) -> None:
+    case("ok", name, events, steps, result=result_of(outcome, events), **changes)
 
 
 def showing(*shows: list[int]) -> list[Json]:
@@ -143,6 +149,23 @@ def receipts() -> None:
     case("not_held", "a shoe handed over whole and still open", whole_shoe)
     case("not_ended", "an older receipt", SHOWDOWN)
     case("not_ended", "an open shoe with a swapped key", [*START, FIRST, SECOND | {"encrypt_to": OTHER}])
+
+
+def under_a_root() -> None:
+    player = PLAYER | {"log_key": ROOT.key}
+    log, successor = LOGS[:2]
+    endorsed = ROOT.endorses(log, "table 7/")
+    whole = logged(*FINISHED)
+    case("ok", "an endorsed log", log.signs(whole, [endorsed]), player=player, result=result_of("finished", FINISHED))
+    cut_short = [*HOLES, ended("expired", 4) | {"restored": True}]
+    restored = successor.signs(logged(*cut_short), [endorsed, RESTORES[0]])
+    result = result_of("void", cut_short) | {"log": successor.name, "through_restore": True}
+    case("ok", "a restore in mid-hand, under the root", restored, player=player, result=result)
+    case("ok", "a restore in mid-hand, under the old log's key", restored, result=result)
+    case("signature", "a log that the root did not endorse", whole, player=player)
+    outside = log.signs(whole, [ROOT.endorses(log, "table 8/")])
+    case("wrong_log", "a shoe outside the prefix", outside, player=player)
+    case("wrong_log", "another shoe outside the prefix", outside, player=player | {"seed_commitment": OTHER})
 
 
 def own_cards() -> None:
@@ -253,7 +276,7 @@ def mistakes() -> None:
 
 
 def cases() -> list[Json]:
-    for group in (finished, void, receipts, own_cards, entries_against_steps, the_close, mistakes):
+    for group in (finished, void, receipts, under_a_root, own_cards, entries_against_steps, the_close, mistakes):
         group()
     return CASES
 

@@ -6,6 +6,7 @@ from . import documents as v1
 from .documents_v2 import shown
 from .encryption import padded, public_key, seal
 from .evidence import KEY, Json, b64, drawn, edit, ended, log_key, receipt, sha256, shuffled, text_of, without
+from .notes import LOGS, ROOT
 from .protocol2 import STANDARD, Shoe, with_a_card_twice
 
 ID, SEEDS = "01940000-0000-7000-8000-600000000001", [sha256(bytes([seat])).hex()[:32] for seat in (1, 2)]
@@ -116,6 +117,9 @@ def after_the_last_bet() -> None:
     last_bet("not_json", "a page of HTML", "<html>")
     last_bet("wrong_document", "a card proof for a receipt", SHOE.proof([0]))
     last_bet("signature", "another log's receipt", logged(*DEALT), {"log_key": log_key(secret=bytes(32))})
+    for expect, prefix in (("ok", "table 7/"), ("wrong_log", "table 8/")):
+        endorsed = LOGS[0].signs(logged(*DEALT), [ROOT.endorses(LOGS[0], prefix)])
+        last_bet(expect, f"a log that a root endorsed for {prefix}", endorsed, {"log_key": ROOT.key})
     last_bet("unsupported", "an event of a later release", logged(*DEALT, {"event": "cut"}))
     gap = logged(*START, FIRST, SECOND, shown(2), BURN, FLOP)
     last_bet("history", "a show left out of the receipt", gap | {"entries": gap["entries"][:4] + gap["entries"][5:]})
