@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X
 from harness import HELD, vectors
 from outcomes import hand_claims, player_of
 
-UNREADABLE = {"too_large", "too_deep", "not_json", "repeated_member", "unsupported", "bad_member"}
+UNREADABLE = {"too_large", "too_deep", "not_json", "repeated_member", "unsupported", "bad_member", "wrong_log"}
 
 
 def each(*files):
@@ -37,11 +37,23 @@ def expecting(case, check):
     return None
 
 
-@each("documents.json", "documents-v2.json", "reading.json", "verdicts.json", "hands.json", "slips.json")
+@each(
+    "documents.json",
+    "documents-v2.json",
+    "reading.json",
+    "verdicts.json",
+    "hands.json",
+    "slips.json",
+    "endorsements.json",
+)
 def test_document(case):
     verdict = expecting(case, lambda: verify(case["document"], **{name: case.get(name) for name in HELD}))
     if "anchors" in case:
         assert (verdict.anchors, verdict.order_not_chosen) == (case["anchors"], case["order_not_chosen"])
+    if "log" in case:
+        assert (verdict.log, verdict.through_restore) == (case["log"], case["through_restore"])
+    if verdict:
+        assert (verdict.log is not None) == ("log_key" in verdict.anchors)
     if "timeline" in case:
         assert hand_claims(verdict).items() <= case.items()
 

@@ -43,7 +43,10 @@ class VerificationError(CroupierError):
 
 
 class Unreadable(VerificationError):
-    """The input is not a document that this release can read, which says nothing about the house."""
+    """The input could not be checked, which says nothing about the house.
+
+    It is not a document that this release can read, or it is `wrong_log`: a shoe outside what the held root vouches for.
+    """
 
 
 def require(holds: object, code: str, detail: str) -> None:

@@ -35,7 +35,10 @@ class Player:
     """
 
     def __init__(self, seat: str, log_key: str, *, pack: Pack = STANDARD_PACK, protocol: Literal[1, 2] = 2) -> None:
-        """`seat` is the `to` of this player's draws. The rest must come with the app, not from the game server."""
+        """`seat` is the `to` of this player's draws. The rest must come with the app, not from the game server.
+
+        `log_key` is a log's key or a root, which serves for every log that it has endorsed.
+        """
         if not isinstance(seat, str):
             raise arguments.wrong_type("seat", "text", seat)
         if not isinstance(pack, Pack):

@@ -17,6 +17,9 @@ from .answers import Draw, Json, Page, RevealTo, Shoe, State
 
 T = TypeVar("T")
 
+# The service takes a reference of 128 bytes, and one that is made here has 44 after its prefix.
+MAX_PREFIX_BYTES = 84
+
 
 @dataclass(frozen=True)
 class Call(Generic[T]):
@@ -68,9 +71,8 @@ class NewDraw(TypedDict, total=False):
     """Where the game expects the draw to start. Anywhere else is a `wrong_position`, and deals nothing."""
 
 
-def create_shoe(**options: Unpack[NewShoe]) -> Call[Shoe]:
-    """Makes a shoe, or returns the one that `reference` already names."""
-    body = _with_reference(options)
+def create_shoe(options: NewShoe, reference_prefix: str) -> Call[Shoe]:
+    body = _with_reference(options, reference_prefix)
     read = _shoe_reader(reference=body["reference"])
     return Call("/decks", read, body, references=(body["reference"],))
 
@@ -238,11 +240,11 @@ def _given(**members: object) -> Json:
     return {name: value for name, value in members.items() if value is not None}
 
 
-def _with_reference(options: Mapping[str, Any]) -> Json:
+def _with_reference(options: Mapping[str, Any], prefix: str = "") -> Json:
     # Only None asks for a reference to be made. An empty one is the caller's mistake, which the service names.
     if options.get("reference") is None:
         # The time comes first, because the service stores references that sort together at less cost.
-        return {**options, "reference": f"{time.time_ns() // 1_000_000:012x}{secrets.token_hex(16)}"}
+        return {**options, "reference": f"{prefix}{time.time_ns() // 1_000_000:012x}{secrets.token_hex(16)}"}
     return dict(options)
 
 

@@ -8,13 +8,13 @@ import ssl
 import time
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
 from contextlib import aclosing, closing
-from typing import Any, Concatenate, Generic, Literal, ParamSpec, Self, TypeVar
+from typing import Any, Concatenate, Generic, Literal, ParamSpec, Self, TypeVar, Unpack
 
 import httpx
 
 from . import calls, proxies
 from .answers import Json, OnDamaged, Page, Shoe, State
-from .calls import Call
+from .calls import MAX_PREFIX_BYTES, Call, NewShoe
 from .exchange import Bounds, Exchange, Passing, Retries
 from .time_limit import timed_request
 
@@ -40,14 +40,19 @@ class _Client(Generic[Http]):
         deadline: float | None = None,
         proxy: str | Literal[False] | None = None,
         tls: ssl.SSLContext | None = None,
+        reference_prefix: str = "",
     ) -> None:
         """`timeout` is the seconds allowed for each attempt, 10 by default. `deadline` is those for a whole call: 30
         by default, and none if you set `timeout` or `retries` without it.
 
         `proxy` is a proxy's URL, or False for none. By default the environment's is used, but never for a service on
         this machine. `tls` can trust a private authority.
+
+        `reference_prefix` starts each reference that the client makes for a shoe, as an endorsed log may require. A
+        reference that you give is sent as it is.
         """
         self._url = _service_url(url)
+        self._reference_prefix = _checked_prefix(reference_prefix)
         self._headers = {} if token is None else {"Authorization": _bearer(token)}
         self._bounds = Bounds.of(timeout, retries, deadline)
         self._proxy = proxies.choose(self._url, proxy)
@@ -78,6 +83,16 @@ def _service_url(url: str) -> httpx.URL:
         raise ValueError(f"the service's URL is not valid: {error}") from None
 
 
+def _checked_prefix(prefix: str) -> str:
+    if not isinstance(prefix, str):
+        raise TypeError(f"`reference_prefix` is text, not {type(prefix).__name__}")
+    if len(prefix.encode()) > MAX_PREFIX_BYTES:
+        raise ValueError(
+            f"`reference_prefix` has at most {MAX_PREFIX_BYTES} bytes; under a longer one, give references"
+        )
+    return prefix
+
+
 def _bearer(token: str) -> str:
     # A token is usually read from a file, with its line ending and perhaps a byte-order mark.
     token = token.removeprefix("\ufeff").strip()
@@ -106,7 +121,6 @@ def _awaited(declare: Callable[P, Call[T]]) -> Callable[Concatenate["AsyncCroupi
 class Croupier(_Client[httpx.Client]):
     """A connection to the service, which threads may share, and which may be made before a fork."""
 
-    create_shoe = _blocking(calls.create_shoe)
     shoe = _blocking(calls.shoe)
     find_shoe = _blocking(calls.find_shoe)
     shuffle = _blocking(calls.shuffle)
@@ -119,6 +133,10 @@ class Croupier(_Client[httpx.Client]):
     reveal = _blocking(calls.reveal)
     log_key = _blocking(calls.log_key)
     retired_keys = _blocking(calls.retired_keys)
+
+    def create_shoe(self, **options: Unpack[NewShoe]) -> Shoe:
+        """Makes a shoe, or returns the one that `reference` already names."""
+        return self._send(calls.create_shoe(options, self._reference_prefix))
 
     def shoes(
         self, state: State | None = None, *, page_size: int | None = None, on_damaged: OnDamaged = None
@@ -176,7 +194,6 @@ class Croupier(_Client[httpx.Client]):
 class AsyncCroupier(_Client[httpx.AsyncClient]):
     """`Croupier` for asyncio. A cancelled call may still have dealt, so give it a `reference` of your own."""
 
-    create_shoe = _awaited(calls.create_shoe)
     shoe = _awaited(calls.shoe)
     find_shoe = _awaited(calls.find_shoe)
     shuffle = _awaited(calls.shuffle)
@@ -189,6 +206,10 @@ class AsyncCroupier(_Client[httpx.AsyncClient]):
     reveal = _awaited(calls.reveal)
     log_key = _awaited(calls.log_key)
     retired_keys = _awaited(calls.retired_keys)
+
+    async def create_shoe(self, **options: Unpack[NewShoe]) -> Shoe:
+        """Makes a shoe, or returns the one that `reference` already names."""
+        return await self._send(calls.create_shoe(options, self._reference_prefix))
 
     def shoes(
         self, state: State | None = None, *, page_size: int | None = None, on_damaged: OnDamaged = None

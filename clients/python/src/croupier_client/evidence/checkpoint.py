@@ -1,4 +1,4 @@
-"""The log's head, a C2SP tlog-checkpoint in an Ed25519 signed note, and the key that opens it."""
+"""C2SP's Ed25519 signed notes, the keys that open them, and the log's head, which is a tlog-checkpoint in one."""
 
 import base64
 import re
@@ -10,7 +10,7 @@ from typing import Self
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
-from ..errors import VerificationError, quoted, require
+from ..errors import VerificationError, require
 from . import arguments
 from .members import MAX_EXACT_INTEGER
 from .own_seed import trimmed
@@ -19,6 +19,7 @@ _ED25519 = b"\1"
 _MAX_NOTE_BYTES = 128 << 10
 _MAX_SIGNATURES = 100
 _FIELD = 2**255 - 19
+_CURVE_D = -121665 * pow(121666, -1, _FIELD)
 _ORDER_8_Y = 0x7A03AC9277FDC74EC6CC392CFA53202A0F67100D760B3CBA4FD84D3D706A17C7
 # The y coordinates of the eight points of small order. OpenSSL accepts them, though anyone can sign under such a key.
 _SMALL_ORDER_YS = frozenset({0, 1, _FIELD - 1, _ORDER_8_Y, _FIELD - _ORDER_8_Y})
@@ -41,17 +42,15 @@ def _has_small_order(point: bytes) -> bool:
     return int.from_bytes(point, "little") % 2**255 % _FIELD in _SMALL_ORDER_YS
 
 
-def _malformed(why: str) -> VerificationError:
-    return VerificationError("checkpoint", f"the checkpoint is malformed: {why}")
+class MalformedNote(Exception):
+    """Its text says what is wrong with the note."""
 
 
 @dataclass(frozen=True)
-class Checkpoint:
+class Note:
     """A note as it reads, whoever signed it."""
 
-    origin: str
-    size: int
-    root: bytes
+    lines: list[str]
     signed_text: bytes
     signatures: list[tuple[str, bytes]]
     """Each key's name, and its id followed by its signature."""
@@ -59,35 +58,61 @@ class Checkpoint:
     @classmethod
     def parse(cls, note: str) -> Self:
         if len(note.encode()) > _MAX_NOTE_BYTES or re.search(r"[\x00-\x09\x0b-\x1f]", note):
-            raise _malformed("it is too long or has a control character")
+            raise MalformedNote("it is too long or has a control character")
         if not note.endswith("\n"):
-            raise _malformed("it does not end in a newline")
+            raise MalformedNote("it does not end in a newline")
         body, _, signature_lines = note[:-1].rpartition("\n\n")
         lines = body.split("\n")
-        if len(lines) < 3 or "" in lines:
-            raise _malformed("it needs an origin, a size and a root, then an empty line and a signature")
-        origin, size, root = lines[0], lines[1], from_base64(lines[2])
-        if not re.fullmatch(r"0|[1-9][0-9]{0,19}", size) or int(size) > MAX_EXACT_INTEGER:
-            raise _malformed("its size is not a plain decimal number below 2^53")
-        if len(root) != 32:
-            raise _malformed("its root is not 32 bytes of base64")
+        if "" in lines:
+            raise MalformedNote("it needs its text, then one empty line and a signature")
         if signature_lines.count("\n") >= _MAX_SIGNATURES:
-            raise _malformed(f"it has more than {_MAX_SIGNATURES} signature lines")
+            raise MalformedNote(f"it has more than {_MAX_SIGNATURES} signature lines")
         signatures = [_read_signature(line) for line in signature_lines.split("\n")]
-        return cls(origin, int(size), root, f"{body}\n".encode(), signatures)
+        return cls(lines, f"{body}\n".encode(), signatures)
 
 
 def _read_signature(line: str) -> tuple[str, bytes]:
     name, _, encoded = line.removeprefix("— ").partition(" ")
     signature = from_base64(encoded)
     if not line.startswith("— ") or not _is_name(name) or len(signature) <= 4:
-        raise _malformed("a signature line is not a dash, a name and base64")
+        raise MalformedNote("a signature line is not a dash, a name and base64")
     return name, signature
+
+
+def read_size(text: str) -> int:
+    if not re.fullmatch(r"0|[1-9][0-9]{0,19}", text) or int(text) > MAX_EXACT_INTEGER:
+        raise MalformedNote("its size is not a plain decimal number below 2^53")
+    return int(text)
+
+
+def read_root_hash(text: str) -> bytes:
+    root_hash = from_base64(text)
+    if len(root_hash) != 32:
+        raise MalformedNote("its root is not 32 bytes of base64")
+    return root_hash
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    origin: str
+    size: int
+    root: bytes
+    note: Note
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        try:
+            note = Note.parse(text)
+            if len(note.lines) < 3:
+                raise MalformedNote("it needs an origin, a size and a root")
+            return cls(note.lines[0], read_size(note.lines[1]), read_root_hash(note.lines[2]), note)
+        except MalformedNote as fault:
+            raise VerificationError("checkpoint", f"the checkpoint is malformed: {fault}") from None
 
 
 @dataclass(frozen=True)
 class LogKey:
-    """A log's verifier key. Its name is the log's origin."""
+    """The verifier key of a log, whose origin is its name, or of a root."""
 
     name: str
     id: bytes
@@ -110,17 +135,22 @@ class LogKey:
     def __str__(self) -> str:
         return f"{self.name}+{self.id.hex()}+{base64.b64encode(_ED25519 + self.key).decode()}"
 
+    @property
+    def is_on_the_curve(self) -> bool:
+        """Whether some x goes with the key's y, by Euler's criterion."""
+        y = int.from_bytes(self.key, "little") % 2**255
+        x_squared = (y * y - 1) * pow(_CURVE_D * y * y + 1, -1, _FIELD)
+        return pow(x_squared, (_FIELD - 1) // 2, _FIELD) in (0, 1)
+
     def check(self, checkpoint: Checkpoint) -> None:
-        """Requires that this key signed `checkpoint`. Other keys' signatures, such as a witness's, are ignored."""
-        require(
-            checkpoint.origin == self.name,
-            "signature",
-            f"the checkpoint is of the log {quoted(checkpoint.origin)}, and the key is for {quoted(self.name)}; "
-            "if the service was restored from a backup, /log/retired has its earlier keys",
-        )
-        ours = [signed[4:] for name, signed in checkpoint.signatures if (name, signed[:4]) == (self.name, self.id)]
-        all_verify = all(self._verifies(signature, checkpoint.signed_text) for signature in ours)
-        require(ours and all_verify, "signature", "the checkpoint is not signed by this log key")
+        """Requires that `checkpoint` is of this key's log, and that the key signed it."""
+        is_signed = checkpoint.origin == self.name and self.has_signed(checkpoint.note)
+        require(is_signed, "signature", "the checkpoint is not signed by this log key")
+
+    def has_signed(self, note: Note) -> bool:
+        """Other keys' signatures, such as a witness's, are ignored."""
+        ours = [signed[4:] for name, signed in note.signatures if (name, signed[:4]) == (self.name, self.id)]
+        return bool(ours) and all(self._verifies(signature, note.signed_text) for signature in ours)
 
     def _verifies(self, signature: bytes, text: bytes) -> bool:
         if _has_small_order(self.key) or _has_small_order(signature[:32]):

@@ -38,6 +38,8 @@ class Receipt:
     id: str
     checkpoint: str
     entries: list[ProvenEntry]
+    endorsements: object
+    """As it came. Only a verifier that holds another key than the signer's reads it."""
 
     @classmethod
     def read(cls, receipt: Member) -> Self:
@@ -45,7 +47,7 @@ class Receipt:
             ProvenEntry(entry["index"].whole(0, MAX_EXACT_INTEGER), entry["entry"].text(0), entry["path"].hashes(0, 64))
             for entry in receipt["entries"].items(1, _MAX_ENTRIES)
         ]
-        return cls(receipt["id"].text(), receipt["checkpoint"].any_text(), entries)
+        return cls(receipt["id"].text(), receipt["checkpoint"].any_text(), entries, receipt["endorsements"].value)
 
 
 @dataclass(frozen=True)

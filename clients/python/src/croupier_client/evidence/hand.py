@@ -34,7 +34,11 @@ class PlayResult:
     client: str
     """The dealer that made the shoe."""
     reference: str | None
-    """The dealer's name for the hand."""
+    """The dealer's name for the hand. Under a root, it is what says which log may hold the hand, so compare it."""
+    log: str
+    """The origin of the log that signed the receipt."""
+    through_restore: bool
+    """Whether the player's key led to that log by way of a restore, which frees references used after the backup."""
 
 
 def signed_history(receipt: Evidence, log_key: LogKey) -> History:
@@ -107,6 +111,8 @@ class Hand:
             restored=history.restored,
             client=terms.client,
             reference=terms.reference,
+            log=history.origin,
+            through_restore=history.through_restore,
         )
 
     def check_after_last_bet(self, receipt: Evidence, called: Sequence[CalledDraw]) -> None:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from ..errors import Unreadable, VerificationError, require
 from .checkpoint import Checkpoint, LogKey
 from .documents import CLIENT_SEEDS, Receipt, Reveal
+from .endorsements import Signer, find_signer
 from .entries import Closed, Committed, Drawn, Entry, Expired, Shown, Shuffled
 from .hashing import client_seed_hashes, climb, leaf
 
@@ -12,11 +13,13 @@ from .hashing import client_seed_hashes, climb, leaf
 class History:
     """A shoe as its entries so far leave it. It refuses an entry that the protocol does not allow next."""
 
-    def __init__(self, first: Entry) -> None:
+    def __init__(self, first: Entry, origin: str, signer: Signer | None) -> None:
         terms = first.event
         if not isinstance(terms, Committed):
             raise VerificationError("history", "the shoe's history does not start with `committed`")
         self.id = first.id
+        self.origin = origin
+        self.signer = signer
         self.terms = terms
         self.entries = [first]
         self.state = "awaiting_seeds"
@@ -34,6 +37,11 @@ class History:
     @property
     def is_live(self) -> bool:
         return self.state in ("awaiting_seeds", "open")
+
+    @property
+    def through_restore(self) -> bool:
+        """Whether the held key led to the signer by way of a restore from backup."""
+        return self.signer is not None and self.signer.through_restore
 
     @property
     def is_void(self) -> bool:
@@ -99,10 +107,11 @@ class History:
 
 
 def check_receipt(receipt: Receipt, log_key: LogKey | None) -> History:
-    """Checks the signature if there is a key, then each entry's path, then the history."""
+    """Checks the signature if there is a key, then each entry's path, then the history, then the log's prefix."""
     checkpoint = Checkpoint.parse(receipt.checkpoint)
-    if log_key:
-        log_key.check(checkpoint)
+    signer = find_signer(log_key, checkpoint.origin, receipt.endorsements) if log_key else None
+    if signer:
+        signer.key.check(checkpoint)
     entries = []
     for number, proven in enumerate(receipt.entries):
         root = climb(leaf(proven.text.encode()), proven.index, checkpoint.size, proven.path)
@@ -114,9 +123,11 @@ def check_receipt(receipt: Receipt, log_key: LogKey | None) -> History:
     for number, entry in enumerate(entries):
         require(entry.id == receipt.id, "history", f"`entries[{number}]` belongs to another shoe")
         require(entry.seq == number, "history", f"`entries[{number}]` has `seq` {entry.seq}")
-    history = History(entries[0])
+    history = History(entries[0], checkpoint.origin, signer)
     for entry in entries[1:]:
         history.advance(entry)
+    if signer:
+        signer.require_reference(history.terms.reference)
     return history
 
 

@@ -37,6 +37,10 @@ class Verdict:
     timeline: list[TimelineLine | TimelineEntry] = field(default_factory=list)
     """Of a hand record: its lines and the log's entries, in order. The game's rules were not checked, so a person
     judges whether each card left at the right moment. This and `outcome` count only with `log_key` in `anchors`."""
+    log: str | None = None
+    """The origin of the log that signed the receipt, if a key checked one."""
+    through_restore: bool = False
+    """Whether the held key led to that log by way of a restore, which frees references used after the backup."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ def verify(
     """Checks a reveal, card proof, receipt or hand record as `croupier verify` does, or raises `VerificationError`.
 
     Pass what was held beforehand: the `commitment` from before play, the `seed_commitment` from before disclosing one's
-    own `client_seed`, and the log's key. One that is malformed is the caller's mistake, and raises `ValueError`.
+    own `client_seed`, and the log's key or a root. A malformed one is the caller's mistake, and raises `ValueError`.
     """
     if not isinstance(client_seed, str | None):
         raise arguments.wrong_type("client_seed", "text", client_seed)
@@ -127,8 +131,8 @@ def _of_reveal(reveal: Reveal, held: _Held) -> Verdict:
     # Passing without it would let a forger drop the receipt.
     require(reveal.receipt or not held.log_key, "no_receipt", "a log key was given, but this reveal has no `receipt`")
     hashes = reveal.client_seed_hashes or None
-    if reveal.receipt:
-        history = check_receipt(reveal.receipt, held.log_key)
+    history = check_receipt(reveal.receipt, held.log_key) if reveal.receipt else None
+    if history:
         check_agreement(reveal, history)
         hashes = history.terms.fixed_hashes
     held.find_seed(seeds=dealt.client_seeds if dealt else None, hashes=hashes)
@@ -144,7 +148,13 @@ def _of_reveal(reveal: Reveal, held: _Held) -> Verdict:
         cards=dict(enumerate(dealt.cards)) if dealt else {},
         client_seeds=dealt.client_seeds if dealt else [],
         order_not_chosen=held.predates_the_order and list_is_bound,
+        log=_signing_log(history),
+        through_restore=history is not None and history.through_restore,
     )
+
+
+def _signing_log(history: History | None) -> str | None:
+    return history.origin if history and history.signer else None
 
 
 def _of_card_proof(proof: CardProofV1 | CardProofV2, held: _Held) -> Verdict:
@@ -182,7 +192,14 @@ def _of_receipt(receipt: Receipt, held: _Held) -> Verdict:
     anchors = _match_history(history, held)
     # Unsigned entries can quote any commitment, so a match anchors nothing without the key.
     signed_anchors: list[Anchor] = [*anchors, "log_key"] if held.log_key else []
-    return Verdict(type="receipt", id=receipt.id, protocol=history.terms.protocol, anchors=signed_anchors)
+    return Verdict(
+        type="receipt",
+        id=receipt.id,
+        protocol=history.terms.protocol,
+        anchors=signed_anchors,
+        log=_signing_log(history),
+        through_restore=history.through_restore,
+    )
 
 
 def _of_hand(hand: HandRecord, held: _Held) -> Verdict:
@@ -211,4 +228,6 @@ def _of_hand(hand: HandRecord, held: _Held) -> Verdict:
         order_not_chosen=held.predates_the_order and pack is not None,
         outcome=record.outcome(hand, history),
         timeline=record.timeline(hand, history, covered, proved),
+        log=_signing_log(history),
+        through_restore=history.through_restore,
     )
