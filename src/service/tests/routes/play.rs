@@ -54,7 +54,7 @@ on_both_engines! {
         let shuffle = |seeds: Value| service.dealer().post(&format!("{path}/shuffle"), json!({"client_seeds": seeds}));
         let two = client_seed_hash("two").unwrap();
         for (seeds, named) in [
-            (json!(["one"]), "has 1 seeds, and the shoe has 2".into()),
+            (json!(["one"]), "has 1 seed, and the shoe has 2".into()),
             (json!([" two", "one"]), "`client_seeds[0]`".into()),
             (json!(["one", "two"]), format!("`client_seed_hashes[1]`. Its tagged hash, H(\"client\", seed), is {two}")),
             (json!(["one", " two", "x"]), "has 3 seeds".into()),
