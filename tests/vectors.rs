@@ -58,7 +58,7 @@ fn player(case: &Value) -> Player {
 
 #[test]
 fn each_document_gets_the_outcome_it_names() {
-    for file in ["documents", "documents-v2", "reading", "verdicts", "hands"] {
+    for file in ["documents", "documents-v2", "reading", "verdicts", "hands", "endorsements"] {
         let cases: Vec<Value> = vectors(file);
         assert!(cases.len() > 60, "{file}");
         let wrong = cases.iter().map(|case| (&case["name"], &case["expect"], outcome(document(case), case)));
@@ -81,6 +81,25 @@ fn the_house_is_cleared_of_choosing_the_order_only_where_the_vectors_allow() {
         cleared += usize::from(verdict.order_not_chosen);
     }
     assert_eq!(cleared, 9);
+}
+
+#[test]
+fn a_verdict_names_the_log_that_signed_and_says_if_a_restore_led_to_it() {
+    let cases: Vec<Value> = vectors("endorsements");
+    let sound: Vec<_> = cases.iter().filter(|case| case["expect"] == "ok").collect();
+    assert!(sound.iter().any(|case| case["through_restore"] == true));
+    for case in sound {
+        let rewritten = serde_json::to_vec(&Document::parse(document(case)).unwrap()).unwrap();
+        for bytes in [document(case), &rewritten] {
+            let verdict = judge(bytes, case).unwrap();
+            let warns_of_restore = verdict.not_proved.concat().contains("reached through a restore");
+            assert_eq!(warns_of_restore, case["through_restore"] == true, "{}", case["name"]);
+            let verdict = json!(verdict);
+            for name in ["anchors", "order_not_chosen", "log", "through_restore"] {
+                assert_eq!(verdict[name], case[name], "{name} of {}", case["name"]);
+            }
+        }
+    }
 }
 
 #[test]

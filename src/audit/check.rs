@@ -9,7 +9,7 @@ use super::{Failure, FailureKind as Kind};
 use crate::english::counted;
 use crate::input::member::MAX_EXACT_INTEGER;
 use crate::input::{ReadErrorKind, quoted};
-use crate::log::{Checkpoint, CheckpointError, Entry, Event, LogKey, Terms};
+use crate::log::{Chain, Checkpoint, EndorsementError, Entry, Event, LogKey, Terms};
 use crate::protocol::v2::{self, ProofError};
 use crate::protocol::{
     CardProof, Committed, Dealt, Hash, PackName, Protocol, Receipt, Reveal, client_seed_hash, merkle,
@@ -96,7 +96,8 @@ pub(super) fn card_proof(proof: &CardProof) -> Result<(), Failure> {
 
 /// What a receipt's entries add up to.
 pub(super) struct History {
-    pub(super) checkpoint: Checkpoint,
+    /// The log that signed, if a key was held.
+    pub(super) signer: Option<Chain>,
     pub(super) terms: Terms,
     pub(super) commitment: Option<Hash>,
     pub(super) shoe: Shoe,
@@ -122,9 +123,10 @@ impl History {
     }
 }
 
-/// Checks the signature if there is a `key`, then each entry's path, then the history.
+/// Checks the signature if there is a `key`, then each entry's path, then the history, then the endorsed prefix.
 pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History, Failure> {
-    let checkpoint = checkpoint(&receipt.checkpoint, key)?;
+    let checkpoint = checkpoint(&receipt.checkpoint)?;
+    let signer = key.map(|key| signer(receipt, &checkpoint.origin, key)).transpose()?;
     let mut entries = Vec::new();
     let mut plays = Vec::new();
     for (number, proven) in receipt.entries.iter().enumerate() {
@@ -143,26 +145,56 @@ pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History
     if !receipt.entries.is_sorted_by(|a, b| a.index < b.index) {
         return Err(Kind::History.because("`entries` are not in log order"));
     }
-    replay(&receipt.id, checkpoint, entries, plays)
+    let history = replay(&receipt.id, signer, entries, plays)?;
+    if let Some(signer) = &history.signer {
+        require_covered(signer, history.terms.reference.as_deref())?;
+    }
+    Ok(history)
 }
 
-fn checkpoint(note: &str, key: Option<&LogKey>) -> Result<Checkpoint, Failure> {
+fn checkpoint(note: &str) -> Result<Checkpoint, Failure> {
     let checkpoint = Checkpoint::parse_unverified(note).map_err(|error| Kind::Checkpoint.because(error))?;
     if checkpoint.size > MAX_EXACT_INTEGER {
         return Err(Kind::Checkpoint.because("the checkpoint's size is 2^53 or more"));
     }
-    let Some(key) = key else { return Ok(checkpoint) };
-    key.open(note).map_err(|error| match error {
-        CheckpointError::OtherLog { .. } => Kind::Signature.mix_up(format!(
-            "{error}. A restore from backup gives a log a new name and key: if this shoe is older than one, check it \
-             with the key that /log/retired lists under the checkpoint's name"
+    Ok(checkpoint)
+}
+
+/// The log named `origin`, if the `held` key leads to it and it has signed the receipt's checkpoint.
+fn signer(receipt: &Receipt, origin: &str, held: &LogKey) -> Result<Chain, Failure> {
+    let is_own_key = held.name() == origin;
+    let notes =
+        if is_own_key { Vec::new() } else { receipt.endorsements().map_err(|error| Kind::Signature.mix_up(error))? };
+    let chain = Chain::follow(held, &notes, origin).map_err(|error| match error {
+        EndorsementError::NoChain { .. } if !held.is_root() => Kind::Signature.mix_up(format!(
+            "the checkpoint is of the log {}, and the key is for {}. A restore from backup gives a log a new name and \
+             key: if this shoe is older than one, check it with the key that /log/retired lists under the \
+             checkpoint's name",
+            quoted(origin),
+            quoted(held.name())
         )),
-        _ => Kind::Signature.because(error),
-    })
+        _ => Kind::Signature.mix_up(error),
+    })?;
+    chain.log.open(&receipt.checkpoint).map_err(|error| Kind::Signature.because(error))?;
+    Ok(chain)
+}
+
+/// Refuses a shoe that the root does not vouch for.
+pub(super) fn require_covered(signer: &Chain, reference: Option<&str>) -> Result<(), Failure> {
+    if signer.covers(reference) {
+        return Ok(());
+    }
+    Err(Kind::WrongLog.mix_up(format!(
+        "the root endorsed the log {} only for references that start with {}, and this shoe has {}. This accuses \
+         nobody: a shoe from before the endorsement needs the log's own key",
+        quoted(signer.log.name()),
+        quoted(&signer.prefix),
+        reference.map_or("none".to_owned(), quoted)
+    )))
 }
 
 /// Runs the entries of the shoe `id` through the rules that the dealer itself follows.
-fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>, plays: Vec<Option<Hash>>) -> Result<History, Failure> {
+fn replay(id: &str, signer: Option<Chain>, entries: Vec<Entry>, plays: Vec<Option<Hash>>) -> Result<History, Failure> {
     let first = entries.first().ok_or_else(|| Kind::History.because("the receipt has no entries"))?;
     let wrong = |number: usize, why: &dyn Display| Kind::History.because(format!("`entries[{number}]`: {why}"));
     if let Some(number) = entries.iter().position(|entry| entry.id != id) {
@@ -183,7 +215,7 @@ fn replay(id: &str, checkpoint: Checkpoint, entries: Vec<Entry>, plays: Vec<Opti
             return Err(wrong(number, &"its `reference` already names another draw"));
         }
     }
-    Ok(History { checkpoint, terms, commitment, shoe, secrecy, entries, plays })
+    Ok(History { signer, terms, commitment, shoe, secrecy, entries, plays })
 }
 
 /// Checks that a reveal is of the shoe that `history` logged, and that the shoe has ended.

@@ -47,7 +47,7 @@ pub(super) fn of_reveal(reveal: &Reveal, held: &Held, own: &HeldSeed) -> Result<
     }
     add_claims_on_pack(&mut verdict, &reveal.pack);
     if let Some(history) = history {
-        verdict.add_history(&history, signed, dealt.map_or(&[], |dealt| &dealt.cards));
+        verdict.add_history(&history, dealt.map_or(&[], |dealt| &dealt.cards));
     }
     Ok(verdict)
 }
@@ -115,7 +115,7 @@ pub(super) fn of_receipt(receipt: &Receipt, held: &Held, own: &HeldSeed) -> Resu
     let pack = history.terms.pack.describe(history.terms.size.into());
     let mut verdict = Verdict::new("receipt", &receipt.id, history.secrecy.protocol(), pack, anchors, own_seed);
     verdict.leaves_unproved("anything about the cards: that takes a reveal or a card proof");
-    verdict.add_history(&history, signed, &[]);
+    verdict.add_history(&history, &[]);
     Ok(verdict)
 }
 

@@ -42,7 +42,7 @@ pub enum FailureKind {
     NoReceipt,
     /// The checkpoint is malformed.
     Checkpoint,
-    /// The checkpoint is not signed by the log key.
+    /// The checkpoint is not signed by the log key, or by one that its endorsements lead to.
     Signature,
     /// An entry is not under the checkpoint.
     Inclusion,
@@ -64,6 +64,8 @@ pub enum FailureKind {
     Unsupported,
     /// A hand record's salt and lines do not give the hashes in its receipt.
     WrongPlay,
+    /// The shoe's `reference` is outside the prefix that the root endorsed its log for. Nothing is shown to be wrong.
+    WrongLog,
 }
 
 impl Serialize for FailureKind {
@@ -94,6 +96,7 @@ impl FailureKind {
             Self::NearMiss => "near_miss",
             Self::Unsupported => "unsupported",
             Self::WrongPlay => "wrong_play",
+            Self::WrongLog => "wrong_log",
         }
     }
 

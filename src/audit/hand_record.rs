@@ -51,7 +51,7 @@ pub(super) fn verify(record: &HandRecord, held: &Held, own: &HeldSeed) -> Result
         Some(AnyCardProof::V2(proof)) => add_claims_on_cards_of_protocol_2(&mut verdict, &proof.pack, own, own_seed),
         None => verdict.leaves_unproved("anything about the cards: this record has no card proof"),
     }
-    verdict.add_history(&history, signed, &[]);
+    verdict.add_history(&history, &[]);
     Ok(verdict)
 }
 

@@ -11,7 +11,7 @@ use crate::protocol::Hash;
 pub struct Held {
     /// The commitment held before play. Except on a protocol 1 card proof, it may be the seed commitment.
     pub commitment: Option<Hash>,
-    /// The log's verifier key.
+    /// The log's verifier key, or a key that the receipt's endorsements start from, such as a root's.
     pub log_key: Option<LogKey>,
 }
 

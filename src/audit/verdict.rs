@@ -43,6 +43,12 @@ pub struct Verdict {
     pub pack: String,
     /// What the document was matched against. Empty means that it has only been shown to agree with itself.
     pub anchors: Vec<Anchor>,
+    /// The name of the log that signed, if a key was held to check that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log: Option<String>,
+    /// Whether that log was reached from the held key through a restore from backup.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub through_restore: Option<bool>,
     /// Whether the house could not choose the order, on the condition that `proved` states for the player's seed.
     pub order_not_chosen: bool,
     /// The client seeds, for a player to recognise.
@@ -101,18 +107,31 @@ impl Verdict {
     }
 
     /// `cards` is the whole order if it is known, and otherwise empty.
-    pub(super) fn add_history(&mut self, history: &History, signed: bool, cards: &[String]) {
+    pub(super) fn add_history(&mut self, history: &History, cards: &[String]) {
         self.history = history.entries.iter().map(describe).collect();
         self.draws = history.entries.iter().filter_map(|entry| ShownDraw::of(entry, cards)).collect();
-        if !signed {
+        let Some(signer) = &history.signer else {
             return self.leaves_unproved("that the operator signed this history: that takes the log key");
-        }
+        };
         self.anchors.push(Anchor::LogKey);
-        let log = quoted(&history.checkpoint.origin);
+        self.log = Some(signer.log.name().to_owned());
+        self.through_restore = Some(signer.through_restore);
+        let log = quoted(signer.log.name());
         self.proves(format!("the log {log} signed this history, with no entry missing before the last"));
         self.leaves_unproved(
             "that no later entry exists, that the times are true, or that everyone was shown the same log",
         );
+        if let Some(root) = &signer.root {
+            let prefix = Some(signer.prefix.as_str()).filter(|prefix| !prefix.is_empty());
+            let scope = named(" for references that start with", prefix);
+            self.proves(format!("the root {} endorsed that log{scope}", quoted(root)));
+        }
+        if signer.through_restore {
+            self.leaves_unproved(
+                "that this reference names no other shoe: the log was reached through a restore from backup, which \
+                 frees the references used after the backup",
+            );
+        }
     }
 }
 

@@ -79,7 +79,7 @@ fn token_file(folder: &Path, role: Role) -> PathBuf {
 }
 
 /// Writes a file that only its owner can read, and never replaces one.
-fn write_new(path: &Path, text: &str) -> anyhow::Result<()> {
+pub(super) fn write_new(path: &Path, text: &str) -> anyhow::Result<()> {
     let write = || {
         let mut file = tempfile::NamedTempFile::new_in(folder_of(path))?;
         file.write_all(text.as_bytes())?;

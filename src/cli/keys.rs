@@ -7,13 +7,14 @@ use anyhow::{Context, ensure};
 
 use super::check::{plain_count, warn_of};
 use super::outcome::{print, say};
+use super::roots::{Endorse, MakeRoot};
 use super::settings::Located;
 use super::storage::shown_whole;
 use crate::input::quoted;
 use crate::service::admin::{self, Retired};
 use crate::service::keys::{KeyId, Keyring};
 
-/// Rotate the key that seals seeds
+/// Rotate the key that seals seeds, or make a root and endorse logs with it
 ///
 /// The service reads the keyring at start and on SIGHUP. Send that to every replica after `add` and again after `use`.
 #[derive(clap::Subcommand)]
@@ -48,6 +49,14 @@ pub(super) enum Keys {
         #[command(flatten)]
         named: Named,
     },
+    /// Make a root, the one key that apps need for all your logs, and print its verifier key
+    #[command(after_help = "Example:\n  croupier keys root root.key --name casino.example > root.txt")]
+    Root(MakeRoot),
+    /// Print a root's endorsement of a log, for the `endorsements` setting. It cannot be taken back
+    #[command(
+        after_help = "Example:\n  croupier keys endorse \"$LOG_KEY\" --root root.key --prefix 2027-01/ > endorsement.txt"
+    )]
+    Endorse(Endorse),
 }
 
 #[derive(clap::Args)]
@@ -67,6 +76,8 @@ impl Keys {
                 admin::use_key(&keyring_to_change(&located)?, id)?;
                 print(format_args!("Key {id} seals new seeds from the service's next start or SIGHUP."))?;
             }
+            Self::Root(command) => command.run()?,
+            Self::Endorse(command) => command.run()?,
             Self::Retire(Named { id, located }) => retire(&located, id)?,
             Self::Destroy { named: Named { id, located }, .. } => {
                 admin::destroy_key(&located.storage()?.existing_log()?.location, id)?;

@@ -15,6 +15,7 @@ mod outcome;
 mod pause;
 mod relocate;
 mod restore;
+mod roots;
 mod serve;
 mod serving_lock;
 mod settings;

@@ -8,7 +8,7 @@ use anyhow::{Context, ensure};
 use super::check::{entries, plain_count, warn_of};
 use super::outcome::{print, say};
 use super::serving_lock::ServingLock;
-use super::settings::Located;
+use super::settings::{Located, Storage};
 use crate::log::Timestamp;
 use crate::service::admin::{self, AdminError, Restored};
 use crate::service::keys::Keyring;
@@ -32,6 +32,12 @@ pub(super) struct Restore {
     /// Make a copy that cannot end the real log, and has no card of a shoe that was live. The keyring is only read
     #[arg(long)]
     rehearse: bool,
+    /// Have the ended log vouch for the new one, so that apps which hold its key, or its root's, go on working
+    #[arg(long, conflicts_with_all = ["rehearse", "no_endorse"])]
+    endorse: bool,
+    /// Restore an endorsed log without that, so that those apps refuse its new shoes
+    #[arg(long)]
+    no_endorse: bool,
     #[command(flatten)]
     located: Located,
 }
@@ -40,10 +46,17 @@ impl Restore {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         ensure!(self.file.is_file(), "there is no backup at {}", self.file.display());
         let storage = self.located.storage()?;
+        self.require_choice_on_endorsing(&storage)?;
         let _lock = if self.rehearse { None } else { Some(self.keep_services_out(&storage.location()?)?) };
         let location = storage.new_location()?;
         say(format_args!("Restoring into {}.", storage.database_name()?));
-        let restore = if self.rehearse { admin::rehearse } else { admin::restore };
+        let restore = if self.rehearse {
+            admin::rehearse
+        } else if self.endorse {
+            admin::restore_and_endorse
+        } else {
+            admin::restore
+        };
         let Restored { old, key, ended_shoes, repaired } = restore(&self.file, &location, Timestamp::now())?;
 
         for damage in &repaired.mended {
@@ -57,12 +70,31 @@ impl Restore {
         }
         print(if self.rehearse {
             "This is a rehearsal: the real log goes on, and no card of a shoe that was live is here. Its own log key is:"
+        } else if self.endorse {
+            "Stop any process still serving the old database; with this keyring none will start again.\n\
+             The old log has endorsed this one, so its key and its root's go on working. Auditors need a new state.\n\
+             The new log key is:"
         } else {
             "Stop any process still serving the old database; with this keyring none will start again.\n\
              Give auditors and players the new log key:"
         })?;
         print(key)?;
         Ok(ExitCode::SUCCESS)
+    }
+
+    /// Forgetting `--endorse` would show only when apps began to refuse hands. A backup may be older than its log's
+    /// endorsement, so the setting counts too.
+    fn require_choice_on_endorsing(&self, storage: &Storage) -> anyhow::Result<()> {
+        if self.rehearse || self.endorse || self.no_endorse {
+            return Ok(());
+        }
+        let keyring = Keyring::require(&storage.keyring())?;
+        ensure!(
+            storage.endorsements.is_none() && !admin::is_endorsed(&self.file, &keyring)?,
+            "this log is endorsed, and nothing has been changed. Add --endorse, so that the keys in players' apps go on \
+             working, or --no-endorse to have them refuse the restored log. For a drill, add --rehearse"
+        );
+        Ok(())
     }
 
     /// Fails if the log is being served, as far as can be told. Otherwise no service starts until the result is dropped.

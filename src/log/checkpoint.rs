@@ -6,14 +6,13 @@ use std::str::FromStr;
 use base64::prelude::{BASE64_STANDARD as BASE64, Engine};
 use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 
+use super::note::{SignedNote, is_name};
 use crate::input::{pasted, quoted};
 use crate::protocol::Hash;
 
 const ED25519: u8 = 1;
-/// Room for the 16 signatures that a verifier must accept, even at post-quantum sizes.
-const MAX_NOTE_BYTES: usize = 128 << 10;
-/// Bounds the curve arithmetic that a hostile note can ask for.
-const MAX_SIGNATURES: usize = 100;
+/// How the name of a root's key starts. No new log may take such a name.
+pub(crate) const ROOT_NAME_START: &str = "croupier-root/";
 
 /// Why a checkpoint or key was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -55,58 +54,23 @@ pub struct Checkpoint {
 impl Checkpoint {
     /// Reads a note's form and says nothing about who signed it; [`LogKey::open`] does both.
     pub fn parse_unverified(note: &str) -> Result<Self, CheckpointError> {
-        Note::parse(note).map(|note| note.checkpoint)
+        Self::read(&SignedNote::parse(note).map_err(CheckpointError::Malformed)?)
     }
-}
 
-struct Note<'a> {
-    signed_text: &'a str,
-    checkpoint: Checkpoint,
-    signatures: Vec<SignatureLine<'a>>,
-}
-
-impl<'a> Note<'a> {
-    fn parse(note: &'a str) -> Result<Self, CheckpointError> {
+    fn read(note: &SignedNote<'_>) -> Result<Self, CheckpointError> {
         use CheckpointError::Malformed;
-        if note.len() > MAX_NOTE_BYTES || note.bytes().any(|byte| byte < b' ' && byte != b'\n') {
-            return Err(Malformed("it is too long or has a control character"));
-        }
-        let whole_lines = note.strip_suffix('\n').ok_or(Malformed("it does not end in a newline"))?;
-        let (body, signatures) = whole_lines.rsplit_once("\n\n").ok_or(Malformed("it has no signature"))?;
-        if signatures.split('\n').count() > MAX_SIGNATURES {
-            return Err(Malformed("it has more than 100 signature lines"));
-        }
-        let lines: Vec<_> = body.split('\n').collect();
+        let lines = note.lines();
         let (origin, size, root) = match lines[..] {
             [origin, size, root, ..] if !lines.contains(&"") => (origin, size, root),
             _ => return Err(Malformed("it needs an origin, a size and a root, with no empty line")),
         };
         let size = decimal(size).ok_or(Malformed("its size is not a plain decimal number"))?;
         let root = hash_from_base64(root).ok_or(Malformed("its root is not 32 bytes of base64"))?;
-        let signatures: Option<_> = signatures.split('\n').map(SignatureLine::parse).collect();
-        Ok(Self {
-            signed_text: &note[..=body.len()],
-            checkpoint: Checkpoint { origin: origin.to_owned(), size, root },
-            signatures: signatures.ok_or(Malformed("a signature line is not a dash, a name and base64"))?,
-        })
+        Ok(Self { origin: origin.to_owned(), size, root })
     }
 }
 
-struct SignatureLine<'a> {
-    key_name: &'a str,
-    /// The key's four-byte id, and then the signature.
-    bytes: Vec<u8>,
-}
-
-impl<'a> SignatureLine<'a> {
-    fn parse(line: &'a str) -> Option<Self> {
-        let (key_name, encoded) = line.strip_prefix("— ")?.split_once(' ')?;
-        let bytes = BASE64.decode(encoded).ok()?;
-        (bytes.len() > 4 && is_name(key_name)).then_some(Self { key_name, bytes })
-    }
-}
-
-fn hash_from_base64(text: &str) -> Option<Hash> {
+pub(super) fn hash_from_base64(text: &str) -> Option<Hash> {
     let bytes = BASE64.decode(text).ok()?;
     bytes.try_into().ok().map(Hash)
 }
@@ -116,11 +80,9 @@ pub(super) fn decimal<T: FromStr + ToString>(text: &str) -> Option<T> {
     text.parse().ok().filter(|number: &T| number.to_string() == text)
 }
 
-fn is_name(name: &str) -> bool {
-    !name.is_empty() && !name.chars().any(|c| c.is_whitespace() || c.is_control() || c == '+')
-}
-
 /// A log's verifier key, written `name+id+key`. The name is the log's origin.
+///
+/// A root's key has the same form, and the verifiers take it wherever they take a log's.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LogKey {
     name: String,
@@ -139,18 +101,31 @@ impl LogKey {
         &self.name
     }
 
+    /// Whether this is a root's key, which signs endorsements of logs and no checkpoints.
+    pub fn is_root(&self) -> bool {
+        self.name.starts_with(ROOT_NAME_START)
+    }
+
+    /// Whether the two differ at most in their names, as a log's key and its restored successor's do.
+    pub(crate) fn has_public_key_of(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+
     /// The checkpoint in `note`, if this key signed it. Other keys' signatures, such as a witness's, are ignored.
     pub fn open(&self, note: &str) -> Result<Checkpoint, CheckpointError> {
-        let Note { signed_text, checkpoint, signatures } = Note::parse(note)?;
+        let note = SignedNote::parse(note).map_err(CheckpointError::Malformed)?;
+        let checkpoint = Checkpoint::read(&note)?;
         if checkpoint.origin != self.name {
             return Err(CheckpointError::OtherLog { origin: checkpoint.origin, key: self.name.clone() });
         }
-        let under_our_name = signatures.iter().filter(|line| line.key_name == self.name);
+        if self.has_signed(&note) { Ok(checkpoint) } else { Err(CheckpointError::Signature) }
+    }
+
+    /// Whether `note` has a signature under this key's name and id, and every such signature verifies.
+    pub(super) fn has_signed(&self, note: &SignedNote<'_>) -> bool {
+        let under_our_name = note.signatures.iter().filter(|line| line.key_name == self.name);
         let ours: Vec<_> = under_our_name.filter_map(|line| line.bytes.strip_prefix(&self.id)).collect();
-        if ours.is_empty() || !ours.iter().all(|signature| self.verifies(signed_text, signature)) {
-            return Err(CheckpointError::Signature);
-        }
-        Ok(checkpoint)
+        !ours.is_empty() && ours.iter().all(|signature| self.verifies(note.text, signature))
     }
 
     fn verifies(&self, text: &str, signature: &[u8]) -> bool {
@@ -211,7 +186,11 @@ impl LogSigner {
 
     /// The signed note for a tree of `size` entries with this `root`.
     pub fn sign(&self, size: u64, root: Hash) -> String {
-        let text = format!("{}\n{size}\n{}\n", self.key.name, BASE64.encode(root.0));
+        self.sign_text(&format!("{}\n{size}\n{}\n", self.key.name, BASE64.encode(root.0)))
+    }
+
+    /// The signed note for `text`, which ends in a newline.
+    pub(super) fn sign_text(&self, text: &str) -> String {
         let signature = [&self.key.id[..], &self.secret.sign(text.as_bytes()).to_bytes()].concat();
         format!("{text}\n— {} {}\n", self.key.name, BASE64.encode(signature))
     }

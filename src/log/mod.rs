@@ -1,13 +1,22 @@
-//! The public log's formats: entries, signed checkpoints and tiles. No I/O.
+//! The public log's formats: entries, signed checkpoints, endorsements and tiles. No I/O.
 
+mod chain;
 mod checkpoint;
+mod endorsement;
 mod entry;
 mod event;
 mod frontier;
+mod note;
 mod tile;
 mod time;
 
+pub use chain::Chain;
+#[cfg(feature = "auditor")]
+pub(crate) use chain::is_within;
+#[cfg(feature = "cli")]
+pub(crate) use checkpoint::ROOT_NAME_START;
 pub use checkpoint::{Checkpoint, CheckpointError, LogKey, LogSigner};
+pub use endorsement::{Endorsement, EndorsementError};
 pub use entry::Entry;
 pub use event::{Draw, Event, RevealTo, Terms};
 pub use frontier::Frontier;

@@ -52,7 +52,7 @@ pub use leaves::Salt;
 pub use pack::{Deck, MAX_CARDS, Pack, PackError, PackName};
 pub(crate) use play::read_line;
 pub use play::{LineError, MAX_LINE_BYTES, MAX_LINES, Play, PlaySalt};
-pub use receipt::{ProvenEntry, Receipt};
+pub use receipt::{MAX_ENDORSEMENTS, ProvenEntry, Receipt};
 pub use reveal::{Dealt, Reveal};
 #[cfg(feature = "cli")]
 pub(crate) use seed::Observer;

@@ -6,7 +6,7 @@
 use serde_json::Value;
 
 use super::hand_record::MAX_PROOFS;
-use super::receipt::{MAX_ENTRIES, MAX_LOG_PATH_STEPS};
+use super::receipt::{MAX_ENDORSEMENTS, MAX_ENTRIES, MAX_LOG_PATH_STEPS};
 use super::{MAX_CARDS, MAX_LINES};
 use crate::input::ReadError;
 use crate::input::json::{self, Keep};
@@ -46,8 +46,11 @@ const CARD_PROOF: &[Named] = &[
 
 const PROVEN_ENTRY: &[Named] = &[("index", Keep::Scalar), ("entry", Keep::Scalar), ("path", PATH)];
 
-const RECEIPT: &[Named] =
-    &[("checkpoint", Keep::Scalar), ("entries", Keep::Items(MAX_ENTRIES, &Keep::Members(&[PROVEN_ENTRY])))];
+const RECEIPT: &[Named] = &[
+    ("checkpoint", Keep::Scalar),
+    ("entries", Keep::Items(MAX_ENTRIES, &Keep::Members(&[PROVEN_ENTRY]))),
+    ("endorsements", Keep::Items(MAX_ENDORSEMENTS, &Keep::Scalar)),
+];
 
 /// What a reveal and a hand record have besides a card proof's members and `proofs`.
 const REVEAL_AND_HAND: &[Named] = &[

@@ -14,6 +14,9 @@ pub(super) const MAX_ENTRIES: usize = 2 * MAX_CARDS + 4;
 
 pub(super) const MAX_LOG_PATH_STEPS: usize = 64;
 
+/// The most notes in a receipt's `endorsements`.
+pub const MAX_ENDORSEMENTS: usize = 16;
+
 /// A shoe's log entries, with proof that they are under a signed checkpoint.
 #[derive(Clone, Debug, Serialize)]
 pub struct Receipt {
@@ -25,6 +28,9 @@ pub struct Receipt {
     pub checkpoint: String,
     /// The entries, oldest first.
     pub entries: Vec<ProvenEntry>,
+    /// As it was found, since a verifier that holds the log's own key does not read it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    endorsements: Option<Value>,
 }
 
 /// One log entry with what ties it to the checkpoint.
@@ -42,7 +48,21 @@ pub struct ProvenEntry {
 impl Receipt {
     /// A receipt for `entries` of the shoe `id`.
     pub fn new(id: String, checkpoint: String, entries: Vec<ProvenEntry>) -> Self {
-        Self { header: Header { v: Protocol::V1, r#type: Type::Receipt }, id, checkpoint, entries }
+        Self { header: Header { v: Protocol::V1, r#type: Type::Receipt }, id, checkpoint, entries, endorsements: None }
+    }
+
+    /// The same receipt with these signed `notes`. With none, it has no such member.
+    #[must_use]
+    pub fn with_endorsements(self, notes: Vec<String>) -> Self {
+        Self { endorsements: (!notes.is_empty()).then(|| notes.into()), ..self }
+    }
+
+    /// The signed notes that lead from another key to the checkpoint's signer, unchecked.
+    pub fn endorsements(&self) -> Result<Vec<String>, ReadError> {
+        self.endorsements
+            .as_ref()
+            .map_or(Ok(Vec::new()), read_endorsements)
+            .map_err(|error| error.within("endorsements"))
     }
 
     /// Reads the receipt inside another document.
@@ -64,6 +84,11 @@ impl Receipt {
             })
         };
         let entries = members.required("entries", list(1..=MAX_ENTRIES, entry))?;
-        Ok(Self::new(read_id(members)?, members.required("checkpoint", any_text)?.to_owned(), entries))
+        let receipt = Self::new(read_id(members)?, members.required("checkpoint", any_text)?.to_owned(), entries);
+        Ok(Self { endorsements: members.optional("endorsements", |value| Ok(value.clone()))?, ..receipt })
     }
+}
+
+pub(crate) fn read_endorsements(value: &Value) -> Result<Vec<String>, ReadError> {
+    list(0..=MAX_ENDORSEMENTS, |note| any_text(note).map(String::from))(value)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::english::counted;
 use crate::entropy::EntropyError;
 use crate::input::quoted;
-use crate::log::{CheckpointError, Timestamp};
+use crate::log::{CheckpointError, ROOT_NAME_START, Timestamp};
 use crate::protocol::{DealError, Hash};
 use crate::service::keys::KeyError;
 use crate::service::store::StoreError;
@@ -38,6 +38,11 @@ pub(crate) enum Error {
     WrongPosition { expected: u16, actual: u32 },
     #[error("`reference` already names a different request; repeat that request, or use a new reference")]
     ReferenceTaken,
+    #[error(
+        "this log takes only new shoes whose `reference` starts with {}; send the request to the log for its reference",
+        quoted(.0)
+    )]
+    WrongLog(String),
     #[error("some of these references name earlier draws and some do not; repeat all of them, or none")]
     PartlyRepeated,
     #[error("`encrypt_to` needs a shoe made with `protocol`: 2 and `reveal`: auditors")]
@@ -121,6 +126,25 @@ pub(crate) enum Halt {
          project's name. After a restore, set `log_key` to the key that it printed"
     )]
     NotThePinnedLog { wanted: String, found: String },
+    #[error("names that start with {ROOT_NAME_START} are kept for roots; set another `origin`")]
+    RootsName,
+    #[error(
+        "`endorsements` has a note for the log {}, but the database is empty. Check the folder or the database's URL. \
+         Start a new log without that setting, and then endorse its key",
+        quoted(.0)
+    )]
+    EndorsedLogMissing(String),
+    #[error(
+        "`endorsements` has a note for {endorsed}, which is neither this log nor one that it was restored from. This \
+         log's key is {actual}"
+    )]
+    EndorsesAnotherLog { endorsed: String, actual: String },
+    #[error(
+        "`endorsements` has notes only for logs that this one was restored from, and no `restore --endorse` leads on \
+         from them, so apps that hold the root would refuse every new shoe. Add to that file what `croupier keys \
+         endorse` prints for {0}, or leave the setting out to deal without an endorsement"
+    )]
+    NotEndorsed(String),
     #[error(transparent)]
     BadOrigin(CheckpointError),
     #[error("the database has gone back in time: it lacks entries that were signed. {AFTER_A_ROLLBACK}")]

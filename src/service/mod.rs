@@ -13,11 +13,11 @@ pub(crate) mod clock;
 
 mod ages;
 
-pub(crate) mod context;
-
 mod threads;
 
 pub(crate) mod records;
+
+pub(crate) mod context;
 
 pub(crate) mod write;
 

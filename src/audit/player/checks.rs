@@ -24,7 +24,7 @@ pub struct Player {
     pub seat: String,
     /// The key that those draws are encrypted to, for this hand alone.
     pub secret: PlayerSecret,
-    /// The log's key, from somewhere other than the game server.
+    /// The log's key or a root's, from somewhere other than the game server.
     pub log_key: LogKey,
 }
 

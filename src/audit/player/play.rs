@@ -27,6 +27,11 @@ pub struct CheckedHand {
     pub client: String,
     /// The dealer's name for the hand. Every seat that finds here the name that it worked out played the same shoe.
     pub reference: Option<String>,
+    /// The name of the log that signed.
+    pub log: String,
+    /// Whether that log was reached from the player's key through a restore from backup, which frees the references
+    /// that were used after the backup.
+    pub through_restore: bool,
 }
 
 /// Why [`Player::check_play`] did not pass a hand.
@@ -60,7 +65,7 @@ impl Player {
     /// is `{"line": text}`, `{"draw": {count, to, burn, encrypted}}`, `{"show": [positions]}` or `{"end": true}`.
     /// `showed` has this player's own positions that the rules may show.
     ///
-    /// It makes no request. It costs one Ed25519 verification, one X25519 multiplication, a Merkle path for each entry
+    /// It makes no request. It costs one Ed25519 verification and one for each endorsement, one X25519 multiplication, a Merkle path for each entry
     /// and a SHA-256 for each line. [The module's example](super) runs it.
     pub fn check_play(
         &self,
@@ -84,7 +89,10 @@ impl Player {
         }
         self.check_own_cards(&history, showed)?;
         let outcome = compare(&history, &steps)?;
+        let signer = history.signer.as_ref().expect("a player always holds a key");
         Ok(CheckedHand {
+            log: signer.log.name().to_owned(),
+            through_restore: signer.through_restore,
             outcome,
             cards_drawn: history.shoe.dealt() > 0,
             restored: history.was_restored(),

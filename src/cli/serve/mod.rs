@@ -11,6 +11,7 @@ use anyhow::{Context, anyhow};
 use self::listen::listen;
 use self::process::Hangups;
 use self::reload::Reloader;
+use super::roots::read_endorsements;
 use super::serving_lock::ServingLock;
 use super::settings::{Located, Serving, Settings};
 use super::{init, logging};
@@ -19,7 +20,7 @@ use crate::protocol::Kernel;
 use crate::service::clock::Clock;
 use crate::service::dealer::{Dealer, Occasion, Setup};
 use crate::service::http::{self, App, Clients, Listeners};
-use crate::service::records::is_rehearsal;
+use crate::service::records::{Location, is_rehearsal};
 
 /// Run the service
 ///
@@ -64,13 +65,15 @@ impl Serve {
         let hangups = Hangups::new()?;
         drop(inside_runtime);
 
-        let location = storage.location_to_serve()?;
+        let endorsements = storage.endorsements.as_deref().map(read_endorsements).transpose()?.unwrap_or_default();
+        let location = Location { endorsements, ..storage.location_to_serve()? };
         let database = storage.database_name()?;
         let dealer = Dealer::start(&location, serving.queue(), Entropy::new()?, Clock::system())
             .with_context(|| format!("cannot serve {database}"))?;
         let is_real = !is_rehearsal(dealer.log_key().name());
         let _lock = if is_real { Some(ServingLock::for_serving(&location)?) } else { None };
         say_which_log(&dealer, &database);
+        say_if_endorsed(&dealer);
         let app = App::new(dealer, clients, limits);
 
         let settings = storage.without_secrets()?.into_iter().chain(serving.given()).collect();
@@ -102,6 +105,19 @@ fn say_which_log(dealer: &Dealer, database: &str) {
         tracing::warn!(origin, %database, "this log is a rehearsal, and not for real play");
     } else {
         tracing::info!(origin, %database, "opened the log");
+    }
+}
+
+fn say_if_endorsed(dealer: &Dealer) {
+    let endorsements = dealer.endorsements();
+    let key = dealer.log_key();
+    if let Some(prefix) = endorsements.prefix_of(key) {
+        tracing::info!(prefix, "a root has endorsed this log");
+    } else if !endorsements.is_empty() && endorsements.notes_for(key).is_empty() && !is_rehearsal(key.name()) {
+        tracing::warn!(
+            "this log was restored from an endorsed one and is not endorsed itself, so apps that hold an earlier key \
+             or the root refuse its new shoes; see `croupier keys endorse`"
+        );
     }
 }
 

@@ -9,6 +9,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::path_prefix::PathPrefix;
 use crate::protocol::Hash;
 use crate::service::http::Limits;
 
@@ -78,6 +79,9 @@ settings! {
         /// The log's name, fixed when it is made [default: croupier/ and a random suffix]
         #[arg(env = "CROUPIER_ORIGIN", value_name = "NAME")]
         origin: String,
+        /// A file with what `keys endorse` printed for this log
+        #[arg(env = "CROUPIER_ENDORSEMENTS", value_name = "FILE")]
+        endorsements: PathBuf,
     }
 }
 
@@ -113,6 +117,9 @@ settings! {
         /// Take a caller's address from the end of X-Forwarded-For [default: false]
         #[arg(env = "CROUPIER_BEHIND_PROXY", value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
         behind_proxy: bool,
+        /// The path that a proxy serves this log under and strips, such as /2027-01; Location then starts with it
+        #[arg(env = "CROUPIER_PATH_PREFIX", value_name = "PATH")]
+        path_prefix: PathPrefix,
         /// The most open connections [default: 4096]
         #[arg(env = "CROUPIER_MAX_CONNECTIONS", value_name = "N")]
         max_connections: NonZeroU32,
@@ -168,6 +175,7 @@ impl Serving {
             client_rate: self.client_rate.unwrap_or(200_000),
             anonymous_rate: self.anonymous_rate.unwrap_or(200),
             behind_proxy: self.behind_proxy.unwrap_or(false),
+            path_prefix: self.path_prefix.clone().map(String::from).unwrap_or_default(),
             connections: self.max_connections.map_or(4096, u32::from) as usize,
             header_timeout: seconds(self.header_timeout_seconds, 30),
             body_timeout: seconds(self.body_timeout_seconds, 10),

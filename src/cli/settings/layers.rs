@@ -113,9 +113,11 @@ impl Settings {
         }
         let mut file =
             Self { storage: parse(&text)?, serving: parse(&text)?, clients: parse::<Clients>(&text)?.clients };
-        let Storage { data_dir, database_url_file, database_ca, keyring, checkpoint_file, .. } = &mut file.storage;
+        let Storage { data_dir, database_url_file, database_ca, keyring, checkpoint_file, endorsements, .. } =
+            &mut file.storage;
         let Serving { tls_cert, tls_key, .. } = &mut file.serving;
-        let paths = [data_dir, database_url_file, database_ca, keyring, checkpoint_file, tls_cert, tls_key];
+        let paths =
+            [data_dir, database_url_file, database_ca, keyring, checkpoint_file, endorsements, tls_cert, tls_key];
         for relative in paths.into_iter().flatten() {
             *relative = path.with_file_name("").join(&relative);
         }

@@ -11,14 +11,15 @@ use anyhow::Context;
 use serde_json::json;
 
 use super::outcome::{EXIT_UNREADABLE, print, verdict};
-use crate::audit::{self, FailureKind, Held, HeldSeed};
+use crate::audit::{self, Held, HeldSeed};
 use crate::input::{ReadError, pasted, quoted};
 use crate::log::LogKey;
 use crate::protocol::{Document, Hash, MAX_DOCUMENT_BYTES, mistaken};
 
 /// Check a reveal, card proof, receipt or hand record offline
 ///
-/// Exits 0 when the evidence holds, 1 when it does not, and 2 when it could not be read or needs a later release.
+/// Exits 0 when the evidence holds, 1 when it does not, and 2 when it could not be read, needs a later release,
+/// or is of a shoe that the root does not vouch for.
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   croupier verify reveal.json --commitment \"$COMMITMENT\" --log-key \"$LOG_KEY\"
@@ -36,7 +37,7 @@ pub(super) struct Verify {
     /// Your own seed, exactly as sent; with --seed-commitment it can show that the house could not choose the order
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     client_seed: Option<String>,
-    /// The log's verifier key, as /log/key gives it
+    /// The log's verifier key, as /log/key gives it, or the key of a root that endorsed it
     #[arg(long, value_name = "VKEY")]
     log_key: Option<LogKey>,
     /// Print the verdict as JSON
@@ -76,7 +77,7 @@ impl Verify {
             })?;
         }
         Ok(match outcome {
-            Err(failure) if failure.kind == FailureKind::Unsupported => ExitCode::from(EXIT_UNREADABLE),
+            Err(failure) if words::is_no_verdict(&failure) => ExitCode::from(EXIT_UNREADABLE),
             outcome => verdict(outcome.is_ok()),
         })
     }

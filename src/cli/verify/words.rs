@@ -4,11 +4,18 @@ use crate::audit::{Anchor, Failure, FailureKind, LoggedMoment, Moment, Outcome, 
 use crate::input::quoted;
 use crate::protocol::Protocol;
 
+/// Whether the evidence is neither shown to hold nor shown not to.
+pub(super) fn is_no_verdict(failure: &Failure) -> bool {
+    matches!(failure.kind, FailureKind::Unsupported | FailureKind::WrongLog)
+}
+
 pub(super) fn of_failure(failure: &Failure) -> String {
-    let headline = match failure.kind {
-        FailureKind::Unsupported => "NOT CHECKED",
-        _ if failure.is_likely_a_mix_up() => "NO MATCH",
-        _ => "FAILED",
+    let headline = if is_no_verdict(failure) {
+        "NOT CHECKED"
+    } else if failure.is_likely_a_mix_up() {
+        "NO MATCH"
+    } else {
+        "FAILED"
     };
     format!("{headline}: {failure}")
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::entropy::EntropyError;
 use crate::input::quoted;
+use crate::log::EndorsementError;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, KeyId};
 use crate::service::store::StoreError;
@@ -42,6 +43,13 @@ pub(crate) enum AdminError {
     KeyLastServed(KeyId),
     #[error("this is the backup of a rehearsal, and restoring it would end the real log; add --rehearse")]
     BackupOfRehearsal,
+    #[error(
+        "a receipt holds 16 endorsements, and this log has that many already. Restore it with --no-endorse, and then \
+         endorse the new key with `croupier keys endorse`"
+    )]
+    ChainFull,
+    #[error(transparent)]
+    Endorsement(#[from] EndorsementError),
     #[error(transparent)]
     Log(#[from] Error),
     #[error(transparent)]

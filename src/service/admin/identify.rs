@@ -5,7 +5,7 @@ use std::path::Path;
 use super::error::AdminError;
 use crate::log::Checkpoint;
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{Location, is_rehearsal, open_own, stored_head};
+use crate::service::records::{Endorsements, Location, is_rehearsal, open_own, stored_head};
 use crate::service::store::{Purpose, Store};
 
 /// The origin of the log at `location`, unless its checkpoint cannot be read. It refuses a log that is not the pinned one.
@@ -20,6 +20,15 @@ pub(crate) fn open_backup(file: &Path, keyring: &Keyring) -> Result<Checkpoint, 
     let note = stored_note(&Store::sqlite(file.to_owned()), Purpose::OldBackup)?;
     let (_, checkpoint) = open_own(&Vault::new(keyring), &note)?;
     Ok(checkpoint)
+}
+
+/// Whether a backup has endorsements that lead to its log.
+pub(crate) fn is_endorsed(file: &Path, keyring: &Keyring) -> Result<bool, AdminError> {
+    let vault = Vault::new(keyring);
+    let mut connection = Store::sqlite(file.to_owned()).connection(Purpose::OldBackup);
+    let mut backup = connection.read()?;
+    let (signer, _) = open_own(&vault, &stored_head(&mut backup)?.checkpoint)?;
+    Ok(!Endorsements::load(&mut backup, &vault)?.notes_for(signer.key()).is_empty())
 }
 
 pub(crate) fn holds_a_log(store: &Store) -> bool {

@@ -12,12 +12,12 @@ use super::error::AdminError;
 use super::inspect::require_keys;
 use super::rewrite::{Rewritten, reseal};
 use crate::entropy::Entropy;
-use crate::log::{Checkpoint, LogKey, Timestamp};
+use crate::log::{Checkpoint, Endorsement, LogKey, LogSigner, Timestamp};
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyId, Keyring, Vault};
 use crate::service::records::{
-    AuditEvent, Head, Location, Meta, Record, ShoeRows, is_rehearsal, log_continues_past_head, open_own, random_name,
-    rehearsal_origin, stored_head,
+    AuditEvent, Endorsements, Head, Location, Meta, Record, ShoeRows, is_rehearsal, log_continues_past_head, open_own,
+    random_name, rehearsal_origin, stored_head,
 };
 use crate::service::store::{HeadRow, Purpose, Store, Tx};
 use crate::service::write::{Batch, Command};
@@ -33,12 +33,19 @@ pub(crate) struct Restored {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
     Real,
+    /// Real, and the ended log signs a note for its successor.
+    Endorsed,
     Rehearsal,
 }
 
 /// Fills an empty store from a backup, and records in the keyring that every earlier log has ended.
 pub(crate) fn restore(file: &Path, location: &Location, now: Timestamp) -> Result<Restored, AdminError> {
     fill_from(file, location, Mode::Real, now)
+}
+
+/// Does as [`restore`] does, and has the ended log vouch for the new one, so that its key and its root's go on working.
+pub(crate) fn restore_and_endorse(file: &Path, location: &Location, now: Timestamp) -> Result<Restored, AdminError> {
+    fill_from(file, location, Mode::Endorsed, now)
 }
 
 /// Fills an empty store with a copy that is harmless to the real log. The keyring is only read, and the copy has no seed
@@ -54,15 +61,21 @@ fn fill_from(file: &Path, location: &Location, mode: Mode, now: Timestamp) -> Re
     let mut source = Store::sqlite(file.to_owned()).connection(Purpose::OldBackup);
     let mut source = source.read()?;
     let row = stored_head(&mut source)?;
-    let (_, old) = open_own(&vault, &row.checkpoint)?;
+    let (old_signer, old) = open_own(&vault, &row.checkpoint)?;
     // If it cannot be read it starts afresh, and the repair lists the keys again from the records.
     let meta = Meta::of(&row).unwrap_or_default();
     if log_continues_past_head(&mut source, old.size)? {
         return Err(Halt::HeadPutBack.into());
     }
     let origin = match mode {
-        Mode::Real => successor_origin(location, &keyring, &old, &meta, &entropy)?,
-        Mode::Rehearsal => rehearsal_origin(location.origin.as_deref().unwrap_or("croupier"), &random_name(&entropy)?),
+        Mode::Real | Mode::Endorsed => successor_origin(location, &keyring, &old, &meta, &entropy)?,
+        Mode::Rehearsal => {
+            rehearsal_origin(location.origin_for_new_log()?.unwrap_or("croupier"), &random_name(&entropy)?)
+        }
+    };
+    let endorsements = match mode {
+        Mode::Endorsed => Some(with_successor(&mut source, &vault, &old_signer, &old, &origin)?),
+        Mode::Real | Mode::Rehearsal => None,
     };
 
     let mut target = location.store.connection(Purpose::Maintenance);
@@ -98,13 +111,30 @@ fn fill_from(file: &Path, location: &Location, mode: Mode, now: Timestamp) -> Re
         left: repaired.left.damage.len(),
     };
     event.record(&mut target, &vault, now)?;
-    if mode == Mode::Real {
+    if let Some(endorsements) = endorsements {
+        endorsements.record(&mut target, &vault, now)?;
+    }
+    if mode != Mode::Rehearsal {
         // Before the commit, so that no crash leaves two logs that can both start. A crash between the two leaves
         // neither, and another restore mends that.
         end_earlier_logs(location, &vault, &old.origin, &origin)?;
     }
     target.commit()?;
     Ok(Restored { key: head.key().clone(), ended_shoes, old, repaired })
+}
+
+/// The backup's endorsements, and the note by which its log, which `ended` at `last`, names the log `origin`.
+fn with_successor(
+    backup: &mut Tx<'_>,
+    vault: &Vault,
+    ended: &LogSigner,
+    last: &Checkpoint,
+    origin: &str,
+) -> Result<Endorsements, AdminError> {
+    let successor = vault.signer(origin).map_err(Halt::BadOrigin)?;
+    let mut endorsements = Endorsements::load(backup, vault)?;
+    endorsements.add(Endorsement::of_restore(ended, successor.key(), last)?);
+    if endorsements.fit_in_a_receipt(successor.key()) { Ok(endorsements) } else { Err(AdminError::ChainFull) }
 }
 
 fn end_earlier_logs(

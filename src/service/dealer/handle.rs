@@ -13,7 +13,7 @@ use crate::service::clock::Clock;
 use crate::service::context::Context;
 use crate::service::error::Error;
 use crate::service::read::{Lane, Lanes, Reader};
-use crate::service::records::{Location, Opened, RollbackGuard, is_rehearsal};
+use crate::service::records::{Endorsements, Location, Opened, RollbackGuard, is_rehearsal};
 use crate::service::store::Purpose;
 use crate::service::threads::Threads;
 use crate::service::write::{Metrics, Queue};
@@ -51,11 +51,12 @@ impl Dealer {
     /// commands wait for the sequencer.
     pub(crate) fn start(location: &Location, capacity: usize, entropy: Entropy, clock: Clock) -> Result<Self, Error> {
         let mut connection = location.store.connection(Purpose::Writer);
-        let Opened { vault, head, is_new } = location.open(&mut connection, &entropy, clock.now())?;
+        let Opened { vault, head, endorsements, is_new } = location.open(&mut connection, &entropy, clock.now())?;
         let log_key = head.key().clone();
         let checkpoint_file = (!is_rehearsal(head.origin())).then(|| location.checkpoint_file());
         let guard = Arc::new(RollbackGuard::new(checkpoint_file));
         let context = Arc::new(Context::new(vault, entropy, clock, head.size()));
+        context.replace_endorsements(endorsements);
 
         let mut threads = Threads::default();
         let queue = Queue::start(context.clone(), connection, head, guard.clone(), capacity, &mut threads)?;
@@ -95,6 +96,10 @@ impl Dealer {
 
     pub(crate) fn log_key(&self) -> &LogKey {
         &self.log_key
+    }
+
+    pub(crate) fn endorsements(&self) -> Arc<Endorsements> {
+        self.context.endorsements()
     }
 
     pub(crate) fn metrics(&self) -> &Metrics {

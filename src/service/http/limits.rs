@@ -9,6 +9,8 @@ pub(crate) struct Limits {
     pub(crate) anonymous_rate: u32,
     /// Whether the last address in `X-Forwarded-For` is the caller's.
     pub(crate) behind_proxy: bool,
+    /// The path that a proxy takes off the start of each request, with no slash at its end. It may be empty.
+    pub(crate) path_prefix: String,
     pub(crate) connections: usize,
     /// For a request's headers to arrive, which also ends an idle connection.
     pub(crate) header_timeout: Duration,

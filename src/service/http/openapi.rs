@@ -45,10 +45,13 @@ pub(super) fn examples() -> Value {
 }
 
 /// The schema as JSON. `is_open` makes the token optional, as a service without clients does not ask for one.
-pub(super) fn document(routes: &[Route], is_open: bool) -> String {
+pub(super) fn document(routes: &[Route], is_open: bool, path_prefix: &str) -> String {
     let examples = examples();
     let mut api = json!(Outline::openapi());
     api["components"]["securitySchemes"]["token"] = json!({"type": "http", "scheme": "bearer"});
+    if !path_prefix.is_empty() {
+        api["servers"] = json!([{"url": path_prefix}]);
+    }
     for route in routes {
         let mut description = json!(route.description);
         for (name, schema) in members(&mut description["components"]["schemas"]) {

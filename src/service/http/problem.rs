@@ -42,6 +42,7 @@ pub(super) enum Code {
     ClockSuspect,
     Paused,
     ShuttingDown,
+    WrongLog,
 }
 
 impl Code {
@@ -55,7 +56,7 @@ impl Code {
             MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
             BodyTimeout => StatusCode::REQUEST_TIMEOUT,
             WrongState | NotHeld | NotEnoughCards | ReferenceConflict | ClientSeedsMismatch | NotDealt | NotShown
-            | CannotEncrypt | WrongPosition => StatusCode::CONFLICT,
+            | CannotEncrypt | WrongPosition | WrongLog => StatusCode::CONFLICT,
             BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             RateLimited => StatusCode::TOO_MANY_REQUESTS,
             IntegrityFailure => StatusCode::INTERNAL_SERVER_ERROR,
@@ -134,6 +135,7 @@ impl From<Error> for Problem {
             Error::NotHeld => Code::NotHeld,
             Error::NotEnoughCards { .. } | Error::NotEnoughForAll { .. } => Code::NotEnoughCards,
             Error::WrongPosition { .. } => Code::WrongPosition,
+            Error::WrongLog(_) => Code::WrongLog,
             Error::ReferenceTaken | Error::PartlyRepeated => Code::ReferenceConflict,
             Error::WrongSeedCount { .. } | Error::WrongSeed { .. } => Code::ClientSeedsMismatch,
             Error::CannotEncrypt => Code::CannotEncrypt,

@@ -173,6 +173,9 @@ pub(super) struct Receipt {
     checkpoint: String,
     #[schema(min_items = 1)]
     entries: Vec<ProvenEntry>,
+    /// Signed notes that lead from a root's key, or an earlier log's, to the checkpoint's signer. Absent if there are none.
+    #[schema(nullable = false, max_items = 16)]
+    endorsements: Option<Vec<String>>,
 }
 
 /// Reveals in log order.

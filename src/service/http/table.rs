@@ -43,6 +43,7 @@ fn api() -> Vec<Route> {
         route!(post, "/self-check", Auditors, oversight::self_check),
         route!(get, "/log/checkpoint", Anyone, log::checkpoint),
         route!(get, "/log/key", Anyone, log::key),
+        route!(get, "/log/endorsements", Anyone, log::endorsements),
         route!(get, "/log/retired", Anyone, log::retired),
         route!(get, "/log/tile/{*path}", Anyone, log::tile),
         route!(get, "/healthz", Balancers, monitoring::health),
@@ -54,7 +55,7 @@ fn api() -> Vec<Route> {
 /// The service's own port: the API, its schema and the two pages.
 pub(super) fn service_port(app: &App) -> Router {
     let mut routes = api();
-    let schema = openapi::document(&routes, app.is_open());
+    let schema = openapi::document(&routes, app.is_open(), &app.limits.path_prefix);
     let verifier = page::render(&app.dealer.log_key().to_string());
     routes.extend([
         Route::get("/", Anyone, documents::html(verifier)),

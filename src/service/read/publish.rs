@@ -82,9 +82,10 @@ impl Reader<'_> {
     /// after a restore.
     pub(super) fn receipt_of(&mut self, record: &Durable<Record>) -> Result<Receipt, Error> {
         let head = self.head_covering(record)?;
-        let (note, checkpoint) = match head.retired().iter().find(|old| record.latest_index < old.checkpoint.size) {
-            Some(old) => (old.note.as_str(), old.checkpoint.clone()),
-            None => (head.signed_checkpoint(), head.checkpoint()),
+        let (key, note, checkpoint) = match head.retired().iter().find(|old| record.latest_index < old.checkpoint.size)
+        {
+            Some(old) => (&old.key, old.note.as_str(), old.checkpoint.clone()),
+            None => (head.key(), head.signed_checkpoint(), head.checkpoint()),
         };
         let mut indexes = vec![record.first_index];
         indexes.extend(record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index));
@@ -107,6 +108,7 @@ impl Reader<'_> {
             let entry = String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?;
             proven.push(ProvenEntry { index, entry, path });
         }
-        Ok(Receipt::new(id_text(record.id), note.to_owned(), proven))
+        let endorsements = self.context.endorsements().notes_for(key);
+        Ok(Receipt::new(id_text(record.id), note.to_owned(), proven).with_endorsements(endorsements))
     }
 }

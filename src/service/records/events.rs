@@ -98,6 +98,10 @@ pub(crate) enum AuditEvent {
         mended: usize,
         left: usize,
     },
+    /// Every note that leads to this log or to one that it was restored from, whenever they change.
+    Endorsed {
+        notes: Vec<String>,
+    },
     Moved {
         size: u64,
     },

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::checkpoint_file::CheckpointFile;
+use super::endorsements::Endorsements;
 use super::events::AuditEvent;
 use super::head::Head;
 use super::rehearsal::{is_rehearsal, rehearsal_base};
 use crate::entropy::Entropy;
 use crate::files::with_suffix;
 use crate::input::quoted;
-use crate::log::{Checkpoint, LogKey, Timestamp};
+use crate::log::{Checkpoint, Endorsement, LogKey, ROOT_NAME_START, Timestamp};
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, Keyring, Vault};
 use crate::service::store::{Connection, Store, Tx};
@@ -25,19 +26,22 @@ pub(crate) struct Location {
     pub(crate) origin: Option<String>,
     /// The key that the log must have. With it, no new log is made.
     pub(crate) log_key: Option<LogKey>,
+    /// A root's notes for the log, which opening it adds to those that it has. With any, no new log is made.
+    pub(crate) endorsements: Vec<Endorsement>,
 }
 
 /// A log that may be served.
 pub(crate) struct Opened {
     pub(crate) vault: Vault,
     pub(crate) head: Head,
+    pub(crate) endorsements: Endorsements,
     /// This start has made it.
     pub(crate) is_new: bool,
 }
 
 impl Location {
     pub(crate) fn new(store: Store, keyring: PathBuf) -> Self {
-        Self { store, keyring, checkpoint_file: None, origin: None, log_key: None }
+        Self { store, keyring, checkpoint_file: None, origin: None, log_key: None, endorsements: Vec::new() }
     }
 
     pub(crate) fn checkpoint_file(&self) -> CheckpointFile {
@@ -58,6 +62,9 @@ impl Location {
         let stored = tx.head()?;
         self.require_pinned(stored.as_ref().map(|row| row.checkpoint.as_str()))?;
         let is_new = stored.is_none();
+        if is_new && let Some(note) = self.endorsements.first() {
+            return Err(Halt::EndorsedLogMissing(note.log().name().into()).into());
+        }
         let keyring = if is_new { self.keyring_for_new_log(entropy)? } else { Keyring::require(&self.keyring)? };
         let vault = Vault::new(&keyring);
         let mut head = match stored {
@@ -76,9 +83,10 @@ impl Location {
             tx.update_head(head.row())?;
             AuditEvent::KeyActivated { key: vault.current_key().to_string() }.record(&mut tx, &vault, now)?;
         }
+        let endorsements = Endorsements::adopt(&mut tx, &vault, &head, &self.endorsements, now)?;
         tx.commit()?;
         self.note_in_keyring(&keyring, head.origin());
-        Ok(Opened { vault, head, is_new })
+        Ok(Opened { vault, head, endorsements, is_new })
     }
 
     /// A crash after making the keyring leaves one that has signed for no log, which the next start adopts.
@@ -151,9 +159,18 @@ impl Location {
     }
 
     pub(crate) fn new_origin(&self, entropy: &Entropy) -> Result<String, Error> {
-        match &self.origin {
-            Some(origin) => Ok(origin.clone()),
+        match self.origin_for_new_log()? {
+            Some(origin) => Ok(origin.to_owned()),
             None => Ok(format!("croupier/{}", random_name(entropy)?)),
+        }
+    }
+
+    /// The `origin` setting. A log with a root's name could endorse any other, and so could a rehearsal, whose name
+    /// is this and a slash and more.
+    pub(crate) fn origin_for_new_log(&self) -> Result<Option<&str>, Halt> {
+        match self.origin.as_deref() {
+            Some(origin) if format!("{origin}/").starts_with(ROOT_NAME_START) => Err(Halt::RootsName),
+            origin => Ok(origin),
         }
     }
 }

@@ -114,6 +114,7 @@ fn check(service: &Service, state: &str, reveal: &str) {
             ("/shoes", &["auditor"]),
             ("/events", &["auditor"]),
             ("/reveals", &[]),
+            ("/log/endorsements", &[]),
             ("/log/tile/entries/000.p/1", &[]),
         ] {
             let reply = service.caller(token).get(route);

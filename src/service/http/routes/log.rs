@@ -55,6 +55,26 @@ pub(in crate::service::http) async fn retired(call: Call) -> Reply {
     call.read_at_low_priority(|reader| Ok(ok(RetiredLogs { retired: reader.retired_logs()? }))).await
 }
 
+#[derive(Serialize, ToSchema)]
+struct EndorsementList {
+    /// Signed notes, in the order that a verifier follows them.
+    #[schema(max_items = 16)]
+    endorsements: Vec<String>,
+}
+
+/// List the log's endorsements
+///
+/// They lead from a root's key, or from the key of a log that this one was restored from, to this log's key.
+#[utoipa::path(
+    get, path = "/log/endorsements", operation_id = "list_endorsements", tag = "log",
+    responses((status = 200, description = "What a new shoe's receipt has, which may be none", body = EndorsementList)),
+)]
+pub(in crate::service::http) async fn endorsements(call: Call) -> Reply {
+    call.require_no_query()?;
+    let dealer = &call.app.dealer;
+    Ok(ok(EndorsementList { endorsements: dealer.endorsements().notes_for(dealer.log_key()) }))
+}
+
 /// Get a tile or an entry bundle
 #[utoipa::path(
     get, path = "/log/tile/{level}/{index}", operation_id = "get_tile", tag = "log",

@@ -147,7 +147,7 @@ pub(in crate::service::http) async fn create(call: Call, body: Body) -> Reply {
     if !shoe.repeat {
         *response.status_mut() = StatusCode::CREATED;
     }
-    if let Ok(location) = HeaderValue::try_from(["/decks/", &shoe.view.id].concat()) {
+    if let Ok(location) = HeaderValue::try_from([&call.app.limits.path_prefix, "/decks/", &shoe.view.id].concat()) {
         response.headers_mut().insert(header::LOCATION, location);
     }
     Ok(response)

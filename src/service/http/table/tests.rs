@@ -9,7 +9,7 @@ use crate::audit::{Held, verify};
 use crate::protocol::Document;
 
 fn schema() -> Value {
-    serde_json::from_str(&openapi::document(&api(), false)).unwrap()
+    serde_json::from_str(&openapi::document(&api(), false, "")).unwrap()
 }
 
 fn members(object: &Value) -> impl Iterator<Item = (&String, &Value)> {

@@ -42,6 +42,7 @@ pub fn limits() -> Limits {
         client_rate: 0,
         anonymous_rate: 0,
         behind_proxy: false,
+        path_prefix: String::new(),
         connections: 256,
         header_timeout: wait,
         body_timeout: wait,
