@@ -4,7 +4,7 @@ import json
 from urllib.parse import urlsplit
 
 import pytest
-from harness import with_pinned_keys
+from harness import vectors, with_pinned_keys
 
 UNKNOWN_ID = "01940000-0000-7000-8000-00000000ffff"
 
@@ -136,6 +136,37 @@ def test_a_receipt_under_a_retired_key_is_marked(visit, service, guarded_service
     for verifier in [served, visit(save(served, tmp_path / "saved.html"))]:
         assert verifier.check(old_reveal, old_reveal["commitment"]) == "verified"
         assert "key was retired" in verifier.text("#unproved")
+
+
+def test_a_copy_saved_with_a_root_checks_every_log_that_it_endorsed(visit, service, tmp_path):
+    cases = {case["name"]: case for case in vectors("endorsements")}
+    record = cases["a hand record after a restore"]
+    served = visit(service.url)
+    assert served.check(record["document"]) == "no_match signature"
+    assert "enter its root key" in served.text("#verdict")
+    assert served.check(record["document"], log_key=record["log_key"]) == "verified"
+    saved = visit(save(served, tmp_path / "saved.html"))
+    assert saved.check(record["document"]) == "verified"
+    assert saved.check(cases["another log of the same root"]["document"]) == "partial"
+    assert saved.check(cases["another period"]["document"]) == "no_match wrong_log"
+    assert saved.check(service.closed_shoe()) == "no_match signature"
+
+
+def test_it_works_under_a_path_prefix(visit, service):
+    def strip_prefix(route):
+        path = urlsplit(route.request.url).path
+        content_type = "text/html" if path == "/2027-01/" else "application/json"
+        route.fulfill(body=service.text(path.removeprefix("/2027-01")), content_type=content_type)
+
+    verifier = visit()
+    reveal = service.closed_shoe()
+    verifier.page.route("**/2027-01/**", strip_prefix)
+    verifier.page.goto(f"{service.url}/2027-01/#id={reveal['id']}&commitment={reveal['commitment']}")
+    assert verifier.outcome() == "verified"
+    assert verifier.check(f"{service.url}/2027-01/decks/{reveal['id']}/reveal") == "partial"
+    assert verifier.check(f"{service.url}/2027-02/#id={reveal['id']}") == "unreadable"
+    assert "another of the house's logs" in verifier.text("#verdict")
+    assert all(urlsplit(url).path.startswith("/2027-01/") for url in verifier.requests)
 
 
 def test_it_works_on_a_plain_http_host(visit, service):

@@ -79,6 +79,18 @@ def test_each_slip_gets_its_code(offline, case):
     assert case.get("mentions", "") in offline.text("#verdict")
 
 
+@pytest.mark.parametrize("case", vectors("endorsements"), ids=lambda case: case["name"])
+def test_each_endorsement_gets_its_code_or_names_its_log(offline, case):
+    outcome = check_case(offline, case)
+    banner = offline.text("#verdict")
+    if case["expect"] == "wrong_log":
+        assert outcome == "no_match wrong_log" and "says nothing against the house" in banner
+    if "log" in case:
+        assert f"The log “{case['log']}” signed" in offline.text("#proved")
+        assert ("vouches for that log" in offline.text("#proved")) == case["log_key"].startswith("croupier-root/")
+        assert ("restored this log from a backup" in banner) == case["through_restore"]
+
+
 READ_TIMELINE = """items => items.map(item => ({
     line: item.matches(".line") ? item.querySelector(".literal").textContent : null,
     cards: item.querySelectorAll(".card").length,

@@ -137,3 +137,16 @@ def test_logging_an_answer_shows_no_card(croupier):
     drawn = croupier.draw(held.id, count=2)
     assert sorted(whole.cards) == sorted(drawn.cards) == ["ace!", "king!"]
     assert "!" not in f"{whole} {drawn} {croupier.shoe(held.id)}"
+
+
+def test_a_prefix_starts_only_the_references_made_for_shoes(service, connect):
+    longest = "é" * 42
+    dealer = connect(service.url, service.token, reference_prefix=longest)
+    shoe = dealer.create_shoe(hold=True)
+    assert shoe.reference.startswith(longest) and len(shoe.reference.encode()) == 128
+    assert not dealer.draw(shoe.id).reference.startswith(longest)
+    assert dealer.create_shoe(reference=shoe.id).reference == shoe.id
+    with pytest.raises(ValueError):
+        connect(service.url, reference_prefix=f"{longest}/")
+    with pytest.raises(TypeError):
+        connect(service.url, reference_prefix=b"2027-01/")

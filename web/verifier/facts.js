@@ -52,7 +52,11 @@ export function factsFold(shoe, { history, signer }, ownSeed) {
   add("Client seeds", shoe.clientSeeds && seedList(shoe.clientSeeds, ownSeed));
   add("Commitment", shoe.commitment);
   add("Seed commitment", shoe.seedCommitment);
-  if (signer) add("Signed with", KEY_SOURCES[signer.source]);
+  if (signer) {
+    const isEndorsed = signer.root !== undefined || signer.throughRestore;
+    add("Log", literal(signer.key.name));
+    add(isEndorsed ? "Vouched for by" : "Signed with", KEY_SOURCES[signer.source]);
+  }
   return fold("The shoe and its seeds", [list], { class: "panel", id: "facts" });
 }
 

@@ -78,6 +78,11 @@ export function failureHeadline(level, { code, message }) {
       "shows a disagreement and not who caused it.";
     return { level: "no_match", headline: "These bets do not match the log", summary };
   }
+  if (code === "wrong_log") {
+    const summary = "The house's root key vouches for this log only in other rounds, so your cards were not checked. " +
+      "That says nothing against the house. Check again with this log's own key, from a source you trust.";
+    return { level, headline: "This key does not cover this game", summary, detail: [visible(message)] };
+  }
   if (level === "unreadable") return { level, headline: "This could not be read", summary: message };
   if (level === "no_match") return { level, headline: "No match, but it may be a mix-up", summary: message };
   const summary = "A changed file or a mix-up can cause this, and so can cheating. Follow the steps below.";

@@ -71,6 +71,14 @@ export function readLink({ hash, search, pathname }) {
 }
 
 /**
+ * Where the service that an address belongs to stands. A house with several logs has each under a path of its own.
+ * @param {Address} address
+ */
+export function serviceOf({ host, pathname }) {
+  return host + pathname.replace(/\/decks\/.*/, "").replace(/\/+$/, "");
+}
+
+/**
  * The address that this text is, if it is one. A phone's address bar shows it without `https://`.
  * @param {string} text
  * @returns {Address | undefined}

@@ -7,7 +7,7 @@ import { VerificationError } from "../../clients/js/src/errors.js";
 import { button, byId, element, hint, panel } from "../shared/dom.js";
 import { enteredDocument, enteredValues, linkedCommitments, setDocument } from "./form.js";
 import { clearHeldFields, fillField, fillFromLink, forgetValuesFrom } from "./form.js";
-import { SHOE_ID, pastedAddress, readLink } from "./link.js";
+import { SHOE_ID, pastedAddress, readLink, serviceOf } from "./link.js";
 import { banner, report } from "./report.js";
 import { dealSample, withCardsExchanged } from "./sample.js";
 import { savePage } from "./save.js";
@@ -127,6 +127,9 @@ async function checkLink(address) {
     throw new Unanswered(`This link is for another site, ${address.host}. Open it there, or paste the document.`);
   }
   if (!link.record && !link.id) throw new Unanswered("This link names no hand or shoe. Was all of it copied?");
+  if (!link.record && isServed && serviceOf(address) !== serviceOf(location)) {
+    throw new Unanswered(`This link is for another of the house's logs, at ${serviceOf(address)}/. Open it there.`);
+  }
   fillFromLink(link);
   return link.record ? check(link.record, { focus: link }) : checkById(link.id, link);
 }

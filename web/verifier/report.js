@@ -28,9 +28,11 @@ const LINK_CAVEAT = "The commitment came in the link, so this counts only if you
 const RULES_CAVEAT = "The game's rules were not checked, nor who won or what was paid.";
 const UNTIED_CAVEAT = "Only a commitment that you kept can show that the order was fixed before your bet.";
 const NO_BETS_CAVEAT = "This game logs its bets, but the record leaves them out, so the hand may even be void.";
+const RESTORE_CAVEAT = "The house has restored this log from a backup. A round that was lost then could have been " +
+  "dealt again under the same name, so compare these cards with those you saw.";
 const FIELD_BUTTONS = { commitment: "Add the commitment", logKey: "Add the log key" };
 /** Failures that may come from a value in the form's fold. */
-const ABOUT_OWN_CODES = /^(held_|bad_commitment|bad_log_key|near_miss|no_receipt)/;
+const ABOUT_OWN_CODES = /^(held_|bad_commitment|bad_log_key|near_miss|no_receipt|wrong_log)/;
 
 /**
  * @param {import("./headline.js").Headline} verdict
@@ -118,11 +120,12 @@ function playerTiedRecord({ matched, shoe }, { held, linked }) {
  * @param {Findings} found
  * @param {Occasion} occasion
  */
-function passBanner(words, { hand, history }, occasion) {
+function passBanner(words, { hand, history, signer }, occasion) {
   const { level, wants } = words;
   const caveats = [];
   if (hand) caveats.push(RULES_CAVEAT);
   if (hand?.outcome === "ended" && history && logsPlay(history)) caveats.push(NO_BETS_CAVEAT);
+  if (signer?.throughRestore) caveats.push(RESTORE_CAVEAT);
   const isUntiedRecord = level === "verified" && wants !== undefined;
   if (isUntiedRecord) caveats.push(UNTIED_CAVEAT);
   if (heldFromLink(occasion)) caveats.push(isUntiedRecord ? "This one came in the link." : LINK_CAVEAT);

@@ -56,6 +56,10 @@ const STEP_WORDS = {
     passed: "The entries are a history that the rules allow",
     failed: "The entries are a history that the rules forbid",
   },
+  prefix: {
+    passed: "The root key vouches for this log in rounds such as this one",
+    failed: "The root key does not vouch for this log in this round",
+  },
   agreement: { passed: "The log agrees with the reveal", failed: "The log disagrees with the reveal" },
   play: { passed: "The log agrees with the moves", failed: "The log disagrees with the moves" },
   proofs: {

@@ -40,11 +40,12 @@ export class Unavailable extends RequestError {}
 /** Evidence did not pass a check. The codes are the protocol's, shared with `croupier verify`. */
 export class VerificationError extends CroupierError {}
 
-/** The input is not something that this release can read, which says nothing about the house. */
+/** The input could not be checked, which says nothing about the house. */
 export class Unreadable extends VerificationError {}
 
 const UNREADABLE_CODES = [
   "too_large", "too_deep", "not_json", "repeated_member", "unsupported", "bad_member", "bad_commitment", "bad_log_key",
+  "wrong_log",
 ];
 
 /**

@@ -59,6 +59,7 @@ export function verify(evidence, held = {}) {
     anchors: anchorsOf(found, held),
     tiedToGame: level === "verified",
     signed: signer !== undefined,
+    ...(signer && { log: signer.key.name, throughRestore: signer.throughRestore }),
     orderNotChosen: provesOrder(found, held),
     proved,
     notProved: unproved,

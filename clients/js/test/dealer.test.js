@@ -226,3 +226,20 @@ test("mistakes in calling are caught before any request, and the token is never 
   assert.throws(() => new Croupier(service.url, "se\ncret"), (error) => !error.message.includes("cret"));
   assert.ok(!inspect(croupier, { depth: null, showHidden: true }).includes(service.token.trim()));
 });
+
+test("a prefix starts the references made for shoes, and the URL may have a path", async (context) => {
+  const prefixed = await proxy(context, service, async ({ path, forward }) => {
+    return path.startsWith("/2027-01/") ? forward(path.slice("/2027-01".length)) : { status: 404 };
+  });
+  const longest = "é".repeat(42);
+  const dealer = through({ url: `${prefixed.url}/2027-01` }, { referencePrefix: longest });
+  const { id, reference } = await dealer.createShoe({ hold: true });
+  assert.ok(reference.startsWith(longest));
+  assert.equal((await dealer.findShoe(reference)).id, id);
+  const own = await dealer.createShoe({ reference: "my own" });
+  assert.equal(own.reference, "my own");
+  for (const draw of await dealer.draws(id, [{}, {}])) assert.match(draw.reference, /^[0-9a-f]{44}$/);
+  for (const referencePrefix of [`${longest}/`, 7]) {
+    assert.throws(() => through(service, { referencePrefix }), TypeError);
+  }
+});

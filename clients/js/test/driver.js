@@ -1,6 +1,7 @@
 // The package's checks as a filter, for comparing them with other implementations. Each line out answers one line in:
 // - a case shaped like those of tests/vectors/documents.json or hands.json, with `document` as text or
-//   `document_base64` as bytes, gives {code, order_proved}, and a hand's anchors, outcome, cards and timeline;
+//   `document_base64` as bytes, gives {code, order_proved}, a signed one's log and through_restore, and a hand's
+//   anchors, outcome, cards and timeline;
 // - one shaped like those of play.json gives {code, result}, where the code may be `ok` or `mistake`;
 // - {check: "resume", saved, encrypted, positions} gives {code, cards, saved}.
 

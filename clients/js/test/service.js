@@ -68,8 +68,8 @@ export async function proxy(context, service, meddle) {
     const headers = Object.entries(received).filter(([name]) => ["authorization", "x-request-id"].includes(name));
     const body = method === "POST" ? await buffer(incoming) : undefined;
     const number = requests.push({ path, body: body && JSON.parse(body), at: performance.now() });
-    const forward = async () => {
-      const answer = await fetch(service.url + path, { method, body, headers });
+    const forward = async (upstreamPath = path) => {
+      const answer = await fetch(service.url + upstreamPath, { method, body, headers });
       const echoed = { "X-Request-Id": answer.headers.get("X-Request-Id") };
       return { status: answer.status, headers: echoed, text: await answer.text() };
     };

@@ -38,9 +38,10 @@ export function verdictOf(given) {
 
 export function outcomeOf(given) {
   try {
-    const { type, orderNotChosen, anchors, outcome, cards, timeline } = verdictOf(given);
+    const { type, orderNotChosen, anchors, outcome, cards, timeline, signed, log, throughRestore } = verdictOf(given);
     const hand = type === "hand" && inSnakeCase({ anchors, outcome, cards, timeline });
-    return { code: "ok", order_proved: orderNotChosen, ...hand };
+    const signer = signed && inSnakeCase({ log, throughRestore });
+    return { code: "ok", order_proved: orderNotChosen, ...hand, ...signer };
   } catch (error) {
     return { code: codeOf(error), order_proved: false };
   }

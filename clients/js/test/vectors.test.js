@@ -22,13 +22,15 @@ for (const { name, reveal, card_proof: proof } of [...vectors("shuffles"), ...ve
   });
 }
 
-for (const file of ["documents", "documents-v2", "reading", "verdicts", "slips", "hands"]) {
+for (const file of ["documents", "documents-v2", "reading", "verdicts", "slips", "hands", "endorsements"]) {
   for (const given of vectors(file)) {
     test(`${file}: ${given.name}`, () => {
-      const { code, order_proved: orderNotChosen, ...hand } = outcomeOf(given);
+      const { code, order_proved: orderNotChosen, log, through_restore: throughRestore, ...hand } = outcomeOf(given);
       assert.equal(code, given.expect);
       if ("order_not_chosen" in given) assert.equal(orderNotChosen, given.order_not_chosen);
       if ("anchors" in given) assert.deepEqual(verdictOf(given).anchors, given.anchors);
+      if ("log" in given) assert.deepEqual([log, throughRestore], [given.log, given.through_restore]);
+      if (code === "wrong_log") assert.throws(() => verdictOf(given), Unreadable);
       if ("mentions" in given) assert.throws(() => verdictOf(given), { message: new RegExp(given.mentions) });
       for (const member of "timeline" in given ? ["outcome", "cards", "timeline"] : []) {
         assert.deepEqual(hand[member], given[member]);

@@ -11,7 +11,7 @@ export interface Held {
   seedCommitment?: string;
   /** The player's own seed, exactly as it was sent. */
   clientSeed?: string;
-  /** The log's key. A reveal must then have its receipt. */
+  /** The log's key, or a root that endorsed the log. A reveal must then have its receipt. */
   logKey?: string;
 }
 
@@ -31,6 +31,10 @@ export interface Verdict {
   tiedToGame: boolean;
   /** Whether the log key signed the receipt. */
   signed: boolean;
+  /** If so, the origin of the log that signed. */
+  log?: string;
+  /** And whether the held key led to that log by way of a restore, which frees references used after the backup. */
+  throughRestore?: boolean;
   /** Whether the house could not choose the order, on the condition that `proved` states for the player's seed. */
   orderNotChosen: boolean;
   /** Sentences for a player. They can quote a document, so show them as text. */
@@ -60,7 +64,7 @@ export interface CalledDraw {
 export interface PlayerOptions {
   /** The `to` of this player's draws. */
   seat: string;
-  /** The log's key, from somewhere other than the game server. */
+  /** The log's key or a root, from somewhere other than the game server. */
   logKey: string;
   /** The pack that the game's rules call for. One standard deck by default. */
   pack?: Partial<Pack>;

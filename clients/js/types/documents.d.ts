@@ -18,6 +18,8 @@ export interface Receipt {
   id: string;
   checkpoint: string;
   entries: { index: number; entry: string; path: string[] }[];
+  /** The notes that lead from a root, or from the log's key before a restore, to the checkpoint's signer. */
+  endorsements?: string[];
 }
 
 /** All that is needed to recompute an ended shoe. One that was never shuffled has no seeds, commitment or cards. */

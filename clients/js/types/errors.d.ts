@@ -30,5 +30,8 @@ export class Unavailable extends RequestError {}
 /** Evidence did not pass a check. `code` is the protocol's name for the first that failed. */
 export class VerificationError extends CroupierError {}
 
-/** The input is not something that this release can read, which says nothing about the house. */
+/**
+ * The input could not be checked, which says nothing about the house. It is not something that this release can read,
+ * or it is `wrong_log`: a shoe outside what the held root vouches for.
+ */
 export class Unreadable extends VerificationError {}

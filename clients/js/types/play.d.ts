@@ -38,6 +38,10 @@ export interface PlayResult {
   client: string;
   /** The dealer's name for the hand. Compare it with the one that your app worked out. */
   reference: string | null;
+  /** The origin of the log that signed the receipt. */
+  log: string;
+  /** Whether the player's key led to that log by way of a restore, which frees references used after the backup. */
+  throughRestore: boolean;
 }
 
 /** What a record is made of. A record has this shape too, so an app can add its own proofs to the game server's. */

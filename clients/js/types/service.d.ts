@@ -14,6 +14,11 @@ export interface ConnectionOptions {
    * default, unless you set one of the other bounds, which then limit the call by themselves.
    */
   deadlineMs?: number;
+  /**
+   * Starts each reference that the client makes for a shoe, as an endorsed log may require. It has at most 84 bytes. A
+   * reference that you give is sent as it is.
+   */
+  referencePrefix?: string;
 }
 
 export interface NewShoe {

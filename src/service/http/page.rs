@@ -45,6 +45,7 @@ const VERIFIER: Parts = Parts {
         "clients/js/src/checks/play.js",
         "clients/js/src/checks/documents.js",
         "clients/js/src/checks/checkpoint.js",
+        "clients/js/src/checks/endorsements.js",
         "clients/js/src/checks/entries.js",
         "clients/js/src/checks/history.js",
         "clients/js/src/checks/near_seed.js",

@@ -53,6 +53,8 @@ function readReceipt(field) {
     type: /** @type {const} */ ("receipt"),
     id: field.member("id").name(),
     checkpoint: field.member("checkpoint").text(),
+    // As it came. Only a verifier that holds another key than the signer's reads it.
+    endorsements: field.member("endorsements").value,
     entries: field.member("entries").list(1, MAX_ENTRIES).map((item) => ({
       index: item.member("index").integer(),
       text: item.member("entry").text(0, MAX_HASHED_BYTES),

@@ -68,15 +68,23 @@ function multiple(scalar, point) {
 const samePoint = (p, q) => reduced(p.x * q.z - q.x * p.z) === 0n && reduced(p.y * q.z - q.y * p.z) === 0n;
 
 /**
+ * One of the two x that make a point with this y, if there are any.
+ * @param {bigint} y
+ */
+function xFor(y) {
+  const square = quotient(y * y - 1n, CURVE_D * y * y + 1n);
+  const guess = power(square, (FIELD + 3n) / 8n);
+  return [guess, reduced(guess * ROOT_OF_MINUS_ONE)].find((root) => reduced(root * root) === square);
+}
+
+/**
  * Refuses a second spelling of a point, and the eight points of small order, under which anyone can sign.
  * @param {bigint} encoded y, with the parity of x in bit 255
  * @returns {Point | undefined}
  */
 function decodePoint(encoded) {
   const y = BigInt.asUintN(255, encoded);
-  const square = quotient(y * y - 1n, CURVE_D * y * y + 1n);
-  const guess = power(square, (FIELD + 3n) / 8n);
-  const x = [guess, reduced(guess * ROOT_OF_MINUS_ONE)].find((root) => reduced(root * root) === square);
+  const x = xFor(y);
   if (y >= FIELD || x === undefined) return undefined;
   const point = { x: (x & 1n) === encoded >> 255n ? x : reduced(-x), y, z: 1n };
   return samePoint(multiple(8n, point), NEUTRAL) ? undefined : point;
@@ -86,6 +94,9 @@ const BASE_POINT = /** @type {Point} */ (decodePoint(quotient(4n, 5n)));
 
 /** @type {(bytes: Uint8Array) => bigint} */
 const littleEndian = (bytes) => bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
+
+/** @type {(publicKey: Uint8Array) => boolean} */
+export const isOnTheCurve = (publicKey) => xFor(BigInt.asUintN(255, littleEndian(publicKey))) !== undefined;
 
 /**
  * @param {Uint8Array} publicKey 32 bytes

@@ -2,7 +2,8 @@
 
 import { demand } from "../errors.js";
 import { sameBytes, sameHashes, utf8 } from "./bytes.js";
-import { checkSignature, readCheckpoint, readLogKey } from "./checkpoint.js";
+import { isSignedBy, readCheckpoint, readLogKey } from "./checkpoint.js";
+import { checkPrefix, followEndorsements } from "./endorsements.js";
 import { readEntry } from "./entries.js";
 import { hashClientSeed } from "./formulas.js";
 import { replayHistory } from "./history.js";
@@ -15,17 +16,22 @@ import { samePackName } from "./pack.js";
 /**
  * @param {Findings} found
  * @param {import("./checkpoint.js").Checkpoint} checkpoint
+ * @param {unknown} endorsements
  * @param {Held} held
  */
-function checkSigner(found, checkpoint, { logKey, pinnedKeys = [] }) {
+function checkSigner(found, { origin, note }, endorsements, { logKey, pinnedKeys = [] }) {
   const keys = (logKey === undefined ? pinnedKeys : [logKey]).map(readLogKey);
   if (keys.length === 0) return;
   found.steps.push("signature");
-  const key = keys.find(({ name }) => name === checkpoint.origin) || keys[0];
-  found.isMixUp = key.name !== checkpoint.origin;
-  checkSignature(checkpoint, key);
+  const key = keys.find(({ name }) => name === origin) || keys[0];
+  // Until the key is seen to lead to this log, a failure may only mean that the player has another log's key.
+  found.isMixUp = true;
+  const endorsed = followEndorsements(key, origin, endorsements);
+  found.isMixUp = false;
+  const fault = "The checkpoint is not signed with the log's key: it was altered or forged.";
+  demand(isSignedBy(note, endorsed.key), "signature", fault);
   const pinned = key === keys[0] ? "pinned" : "retired";
-  found.signer = { name: key.name, source: logKey === undefined ? pinned : "entered" };
+  found.signer = { ...endorsed, source: logKey === undefined ? pinned : "entered" };
 }
 
 /**
@@ -36,7 +42,7 @@ function checkSigner(found, checkpoint, { logKey, pinnedKeys = [] }) {
 export function checkReceipt(found, receipt, held) {
   found.steps.push("checkpoint");
   const checkpoint = readCheckpoint(receipt.checkpoint);
-  checkSigner(found, checkpoint, held);
+  checkSigner(found, checkpoint, receipt.endorsements, held);
   found.steps.push("entries");
   const entries = receipt.entries.map(({ text, index, path }, at) => {
     const root = climb(leafHash(utf8(text)), index, checkpoint.size, path);
@@ -45,6 +51,10 @@ export function checkReceipt(found, receipt, held) {
   });
   found.steps.push("history");
   found.history = replayHistory(receipt, entries);
+  if (found.signer?.prefix) {
+    found.steps.push("prefix");
+    checkPrefix(found.signer, found.history.terms.reference);
+  }
   return found.history;
 }
 

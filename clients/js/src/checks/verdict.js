@@ -67,10 +67,20 @@ function addLogClaims({ proved, unproved }, { history, signer }) {
   } else if (!signer) {
     unproved.push("That the operator signed the receipt: there is no log key to check it with.");
   } else {
-    proved.push(`The log “${signer.name}” signed this shoe's entries, with none missing before the last.`);
+    proved.push(`The log “${signer.key.name}” signed this shoe's entries, with none missing before the last.`);
     unproved.push("That no later entry exists, that the logged times are true, or that everyone sees the same log.");
     if (signer.source === "retired") {
       unproved.push("That today's log holds these entries: their key was retired when the log was restored.");
+    }
+    if (signer.root !== undefined) {
+      const scope = signer.prefix === "" ? "" : `, for references that start with “${signer.prefix}”`;
+      proved.push(`The root key “${signer.root}” vouches for that log${scope}.`);
+    }
+    if (signer.throughRestore) {
+      unproved.push(
+        "That this reference names no other shoe. The log was restored from a backup, which frees the references " +
+          "that were used after the backup.",
+      );
     }
   }
 }
@@ -235,6 +245,7 @@ function handVerdict(found, shoe, held) {
  */
 function failureVerdict(failure, { isMixUp }) {
   if (failure.code === "unsupported") return newVerdict("upgrade");
+  if (failure.code === "wrong_log") return newVerdict("no_match");
   if (failure instanceof Unreadable) return newVerdict("unreadable");
   return newVerdict(isMixUp ? "no_match" : "failed");
 }

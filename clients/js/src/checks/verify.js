@@ -16,13 +16,13 @@ import { checkAgreement, checkReceipt } from "./receipt.js";
  * @property {string} [commitment]
  * @property {string} [seedCommitment]
  * @property {string} [clientSeed]
- * @property {string} [logKey] overrides the pinned keys, and makes a receipt obligatory
+ * @property {string} [logKey] a log's or a root. It overrides the pinned keys, and makes a receipt obligatory
  * @property {string[]} [pinnedKeys] the log's key, then its retired ones
  */
 /**
  * @typedef {"seed_commitment" | "client_seeds" | "commitment" | "cards" | "card_path" | "held_commitment"
  *   | "held_seed_commitment" | "own_seed" | "has_receipt" | "checkpoint" | "signature" | "entries" | "history"
- *   | "agreement" | "asked_shoe" | "play" | "proofs"} Step
+ *   | "prefix" | "agreement" | "asked_shoe" | "play" | "proofs"} Step
  */
 /**
  * @typedef {object} ShoeFacts what a document says of its shoe, whichever kind it is
@@ -45,7 +45,7 @@ import { checkAgreement, checkReceipt } from "./receipt.js";
  * @property {import("./formulas.js").Swap[]} [swaps]
  * @property {import("./history.js").ShoeHistory} [history]
  * @property {import("./hand.js").HandFindings} [hand] set for a hand record
- * @property {{name: string, source: "entered" | "pinned" | "retired"}} [signer]
+ * @property {import("./endorsements.js").Endorsed & {source: "entered" | "pinned" | "retired"}} [signer]
  * @property {"commitment" | "seed_commitment"} [matched] the stronger of the commitments that were held
  * @property {boolean} [ownSeedFound]
  * @property {boolean} [isMixUp] the failure may well come from what the player entered or kept, so it accuses nobody

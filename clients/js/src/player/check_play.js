@@ -127,7 +127,7 @@ export function checkPlay(hand, receipt, salt, steps, showed) {
   const mayBeShown = positionsIn(showed, "`showed`");
   const history = signedHistory(hand, receipt);
   requireOwnTerms(hand, history);
-  const { entries, draws, terms } = history;
+  const { entries, draws, terms, signer } = history;
   demand(terms.hold, "not_held", "The dealer did not keep this shoe, so the game had every card from the shuffle on.");
   const outcome = playOutcome(history);
   demand(outcome !== "open", "not_ended", "The hand has not ended in this receipt. This accuses nobody: ask again.");
@@ -150,5 +150,7 @@ export function checkPlay(hand, receipt, salt, steps, showed) {
     restored: wasRestored(history),
     client: terms.client,
     reference: terms.reference ?? null,
+    log: signer.key.name,
+    throughRestore: signer.throughRestore,
   };
 }

@@ -117,7 +117,11 @@ export function checkReveal(hand, evidence) {
 export function signedHistory({ logKey }, evidence) {
   const receipt = readDocument(textOf(evidence));
   demand(receipt.type === "receipt", "wrong_document", "This is not a receipt.");
-  return checkReceipt({ steps: [], cards: [] }, receipt, { logKey });
+  /** @type {import("../checks/verify.js").Findings} */
+  const found = { steps: [], cards: [] };
+  const history = checkReceipt(found, receipt, { logKey });
+  if (!found.signer) throw new Error("a receipt that passed under a key has a signer");
+  return { ...history, signer: found.signer };
 }
 
 /**

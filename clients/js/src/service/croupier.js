@@ -1,7 +1,7 @@
 // The service's routes. Whatever deals a card goes out under a reference, so a retry cannot deal it twice.
 
 import { bytes32Of, expect, expectObject, jsonOf, listOf, refusePromise } from "../arguments.js";
-import { randomHex } from "../checks/bytes.js";
+import { randomHex, utf8 } from "../checks/bytes.js";
 import { Refused } from "../errors.js";
 import { Play } from "../play.js";
 import { areDraws, hasList, isDocument, isDraw, isProof, isShoe, isShoeNamed } from "./answers.js";
@@ -19,6 +19,9 @@ function shoePath(id) {
 
 /** @type {(request: {reference?: string | null}) => boolean} */
 const hasReference = ({ reference }) => reference !== undefined && reference !== null;
+
+/** The service takes a reference of 128 bytes, and one that is made here has 44 after its prefix. */
+const MAX_PREFIX_BYTES = 84;
 
 /** The time comes first, because the service stores references that sort together at less cost. */
 const newReference = () => Date.now().toString(16).padStart(12, "0") + randomHex().slice(0, 32);
@@ -40,11 +43,13 @@ function copyOf(request) {
 /**
  * @template {{reference?: string}} Request
  * @param {Request} request
+ * @param {string} prefix for a reference that has to be made
  */
-function withReference(request) {
+function withReference(request, prefix = "") {
   expectObject(request, "A request");
   refusePromise(request.reference, "`reference`");
-  return copyOf({ ...request, reference: hasReference(request) ? String(request.reference) : newReference() });
+  const reference = hasReference(request) ? String(request.reference) : prefix + newReference();
+  return copyOf({ ...request, reference });
 }
 
 /**
@@ -57,6 +62,7 @@ function refuseDamaged(id) {
 
 export class Croupier {
   #connection;
+  #referencePrefix;
 
   /**
    * @param {string | URL} url
@@ -65,11 +71,15 @@ export class Croupier {
    */
   constructor(url, token, options = {}) {
     this.#connection = new Connection(url, token, options);
+    const { referencePrefix = "" } = options;
+    const fits = typeof referencePrefix === "string" && utf8(referencePrefix).length <= MAX_PREFIX_BYTES;
+    expect(fits, `referencePrefix is text of at most ${MAX_PREFIX_BYTES} bytes. Under a longer one, give references.`);
+    this.#referencePrefix = referencePrefix;
   }
 
   /** @type {Declared["createShoe"]} */
   async createShoe(request = {}) {
-    const body = withReference(request);
+    const body = withReference(request, this.#referencePrefix);
     return this.#connection.json("decks", { body, references: [body.reference], fits: isShoeNamed(body.reference) });
   }
 
@@ -133,7 +143,7 @@ export class Croupier {
     if (requests.some(hasReference) && !requests.every(hasReference)) {
       throw new TypeError("Either every draw of a request has a reference, or none has.");
     }
-    const draws = requests.map(withReference);
+    const draws = requests.map((request) => withReference(request));
     const references = draws.map(({ reference }) => reference);
     const call = { body: { draws }, references, fits: areDraws(id, draws) };
     return (await this.#connection.json(`${shoePath(id)}/draws`, call)).draws;
