@@ -6,15 +6,16 @@ For a longer search, set DIFFERENTIAL_CASES and DIFFERENTIAL_SEED.
 import base64
 import json
 import os
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from random import Random
 
-from croupier_client import VerificationError, verify
-from harness import BINARY, in_javascript, run, vectors
+from croupier_client import VerificationError
+from harness import in_javascript, run, vectors
+from mutated_endorsements import mutate_endorsed
 from mutations import mutate, mutate_play
-from outcomes import hand_claims, player_of
+from outcomes import player_of
+from verifiers import verify_in_python, verify_in_rust
 
 CASES = int(os.environ.get("DIFFERENTIAL_CASES", "3000"))
 SEED = int(os.environ.get("DIFFERENTIAL_SEED", "1"))
@@ -25,34 +26,12 @@ CODES |= {"signature", "inclusion", "entry", "history", "receipt_mismatch", "hel
 HAND_CODES = {"ok", "bad_member", "history", "wrong_play", "card_path", "receipt_mismatch", "held_client_seed"}
 PLAY_CODES = {"ok", "mistake", "history", "not_ended", "wrong_key", "shown_without_consent", "unaccounted"}
 PLAY_CODES |= {"extra_step", "wrong_step", "wrong_play", "missing_step"}
-HAND_CLAIMS = ("anchors", "outcome", "cards", "timeline")
 
 
 def sound_vectors(*files, longest=20_000):
     sound = [case for file in files for case in vectors(file) if case["expect"] == "ok"]
     # The few large ones would take most of the time, and add no kind of member.
     return [case for case in sound if case["document"].startswith("{") and len(case["document"]) < longest]
-
-
-def verify_in_python(file, held):
-    try:
-        verdict = verify(file, **held)
-    except VerificationError as failure:
-        return {"code": failure.code, "order_proved": False}
-    claims = hand_claims(verdict) if verdict.type == "hand" else {}
-    return {"code": "ok", "order_proved": verdict.order_not_chosen, **claims}
-
-
-def verify_in_rust(file, held):
-    flags = [f"--{name.replace('_', '-')}={value}" for name, value in held.items()]
-    command = [BINARY, "verify", "-", "--json", *flags]
-    done = subprocess.run(command, input=file, capture_output=True, check=False, timeout=300)
-    assert done.stdout, done.stderr
-    report = json.loads(done.stdout)
-    if not report["ok"]:
-        return {"code": report["code"], "order_proved": False}
-    claims = {name: report[name] for name in HAND_CLAIMS} if report["type"] == "hand" else {}
-    return {"code": "ok", "order_proved": report["order_not_chosen"], **claims}
 
 
 def agreed(folder, cases, rust, python):
@@ -67,9 +46,9 @@ def agreed(folder, cases, rust, python):
     return rust
 
 
-def agreed_verdicts(folder, sound, count):
+def agreed_verdicts(folder, sound, count, damage=mutate):
     random = Random(SEED)
-    inputs = [mutate(random, random.choice(sound)) for _ in range(count)]
+    inputs = [damage(random, random.choice(sound)) for _ in range(count)]
     with ThreadPoolExecutor(2) as pool:
         rust = list(pool.map(lambda given: verify_in_rust(*given), inputs))
     cases = [{"document_base64": base64.b64encode(file).decode(), **held} for file, held in inputs]
@@ -87,6 +66,17 @@ def test_three_verifiers_agree_on_hand_records(tmp_path):
     verdicts = agreed_verdicts(tmp_path, sound_vectors("hands.json", longest=50_000), CASES // 10)
     assert {verdict["code"] for verdict in verdicts} >= HAND_CODES
     assert {verdict.get("outcome") for verdict in verdicts} == {None, "open", "finished", "void", "ended"}
+
+
+def test_three_verifiers_agree_on_endorsements(tmp_path):
+    sound = [
+        case
+        for case in sound_vectors("endorsements.json")
+        if "log" in case and '"endorsements":["croupier/' in case["document"]
+    ]
+    verdicts = agreed_verdicts(tmp_path, sound, CASES // 6, mutate_endorsed)
+    assert {verdict["code"] for verdict in verdicts} >= {"ok", "signature", "wrong_log"}
+    assert {verdict.get("through_restore") for verdict in verdicts} == {None, False, True}
 
 
 def check_play_in_python(case):
