@@ -17,8 +17,10 @@ mod relocate;
 mod restore;
 mod roots;
 mod serve;
+mod server_options;
 mod serving_lock;
 mod settings;
+mod status;
 mod storage;
 mod token;
 mod verify;
@@ -50,6 +52,7 @@ enum Command {
     Relocate(relocate::Relocate),
     #[command(subcommand)]
     Keys(keys::Keys),
+    Status(status::Status),
     Health(health::Health),
     Completions(completions::Completions),
 }
@@ -59,7 +62,13 @@ impl Command {
     fn reads_the_keyring(&self) -> bool {
         !matches!(
             self,
-            Self::Verify(_) | Self::Audit(_) | Self::Hand(_) | Self::Lab(_) | Self::Health(_) | Self::Completions(_)
+            Self::Verify(_)
+                | Self::Audit(_)
+                | Self::Hand(_)
+                | Self::Lab(_)
+                | Self::Status(_)
+                | Self::Health(_)
+                | Self::Completions(_)
         )
     }
 }
@@ -85,6 +94,7 @@ pub fn run() -> ExitCode {
         Command::Restore(command) => command.run(),
         Command::Relocate(command) => command.run(),
         Command::Keys(command) => command.run(),
+        Command::Status(command) => command.run(),
         Command::Health(command) => command.run(),
         Command::Completions(command) => command.run(),
     };

@@ -12,4 +12,5 @@ mod process;
 mod released_data;
 mod slips;
 mod statistics;
+mod status;
 mod verify;

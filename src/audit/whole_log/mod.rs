@@ -40,6 +40,8 @@ pub use error::AuditError;
 pub use event::{Events, SeenEvent};
 pub use hand::{Hand, Hands, Holder, Step, Wanted, find_hands};
 pub use period::Period;
+#[cfg(feature = "cli")]
+pub(crate) use reading::StatusUnread;
 pub use reading::{Server, Source};
 pub use report::{
     Acknowledgement, Coverage, Doubt, DoubtKind, Finding, FindingKind, PeriodCounts, Report, Statistics, Tally,

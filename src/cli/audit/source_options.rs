@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use serde_json::json;
 
-use crate::audit::whole_log::{AuditError, Server, Source};
+use crate::audit::whole_log::{AuditError, Source};
 use crate::cli::outcome::{EXIT_UNREADABLE, print};
-use crate::cli::settings::read_small;
+use crate::cli::server_options::{ServerOptions, is_url};
 use crate::input::pasted;
 use crate::log::LogKey;
 
@@ -19,15 +19,8 @@ pub(in crate::cli) struct SourceOptions {
     /// The log's verifier key
     #[arg(long, value_name = "VKEY")]
     pub(in crate::cli) log_key: LogKey,
-    /// An auditor's token, to see the reveals that are not public
-    #[arg(long, env = "CROUPIER_TOKEN", hide_env_values = true)]
-    token: Option<String>,
-    /// Times to repeat a failed request, waiting 0.25 s and then twice as long each time
-    #[arg(long, value_name = "N", default_value_t = 5)]
-    retries: u32,
-    /// PEM certificates to trust in place of the public roots or SSL_CERT_FILE
-    #[arg(long, value_name = "FILE")]
-    ca: Option<PathBuf>,
+    #[command(flatten)]
+    server: ServerOptions,
     /// Print each report as a line of JSON
     #[arg(long)]
     pub(in crate::cli) json: bool,
@@ -36,7 +29,7 @@ pub(in crate::cli) struct SourceOptions {
 impl SourceOptions {
     pub(in crate::cli) fn open(&self, save: Option<PathBuf>) -> anyhow::Result<Source> {
         let url = pasted(&self.url);
-        if !url.starts_with("http://") && !url.starts_with("https://") {
+        if !is_url(url) {
             let folder = PathBuf::from(&self.url);
             ensure!(
                 folder.is_dir(),
@@ -46,13 +39,7 @@ impl SourceOptions {
             ensure!(save.is_none(), "--save needs a URL to read from");
             return Ok(Source::folder(folder));
         }
-        let mut server = Server::new(url);
-        server.token.clone_from(&self.token);
-        server.retries = self.retries;
-        if let Some(ca) = &self.ca {
-            server.ca = Some(read_small(ca).with_context(|| format!("cannot read {}", ca.display()))?.into_bytes());
-        }
-        Ok(Source::server(server, save)?)
+        Ok(Source::server(self.server.server(url)?, save)?)
     }
 
     /// With `--json`, an error is a line of JSON too.

@@ -2,6 +2,7 @@
 
 mod dealing;
 mod handle;
+mod overview;
 mod self_check;
 mod upkeep;
 mod watch;

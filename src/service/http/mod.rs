@@ -29,6 +29,8 @@ mod metrics;
 
 mod app;
 
+mod status;
+
 // Reading a request, and answering it.
 mod shapes;
 
@@ -60,3 +62,4 @@ pub(crate) use self::app::App;
 pub(crate) use self::auth::{Client, Clients, Role, token_hash};
 pub(crate) use self::limits::Limits;
 pub(crate) use self::server::{Listeners, serve};
+pub(crate) use self::status::ServiceStatus;

@@ -49,6 +49,7 @@ fn api() -> Vec<Route> {
         route!(get, "/healthz", Balancers, monitoring::health),
         route!(get, "/readyz", Balancers, monitoring::readiness),
         route!(get, "/metrics", Auditors, monitoring::metrics),
+        route!(get, "/status", Auditors, monitoring::status),
     ]
 }
 

@@ -4,6 +4,7 @@ mod budget;
 mod endorsements;
 mod events;
 mod lanes;
+mod overview;
 mod owner;
 mod publish;
 mod reader;
@@ -14,6 +15,7 @@ mod view;
 
 pub(crate) use self::events::EventPage;
 pub(crate) use self::lanes::{Lane, Lanes};
+pub(crate) use self::overview::Overview;
 pub(crate) use self::owner::{ShoeFilter, ShoePage};
 pub(crate) use self::publish::{RetiredLog, ServedTile};
 pub(crate) use self::reader::Reader;

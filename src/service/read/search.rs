@@ -159,7 +159,7 @@ impl Reader<'_> {
     }
 
     /// How many shoes have yet to end.
-    pub(crate) fn live_shoes(&mut self) -> Result<i64, Error> {
+    pub(super) fn live_shoes(&mut self) -> Result<i64, Error> {
         Ok(self.tx.count_live_shoes(MAX_LIVE_COUNT)?)
     }
 }

@@ -3,22 +3,29 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::disk::Disk;
 use super::engine::{Access, Engine, Purpose, StoreError};
 use super::plan::{Planner, ReadPlan};
 use super::postgres::{Postgres, PostgresTarget};
 use super::sqlite::SqliteTarget;
 use super::tx::Tx;
+use crate::files::folder_of;
 
 type Connect = dyn Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync;
 
 /// Where the data lives. Cloning it is cheap and opens nothing.
 #[derive(Clone)]
-pub(crate) struct Store(Arc<Connect>);
+pub(crate) struct Store {
+    connect: Arc<Connect>,
+    /// `None` for PostgreSQL.
+    sqlite_folder: Option<PathBuf>,
+}
 
 impl Store {
     pub(crate) fn sqlite(file: PathBuf) -> Self {
+        let sqlite_folder = Some(folder_of(&file).to_owned());
         let target = SqliteTarget::new(file);
-        Self::new(move |purpose| target.connect(purpose))
+        Self { sqlite_folder, ..Self::new(move |purpose| target.connect(purpose)) }
     }
 
     pub(crate) fn postgres(target: PostgresTarget) -> Self {
@@ -28,11 +35,20 @@ impl Store {
     pub(crate) fn new(
         connect: impl Fn(Purpose) -> Result<Box<dyn Engine>, StoreError> + Send + Sync + 'static,
     ) -> Self {
-        Self(Arc::new(connect))
+        Self { connect: Arc::new(connect), sqlite_folder: None }
+    }
+
+    pub(crate) fn engine_name(&self) -> &'static str {
+        if self.sqlite_folder.is_some() { "sqlite" } else { "postgresql" }
+    }
+
+    /// The disk under the database, if this process can see it.
+    pub(crate) fn disk(&self) -> Option<Disk> {
+        Disk::holding(self.sqlite_folder.as_ref()?)
     }
 
     pub(crate) fn engine(&self, purpose: Purpose) -> Result<Box<dyn Engine>, StoreError> {
-        (self.0)(purpose)
+        (self.connect)(purpose)
     }
 
     /// Whether some process is serving this database, as far as the engine can tell.

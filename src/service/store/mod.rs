@@ -3,6 +3,7 @@
 mod connection;
 mod controls;
 mod copy;
+mod disk;
 mod engine;
 mod lookups;
 mod mend;
@@ -16,6 +17,7 @@ mod tx;
 
 pub(crate) use self::connection::{Connection, Store};
 pub(crate) use self::controls::EventRow;
+pub(crate) use self::disk::Disk;
 #[cfg(test)]
 pub(crate) use self::engine::{Access, EachRow, Engine, Query, Table, Value, Write};
 pub(crate) use self::engine::{Purpose, StoreError};

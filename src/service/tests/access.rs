@@ -111,6 +111,7 @@ fn check(service: &Service, state: &str, reveal: &str) {
         for (route, needs) in [
             ("/decks", &["a", "b"][..]),
             ("/metrics", &["auditor"]),
+            ("/status", &["auditor"]),
             ("/shoes", &["auditor"]),
             ("/events", &["auditor"]),
             ("/reveals", &[]),

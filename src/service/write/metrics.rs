@@ -17,7 +17,7 @@ pub(crate) struct Endings {
 }
 
 pub(crate) struct Metrics {
-    log_size: Gauge,
+    pub(crate) log_size: Gauge,
     batch_entries: Histogram,
     batch_seconds: Histogram,
     pub(super) failed_batches: Counter,

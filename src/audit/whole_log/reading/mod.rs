@@ -12,6 +12,8 @@ mod contents;
 
 mod events;
 mod saved_reveals;
+#[cfg(feature = "cli")]
+mod status;
 
 mod source;
 
@@ -28,3 +30,5 @@ pub use server::Server;
 pub(super) use server::{Answer, Client};
 pub use source::Source;
 pub(super) use source::{Place, Refusal};
+#[cfg(feature = "cli")]
+pub(crate) use status::StatusUnread;

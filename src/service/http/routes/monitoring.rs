@@ -1,10 +1,11 @@
-//! Health and metrics.
+//! Health, status and metrics.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::service::http::call::Call;
 use crate::service::http::problem::{Code, Reply};
-use crate::service::http::reply::{bytes, plain_text};
+use crate::service::http::reply::{bytes, ok, plain_text};
+use crate::service::http::status::{ServiceStatus, gather};
 
 /// Liveness
 #[utoipa::path(
@@ -30,6 +31,18 @@ pub(in crate::service::http) async fn readiness(call: Call) -> Reply {
     }
     call.app.dealer.readiness()?;
     Ok(plain_text("ready\n"))
+}
+
+/// Status
+///
+/// For an auditor's token. The answer is a 200 even when this process cannot deal, or cannot read its database.
+#[utoipa::path(
+    get, path = "/status", operation_id = "get_status", tag = "service",
+    responses((status = 200, description = "How this process is doing", body = ServiceStatus)),
+)]
+pub(in crate::service::http) async fn status(call: Call) -> Reply {
+    call.require_no_query()?;
+    Ok(ok(gather(&call.app).await))
 }
 
 /// Prometheus metrics

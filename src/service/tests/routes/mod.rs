@@ -5,3 +5,4 @@ mod play;
 mod poker;
 mod service;
 mod shoes;
+mod status;
