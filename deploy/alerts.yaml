@@ -85,3 +85,62 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} kept an old token, certificate or keyring. Its log says why."
+
+      # The time is 0 until a backup is recorded, so this also fires if none ever was.
+      - alert: CroupierBackupOld
+        expr: time() - max(croupier_backup_time_seconds) > 26 * 3600
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: No backup of this log has been recorded in the last 26 hours.
+
+      # Only on SQLite. Above 40% free, a burst of writes says too little of the day to come.
+      - alert: CroupierDiskFilling
+        expr: |
+          croupier_disk_free_bytes / croupier_disk_size_bytes < 0.1
+          or (
+            croupier_disk_free_bytes / croupier_disk_size_bytes < 0.4
+            and predict_linear(croupier_disk_free_bytes[6h], 86400) < 0
+          )
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "The database's disk on {{ $labels.instance }} is nine tenths full, or will be full within a day."
+
+      # It fires for a day after a change, and for as long as replicas serve different logs.
+      - alert: CroupierLogKeyChanged
+        expr: count(count by (log_key) (last_over_time(croupier_service_info{job="croupier"}[1d]))) > 1
+        labels: {severity: critical}
+        annotations:
+          summary: More than one log key has been served. Unless that was a restore, the database is the wrong one.
+
+      # Over six a minute more than three times the usual rate, so that steady noise from strangers stays quiet.
+      - alert: CroupierUnauthorizedRising
+        expr: |
+          sum(rate(croupier_responses_total{status="401"}[10m]))
+          > 0.1 + 3 * (sum(rate(croupier_responses_total{status="401"}[1d] offset 10m)) or vector(0))
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Far more requests than usual have no token, or an unknown one.
+
+      # These three have series only where witness_policy is set.
+      - alert: CroupierCosignatureOld
+        expr: min(croupier_witnessed_age_seconds) > 300
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: No quorum of witnesses has cosigned for five minutes.
+
+      - alert: CroupierWitnessFailing
+        expr: croupier_witnesses_failing > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "A witness gives {{ $labels.instance }} no usable answer. /events says which."
+
+      - alert: CroupierWitnessDisagrees
+        expr: croupier_witnesses_disagreeing > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A witness says that it has seen entries which the database of {{ $labels.instance }} lacks."

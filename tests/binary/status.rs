@@ -54,7 +54,7 @@ fn a_keyring_that_has_gone_is_a_warning() {
     let casino = Casino::sqlite();
     let keyring_fits = || json_of(&status(&casino, &["--json"]))["keyring_fits"] == true;
     assert!(keyring_fits());
-    std::fs::remove_file(casino.folder().join("keys/keyring")).unwrap();
+    std::fs::remove_file(casino.folder().join("keyring")).unwrap();
     until("the service to miss its keyring", || !keyring_fits());
     says(&status(&casino, &[]), 1, "\n  - the keyring on disk lacks a key in use");
 }

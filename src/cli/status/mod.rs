@@ -22,7 +22,7 @@ use crate::service::http::ServiceStatus;
 /// Exits 0 if it can deal and nothing needs attention, 1 if it cannot deal or gives a warning, and 2 if it gave no
 /// status. Behind a balancer, the answer is that of one replica.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  CROUPIER_TOKEN=$(cat casino/auditor.token) croupier status http://127.0.0.1:8052")]
+#[command(after_help = "Example:\n  croupier status http://127.0.0.1:8052 --token $(cat casino/auditor.token)")]
 pub(super) struct Status {
     /// The service's URL
     url: String,
