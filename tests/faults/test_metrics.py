@@ -16,9 +16,9 @@ def test_metrics(serve):
     assert metrics['croupier_responses_total{status="201"}'] == len(tables.told)
     assert (metrics["croupier_ready"], metrics["croupier_failed_batches_total"]) == (1, 0)
     names = {re.sub(r"(_bucket|_sum|_count)?(\{.*)?$", "", name) for name in metrics}
-    assert names == set(
-        re.findall(r"^\| `(croupier_\w+)", (REPOSITORY / "docs/operate/monitoring.md").read_text(), re.MULTILINE)
-    )
+    page = (REPOSITORY / "docs/operate/monitoring.md").read_text()
+    listed = page.partition("- Requests:")[2].partition("- With witnesses:")[0]
+    assert names == {f"croupier_{name}" for name in re.findall(r"`(\w+)`", listed)}
 
     assert endpoint.status("/metrics") == 401
     assert endpoint.send("GET", "/metrics", token=endpoint.dealer).status == 403
