@@ -62,8 +62,7 @@ impl OpenFiles {
 
     /// Fails if an older copy has been written over a file, which keeps its inode. Call it between transactions.
     pub(super) fn require_whole(&mut self, connection: &Connection) -> Result<(), StoreError> {
-        self.database.require_in_place()?;
-        self.wal.require_in_place()?;
+        self.require_in_place()?;
         self.require_no_shorter_file(connection)?;
         self.require_no_shorter_log(connection)
     }
