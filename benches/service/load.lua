@@ -1,6 +1,6 @@
--- wrk script. Its arguments are a mode, a token, a number that differs from run to run, and for hands the hashes of the
--- seeds "seed-1" to "seed-6" as a JSON list.
--- luacheck: globals wrk setup init request response done thread_number hands
+-- wrk script. Its arguments are a mode, a token, a number that differs from run to run, and one more for
+-- some modes. For hands that is the hashes of the seeds "seed-1" to "seed-6", as a JSON list.
+-- luacheck: globals wrk setup init request response done thread_number requests_in_a_hand
 
 local threads = {}
 
@@ -68,11 +68,11 @@ end
 -- The request id, which the service echoes, says which shoe and step an answer is for.
 local function play_hands(terms, steps)
     local ready = {}
-    hands = 0
+    requests_in_a_hand = #steps + 1
     response = function(status, headers)
         local id, step = headers["x-request-id"]:match("(.+):(%d+)")
         if status == 201 then id, step = headers.location:sub(8), 0 end
-        if step + 0 == #steps then hands = hands + 1 else table.insert(ready, { id, step + 1 }) end
+        if step + 0 < #steps then table.insert(ready, { id, step + 1 }) end
     end
     request = function()
         local hand = table.remove(ready)
@@ -86,57 +86,74 @@ local function play_hands(terms, steps)
 end
 
 local SHUFFLE = { "/shuffle", '{"client_seeds":["seed-1","seed-2","seed-3","seed-4","seed-5","seed-6"]}' }
+-- The base point is as costly to encrypt to as any other key.
+local PLAYER_KEY = "09" .. string.rep("0", 62)
 local STREETS = { { "flop", 3 }, { "turn", 1 }, { "river", 1 } }
 
 local function draw(to, count, more)
     return string.format('{"to":"%s","reference":"%s","count":%d%s}', to, to, count, more or "")
 end
 
-local function burn(street)
-    return string.format('{"burn":true,"reference":"burn-%s"}', street)
+local function burn(street, more)
+    return string.format('{"burn":true,"reference":"burn-%s"%s}', street, more)
 end
 
-local function poker_terms(hashes)
-    return '"hold":true,"reveal":"auditors","client_seed_hashes":' .. hashes
-end
-
--- Six seats, two of them shown, in the 26 requests that protocol 1 takes.
-function modes.hands_one_by_one(hashes)
-    local steps = { SHUFFLE }
-    local function deal(to, count)
-        table.insert(steps, { "/draw", draw(to, count) })
-        table.insert(steps, { "/proof?to=" .. to })
+-- A six-seat hand under protocol 2, with encrypted hole cards and two seats shown, in 8 requests and some receipts.
+-- `receipts` says how many are fetched: `first` once the shoe is made, `between` after each deal, and `last` after the
+-- close. `play` is the member that each draw, the show and the close add, or nothing.
+local function encrypted_hands(hashes, receipts, play)
+    local steps = {}
+    local function fetch(count)
+        for _ = 1, count or 0 do table.insert(steps, { "/receipt" }) end
     end
-    for seat = 1, 6 do deal("seat-" .. seat, 2) end
-    for _, street in ipairs(STREETS) do
-        table.insert(steps, { "/draw", burn(street[1]) })
-        deal(unpack(street))
+    local function deal(draws)
+        table.insert(steps, { "/draws", '{"draws":[' .. table.concat(draws, ",") .. "]}" })
+        fetch(receipts.between)
     end
-    for seat = 1, 2 do table.insert(steps, { "/proof?to=seat-" .. seat }) end
-    table.insert(steps, { "/close", "" })
-    play_hands(poker_terms(hashes), steps)
-end
-
--- The same hand under protocol 2, in 7 requests, and one more to show encrypted cards. `hole` is what each seat's
--- draw adds.
-local function hands_together(hashes, hole)
-    local steps, holes = { SHUFFLE }, {}
-    local function deal(draws) table.insert(steps, { "/draws", '{"draws":[' .. table.concat(draws, ",") .. "]}" }) end
-    for seat = 1, 6 do holes[seat] = draw("seat-" .. seat, 2, hole) end
+    local more = play and "," .. play or ""
+    fetch(receipts.first)
+    table.insert(steps, SHUFFLE)
+    local holes = {}
+    for seat = 1, 6 do holes[seat] = draw("seat-" .. seat, 2, ',"encrypt_to":"' .. PLAYER_KEY .. '"' .. more) end
     deal(holes)
-    for _, street in ipairs(STREETS) do deal({ burn(street[1]), draw(street[1], street[2], ',"proof":true') }) end
-    if hole:find("encrypt_to") then table.insert(steps, { "/show", '{"positions":[0,1,2,3]}' }) end
-    table.insert(steps, { "/close", "" })
-    play_hands('"protocol":2,' .. poker_terms(hashes), steps)
+    for _, street in ipairs(STREETS) do
+        deal({ burn(street[1], more), draw(street[1], street[2], ',"proof":true' .. more) })
+    end
+    table.insert(steps, { "/show", '{"positions":[0,1,2,3]' .. more .. "}" })
+    table.insert(steps, { "/close", play and "{" .. play .. "}" or "" })
+    fetch(receipts.last)
+    play_hands('"protocol":2,"hold":true,"reveal":"auditors","client_seed_hashes":' .. hashes, steps)
 end
 
-function modes.hands(hashes)
-    hands_together(hashes, ',"proof":true')
+function modes.unchecked_hands(hashes)
+    encrypted_hands(hashes, {})
 end
 
-function modes.encrypted_hands(hashes)
-    -- The base point is as costly to encrypt to as any other key.
-    hands_together(hashes, ',"encrypt_to":"09' .. string.rep("0", 62) .. '"')
+function modes.checked_hands(hashes)
+    encrypted_hands(hashes, { first = 1, last = 1 }, '"play":"' .. string.rep("5a", 32) .. '"')
+end
+
+-- For a release that does not know `play`.
+function modes.checked_hands_without_play(hashes)
+    encrypted_hands(hashes, { first = 1, last = 1 })
+end
+
+function modes.polled_hands(hashes)
+    encrypted_hands(hashes, { first = 6, between = 6, last = 6 })
+end
+
+-- Fills a log quickly, with shoes of 16 entries as a hand has.
+function modes.shoes_of_16_entries()
+    local draws = {}
+    for number = 1, 14 do draws[number] = draw("seat-" .. number, 1) end
+    play_hands('"hold":true', { { "/draws", '{"draws":[' .. table.concat(draws, ",") .. "]}" }, { "/close", "" } })
+end
+
+-- Asks for the receipts of shoes at random. `file` has an id on each line.
+function modes.receipts(file)
+    local requests = {}
+    for id in io.lines(file) do table.insert(requests, wrk.format("GET", "/decks/" .. id .. "/receipt")) end
+    request = function() return requests[math.random(#requests)] end
 end
 
 function init(args)
@@ -146,13 +163,10 @@ function init(args)
     modes[args[1]](args[4])
 end
 
--- The rate is of hands in a mode that plays them, and otherwise of requests.
+-- The rate is of hands in a mode that plays them, and otherwise of requests. A hand that is cut short counts in part.
 function done(summary, latency)
-    local e, count = summary.errors, summary.requests
-    if threads[1]:get("hands") then
-        count = 0
-        for _, thread in ipairs(threads) do count = count + thread:get("hands") end
-    end
+    local e = summary.errors
+    local count = summary.requests / (threads[1]:get("requests_in_a_hand") or 1)
     local errors = e.connect + e.read + e.write + e.status + e.timeout
     print(string.format('{"rate":%f,"median_ms":%f,"p99_ms":%f,"errors":%d}',
         count / summary.duration * 1e6, latency:percentile(50) / 1000, latency:percentile(99) / 1000, errors))

@@ -1,13 +1,16 @@
 //! The service beside a bare handler, under the same load on loopback. Needs Linux and `wrk`.
 //!
 //! `cargo bench --bench service` runs `deal`, `alone`, `mixes`, `references` and `hands`. Name scenarios after `--` to
-//! choose: those, and `postgres` (needs `psql` and CROUPIER_TEST_DATABASE_URL), `audit` and `scale` (up to an hour, and
-//! 10 GB of disk). `hands` plays the 26-request way on the binary in CROUPIER_BASELINE, if that is set.
+//! choose: those, and `postgres` (needs `psql` and CROUPIER_TEST_DATABASE_URL), `audit`, `receipts` (some minutes, and
+//! 4 GB of disk) and `scale` (up to an hour, and 10 GB). `hands` also measures the binary in CROUPIER_BASELINE, if that
+//! is set.
 
 mod bare;
 mod compare;
+mod hands;
 mod link;
 mod postgres;
+mod receipts;
 mod scenarios;
 mod server;
 mod wrk;
@@ -29,9 +32,12 @@ fn main() -> anyhow::Result<()> {
         "mixes" => scenarios::mixes(),
         "postgres" => postgres::run(),
         "references" => scenarios::references(),
-        "hands" => scenarios::hands(),
+        "hands" => hands::run(),
+        "receipts" => receipts::run(),
         "audit" => scenarios::audit(),
         "scale" => scenarios::scale(),
-        _ => anyhow::bail!("the scenarios are deal, alone, mixes, references, hands, postgres, audit and scale"),
+        _ => anyhow::bail!(
+            "the scenarios are deal, alone, mixes, references, hands, receipts, postgres, audit and scale"
+        ),
     })
 }

@@ -54,28 +54,6 @@ pub fn references() -> Result<()> {
     with_and_without_references("One deck", &Server::croupier(folder.path(), &[])?)
 }
 
-pub fn hands() -> Result<()> {
-    let baseline = std::env::var("CROUPIER_BASELINE").unwrap_or(CROUPIER.into());
-    let ways = [(&*baseline, "hands_one_by_one"), (CROUPIER, "hands"), (CROUPIER, "encrypted_hands")];
-    let start = |(program, mode)| {
-        let folder = scratch()?;
-        Ok((Server::binary(program, folder.path(), &[])?, mode, folder))
-    };
-    let servers = ways.into_iter().map(start).collect::<Result<Vec<_>>>()?;
-    let [old, clear, encrypted] = [0, 1, 2].map(|way| {
-        let (server, mode, _) = &servers[way];
-        move || load(server, mode, CONNECTIONS, SECONDS)
-    });
-    in_turn("Six-seat hands", [("26 requests", &old), ("7 requests", &clear), ("8, encrypted", &encrypted)])?;
-    for ((server, mode, folder), entries_in_a_hand) in servers.into_iter().zip([15, 15, 16]) {
-        let hands = server.log_size()? / entries_in_a_hand;
-        drop(server);
-        let database = folder.path().join("data/croupier.db").metadata()?.len();
-        println!("  {mode}: {} bytes of database a hand", database / hands);
-    }
-    Ok(())
-}
-
 /// Loads until the log has `entries`, and returns the median rate of requests.
 fn fill(server: &Server, mode: &str, entries: u64) -> Result<f64> {
     let mut rates = vec![load(server, mode, CONNECTIONS, 1)?.rate];

@@ -57,7 +57,9 @@ impl Server {
     }
 
     pub fn get(&self, path: &str) -> anyhow::Result<String> {
-        Ok(ureq::get(format!("{}{path}", self.url)).call()?.body_mut().read_to_string()?)
+        let request =
+            ureq::get(format!("{}{path}", self.url)).header("Authorization", format!("Bearer {}", self.token));
+        Ok(request.call()?.body_mut().read_to_string()?)
     }
 
     pub fn log_size(&self) -> anyhow::Result<u64> {

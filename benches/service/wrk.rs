@@ -17,6 +17,18 @@ pub struct Measured {
 
 /// `mode` is one of those in `load.lua`. Any answer but a 2xx fails the run.
 pub fn load(server: &Server, mode: &str, connections: u32, seconds: u32) -> anyhow::Result<Measured> {
+    let hashes = (1..=6).map(|seat| client_seed_hash(&format!("seed-{seat}"))).collect::<Result<Vec<_>, _>>()?;
+    load_with(server, mode, &serde_json::to_string(&hashes)?, connections, seconds)
+}
+
+/// The same, for a mode that takes some other `argument` than the hashes of the players' seeds.
+pub fn load_with(
+    server: &Server,
+    mode: &str,
+    argument: &str,
+    connections: u32,
+    seconds: u32,
+) -> anyhow::Result<Measured> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/service/load.lua");
     let shape = [format!("-t{}", connections.min(2)), format!("-c{connections}"), format!("-d{seconds}s")];
     let mut wrk = Command::new("wrk");
@@ -30,8 +42,7 @@ pub fn load(server: &Server, mode: &str, connections: u32, seconds: u32) -> anyh
         mode,
         &server.token,
     ]);
-    let hashes = (1..=6).map(|seat| client_seed_hash(&format!("seed-{seat}"))).collect::<Result<Vec<_>, _>>()?;
-    wrk.arg(rand::random::<u32>().to_string()).arg(serde_json::to_string(&hashes)?);
+    wrk.arg(rand::random::<u32>().to_string()).arg(argument);
     let output = wrk.output().context("cannot run wrk")?;
     let text = String::from_utf8_lossy(&output.stdout);
     let measured: Measured =
