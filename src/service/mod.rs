@@ -15,6 +15,8 @@ mod ages;
 
 mod threads;
 
+mod hpke;
+
 pub(crate) mod records;
 
 pub(crate) mod context;

@@ -122,24 +122,43 @@ fn info(id: &str, position: u16) -> String {
     format!("croupier/draw/{id}/{position}")
 }
 
+/// HPKE's single-shot `Seal`, with no associated data. It gives the encapsulated key followed by the ciphertext, or
+/// `None` if the key is a low-order point. The ephemeral key is derived from the generator's first 32 bytes.
+type Seal = fn(key: &PlayerKey, info: &[u8], plaintext: &[u8], generator: &mut ChaCha20Rng) -> Option<Vec<u8>>;
+
+fn seal(key: &PlayerKey, info: &[u8], plaintext: &[u8], generator: &mut ChaCha20Rng) -> Option<Vec<u8>> {
+    let recipient = <Suite as Kem>::PublicKey::from_bytes(&key.0).ok()?;
+    let sealed = hpke::single_shot_seal_with_rng::<AesGcm128, HkdfSha256, Suite>(
+        &OpModeS::Base,
+        &recipient,
+        info,
+        plaintext,
+        &[],
+        generator,
+    );
+    let (encapsulated, ciphertext) = sealed.ok()?;
+    Some([&encapsulated.to_bytes()[..], &ciphertext].concat())
+}
+
 impl CardProof {
     /// A draw's `encrypted`: this proof, padded to a length that does not depend on its cards and encrypted to `key`.
     /// The ephemeral key comes from `randomness`, which must be secret, uniform and never used again.
     pub fn encrypt_to(&self, key: &PlayerKey, randomness: &[u8; 32]) -> Result<String, EncryptError> {
+        self.encrypt_by(seal, key, randomness)
+    }
+
+    /// As [`Self::encrypt_to`], by another implementation of HPKE, which must give the same bytes.
+    pub(crate) fn encrypt_by(
+        &self,
+        seal: Seal,
+        key: &PlayerKey,
+        randomness: &[u8; 32],
+    ) -> Result<String, EncryptError> {
         let first = self.cards.first().ok_or(EncryptError::NotAProof)?;
         let info = info(&self.id, first.position);
         let plaintext = self.padded()?;
-        let recipient = <Suite as Kem>::PublicKey::from_bytes(&key.0).map_err(|_| EncryptError::UnusableKey)?;
-        let sealed = hpke::single_shot_seal_with_rng::<AesGcm128, HkdfSha256, Suite>(
-            &OpModeS::Base,
-            &recipient,
-            info.as_bytes(),
-            &plaintext,
-            &[],
-            &mut ChaCha20Rng::from_seed(*randomness),
-        );
-        let (encapsulated, ciphertext) = sealed.map_err(|_| EncryptError::UnusableKey)?;
-        Ok(BASE64.encode([&encapsulated.to_bytes()[..], &ciphertext].concat()))
+        let sealed = seal(key, info.as_bytes(), &plaintext, &mut ChaCha20Rng::from_seed(*randomness));
+        Ok(BASE64.encode(sealed.ok_or(EncryptError::UnusableKey)?))
     }
 
     fn padded(&self) -> Result<Zeroizing<Vec<u8>>, EncryptError> {

@@ -13,6 +13,7 @@ use super::record::{Record, id_text};
 use crate::protocol::v2;
 use crate::protocol::{self, CardProof, CardTree, Committed, Dealt, Document, Hash, Kernel, Pack, Protocol, Reveal};
 use crate::service::error::Error;
+use crate::service::hpke;
 use crate::service::keys::{Binding, Nonce, Secrets, Vault};
 
 /// For each position, the card's index among the deck's labels.
@@ -258,6 +259,7 @@ impl Proofs<'_> {
         let dealt = DealtPositions::of_draw(logged).ok_or(Error::CannotEncrypt)?;
         let positions = dealt.within(self.record)?;
         let proof = shuffled.card_proof(positions.iter().copied()).ok_or(OUTSIDE_SHOE)?;
-        proof.encrypt_to(&key, randomness).map_err(|_| Error::Tampered("a logged draw cannot be encrypted to its key"))
+        let encrypted = proof.encrypt_by(hpke::seal, &key, randomness);
+        encrypted.map_err(|_| Error::Tampered("a logged draw cannot be encrypted to its key"))
     }
 }
