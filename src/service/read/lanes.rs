@@ -8,6 +8,7 @@ use uuid::Uuid;
 use super::reader::{Reader, Session};
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
+use crate::service::records::TileCache;
 use crate::service::store::{Purpose, Store};
 use crate::service::threads::{Threads, wait};
 use crate::service::write::Confirmer;
@@ -38,7 +39,15 @@ impl Lanes {
         confirmer: &Confirmer,
         threads: &mut Threads,
     ) -> Result<Self, Error> {
-        let mut start = |lane| start_lane(lane, store, context, confirmer, threads);
+        let tile_cache = Arc::new(TileCache::new());
+        let new_session = || Session {
+            connection: store.connection(Purpose::Reader),
+            context: context.clone(),
+            confirmer: confirmer.clone(),
+            tile_cache: tile_cache.clone(),
+            last_head: None,
+        };
+        let mut start = |lane| start_lane(lane, new_session, threads);
         Ok(Self([start(Lane::Owners)?, start(Lane::Clients)?, start(Lane::Anonymous)?]))
     }
 
@@ -93,18 +102,14 @@ fn answer_from_snapshot<T>(
 
 fn start_lane(
     lane: Lane,
-    store: &Store,
-    context: &Arc<Context>,
-    confirmer: &Confirmer,
+    new_session: impl Fn() -> Session,
     threads: &mut Threads,
 ) -> Result<mpsc::SyncSender<Job>, Error> {
     let (sender, queue) = mpsc::sync_channel::<Job>(QUEUE);
     let queue = Arc::new(Mutex::new(queue));
     for _ in 0..THREADS {
-        let connection = store.connection(Purpose::Reader);
         let queue = queue.clone();
-        let mut session =
-            Session { connection, context: context.clone(), confirmer: confirmer.clone(), last_head: None };
+        let mut session = new_session();
         threads.spawn("reader", move || {
             if lane != Lane::Owners {
                 yield_to_dealing();

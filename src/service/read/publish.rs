@@ -87,23 +87,25 @@ impl Reader<'_> {
             Some(old) => (&old.key, old.note.as_str(), old.checkpoint.clone()),
             None => (head.key(), head.signed_checkpoint(), head.checkpoint()),
         };
-        let mut indexes = vec![record.first_index];
-        indexes.extend(record.draws(&mut self.tx, &self.vault)?.iter().map(|draw| draw.log_index));
-        indexes.extend(&record.other_indexes);
-        indexes.sort_unstable();
-
+        let mut entries = record.unproved_draw_entries(&mut self.tx)?;
+        let mut other_indexes = vec![record.first_index];
+        other_indexes.extend(&record.other_indexes);
         let tiles = self.tiles();
         self.tx.prefetch(&|plan| {
-            plan.entries_at(&indexes);
-            tiles.plan_proofs(plan, &indexes);
+            let draw_indexes = entries.iter().map(|(index, _)| *index);
+            plan.entries_at(&other_indexes);
+            tiles.plan_proofs(plan, draw_indexes.chain(other_indexes.iter().copied()));
         })?;
-        let entries = self.tx.entries_at(&indexes)?;
-        if entries.len() != indexes.len() {
+        let others = self.tx.entries_at(&other_indexes)?;
+        if others.len() != other_indexes.len() {
             return Err(MISSING_ENTRIES);
         }
+        entries.extend(other_indexes.into_iter().zip(others));
+        entries.sort_unstable_by_key(|(index, _)| *index);
+
         let mut prover = Prover::new(checkpoint, tiles);
-        let mut proven = Vec::new();
-        for (index, entry) in indexes.into_iter().zip(entries) {
+        let mut proven = Vec::with_capacity(entries.len());
+        for (index, entry) in entries {
             let path = prover.prove(&mut self.tx, index, &entry)?;
             let entry = String::from_utf8(entry).map_err(|_| MISSING_ENTRIES)?;
             proven.push(ProvenEntry { index, entry, path });

@@ -8,7 +8,7 @@ use crate::log::Timestamp;
 use crate::service::context::Context;
 use crate::service::error::Error;
 use crate::service::keys::Vault;
-use crate::service::records::{Durable, Head, Record, Tiles, Watermark, stored_head};
+use crate::service::records::{Durable, Head, Record, TileCache, Tiles, Watermark, stored_head};
 use crate::service::store::{Connection, Tx};
 use crate::service::write::Confirmer;
 
@@ -17,6 +17,7 @@ pub(super) struct Session {
     pub(super) connection: Connection,
     pub(super) context: Arc<Context>,
     pub(super) confirmer: Confirmer,
+    pub(super) tile_cache: Arc<TileCache>,
     /// The last head that was verified, which spares checking its signature again.
     pub(super) last_head: Option<Arc<Head>>,
 }
@@ -50,6 +51,7 @@ impl Session {
             vault,
             now: self.context.clock.now(),
             confirmer: &self.confirmer,
+            tile_cache: &self.tile_cache,
             head,
             acknowledged_head,
             watermark,
@@ -64,6 +66,7 @@ pub(crate) struct Reader<'a> {
     pub(super) vault: Arc<Vault>,
     pub(super) now: Timestamp,
     confirmer: &'a Confirmer,
+    tile_cache: &'a Arc<TileCache>,
     /// The snapshot's head, which may not be durable yet.
     head: Arc<Head>,
     /// The last head acknowledged to this process before the snapshot began, which `head` extends.
@@ -96,7 +99,7 @@ impl Reader<'_> {
 
     /// The snapshot's tiles, which can prove an entry under its own head or any earlier one.
     pub(super) fn tiles(&self) -> Tiles {
-        self.head.tiles()
+        self.head.tiles().with_cache(self.tile_cache.clone())
     }
 
     pub(super) fn record(&mut self, id: Uuid) -> Result<Durable<Record>, Error> {

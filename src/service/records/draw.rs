@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::record::Record;
+use super::record::{Record, id_text};
 use crate::log::{Draw, Entry};
 use crate::protocol::Hash;
 use crate::protocol::v2::PlayerKey;
@@ -82,18 +82,40 @@ impl Record {
 
     /// The draws up to this record's latest entry, oldest first.
     pub(crate) fn draws(&self, tx: &mut Tx<'_>, vault: &Vault) -> Result<Vec<LoggedDraw>, Error> {
+        let mut draws: Vec<_> = self.draw_rows(tx)?.iter().flat_map(|row| LoggedDraw::open(row, vault)).collect();
+        draws.retain(|draw| draw.shoe == self.id && draw.log_index <= self.latest_index);
+        draws.sort_unstable_by_key(|draw| draw.log_index);
+        self.require_all(draws)
+    }
+
+    /// The index and text of the same draws' entries. Nothing vouches for them yet: this is for a receipt,
+    /// which proves each entry under the signed checkpoint, and so need neither check a tag nor parse the text.
+    pub(crate) fn unproved_draw_entries(&self, tx: &mut Tx<'_>) -> Result<Vec<(u64, Vec<u8>)>, Error> {
+        // Our entries all start the same way.
+        let start = format!(r#"{{"v":1,"event":"drawn","id":"{}","#, id_text(self.id));
+        let rows = self.draw_rows(tx)?.into_iter();
+        let mut entries: Vec<_> = rows.filter_map(|row| Some((row.log_index as u64, row.entry?))).collect();
+        entries.retain(|(index, text)| text.starts_with(start.as_bytes()) && *index <= self.latest_index);
+        entries.sort_unstable_by_key(|(index, _)| *index);
+        entries.dedup_by_key(|(index, _)| *index);
+        self.require_all(entries)
+    }
+
+    /// The rows that are filed as this shoe's draws. Damage may have added one of another shoe's, or lost one.
+    fn draw_rows(&self, tx: &mut Tx<'_>) -> Result<Vec<StoredDraw>, Error> {
         if self.draw_count() == 0 {
             return Ok(Vec::new());
         }
-        let mut rows = tx.draws_of(DrawsOf::Id(self.id.into_bytes()))?;
+        let rows = tx.draws_of(DrawsOf::Id(self.id.into_bytes()))?;
         // That read was planned, but goes by the key of the shoe's row. If the key is damaged, ask by the record's own.
         if rows.first().is_none_or(|row| row.shoe != self.first_index as i64) {
-            rows = tx.draws_of(DrawsOf::FirstIndex(self.first_index))?;
+            return Ok(tx.draws_of(DrawsOf::FirstIndex(self.first_index))?);
         }
-        // A row that does not open may have strayed from another shoe. If it is this one's, the count shows it.
-        let mut draws: Vec<_> = rows.iter().flat_map(|row| LoggedDraw::open(row, vault)).collect();
-        draws.retain(|draw| draw.shoe == self.id && draw.log_index <= self.latest_index);
-        draws.sort_unstable_by_key(|draw| draw.log_index);
+        Ok(rows)
+    }
+
+    /// A row that was left out may have strayed from another shoe. If it was this one's, the count shows it.
+    fn require_all<T>(&self, draws: Vec<T>) -> Result<Vec<T>, Error> {
         if draws.len() == self.draw_count() {
             Ok(draws)
         } else {

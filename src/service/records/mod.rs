@@ -20,6 +20,7 @@ mod record;
 mod rehearsal;
 mod rollback;
 mod stored;
+mod tile_cache;
 mod tiles;
 mod unsealed;
 
@@ -39,5 +40,6 @@ pub(crate) use self::record::{Draft, MAX_LABEL_JSON_BYTES, Options, Record, id_t
 pub(crate) use self::rehearsal::{is_rehearsal, rehearsal_origin};
 pub(crate) use self::rollback::RollbackGuard;
 pub(crate) use self::stored::{ShoeRows, row_id};
+pub(crate) use self::tile_cache::TileCache;
 pub(crate) use self::tiles::{Effort, Tiles};
 pub(crate) use self::unsealed::{Order, Unsealed};

@@ -1,10 +1,12 @@
 //! The log's hashes, each tile checked against the signed tree before it is used. Stored hashes only save work: where
 //! they are damaged, the tile is worked out again from what lies below it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::damage::notice_damage;
+use super::tile_cache::TileCache;
 use crate::log::{Frontier, TILE_HEIGHT, TILE_WIDTH};
 use crate::protocol::Hash;
 use crate::protocol::merkle::{self, Tree};
@@ -30,9 +32,21 @@ pub(crate) enum Effort {
 pub(crate) struct Tiles {
     tree: Frontier,
     effort: Effort,
-    /// By level and by whether it is full, the last tile read and its index. Reads go from left to right, so no more
-    /// is worth keeping.
-    kept: HashMap<(u8, bool), (u64, Tree)>,
+    /// For each level, the last tile that was checked. Reads go from left to right, so no more is worth keeping.
+    checked: [CheckedAtLevel; TILE_LEVELS as usize],
+    cache: Option<Arc<TileCache>>,
+}
+
+#[derive(Default)]
+struct CheckedAtLevel {
+    full: Option<Checked>,
+    partial: Option<Checked>,
+}
+
+/// A tile whose hashes within the tree are the signed ones. One from the cache may go on beyond the tree.
+struct Checked {
+    index: u64,
+    tile: Arc<Tree>,
 }
 
 /// A node that a tile must have: its height and index within the tile, and its hash.
@@ -45,7 +59,13 @@ struct Expected {
 impl Tiles {
     /// The tiles of a tree that we signed.
     pub(crate) fn new(tree: Frontier, effort: Effort) -> Self {
-        Self { tree, effort, kept: HashMap::new() }
+        Self { tree, effort, checked: Default::default(), cache: None }
+    }
+
+    /// Looks in `cache` before the store, and leaves there what it reads. Damage to a tile that is found there goes
+    /// unnoticed, so this is not for a check of the store.
+    pub(crate) fn with_cache(self, cache: Arc<TileCache>) -> Self {
+        Self { cache: Some(cache), ..self }
     }
 
     /// The indexes, at its level, of the hashes that a tile has so far.
@@ -55,27 +75,41 @@ impl Tiles {
     }
 
     /// Plans the reads that prove the entries at `indexes`, for as many tiles as it is worth holding at once.
-    pub(crate) fn plan_proofs(&self, plan: &mut ReadPlan, indexes: &[u64]) {
+    pub(crate) fn plan_proofs(&self, plan: &mut ReadPlan, indexes: impl Iterator<Item = u64>) {
         let mut tiles = BTreeSet::new();
-        for level in 0..TILE_LEVELS {
-            // Every path also has a node from the tree's right edge, which is where the next entry would go.
-            for index in indexes.iter().copied().chain([self.tree.size()]) {
+        // Every path also has a node from the tree's right edge, which is where the next entry would go.
+        for index in indexes.chain([self.tree.size()]) {
+            for level in 0..TILE_LEVELS {
                 tiles.insert((level, index >> (TILE_HEIGHT * (u32::from(level) + 1))));
             }
         }
-        let spans = tiles.into_iter().rev().map(|(level, index)| (level, self.span(level, index)));
-        for (level, span) in spans.filter(|(_, span)| !span.is_empty()).take(MAX_PLANNED_TILES) {
-            plan.hashes(level, span);
+        let to_read = tiles.into_iter().rev().filter(|&(level, index)| self.must_read(level, index));
+        for (level, index) in to_read.take(MAX_PLANNED_TILES) {
+            plan.hashes(level, self.span(level, index));
         }
     }
 
+    /// Whether a tile has hashes, and the cache lacks any of them.
+    fn must_read(&self, level: u8, index: u64) -> bool {
+        let Some(last) = self.span(level, index).last() else { return false };
+        self.cached(level, index).is_none_or(|tile| tile.get(0, (last % TILE_WIDTH) as usize).is_none())
+    }
+
+    fn cached(&self, level: u8, index: u64) -> Option<Arc<Tree>> {
+        self.cache.as_ref()?.get(level, index)
+    }
+
     pub(crate) fn hashes(&mut self, tx: &mut Tx<'_>, level: u8, index: u64) -> Result<Vec<Hash>, Error> {
+        let width = self.span(level, index).count();
         let tile = self.tile(tx, level, index)?;
-        Ok((0..).map_while(|place| tile.get(0, place)).collect())
+        Ok((0..width).map_while(|place| tile.get(0, place)).collect())
     }
 
     /// The hash of the complete node `index` places from the left at `height`.
     pub(super) fn node(&mut self, tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Hash, Error> {
+        if index >= self.tree.size() >> height {
+            return Err(LOST_HASHES);
+        }
         let node = NodeInTile::locate(height, index);
         self.tile(tx, node.level, node.tile)?.get(node.height, node.index).ok_or(LOST_HASHES)
     }
@@ -83,22 +117,39 @@ impl Tiles {
     /// A tile, checked: a full one against its own hash in the tile above, and a partial one against the right edge.
     fn tile(&mut self, tx: &mut Tx<'_>, level: u8, index: u64) -> Result<&Tree, Error> {
         let span = self.span(level, index);
-        if span.is_empty() {
+        if span.is_empty() || level >= TILE_LEVELS {
             return Err(LOST_HASHES);
         }
         let is_full = span.end - span.start == TILE_WIDTH;
-        let slot = (level, is_full);
-        if self.kept.get(&slot).is_none_or(|(kept, _)| *kept != index) {
-            let expected = if is_full {
-                let hash = self.node(tx, TILE_HEIGHT * (u32::from(level) + 1), index)?;
-                vec![Expected { height: TILE_HEIGHT as usize, index: 0, hash }]
-            } else {
-                self.right_edge(level)
-            };
-            let tile = self.read(tx, level, span, &expected)?;
-            self.kept.insert(slot, (index, tile));
+        let checked = match self.last_checked(level, is_full).take() {
+            Some(checked) if checked.index == index => checked,
+            _ => {
+                let expected = if is_full {
+                    let hash = self.node(tx, TILE_HEIGHT * (u32::from(level) + 1), index)?;
+                    vec![Expected { height: TILE_HEIGHT as usize, index: 0, hash }]
+                } else {
+                    self.right_edge(level)
+                };
+                Checked { index, tile: self.find(tx, level, index, &expected)? }
+            }
+        };
+        Ok(&self.last_checked(level, is_full).insert(checked).tile)
+    }
+
+    fn last_checked(&mut self, level: u8, is_full: bool) -> &mut Option<Checked> {
+        let checked = &mut self.checked[usize::from(level)];
+        if is_full { &mut checked.full } else { &mut checked.partial }
+    }
+
+    /// The tile that has the `expected` nodes, from the cache or else from the store.
+    fn find(&self, tx: &mut Tx<'_>, level: u8, index: u64, expected: &[Expected]) -> Result<Arc<Tree>, Error> {
+        if let Some(tile) = self.cached(level, index).filter(|tile| has_nodes(tile, expected)) {
+            return Ok(tile);
         }
-        let (_, tile) = &self.kept[&slot];
+        let tile = Arc::new(self.read(tx, level, self.span(level, index), expected)?);
+        if let Some(cache) = &self.cache {
+            cache.insert(level, index, tile.clone());
+        }
         Ok(tile)
     }
 
@@ -191,7 +242,11 @@ fn root_of(hashes: &[Option<Hash>]) -> Option<Hash> {
 
 /// The tile of `hashes`, if none is missing and it has the `expected` nodes.
 fn fitting(hashes: &[Option<Hash>], expected: &[Expected]) -> Option<Tree> {
-    tree_of(hashes).filter(|tile| expected.iter().all(|node| tile.get(node.height, node.index) == Some(node.hash)))
+    tree_of(hashes).filter(|tile| has_nodes(tile, expected))
+}
+
+fn has_nodes(tile: &Tree, expected: &[Expected]) -> bool {
+    expected.iter().all(|node| tile.get(node.height, node.index) == Some(node.hash))
 }
 
 /// The indexes, one level down, of the hashes under the one at `index`.

@@ -40,4 +40,5 @@ mod simulation;
 mod source;
 mod startup;
 mod tampering;
+mod tile_cache;
 mod transfer;
