@@ -40,6 +40,13 @@ def deal_files(cards: list[str]) -> list[str | bytes]:
     return [*(file + "\n" * padding for file in [*files, PBN] for padding in range(4)), files[0].encode("utf-16")]
 
 
+def endorsement_lists() -> Iterable[str]:
+    for case in vectors("endorsements"):
+        notes = json.loads(case["document"]).get("endorsements")
+        if isinstance(notes, list):
+            yield "\0".join(map(str, notes))
+
+
 def main() -> None:
     log, documents = vectors("log"), [case["document"] for case in vectors("documents")]
     entries = [logged["entry"] for logged in log["entries"]]
@@ -50,6 +57,8 @@ def main() -> None:
 
     write("document", [*documents, documents[0].encode("utf-16")])
     write("document", [case[member] for case in later for member in ("document", "encrypted") if member in case])
+    write("document", [case["document"] for case in vectors("endorsements")])
+    write("endorsement", endorsement_lists())
     write("steps", [json.dumps(case["steps"]) for case in vectors("play") if len(case["steps"]) < 100])
     write("entry", ["\n".join(proven["entry"] for proven in receipt["entries"])])
     write("entry", [*entries, "\n".join(entries[:2]), "\n".join(entries[2:])])

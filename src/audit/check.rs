@@ -123,8 +123,17 @@ impl History {
     }
 }
 
-/// Checks the signature if there is a `key`, then each entry's path, then the history, then the endorsed prefix.
+/// Checks all that [`signed_history`] does, and then the prefix that a root endorsed.
 pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History, Failure> {
+    let history = signed_history(receipt, key)?;
+    if let Some(signer) = &history.signer {
+        require_covered(signer, history.terms.reference.as_deref())?;
+    }
+    Ok(history)
+}
+
+/// Checks the signature if there is a `key`, then each entry's path, then the history.
+pub(super) fn signed_history(receipt: &Receipt, key: Option<&LogKey>) -> Result<History, Failure> {
     let checkpoint = checkpoint(&receipt.checkpoint)?;
     let signer = key.map(|key| signer(receipt, &checkpoint.origin, key)).transpose()?;
     let mut entries = Vec::new();
@@ -145,11 +154,7 @@ pub(super) fn receipt(receipt: &Receipt, key: Option<&LogKey>) -> Result<History
     if !receipt.entries.is_sorted_by(|a, b| a.index < b.index) {
         return Err(Kind::History.because("`entries` are not in log order"));
     }
-    let history = replay(&receipt.id, signer, entries, plays)?;
-    if let Some(signer) = &history.signer {
-        require_covered(signer, history.terms.reference.as_deref())?;
-    }
-    Ok(history)
+    replay(&receipt.id, signer, entries, plays)
 }
 
 fn checkpoint(note: &str) -> Result<Checkpoint, Failure> {

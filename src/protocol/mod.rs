@@ -52,6 +52,8 @@ pub use leaves::Salt;
 pub use pack::{Deck, MAX_CARDS, Pack, PackError, PackName};
 pub(crate) use play::read_line;
 pub use play::{LineError, MAX_LINE_BYTES, MAX_LINES, Play, PlaySalt};
+#[cfg(feature = "auditor")]
+pub(crate) use receipt::read_endorsements;
 pub use receipt::{MAX_ENDORSEMENTS, ProvenEntry, Receipt};
 pub use reveal::{Dealt, Reveal};
 #[cfg(feature = "cli")]

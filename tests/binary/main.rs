@@ -4,6 +4,7 @@ mod audit;
 mod commands;
 mod controls;
 mod crash;
+mod endorsements;
 mod hand;
 mod mock_log;
 mod poker;

@@ -35,6 +35,8 @@ pub struct Log {
     pub events: Option<Vec<Value>>,
     /// The `seq` of the events that it calls damaged.
     pub damaged_events: Vec<u64>,
+    /// `None` for a service that has no such route.
+    pub endorsements: Option<Value>,
     pub requests: Vec<String>,
 }
 
@@ -154,6 +156,7 @@ impl Log {
         }
         let text = match uri.path().split('/').collect::<Vec<_>>()[1..] {
             ["log", "checkpoint"] => self.checkpoint.clone().unwrap_or_else(|| self.sign()),
+            ["log", "endorsements"] => json!({"endorsements": self.endorsements.as_ref().ok_or(404u16)?}).to_string(),
             ["readyz"] if self.unready => return Err(503),
             ["readyz"] => "ready".into(),
             ["decks", id, "reveal"] => self.reveals.get(id).ok_or(self.refusal)?.to_string(),

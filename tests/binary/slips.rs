@@ -1,6 +1,6 @@
 //! An operator's ordinary slips. None may deal a card twice, show a live shoe or lose a seed.
 
-mod house;
+pub mod house;
 mod keys;
 mod operator;
 mod rehearsal;

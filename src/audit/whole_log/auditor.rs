@@ -7,14 +7,16 @@ use std::sync::Mutex;
 use super::error::{Abort, AuditError};
 use super::judging::{ExpiryWatch, OverdueShoes, Pass, fit_to_period};
 use super::period::Period;
-use super::reading::Source;
+use super::reading::{Latest, Source};
 use super::report::{Acknowledgement, FindingKind, Report};
 use super::state::register::{self, Registered};
 use super::state::{Database, Findings, Summary};
-use crate::log::{LogKey, Timestamp};
+use crate::input::quoted;
+use crate::log::{Chain, LogKey, Timestamp};
 
 /// Follows one log. What it must remember is kept on disk, so its memory does not grow with the log.
 pub struct Auditor {
+    /// The log's key, or one that its endorsements start from.
     key: LogKey,
     /// Made at first use, as that can fail.
     state: Mutex<Option<Database>>,
@@ -29,7 +31,7 @@ pub struct Auditor {
 }
 
 impl Auditor {
-    /// An auditor that has seen nothing yet.
+    /// An auditor that has seen nothing yet. `key` is the log's, or that of a root which endorsed it.
     pub fn new(key: LogKey) -> Self {
         Self {
             key,
@@ -109,7 +111,7 @@ impl Auditor {
     /// How many shoes the reports cannot list, because they come from a state of format 1, which kept no details.
     pub fn unlisted_shoes(&self) -> Result<u64, AuditError> {
         self.with_state(|state| {
-            let (summary, _) = state.verified(&self.key)?;
+            let (summary, _) = state.verified()?;
             let listed = register::count(state.db()).map_err(|error| state.error(error))?;
             Ok(summary.shoes().saturating_sub(listed))
         })
@@ -131,7 +133,7 @@ impl Auditor {
     }
 
     pub(super) fn summary(&self) -> Result<Summary, AuditError> {
-        self.with_state(|state| Ok(state.verified(&self.key)?.0))
+        self.with_state(|state| Ok(state.verified()?.0))
     }
 
     pub(super) fn for_each_shoe(
@@ -162,12 +164,26 @@ impl Auditor {
     ) -> Result<PassResult, AuditError> {
         // Locked first, so that another audit cannot move the state past the checkpoint that this one reads.
         let change = state.change()?;
-        let (summary, known) = state.verified(&self.key)?;
-        let (note, times) = source.checkpoint()?;
-        let pass =
-            Pass { key: &self.key, source, progress, note: &note, times, known: &known, statistics: self.statistics };
+        let (mut summary, known) = state.verified()?;
+        let latest = source.latest(&self.key)?;
+        let verified = self.signer(state, &mut summary, source, &latest).and_then(|chain| {
+            let pass = Pass {
+                key: &chain.log,
+                prefix: chain.root.is_some().then_some(&chain.prefix),
+                endorsements: &latest.endorsements,
+                source,
+                progress,
+                note: &latest.note,
+                times: latest.times,
+                known: &known,
+                statistics: self.statistics,
+            };
+            let (mut report, overdue_shoes) = pass.run(state.db(), summary.clone(), watch)?;
+            report.endorsement = Some(chain).filter(Chain::is_endorsed);
+            Ok((report, overdue_shoes))
+        });
         let fit = |report: &mut Report| fit_to_period(report, self.period, state.db()).map_err(|e| state.error(e));
-        let contradiction = match pass.run(state.db(), summary.clone(), watch) {
+        let contradiction = match verified {
             Ok((mut report, overdue_shoes)) => {
                 fit(&mut report)?;
                 change.keep()?;
@@ -179,13 +195,44 @@ impl Auditor {
         };
         // The report is of the state as it was before this pass.
         drop(change);
-        let read = source.coverage(times.up_to());
-        let mut report = summary.report(state.db(), &self.key, &known, read).map_err(|error| state.error(error))?;
-        report.findings.insert(0, contradiction.into_finding(summary.checkpoint, note));
+        let read = source.coverage(latest.times.up_to());
+        let key = summary.key().unwrap_or_else(|| self.key.clone());
+        let mut report = summary.report(state.db(), &key, &known, read).map_err(|error| state.error(error))?;
+        report.findings.insert(0, contradiction.into_finding(summary.checkpoint, latest.note));
         report.finding_count += 1;
         report.ok = false;
         fit(&mut report)?;
         Ok(PassResult::Contradicted(report))
+    }
+
+    /// The log that signed the `latest` checkpoint, which must be the one that the state follows.
+    fn signer(
+        &self,
+        state: &Database,
+        summary: &mut Summary,
+        source: &Source,
+        latest: &Latest,
+    ) -> Result<Chain, Abort> {
+        let chain = latest.signer(&self.key)?;
+        if summary.checkpoint.is_none() {
+            summary.begin_to_follow(&chain.log, &self.key);
+        }
+        let followed = summary.key().ok_or_else(|| state.of_another_log(summary))?;
+        if followed == chain.log {
+            return Ok(chain);
+        }
+        let is_named_successor = latest.signer::<()>(&followed).is_ok();
+        // Only a restore gives a log's public key another name. A folder, though, may be from before the state's log.
+        let is_renamed = followed.has_public_key_of(&chain.log) && source.as_folder().is_none();
+        if !is_named_successor && !is_renamed {
+            return Err(state.of_another_log(summary).into());
+        }
+        let detail = format!(
+            "the log was restored from a backup, and goes on as {}. An audit cannot tell a short loss from a long \
+             rewrite, so ask the operator. Keep this state, and give the new log a file of its own",
+            quoted(chain.log.name())
+        );
+        Err(Abort::contradiction(FindingKind::Restored, detail))
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::period::Period;
 use super::report::{Fault, Finding, FindingKind, Report};
+use crate::audit::Failure;
 
 /// Why an audit could not be carried out. It is never a verdict on the log.
 #[derive(Debug, thiserror::Error)]
@@ -45,6 +46,9 @@ pub enum AuditError {
     /// The state keeps statistics, which must see every shoe, and this build has no `lab` feature.
     #[error("the state keeps statistics, so it needs a build with the `lab` feature")]
     NeedsLab,
+    /// The shoe that was asked for is outside the prefix that the root endorsed its log for.
+    #[error(transparent)]
+    WrongLog(Failure),
     /// The whole log was read and nothing was found, but the report has [doubts](Report::doubts). The auditor has
     /// moved on, and may be saved.
     #[error("{0}")]

@@ -8,7 +8,7 @@ use super::event::Events;
 use super::id::Id;
 use super::period::Period;
 use crate::input::quoted;
-use crate::log::Timestamp;
+use crate::log::{Chain, Timestamp};
 use crate::protocol::Hash;
 
 /// The most findings that a report lists, so that a log which is wrong throughout cannot exhaust memory.
@@ -51,6 +51,10 @@ pub enum FindingKind {
     NotUniform,
     /// An event that the service showed to an earlier audit has been deleted or altered.
     EventGone,
+    /// A shoe is outside the prefix that the root endorsed, and was made after this auditor first saw that endorsement.
+    WrongLog,
+    /// The log that the state follows was ended by a restore from backup, which may have lost or rewritten entries.
+    Restored,
 }
 
 /// One thing wrong.
@@ -88,10 +92,10 @@ impl Fault {
 }
 
 impl Finding {
-    /// The signed checkpoints to keep, if this is a fork or a truncation of a log that was seen before. Control
+    /// The signed checkpoints to keep, if this is a fork, a truncation or a restore of a log that was seen before. Control
     /// characters, which no valid note has, are left out so that the text is safe to print.
     pub(crate) fn evidence(&self) -> Option<String> {
-        let is_conflict = matches!(self.kind, FindingKind::Forked | FindingKind::Truncated);
+        let is_conflict = matches!(self.kind, FindingKind::Forked | FindingKind::Truncated | FindingKind::Restored);
         if !is_conflict || self.checkpoints.len() < 2 {
             return None;
         }
@@ -186,6 +190,9 @@ pub struct Report {
     pub ok: bool,
     /// The log's name.
     pub origin: String,
+    /// How the log's key was reached, if the auditor holds another.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub endorsement: Option<Chain>,
     /// How many entries have been verified.
     pub size: u64,
     /// Their root.

@@ -4,7 +4,7 @@ use std::fs::OpenOptions;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::audit::whole_log::{Finding, Report};
+use crate::audit::whole_log::{Finding, FindingKind, Report};
 use crate::files::with_suffix;
 
 /// `None` if the state or folder does not exist.
@@ -14,7 +14,9 @@ fn file_beside(state_or_folder: &Path) -> Option<PathBuf> {
 
 /// Adds the report's evidence, if it has any. A failure is only a warning, so that it cannot hide the verdict.
 pub(super) fn keep(state_or_folder: &Path, report: &Report) {
-    let Some(notes) = report.findings.iter().find_map(Finding::evidence) else { return };
+    // A restore is no conflict, and the state that is left as it was keeps the earlier checkpoint.
+    let mut conflicts = report.findings.iter().filter(|finding| finding.kind != FindingKind::Restored);
+    let Some(notes) = conflicts.find_map(Finding::evidence) else { return };
     let Some(path) = file_beside(state_or_folder) else { return };
     if let Err(error) = append_once(&path, &notes) {
         let _ = writeln!(io::stderr(), "warning: cannot keep the signed checkpoints in {}: {error}", path.display());

@@ -16,7 +16,7 @@ use crate::log::LogKey;
 pub(in crate::cli) struct SourceOptions {
     /// The service's URL, a link to its verifier page, or a folder made by `audit --save`
     url: String,
-    /// The log's verifier key
+    /// The log's verifier key, or the key of a root that endorsed it
     #[arg(long, value_name = "VKEY")]
     pub(in crate::cli) log_key: LogKey,
     #[command(flatten)]
@@ -46,8 +46,12 @@ impl SourceOptions {
     pub(in crate::cli) fn print_error_if_json(&self, outcome: anyhow::Result<ExitCode>) -> anyhow::Result<ExitCode> {
         match outcome {
             Err(error) if self.json => {
-                let needs_upgrade = matches!(error.downcast_ref(), Some(AuditError::Upgrade { .. }));
-                self.no_verdict(if needs_upgrade { "upgrade" } else { "unreadable" }, format!("{error:#}"))
+                let code = match error.downcast_ref() {
+                    Some(AuditError::Upgrade { .. }) => "upgrade",
+                    Some(AuditError::WrongLog(_)) => "wrong_log",
+                    _ => "unreadable",
+                };
+                self.no_verdict(code, format!("{error:#}"))
             }
             outcome => outcome,
         }

@@ -210,12 +210,13 @@ on_both_engines! {
 }
 
 /// A route that is added for anyone fails this test until it is named here too.
-const PUBLIC_OPERATIONS: [&str; 9] = [
+const PUBLIC_OPERATIONS: &[&str] = &[
     "get_reveal",
     "list_reveals",
     "get_receipt",
     "get_checkpoint",
     "get_log_key",
+    "list_endorsements",
     "list_retired_logs",
     "get_tile",
     "get_health",
@@ -248,5 +249,5 @@ fn the_schema_the_check_of_the_caller_and_cross_origin_reads_agree_on_every_rout
             }
         }
     }
-    assert_eq!(BTreeSet::from_iter(public), BTreeSet::from(PUBLIC_OPERATIONS));
+    assert_eq!(BTreeSet::from_iter(public), PUBLIC_OPERATIONS.iter().copied().collect());
 }

@@ -1,19 +1,21 @@
 //! Finding a hand's entries: by the service's index and receipts where that works, and else by reading the whole log.
 
+use std::collections::HashMap;
 use std::convert::Infallible;
 
 use serde_json::Value;
 
 use super::history::Hands;
 use super::replay::Replay;
+use crate::audit::check;
 use crate::audit::whole_log::error::{Abort, AuditError};
 use crate::audit::whole_log::id::Id;
 use crate::audit::whole_log::reading::{
-    Answer, Client, EntryReader, ParsedEntry, Place, Source, Unusable, open_checkpoint, parse_entry, require_root,
+    Answer, Client, EntryReader, Latest, ParsedEntry, Place, Source, Unusable, open_checkpoint, parse_entry,
+    require_root,
 };
 use crate::audit::whole_log::report::{Fault, Finding, FindingKind};
-use crate::audit::{Held, verify};
-use crate::log::{Entry, Frontier, LogKey};
+use crate::log::{Chain, Entry, Frontier, LogKey};
 use crate::protocol::{Document, ProvenEntry};
 
 /// The most shoes that one reference is followed to.
@@ -51,7 +53,7 @@ impl Wanted {
     }
 }
 
-/// Finds and verifies the shoes that are `wanted`. If the log must be read, `progress` is told how many entries are
+/// Finds and verifies the shoes that are `wanted`, under the log's `key` or a root's. If the log must be read, `progress` is told how many entries are
 /// done, of how many.
 pub fn find_hands(
     source: &Source,
@@ -60,27 +62,38 @@ pub fn find_hands(
     progress: &dyn Fn(u64, u64),
 ) -> Result<Hands, AuditError> {
     let mut search = Search { wanted, replays: Vec::new(), findings: Vec::new() };
+    let mut signers = HashMap::new();
     let mut up_to = source.clock().now();
-    if let Some(entries) = by_receipts(source, key, wanted)? {
-        for (index, parsed) in &entries {
+    if let Some(receipts) = by_receipts(source, key, wanted)? {
+        for (index, parsed) in &receipts.entries {
             search.apply(*index, parsed);
         }
+        signers = receipts.signers;
     } else {
-        let (note, times) = source.checkpoint()?;
-        up_to = times.up_to();
-        match search.read_log(source, key, &note, progress).map_err(|abort| source.blame_folder(abort)) {
-            Ok(()) => {}
+        let latest = source.latest(key)?;
+        up_to = latest.times.up_to();
+        match search.read_log(source, key, &latest, progress).map_err(|abort| source.blame_folder(abort)) {
+            Ok(signer) => signers.extend(search.replays.iter().map(|replay| (replay.id, signer.clone()))),
             Err(Abort::Failed(error)) => return Err(error),
             Err(Abort::Contradiction(contradiction)) => {
                 search.replays.clear();
-                search.findings = vec![contradiction.into_finding(None, note)];
+                search.findings = vec![contradiction.into_finding(None, latest.note)];
             }
         }
     }
     let mut shoes = Vec::new();
     let mut findings = search.findings;
     for replay in search.replays {
-        let (hand, found) = replay.finish(source)?;
+        let signer = signers.remove(&replay.id).filter(Chain::is_endorsed);
+        let (mut hand, found) = replay.finish(source)?;
+        if let Some(signer) = signer {
+            match check::require_covered(&signer, hand.reference.as_deref()) {
+                Ok(()) => hand.endorsement = Some(signer),
+                Err(failure) if found.is_empty() => return Err(AuditError::WrongLog(failure)),
+                // What is wrong with the shoe itself comes first.
+                Err(_) => {}
+            }
+        }
         shoes.push(hand);
         findings.extend(found);
     }
@@ -117,15 +130,16 @@ impl Search<'_> {
         }
     }
 
-    /// Applies every entry under the checkpoint in `note`.
+    /// Applies every entry under the `latest` checkpoint, and gives the log that signed it.
     fn read_log(
         &mut self,
         source: &Source,
         key: &LogKey,
-        note: &str,
+        latest: &Latest,
         progress: &dyn Fn(u64, u64),
-    ) -> Result<(), Abort<Infallible>> {
-        let head = open_checkpoint(key, note)?;
+    ) -> Result<Chain, Abort<Infallible>> {
+        let signer = latest.signer(key)?;
+        let head = open_checkpoint(&signer.log, &latest.note)?;
         let reader = EntryReader { source, known: &Frontier::default(), size: head.size, copy: None };
         let mut tree = Frontier::default();
         let mut upgrade = None;
@@ -149,40 +163,49 @@ impl Search<'_> {
             },
         )?;
         require_root(&tree, &head)?;
-        upgrade.map_or(Ok(()), |error| Err(Abort::Failed(error)))
+        upgrade.map_or(Ok(signer), |error| Err(Abort::Failed(error)))
     }
 }
 
-/// The wanted shoes' entries with their indexes, or `None` if the server cannot prove them this way. That may be no
+/// What the receipts of some shoes prove.
+#[derive(Default)]
+struct Receipts {
+    /// In log order.
+    entries: Vec<Proven>,
+    /// The log that signed each shoe's receipt.
+    signers: HashMap<Id, Chain>,
+}
+
+/// The wanted shoes' receipts, or `None` if the server cannot prove them this way. That may be no
 /// fault of its own: after a restore, an older shoe's receipt is under the older key.
-fn by_receipts(source: &Source, key: &LogKey, wanted: &Wanted) -> Result<Option<Vec<Proven>>, AuditError> {
+fn by_receipts(source: &Source, key: &LogKey, wanted: &Wanted) -> Result<Option<Receipts>, AuditError> {
     let Place::Server(client, _) = &source.place else { return Ok(None) };
     let ids = match wanted {
         Wanted::Id(id) => Some(Id::parse(&id.to_ascii_lowercase()).into_iter().collect()),
         Wanted::Reference { reference, client: dealer } => look_up(client, reference, dealer.as_deref())?,
     };
     let Some(ids) = ids else { return Ok(None) };
-    let mut entries = Vec::new();
+    let mut receipts = Receipts::default();
     for id in ids {
         let answer = client.get(&format!("/decks/{id}/receipt"), is_refusal)?;
-        match proven_entries(&answer.body, key) {
-            Some(proven) if proven.first().is_some_and(|(_, first)| wanted.is_made_by(&first.entry)) => {
-                entries.extend(proven);
-            }
-            _ => return Ok(None),
-        }
+        let Some((entries, signer)) = proven_entries(&answer.body, key) else { return Ok(None) };
+        let Some((_, first)) = entries.first().filter(|(_, first)| wanted.is_made_by(&first.entry)) else {
+            return Ok(None);
+        };
+        receipts.signers.insert(first.id, signer);
+        receipts.entries.extend(entries);
     }
-    entries.sort_by_key(|&(index, ..)| index);
-    entries.dedup_by_key(|&mut (index, ..)| index);
-    Ok(Some(entries))
+    receipts.entries.sort_by_key(|&(index, ..)| index);
+    receipts.entries.dedup_by_key(|&mut (index, ..)| index);
+    Ok(Some(receipts))
 }
 
-fn proven_entries(receipt: &[u8], key: &LogKey) -> Option<Vec<Proven>> {
-    let document = Document::parse(receipt).ok()?;
-    verify(&document, &Held { commitment: None, log_key: Some(key.clone()) }).ok()?;
-    let Document::Receipt(receipt) = document else { return None };
+fn proven_entries(receipt: &[u8], key: &LogKey) -> Option<(Vec<Proven>, Chain)> {
+    let Document::Receipt(receipt) = Document::parse(receipt).ok()? else { return None };
+    let signer = check::signed_history(&receipt, Some(key)).ok()?.signer?;
     let read = |proven: &ProvenEntry| Some((proven.index, parse_entry(proven.entry.as_bytes()).ok()?));
-    receipt.entries.iter().map(read).collect()
+    let entries: Option<_> = receipt.entries.iter().map(read).collect();
+    Some((entries?, signer))
 }
 
 /// The ids that the auditors' route lists, or `None` if the server has no such route, does not allow it, or has damaged

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde::Serialize;
 
 use crate::audit::whole_log::report::{Coverage, Finding};
-use crate::log::Timestamp;
+use crate::log::{Chain, Timestamp};
 use crate::protocol::Hash;
 use crate::shoe::State;
 
@@ -36,6 +36,9 @@ pub struct Hand {
     pub client: String,
     /// The dealer's name for it.
     pub reference: Option<String>,
+    /// How the key of the log that signed its entries was reached, if another is held.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub endorsement: Option<Chain>,
     /// Its pack, in words.
     pub pack: String,
     /// The protocol that it was dealt under.

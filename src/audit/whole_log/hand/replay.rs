@@ -107,6 +107,7 @@ impl Replay {
             id: self.id.to_string(),
             client: dealer,
             reference,
+            endorsement: None,
             pack,
             protocol: secrecy.protocol().number(),
             state: shoe.state(),

@@ -17,7 +17,12 @@ use crate::log::{Checkpoint, Frontier, LogKey};
 const FAR_AHEAD_SECONDS: u32 = 86_400;
 
 pub(crate) struct Pass<'a> {
+    /// The log's own key.
     pub(crate) key: &'a LogKey,
+    /// The prefix that a root endorsed the log for, if the auditor holds one.
+    pub(crate) prefix: Option<&'a str>,
+    /// The log's endorsements, for a saved folder.
+    pub(crate) endorsements: &'a [String],
     pub(crate) source: &'a Source,
     pub(crate) progress: &'a dyn Fn(u64, u64),
     /// The latest checkpoint, and when it was read.
@@ -56,6 +61,7 @@ impl Pass<'_> {
         }
         let tests = RunningTests::load(db, self.statistics, &summary)?;
         let mut ledger = Ledger::new(db, summary, tests);
+        ledger.prefix = self.prefix.map(|prefix| ledger.summary.note_prefix(prefix, head.size));
         let Walked { tree, reveals_doubt, reveals_put_off, saved_all, saved_size } = self.walk(&head, &mut ledger)?;
         let state_size = ledger.summary.checkpoint.is_some().then_some(self.known.size());
         let continuity = state_size.max(saved_size).map_or(Continuity::NotCompared, Continuity::Extends);
@@ -94,6 +100,7 @@ impl Pass<'_> {
             };
             copy.note_token(self.source.has_token(), saved_all)?;
             copy.write_events(state::events::all(db)?)?;
+            copy.write_endorsements(self.endorsements)?;
             copy.finish(self.note, &observed)?;
         }
         report.events = Some(events);

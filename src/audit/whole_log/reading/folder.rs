@@ -10,6 +10,7 @@
 //! | `events.jsonl` | every event that the service has shown | 3 |
 //! | `faults/ID` | why the audit that saved the folder faulted this shoe's reveal | 3 |
 //! | `contents.json` | the sizes of the files that the checkpoint does not vouch for | 3 |
+//! | `endorsements.json` | the log's endorsements, as served, if it has any | 3 |
 
 use std::io::{ErrorKind, Read};
 use std::path::PathBuf;

@@ -18,12 +18,14 @@ mod status;
 mod source;
 
 mod entries;
+mod latest;
 
 mod reveals;
 
 pub(super) use contents::{CHUNK_ENTRIES, SavedCheckpoint, StateReach};
 pub(super) use entries::{Chunk, EntryReader, ParsedEntry, Unusable, open_checkpoint, parse_entry, require_root};
 pub(super) use folder::{FORMAT as FOLDER_FORMAT, Folder, Observed};
+pub(super) use latest::Latest;
 pub(super) use reveals::{RevealReader, ServedReveal};
 pub(super) use saved_reveals::SavedReveal;
 pub use server::Server;

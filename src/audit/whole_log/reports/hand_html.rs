@@ -22,10 +22,11 @@ impl Hands {
         let facts = vec![
             ("Checked at", now.to_string()),
             ("Read from", self.read.to_string()),
-            ("Log key", key.to_string()),
+            page::key(key),
             page::program(),
         ];
-        let title = format!("Hand history from {}", visible(key.name()));
+        let endorsed_log = self.shoes.first().and_then(|hand| hand.endorsement.as_ref()).map(|chain| &chain.log);
+        let title = format!("Hand history from {}", visible(endorsed_log.unwrap_or(key).name()));
         Heading { title, tone, verdict, meaning, facts }.write(out)?;
         if self.ok {
             write_paragraph(out, NOT_PROVED)?;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::endorsed;
 use crate::audit::whole_log::hand::{Hand, Hands, Step};
 use crate::audit::whole_log::report::entries;
 use crate::english::counted;
@@ -50,6 +51,7 @@ impl Hands {
 impl Hand {
     fn notes(&self) -> Vec<String> {
         let mut notes = Vec::new();
+        notes.extend(self.endorsement.as_ref().map(endorsed::describe));
         if self.void {
             let has_expired = self.history.iter().any(|step| step.event == "expired");
             let ending = if has_expired { "expired" } else { "was closed with none" };

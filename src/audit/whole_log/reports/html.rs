@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
+use super::endorsed;
 use super::page::{self, Heading, Tone, visible, write_paragraph};
 use super::text::{self, NOT_PROVED};
 use crate::audit::whole_log::auditor::Auditor;
@@ -100,7 +101,7 @@ impl Auditor {
             ("Audited at", now.to_string()),
             ("Read from", report.read.to_string()),
             ("Period", format!("Shoes {period}. The findings are of the whole log.")),
-            ("Log key", self.key().to_string()),
+            page::key(self.key()),
             ("Entries verified", report.size.to_string()),
             ("Latest entry", last_logged.map_or("not known".into(), |time| time.to_string())),
             ("Root", report.root.to_string()),
@@ -109,6 +110,9 @@ impl Auditor {
         let title = format!("Audit of {}", visible(&report.origin));
         Heading { title, tone, verdict: report.headline(), meaning, facts }.write(out)?;
         write_paragraph(out, NOT_PROVED)?;
+        if let Some(chain) = &report.endorsement {
+            write_paragraph(out, &endorsed::describe(chain))?;
+        }
         if let Some(continuity) = report.continuity {
             write_paragraph(out, &continuity.to_string())?;
         }

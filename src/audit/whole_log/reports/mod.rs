@@ -6,6 +6,7 @@ mod text;
 
 mod change;
 mod csv;
+mod endorsed;
 mod hand_text;
 mod html;
 

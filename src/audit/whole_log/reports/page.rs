@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use crate::audit::whole_log::report::{Finding, name_of};
 use crate::html::{Escaped, Row, Table};
 use crate::input::quoted;
+use crate::log::LogKey;
 
 pub(super) const END: &str = "</body>\n</html>";
 
@@ -51,6 +52,11 @@ impl Heading<'_> {
 /// The fact that names the program that wrote a page.
 pub(super) fn program() -> (&'static str, String) {
     ("Program", format!("croupier {}", env!("CARGO_PKG_VERSION")))
+}
+
+/// The fact that names the key which a page was checked with.
+pub(super) fn key(key: &LogKey) -> (&'static str, String) {
+    (if key.is_root() { "Root key" } else { "Log key" }, key.to_string())
 }
 
 pub(super) fn write_facts(out: &mut dyn Write, facts: &[(&str, String)]) -> io::Result<()> {

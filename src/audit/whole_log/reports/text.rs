@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::endorsed;
 use crate::audit::whole_log::event::Events;
 use crate::audit::whole_log::report::{
     Continuity, Coverage, Doubt, Finding, MAX_FINDINGS, Report, Statistics, Tally, entries, name_of,
@@ -82,6 +83,9 @@ impl fmt::Display for Report {
             write!(f, "\n  ? {doubt}")?;
         }
         write!(f, "\nRead from {}", self.read)?;
+        if let Some(chain) = &self.endorsement {
+            write!(f, "\n{}", endorsed::describe(chain))?;
+        }
         if let Some(continuity) = self.continuity {
             write!(f, "\n{continuity}")?;
         }

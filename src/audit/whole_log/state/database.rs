@@ -54,15 +54,10 @@ impl Database {
             file => Self::open_file(path, file.map_err(|error| AuditError::file(path, error))?)?,
         };
         let summary = Summary::load(&state.db).map_err(|error| explain(Some(path), error))?;
-        if summary.log_key != key.to_string() {
-            let why = format!(
-                "it follows another log key, {}. Check --log-key. After a restore, keep this state, and give the new \
-                 log a file of its own",
-                input::quoted(&summary.log_key)
-            );
-            return Err(AuditError::file(path, why));
+        if !summary.is_for(key) {
+            return Err(follows_another_log(path, &summary));
         }
-        summary.tree(key).ok_or_else(|| not_a_state(path, PARTS_DISAGREE))?;
+        summary.tree().ok_or_else(|| not_a_state(path, PARTS_DISAGREE))?;
         migrate(&state.db).map_err(|error| explain(Some(path), error))?;
         Ok(Some(state))
     }
@@ -104,10 +99,15 @@ impl Database {
     }
 
     /// What has been verified so far.
-    pub(crate) fn verified(&self, key: &LogKey) -> Result<(Summary, Frontier), AuditError> {
+    pub(crate) fn verified(&self) -> Result<(Summary, Frontier), AuditError> {
         let summary = Summary::load(&self.db).map_err(|error| self.error(error))?;
-        let tree = summary.tree(key).ok_or_else(|| not_a_state(name(self.file.as_deref()), PARTS_DISAGREE))?;
+        let tree = summary.tree().ok_or_else(|| not_a_state(name(self.file.as_deref()), PARTS_DISAGREE))?;
         Ok((summary, tree))
+    }
+
+    /// The error for a state, with this `summary`, that is not of the log that was read.
+    pub(crate) fn of_another_log(&self, summary: &Summary) -> AuditError {
+        follows_another_log(name(self.file.as_deref()), summary)
     }
 
     /// Starts a change, which locks the file until it is saved or undone.
@@ -221,6 +221,15 @@ fn remove_journal(path: &Path) -> std::io::Result<()> {
 }
 
 const PARTS_DISAGREE: &str = "its parts disagree";
+
+fn follows_another_log(path: &Path, summary: &Summary) -> AuditError {
+    let why = format!(
+        "it follows another log key, {}. Check --log-key. After a restore, keep this state, and give the new log a \
+         file of its own",
+        input::quoted(&summary.log_key)
+    );
+    AuditError::file(path, why)
+}
 
 fn not_a_state(path: &Path, why: impl std::fmt::Display) -> AuditError {
     AuditError::file(path, format!("it is not an audit state of this release: {why}"))

@@ -104,8 +104,8 @@ impl StateV1 {
             checkpoint: self.checkpoint,
             frontier: self.frontier,
             dealers: dealers.into_iter().map(|(name, place)| (name, tallies[place].clone())).collect(),
-            last_logged: None,
             unlisted_findings,
+            ..Summary::default()
         };
         summary.store(db)
     }

@@ -10,13 +10,13 @@ use super::findings::Findings;
 use super::register;
 use super::statistics::RunningTests;
 use super::status::{RevealStatus, Status};
-use super::summary::Summary;
+use super::summary::{EndorsedPrefix, Summary};
 use super::tracked::{Tracked, fault_of};
 use crate::audit::whole_log::id::Id;
 use crate::audit::whole_log::reading::ParsedEntry;
 use crate::audit::whole_log::report::{Fault, FindingKind};
 use crate::input::quoted;
-use crate::log::{Entry, Terms, Timestamp};
+use crate::log::{Entry, Terms, Timestamp, is_within};
 use crate::protocol::Reveal;
 use crate::shoe::{State, Violation};
 
@@ -28,6 +28,8 @@ pub(crate) struct Ledger<'a> {
     db: &'a Connection,
     pub(crate) summary: Summary,
     pub(crate) tests: Option<RunningTests>,
+    /// What new shoes are held to, if the auditor holds a root.
+    pub(crate) prefix: Option<EndorsedPrefix>,
     cache: HashMap<Id, CheckedOut>,
 }
 
@@ -64,7 +66,7 @@ pub(crate) enum Awaited {
 
 impl<'a> Ledger<'a> {
     pub(crate) fn new(db: &'a Connection, summary: Summary, tests: Option<RunningTests>) -> Self {
-        Self { db, summary, tests, cache: HashMap::new() }
+        Self { db, summary, tests, prefix: None, cache: HashMap::new() }
     }
 
     pub(crate) fn add_finding(&self, log_index: u64, id: Option<Id>, fault: Fault) -> Result<()> {
@@ -119,6 +121,17 @@ impl<'a> Ledger<'a> {
             let detail =
                 format!("dealer {} had already used the reference {}", quoted(&terms.client), quoted(reference));
             add_finding(Fault::new(FindingKind::ReferenceReused, detail))?;
+        }
+        if let Some(EndorsedPrefix { prefix, from_index }) = &self.prefix
+            && index >= *from_index
+            && !is_within(prefix, terms.reference.as_deref())
+        {
+            let reference = terms.reference.as_deref().map_or("none".to_owned(), quoted);
+            let detail = format!(
+                "the root had endorsed the log for references that start with {}, and this shoe has {reference}",
+                quoted(prefix)
+            );
+            add_finding(Fault::new(FindingKind::WrongLog, detail))?;
         }
         if let Some(fault) = fault {
             add_finding(fault)?;

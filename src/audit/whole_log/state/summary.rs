@@ -15,7 +15,13 @@ use crate::protocol::Hash;
 /// Saved in the state, so members may be added with a default but never removed.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Summary {
+    /// The key that signed `checkpoint`, or the auditor's until there is one.
     pub(crate) log_key: String,
+    /// The key that the auditor held at the first pass, if endorsements led from it to `log_key`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) first_held_key: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) endorsed_prefix: Option<EndorsedPrefix>,
     /// The last one verified.
     pub(crate) checkpoint: Option<String>,
     /// The right edge of the tree under `checkpoint`.
@@ -25,6 +31,14 @@ pub(crate) struct Summary {
     pub(crate) last_logged: Option<(Timestamp, u64)>,
     /// Findings that a state of format 1 counted beyond the thousand that it kept.
     pub(crate) unlisted_findings: u64,
+}
+
+/// The prefix in a root's endorsement, and since when the log is held to it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EndorsedPrefix {
+    pub(crate) prefix: String,
+    /// The log's size when the auditor first saw that endorsement.
+    pub(crate) from_index: u64,
 }
 
 impl Summary {
@@ -56,10 +70,34 @@ impl Summary {
         }
     }
 
+    /// Whether an auditor that holds `key` may go on with this state. A pass finds out if a root leads to its log.
+    pub(crate) fn is_for(&self, key: &LogKey) -> bool {
+        let printed = key.to_string();
+        key.is_root() || self.log_key == printed || self.first_held_key == Some(printed)
+    }
+
+    /// The log's key, unless the state is damaged.
+    pub(crate) fn key(&self) -> Option<LogKey> {
+        self.log_key.parse().ok()
+    }
+
+    /// Makes a state that has verified nothing yet follow `log`, which was reached from `held`.
+    pub(crate) fn begin_to_follow(&mut self, log: &LogKey, held: &LogKey) {
+        self.log_key = log.to_string();
+        self.first_held_key = (log != held).then(|| held.to_string());
+    }
+
+    /// Notes the `prefix` that a root gives a log of this `size`, and returns since when it has had that one.
+    pub(crate) fn note_prefix(&mut self, prefix: &str, size: u64) -> EndorsedPrefix {
+        self.endorsed_prefix.take_if(|seen| seen.prefix != prefix);
+        let first_seen_now = EndorsedPrefix { prefix: prefix.to_owned(), from_index: size };
+        self.endorsed_prefix.get_or_insert(first_seen_now).clone()
+    }
+
     /// The tree under the checkpoint, unless the state is damaged.
-    pub(crate) fn tree(&self, key: &LogKey) -> Option<Frontier> {
+    pub(crate) fn tree(&self) -> Option<Frontier> {
         let Some(note) = &self.checkpoint else { return Frontier::resume(0, self.frontier.clone()) };
-        let head = key.open(note).ok()?;
+        let head = self.key()?.open(note).ok()?;
         Frontier::resume(head.size, self.frontier.clone()).filter(|tree| tree.root() == head.root)
     }
 
@@ -75,6 +113,7 @@ impl Summary {
         Ok(Report {
             ok: finding_count == acknowledged_count,
             origin: key.name().to_owned(),
+            endorsement: None,
             size: tree.size(),
             root: tree.root(),
             dealers: self.dealers.clone(),
