@@ -23,6 +23,7 @@ mod settings;
 mod status;
 mod storage;
 mod token;
+mod url_file;
 mod verify;
 
 use std::process::ExitCode;

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 
 use super::outcome::say;
-use super::settings::{Storage, read_small};
+use super::settings::Storage;
+use super::url_file::{read_url, store_following};
 use crate::files::folder_of;
 use crate::input::{pasted, quoted};
 use crate::service::admin;
@@ -27,11 +28,7 @@ impl Storage {
     fn database_url(&self) -> anyhow::Result<Option<String>> {
         match (&self.database_url, &self.database_url_file) {
             (Some(_), Some(_)) => bail!("set database_url or database_url_file, not both"),
-            (None, Some(file)) => {
-                let url =
-                    read_small(file).with_context(|| format!("cannot read database_url_file {}", file.display()))?;
-                Ok(Some(pasted(&url).to_owned()))
-            }
+            (None, Some(file)) => read_url(file).map(Some),
             // It may have come from a file all the same, as in `--database-url "$(cat url)"`.
             (url, None) => Ok(url.as_deref().map(|url| pasted(url).to_owned())),
         }
@@ -100,7 +97,11 @@ impl Storage {
         let store = match self.database_url()? {
             Some(url) => {
                 let target = PostgresTarget::new(&url, self.database_ca.as_deref())?;
-                Store::postgres(target.allowing_fsync_off(self.database_allow_fsync_off.unwrap_or(false)))
+                let target = target.allowing_fsync_off(self.database_allow_fsync_off.unwrap_or(false));
+                match &self.database_url_file {
+                    Some(file) => store_following(file.clone(), target),
+                    None => Store::postgres(target),
+                }
             }
             None => Store::sqlite(self.database_file()),
         };

@@ -2,7 +2,13 @@
 
 use std::time::Duration;
 
-use super::*;
+use rustls::CertificateError;
+use rustls::client::danger::ServerCertVerifier;
+use rustls::pki_types::UnixTime;
+
+use super::certificate::fields;
+use super::pem::{TlsError, certificates};
+use super::web::Verifier;
 
 const PLAIN: &str = include_str!("samples/plain.pem");
 /// The same subject, with another key.
@@ -57,4 +63,43 @@ fn pem_is_read_however_it_was_saved() {
     }
     assert!(matches!(certificates(b"no PEM here"), Err(TlsError::NoCertificate)));
     assert!(matches!(certificates(&PLAIN.as_bytes()[..100]), Err(TlsError::Malformed)));
+}
+
+/// PostgreSQL will not start with a key that is not its certificate's, so tests/faults cannot try this.
+#[cfg(feature = "cli")]
+#[test]
+fn a_version_1_certificate_is_refused_from_a_server_that_lacks_its_key() {
+    use std::sync::Arc;
+
+    use rustls::sign::{CertifiedKey, SingleCertAndKey};
+    use rustls::{ClientConnection, Connection, ServerConfig, ServerConnection};
+
+    use super::{NameCheck, database_config, pem_items, provider};
+
+    fn pass(from: &mut Connection, to: &mut Connection) -> Result<(), rustls::Error> {
+        let mut flight = Vec::new();
+        from.write_tls(&mut flight).unwrap();
+        let mut unread = flight.as_slice();
+        while !unread.is_empty() {
+            to.read_tls(&mut unread).unwrap();
+        }
+        to.process_new_packets().map(drop)
+    }
+
+    // It comes from `openssl x509 -req` with no extensions, and lasts a century.
+    let chain = certificates(include_bytes!("samples/version-1.pem")).unwrap();
+    let generate = ["genpkey", "-algorithm", "EC", "-pkeyopt", "ec_paramgen_curve:P-256"];
+    let pem = std::process::Command::new("openssl").args(generate).output().unwrap().stdout;
+    let another_key = provider().key_provider.load_private_key(pem_items(&pem).unwrap().remove(0)).unwrap();
+    let shown = Arc::new(SingleCertAndKey::from(CertifiedKey::new(chain.clone(), another_key)));
+    let trusting = Arc::new(database_config(chain, NameCheck::Always).unwrap());
+
+    for version in [&rustls::version::TLS12, &rustls::version::TLS13] {
+        let builder = ServerConfig::builder_with_provider(provider()).with_protocol_versions(&[version]).unwrap();
+        let serving = builder.with_no_client_auth().with_cert_resolver(shown.clone());
+        let mut server = ServerConnection::new(Arc::new(serving)).unwrap().into();
+        let mut client = ClientConnection::new(trusting.clone(), "db.example".try_into().unwrap()).unwrap().into();
+        pass(&mut client, &mut server).unwrap();
+        assert_eq!(pass(&mut server, &mut client), Err(CertificateError::BadSignature.into()), "{version:?}");
+    }
 }

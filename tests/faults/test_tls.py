@@ -78,5 +78,5 @@ def test_a_wrong_postgres_certificate_or_password_is_refused(cluster, tmp_path):
     assert "UnknownIssuer" in refusal(f"{url}?sslmode=verify-ca&sslrootcert={other.ca}")
     by_name = url.replace("127.0.0.1", "localhost")
     assert "not valid for name" in refusal(by_name, "--database-ca", cluster.certificates.ca)
-    assert "hostaddr" in refusal(f"{by_name}?sslmode=verify-ca&sslrootcert={cluster.certificates.ca}")
+    assert "hostaddr" in refusal(f"{by_name}?sslmode=require&sslrootcert={cluster.certificates.ca}")
     assert "password authentication failed" in refusal(url.replace("@", "x@"))

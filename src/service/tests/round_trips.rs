@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 
 use self::link::Link;
-use super::harness::{Database, Service, Time};
-use crate::service::store::{PostgresTarget, Store};
+use super::harness::{Database, Pooler, Service, Time, server_in};
+use crate::service::store::{PostgresTarget, Purpose, Store, Value};
 
 /// A snapshot ends after its answer, and on a busy machine long after: public reads run at a low priority.
 fn await_idle(database: &Database) {
@@ -25,11 +25,40 @@ fn await_idle(database: &Database) {
 #[test]
 #[ignore = "needs PostgreSQL: set CROUPIER_TEST_DATABASE_URL"]
 fn a_change_takes_two_round_trips_and_a_read_no_more_before_its_answer() {
-    let (direct, time) = (Database::postgres(), Time::scripted());
-    let other = Service::start_at(&direct, &time).unwrap();
-    let (url, mut database) = (direct.url(), direct.clone());
-    let server = url.rsplit_once('@').unwrap().1.split_once('/').unwrap().0;
+    let database = Database::postgres();
+    count_round_trips(&database, &database.url());
+}
+
+#[test]
+#[ignore = "needs PgBouncer and PostgreSQL: set CROUPIER_TEST_DATABASE_URL"]
+fn a_pooler_in_transaction_mode_adds_no_round_trip() {
+    let database = Database::postgres();
+    let pooler = Pooler::before(&database);
+    count_round_trips(&database, &pooler.url);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: set CROUPIER_TEST_DATABASE_URL"]
+fn a_direct_connection_sets_its_session_up_once_and_prepares_its_statements() {
+    let database = Database::postgres();
+    let mut engine = database.location.store.engine(Purpose::Reader).unwrap();
+    let sql = "SELECT count(*) FROM pg_prepared_statements WHERE current_setting('statement_timeout') = '8s'";
+    let mut is_kept = false;
+    let mut note = |row: &[Value<'_>]| {
+        is_kept = matches!(row, [Value::Int(1)]);
+        Ok(())
+    };
+    engine.select(sql, &[&[]], &mut note).unwrap();
+    assert!(is_kept);
+}
+
+/// With a service that reaches the database `direct` by `url`.
+fn count_round_trips(direct: &Database, url: &str) {
+    let time = Time::scripted();
+    let other = Service::start_at(direct, &time).unwrap();
+    let server = server_in(url);
     let link = Link::to(server.into(), Duration::from_millis(20)).unwrap();
+    let mut database = direct.clone();
     database.location.store =
         Store::postgres(PostgresTarget::new(&url.replace(server, &link.address.to_string()), None).unwrap());
     let service = Service::start_at(&database, &time).unwrap();
@@ -39,10 +68,10 @@ fn a_change_takes_two_round_trips_and_a_read_no_more_before_its_answer() {
     // The least of several, as each thread's first use of a statement prepares it.
     let fewest = |request: &dyn Fn(usize) -> u16| {
         let count = |attempt| {
-            await_idle(&direct);
+            await_idle(direct);
             let before = link.round_trips();
             assert_eq!(request(attempt) / 100, 2);
-            await_idle(&direct);
+            await_idle(direct);
             link.round_trips() - before
         };
         (0..5).map(count).min().unwrap()

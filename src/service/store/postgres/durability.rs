@@ -3,13 +3,11 @@
 //! Settings change under a live session, by a reload or by `ALTER ROLE`, so each write transaction looks for itself.
 //! All of it travels with the BEGIN and the COMMIT, and costs no round trip.
 
-use std::time::Duration;
-
 use futures_util::future::{try_join, try_join3};
 use tokio_postgres::{Client, SimpleQueryMessage};
 
 use super::locks::take_write_lock;
-use super::session::{Link, Session};
+use super::session::{Link, Session, last_row};
 use crate::service::store::engine::StoreError;
 
 /// READ COMMITTED makes each later statement see what the lock's last holder wrote.
@@ -25,17 +23,19 @@ const COMMIT: &str = "SELECT set_config('client_min_messages', 'warning', true),
 const HAZARDS: &str = "SELECT current_setting('transaction_read_only') = 'on', current_setting('fsync') = 'off', \
     current_setting('synchronous_standby_names') <> '' AND current_setting('max_wal_senders') = '0'";
 
-/// How long a new connection leaves a server that has the start-up race to get past it.
-const START_UP_GRACE: Duration = Duration::from_secs(2);
+/// Lets a session grow two seconds old, and so the server too.
+const START_UP_GRACE: &str = "SELECT pg_sleep_until(coalesce(backend_start, now()) + '2 s') \
+    FROM pg_stat_get_activity(pg_backend_pid()); ";
 
-/// Begins a transaction that holds the log's lock, and sends `then` behind it without waiting.
+/// Begins a transaction that runs `setup` and takes the log's lock, and sends `then` behind it without waiting.
 pub(super) fn begin<T>(
     client: &Client,
     link: &mut Link,
+    setup: &str,
     allow_fsync_off: bool,
     then: impl Future<Output = Result<T, tokio_postgres::Error>>,
 ) -> Result<T, StoreError> {
-    let script = format!("{BEGIN}; {}; {HAZARDS}", take_write_lock());
+    let script = format!("{BEGIN}; {setup}{}; {HAZARDS}", take_write_lock());
     let (answers, then) = link.run(try_join(client.simple_query(&script), then))?;
     require_no_hazard(&answers, allow_fsync_off).inspect_err(|_| link.rollback(client))?;
     Ok(then)
@@ -60,11 +60,7 @@ pub(super) fn commit<T>(
 }
 
 fn require_no_hazard(answers: &[SimpleQueryMessage], allow_fsync_off: bool) -> Result<(), StoreError> {
-    let last_row = answers.iter().rev().find_map(|answer| match answer {
-        SimpleQueryMessage::Row(row) => Some(row),
-        _ => None,
-    });
-    let row = last_row.ok_or_else(|| StoreError::Failed("PostgreSQL did not give its settings".into()))?;
+    let row = last_row(answers)?;
     let holds = |column: usize| !matches!(row.try_get(column), Ok(Some("f")));
     let read_only = holds(0);
     let fsync_off = holds(1);
@@ -89,17 +85,18 @@ fn require_no_hazard(answers: &[SimpleQueryMessage], allow_fsync_off: bool) -> R
 }
 
 /// In some releases, a server waits for no standby until its checkpointer has read the settings, a moment after it
-/// starts. A session cannot see whether that has happened, but a restart ends every connection, so a new one waits.
-pub(super) fn outwait_start_up(session: &mut Session) -> Result<(), StoreError> {
+/// starts. A session cannot see whether that has happened, but a restart ends every session, so a new one waits.
+/// This gives the statement that does so, where one is needed.
+pub(super) fn wait_for_start_up(session: &mut Session) -> Result<Option<&'static str>, StoreError> {
     let sql = "SELECT current_setting('server_version_num')::int, current_setting('synchronous_standby_names') <> ''";
     let row = session.link.run(session.client.query_typed_one(sql, &[]))?;
     let version = row.try_get(0)?;
     let has_standbys = row.try_get(1)?;
     if has_standbys && has_start_up_race(version) {
         tracing::warn!(version, "just after it starts, this PostgreSQL may not wait for its standby; update it");
-        std::thread::sleep(START_UP_GRACE);
+        return Ok(Some(START_UP_GRACE));
     }
-    Ok(())
+    Ok(None)
 }
 
 /// Mended by the updates of May 2025.

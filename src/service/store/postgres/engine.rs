@@ -5,11 +5,13 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use futures_util::future::try_join;
-use tokio_postgres::{Row, Statement};
+use tokio_postgres::Row;
 
 use super::reads::{Read, read_all, values};
 use super::search::Found;
-use super::session::Session;
+use super::session::{Session, last_row};
+use super::setup::Setup;
+use super::statement::Statement;
 use super::target::PostgresTarget;
 use super::writes::{MAX_WRITES_AT_ONCE, Rows, write_all, write_sql};
 use super::{durability, locks, schema, standbys};
@@ -17,19 +19,12 @@ use crate::service::store::engine::{Access, EachRow, Engine, Purpose, Query, Sto
 
 const BEGIN_READ: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
-/// A process cut off while it holds the lock cannot give it back, so the server must notice, even in mid-statement.
-const EVERY_SESSION: &str =
-    "SET tcp_keepalives_idle = 1; SET tcp_keepalives_interval = 1; SET tcp_keepalives_count = 2";
-/// The timeouts also cover a replica that is frozen, whose kernel still answers. Every query has an index, and a plan
-/// cached while a table was still small must not go on scanning it.
-const SERVICE_SESSION: &str = "SET idle_in_transaction_session_timeout = '3s'; SET statement_timeout = '8s';
-    SET tcp_user_timeout = 3000; SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off;
-    SET enable_mergejoin = off; SET jit = off";
 const SERVICE_WAIT: Duration = Duration::from_secs(10);
 const MAINTENANCE_WAIT: Duration = Duration::from_secs(600);
 
 pub(in crate::service::store) struct Postgres {
     session: Session,
+    setup: Setup,
     statements: HashMap<String, Statement>,
     target: PostgresTarget,
     found: Found,
@@ -46,19 +41,16 @@ impl Postgres {
     pub(in crate::service::store) fn connect(target: &PostgresTarget, purpose: Purpose) -> Result<Self, StoreError> {
         let (mut session, found) = target.find(purpose)?;
         session.link.wait = SERVICE_WAIT;
-        session.script(EVERY_SESSION)?;
-        if matches!(purpose, Purpose::Writer | Purpose::Maintenance) {
-            durability::outwait_start_up(&mut session)?;
-        }
-        match purpose {
-            Purpose::Writer | Purpose::Reader => session.script(SERVICE_SESSION)?,
-            _ => session.link.wait = MAINTENANCE_WAIT,
+        let setup = Setup::apply(&mut session, purpose, target.application_name())?;
+        if !matches!(purpose, Purpose::Writer | Purpose::Reader) {
+            session.link.wait = MAINTENANCE_WAIT;
         }
         if purpose == Purpose::Writer {
             standbys::warn_of_a_choice(&mut session)?;
         }
         Ok(Self {
             session,
+            setup,
             statements: HashMap::new(),
             target: target.clone(),
             found,
@@ -70,12 +62,39 @@ impl Postgres {
     }
 
     fn prepare(&mut self, sql: &str) -> Result<Statement, StoreError> {
+        if let Setup::Pooled { .. } = self.setup {
+            return Ok(Statement::Text(sql.to_owned()));
+        }
         if let Some(statement) = self.statements.get(sql) {
             return Ok(statement.clone());
         }
-        let statement = self.session.link.run(self.session.client.prepare(sql))?;
+        let statement = Statement::Prepared(self.session.link.run(self.session.client.prepare(sql))?);
         self.statements.insert(sql.to_owned(), statement.clone());
         Ok(statement)
+    }
+
+    /// Takes a snapshot and runs `reads` in it, in one round trip.
+    fn begin_read(&mut self, reads: &[Read<'_>]) -> Result<Vec<Vec<Row>>, StoreError> {
+        let Session { client, link } = &mut self.session;
+        let reads = read_all(client, reads);
+        let Setup::Pooled { script } = &self.setup else {
+            return Ok(link.run(try_join(client.batch_execute(BEGIN_READ), reads))?.1);
+        };
+        let script = format!("{BEGIN_READ}; {script}SELECT pg_is_in_recovery()");
+        let (answers, rows) = link.run(try_join(client.simple_query(&script), reads))?;
+        let is_standby = last_row(&answers)?.try_get(0)? != Some("f");
+        if is_standby && !self.may_lag() {
+            self.rollback();
+            return Err(StoreError::Failed("the pooler has changed from the primary to a standby".into()));
+        }
+        Ok(rows)
+    }
+
+    /// Takes the log's lock and then runs `reads`, in one round trip.
+    fn begin_write(&mut self, reads: &[Read<'_>]) -> Result<Vec<Vec<Row>>, StoreError> {
+        let Session { client, link } = &mut self.session;
+        let setup = self.setup.for_each_transaction();
+        durability::begin(client, link, setup, self.target.allow_fsync_off, read_all(client, reads))
     }
 
     /// Sends the writes that are waiting and then `queries`, in one round trip. Gives the rows of each query.
@@ -114,7 +133,10 @@ impl Engine for Postgres {
     }
 
     fn is_being_served(&mut self) -> Result<bool, StoreError> {
-        locks::has_a_writer(&mut self.session)
+        let pools_the_primary = matches!(self.setup, Setup::Pooled { .. }) && !self.may_lag();
+        // A search for the primary asks the server a question, and so needs a second session.
+        let pool_is_full = || pools_the_primary && self.target.find(Purpose::Writer).is_err();
+        locks::has_a_writer(&mut self.session, pool_is_full)
     }
 
     fn begin(&mut self, access: Access, planned: &[Query]) -> Result<(), StoreError> {
@@ -122,11 +144,9 @@ impl Engine for Postgres {
         self.access = access;
         let queries = Vec::from_iter(planned);
         let reads = Read::all(&queries, |sql| self.prepare(sql))?;
-        let Session { client, link } = &mut self.session;
-        let reads = read_all(client, &reads);
         let rows = match access {
-            Access::Read => link.run(try_join(client.batch_execute(BEGIN_READ), reads))?.1,
-            Access::Write => durability::begin(client, link, self.target.allow_fsync_off, reads)?,
+            Access::Read => self.begin_read(&reads)?,
+            Access::Write => self.begin_write(&reads)?,
         };
         self.prefetched = planned.iter().cloned().zip(rows).collect();
         Ok(())

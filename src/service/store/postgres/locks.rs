@@ -26,12 +26,14 @@ pub(super) fn take_write_lock() -> String {
 
 /// Whether a service is writing to the log, which each does once a second even when idle. This takes the log's lock,
 /// and lets go as soon as anybody waits for it.
-pub(super) fn has_a_writer(session: &mut Session) -> Result<bool, StoreError> {
+///
+/// A writer that is queueing in a pooler cannot be seen, so one is assumed if `pool_is_full` while the lock is held.
+pub(super) fn has_a_writer(session: &mut Session, pool_is_full: impl FnOnce() -> bool) -> Result<bool, StoreError> {
     let somebody_waits = "SELECT EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND NOT granted \
                           AND pg_backend_pid() = ANY (pg_blocking_pids(pid)))";
     session.script(&format!("BEGIN; SET LOCAL lock_timeout = '10s'; {}", take_write_lock()))?;
+    let mut has_a_writer = pool_is_full();
     let started = Instant::now();
-    let mut has_a_writer = false;
     while !has_a_writer && started.elapsed() < LISTEN_FOR {
         std::thread::sleep(Duration::from_millis(5));
         has_a_writer = session.link.run(session.client.query_typed_one(somebody_waits, &[]))?.try_get(0)?;

@@ -10,7 +10,9 @@
 //! | `locks` | the log's write lock |
 //! | `standbys` | warns of a risky list of standbys |
 //! | `durability` | when a commit may be believed |
+//! | `setup` | what a connection asks of its session, directly or behind a pooler |
 //! | `schema` | whose tables these are, and their migrations |
+//! | `statement` | one statement, prepared or as text |
 //! | `writes`, `reads` | statements, ready to send together |
 //! | `engine` | which of them share a round trip |
 
@@ -30,7 +32,11 @@ mod standbys;
 
 mod durability;
 
+mod setup;
+
 mod schema;
+
+mod statement;
 
 mod writes;
 

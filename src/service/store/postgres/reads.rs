@@ -2,10 +2,11 @@
 //! than a row does, so those go as one statement with an array for each parameter.
 
 use futures_util::future::try_join_all;
-use tokio_postgres::types::{ToSql, Type};
-use tokio_postgres::{Client, Column, Error, Row, Statement};
+use tokio_postgres::types::Type;
+use tokio_postgres::{Client, Column, Error, Row};
 
-use super::writes::{array, array_parameters};
+use super::statement::{Parameter, Statement};
+use super::writes::{Array, array_parameters};
 use crate::service::store::engine::{Kind, Owned, Query, StoreError, Value};
 
 /// The column that a joint statement adds to each row: which of its queries, counting from 1, the row answers.
@@ -36,14 +37,15 @@ impl<'q> Read<'q> {
     async fn run(&self, client: &Client) -> Result<Vec<Vec<Row>>, Error> {
         if let [only] = self.queries {
             let parameters = Vec::from_iter(only.parameters.iter().map(parameter));
-            return Ok(vec![client.query(&self.statement, &parameters).await?]);
+            return Ok(vec![self.statement.run(client, &parameters).await?]);
         }
         let column = |(place, kind): (usize, Kind)| {
-            array(kind, self.queries.iter().map(|query| query.parameters[place].as_value()))
+            Array::new(kind, self.queries.iter().map(|query| query.parameters[place].as_value()))
         };
         let arrays = Vec::from_iter(kinds(self.queries[0]).enumerate().map(column));
         let mut answers = vec![Vec::new(); self.queries.len()];
-        for row in client.query(&self.statement, &Vec::from_iter(arrays.iter().map(|array| &**array as _))).await? {
+        let parameters = Vec::from_iter(arrays.iter().map(Array::parameter));
+        for row in self.statement.run(client, &parameters).await? {
             let asker: i64 = row.try_get(row.len() - 1)?;
             if let Some(rows) = answers.get_mut((asker as usize).wrapping_sub(1)) {
                 rows.push(row);
@@ -77,11 +79,11 @@ fn joint_sql(query: &Query) -> String {
     )
 }
 
-fn parameter(value: &Owned) -> &(dyn ToSql + Sync) {
+fn parameter(value: &Owned) -> Parameter<'_> {
     match value {
-        Owned::Null => &None::<&[u8]>,
-        Owned::Int(number) => number,
-        Owned::Bytes(bytes) => bytes,
+        Owned::Null => (&None::<&[u8]>, Type::BYTEA),
+        Owned::Int(number) => (number, Type::INT8),
+        Owned::Bytes(bytes) => (bytes, Type::BYTEA),
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A standby lags, and an old checkpoint from one would get an honest log accused of shrinking. So all but an
 //! operator's read-only commands use the primary. A primary becomes a standby only by restarting, which ends its
-//! connections, so it is enough to look once for each.
+//! connections, so it is enough to look once for each. A pooler's connections outlive that, and look
+//! again in each transaction.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;

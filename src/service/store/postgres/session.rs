@@ -11,7 +11,7 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::runtime::Runtime;
 use tokio_postgres::config::TargetSessionAttrs;
 use tokio_postgres::error::{Severity, SqlState};
-use tokio_postgres::{AsyncMessage, Client, Connection, NoTls, Socket};
+use tokio_postgres::{AsyncMessage, Client, Connection, NoTls, SimpleQueryMessage, SimpleQueryRow, Socket};
 
 use super::target::Server;
 use crate::service::store::engine::StoreError;
@@ -103,6 +103,15 @@ impl Link {
     }
 }
 
+/// The row of a script that ends by asking about the server.
+pub(super) fn last_row(answers: &[SimpleQueryMessage]) -> Result<&SimpleQueryRow, StoreError> {
+    let row = answers.iter().rev().find_map(|answer| match answer {
+        SimpleQueryMessage::Row(row) => Some(row),
+        _ => None,
+    });
+    row.ok_or_else(|| StoreError::Failed("PostgreSQL did not give its settings".into()))
+}
+
 impl From<tokio_postgres::Error> for StoreError {
     fn from(error: tokio_postgres::Error) -> Self {
         let Some(server) = error.as_db_error() else {
@@ -122,12 +131,17 @@ impl From<tokio_postgres::Error> for StoreError {
             SqlState::INSUFFICIENT_PRIVILEGE => {
                 Self::Failed(format!("{message}; docs/operate/postgresql.md gives the grants"))
             }
+            // PgBouncer's words, under a code that it gives to all its errors.
+            _ if message.starts_with("unsupported startup parameter") => Self::Unusable(format!(
+                "the pooler says: {message}. Take `options` out of database_url, and give the role those settings, as \
+                 in ALTER ROLE croupier SET search_path = croupier"
+            )),
             _ => Self::Failed(message),
         }
     }
 }
 
-/// For those who expect `sslmode=require` or `verify-ca` to check as little as it does in psql.
+/// For those who expect a certificate to pass because psql takes it.
 fn tls_advice(error: &tokio_postgres::Error) -> Option<&'static str> {
     let cause = error.source()?.downcast_ref::<std::io::Error>()?.get_ref()?;
     let rustls::Error::InvalidCertificate(refusal) = cause.downcast_ref()? else { return None };
@@ -137,8 +151,12 @@ fn tls_advice(error: &tokio_postgres::Error) -> Option<&'static str> {
              its own if it is self-signed",
         ),
         CertificateError::NotValidForName | CertificateError::NotValidForNameContext { .. } => Some(
-            ". Every sslmode but disable checks the name: give the certificate's name as the host, and the address \
-             as hostaddr",
+            ". Give the certificate's name as the host, and the address as hostaddr. Or name a private authority in \
+             database_ca and set sslmode=verify-ca, which then checks no name",
+        ),
+        CertificateError::Other(other) if other.0.downcast_ref() == Some(&webpki::Error::CaUsedAsEndEntity) => Some(
+            ". The server's certificate is marked as an authority's: reissue it with basicConstraints=CA:FALSE, or add \
+             it to database_ca",
         ),
         _ => None,
     }

@@ -11,7 +11,7 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use super::login;
 use super::url::{Options, UrlError, refuse};
 use crate::service::store::engine::StoreError;
-use crate::tls;
+use crate::tls::{self, NameCheck};
 
 const DEFAULT_PORT: u16 = 5432;
 /// Where the distributions' packages put the socket.
@@ -25,7 +25,14 @@ pub(crate) struct PostgresTarget {
     /// The index in `servers` of the primary that a connection last found. Clones share it.
     pub(super) primary: Arc<AtomicUsize>,
     pub(super) allow_fsync_off: bool,
+    /// The URL's options, apart from who logs in.
+    destination: Options,
 }
+
+/// Why a later URL's login was not taken. It says nothing of that URL, where a password cut short may read as any part.
+#[derive(Debug, thiserror::Error)]
+#[error("it is half-written, or more than its user and password has changed, which takes a restart")]
+pub(crate) struct AnotherDestination;
 
 /// One host of the URL.
 #[derive(Clone)]
@@ -47,10 +54,11 @@ pub(super) enum Wanted {
 }
 
 impl PostgresTarget {
-    /// TLS always verifies the server's certificate and name, against the URL's `sslrootcert`, `ca`, or else the
-    /// system's roots. It is on unless the URL says `sslmode=disable`, or demands nothing and names only this machine.
+    /// TLS always verifies the server's certificate, against the URL's `sslrootcert`, `ca`, or else the system's
+    /// roots. It is on unless the URL says `sslmode=disable`, or demands nothing and names only this machine.
     pub(crate) fn new(url: &str, ca: Option<&Path>) -> Result<Self, StoreError> {
         let mut options = Options::parse(url)?;
+        let destination = options.without_login();
         let shared = login::config(&mut options)?;
         let places = places(&mut options)?;
         let wanted = wanted(&mut options)?;
@@ -65,7 +73,27 @@ impl PostgresTarget {
             wanted,
             primary: Arc::default(),
             allow_fsync_off: false,
+            destination,
         })
+    }
+
+    /// Logs in as `url` says from now on, if it differs from this target's URL in nothing else.
+    pub(crate) fn take_login_from(&mut self, url: &str) -> Result<(), AnotherDestination> {
+        let mut options = Options::parse(url).map_err(|_| AnotherDestination)?;
+        if options.without_login() != self.destination {
+            return Err(AnotherDestination);
+        }
+        let shared = login::config(&mut options).map_err(|_| AnotherDestination)?;
+        let places = places(&mut options).map_err(|_| AnotherDestination)?;
+        for (server, place) in self.servers.iter_mut().zip(places) {
+            *server = place.server(shared.clone(), server.tls.take());
+        }
+        Ok(())
+    }
+
+    /// The name that connections give themselves.
+    pub(super) fn application_name(&self) -> &str {
+        self.servers.first().and_then(|server| server.config.get_application_name()).unwrap_or_default()
     }
 
     /// What a URL says, apart from its password.
@@ -148,18 +176,20 @@ fn wanted(options: &mut Options) -> Result<Wanted, UrlError> {
 /// Whose certificates a server may show.
 enum Trust {
     System,
-    File { setting: &'static str, path: PathBuf },
+    File { setting: &'static str, path: PathBuf, name_check: NameCheck },
 }
 
-/// `None` is no TLS. libpq's weaker modes are all read as `verify-full`: each would let someone on the path strip the
-/// TLS or stand in for the server.
+/// `None` is no TLS. The modes below `verify-ca` are read as `verify-full`: in libpq each lets someone on the path
+/// strip the TLS or stand in for the server.
 fn trust(options: &mut Options, ca: Option<&Path>, all_local: bool) -> Result<Option<Trust>, UrlError> {
+    let mode = options.take("sslmode")?;
+    let name_check = if mode.as_deref() == Some("verify-ca") { NameCheck::UnlessPrivate } else { NameCheck::Always };
     let named = match options.take("sslrootcert")?.as_deref() {
         Some("system") => Some(Trust::System),
-        Some(path) => Some(Trust::File { setting: "sslrootcert", path: path.into() }),
-        None => ca.map(|path| Trust::File { setting: "database_ca", path: path.into() }),
+        Some(path) => Some(Trust::File { setting: "sslrootcert", path: path.into(), name_check }),
+        None => ca.map(|path| Trust::File { setting: "database_ca", path: path.into(), name_check }),
     };
-    match options.take("sslmode")?.as_deref() {
+    match mode.as_deref() {
         Some("disable") => Ok(None),
         None | Some("allow" | "prefer") if all_local => Ok(named),
         None | Some("allow" | "prefer" | "require" | "verify-ca" | "verify-full") => Ok(named.or(Some(Trust::System))),
@@ -170,10 +200,10 @@ fn trust(options: &mut Options, ca: Option<&Path>, all_local: bool) -> Result<Op
 fn connector(trust: Trust) -> Result<MakeRustlsConnect, StoreError> {
     let unusable = |what: &str, why: &dyn std::fmt::Display| StoreError::Unusable(format!("{what}: {why}"));
     let mut config = match trust {
-        Trust::System => tls::client_config(tls::system_certificates())
+        Trust::System => tls::database_config(tls::system_certificates(), NameCheck::Always)
             .map_err(|error| unusable("cannot use this machine's certificates, so set database_ca", &error))?,
-        Trust::File { setting, path } => tls::read(&path)
-            .and_then(|pem| tls::client_config(tls::certificates(&pem)?))
+        Trust::File { setting, path, name_check } => tls::read(&path)
+            .and_then(|pem| tls::database_config(tls::certificates(&pem)?, name_check))
             .map_err(|error| unusable(&format!("cannot use {setting} {}", path.display()), &error))?,
     };
     // A server reached with `sslnegotiation=direct` insists on it.

@@ -129,6 +129,22 @@ fn a_description_has_no_password() {
 }
 
 #[test]
+fn a_later_url_changes_who_logs_in_and_nothing_else() {
+    let first = "postgres://me:old@a,b:1/db?sslmode=disable";
+    let mut followed = target(first);
+    followed.take_login_from("postgresql://you@a,b:1/db?password=new&sslmode=disable").unwrap();
+    let logins = followed.servers.iter().map(|server| (server.config.get_user(), server.config.get_password()));
+    assert_eq!(Vec::from_iter(logins), [(Some("you"), Some(&b"new"[..])); 2]);
+
+    for length in 0..first.len() {
+        assert!(followed.take_login_from(&first[..length]).is_err(), "{}", &first[..length]);
+    }
+    assert!(followed.take_login_from(&format!("{first}&options=-csearch_path%3Dother")).is_err());
+    // Here the user names the database.
+    assert!(target("postgres://me@localhost").take_login_from("postgres://you@localhost").is_err());
+}
+
+#[test]
 fn the_start_up_race_is_known_by_release() {
     assert!([120_022, 150_012, 170_004].into_iter().all(has_start_up_race));
     assert!(![150_013, 170_005, 180_000].into_iter().any(has_start_up_race));

@@ -37,7 +37,7 @@ pub(super) fn refuse<T>(option: &'static str, allowed: &'static str) -> Result<T
 }
 
 /// Each option is taken out as it is understood, so that those left over can be refused.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct Options(BTreeMap<String, Vec<u8>>);
 
 impl Options {
@@ -92,6 +92,17 @@ impl Options {
     pub(super) fn without_password(&self) -> String {
         let shown = self.0.iter().filter(|(name, value)| *name != "password" && !value.is_empty());
         shown.map(|(name, value)| format!("{name}={}", String::from_utf8_lossy(value))).collect::<Vec<_>>().join(" ")
+    }
+
+    /// All that decides which database is reached, and how.
+    pub(super) fn without_login(&self) -> Self {
+        let mut rest = self.clone();
+        rest.take_bytes("password");
+        let user = rest.take_bytes("user");
+        // A database that is not named is the one named after the user.
+        let database = rest.take_bytes("dbname").or(user);
+        rest.0.insert("dbname".into(), database.unwrap_or_default());
+        rest
     }
 
     pub(super) fn refuse_the_rest(self) -> Result<(), UrlError> {

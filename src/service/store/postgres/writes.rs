@@ -2,9 +2,10 @@
 //! run in order.
 
 use futures_util::future::try_join_all;
-use tokio_postgres::types::ToSql;
-use tokio_postgres::{Client, Error, Statement};
+use tokio_postgres::types::Type;
+use tokio_postgres::{Client, Error};
 
+use super::statement::{Parameter, Statement};
 use crate::service::store::engine::{Kind, Table, Value, Write};
 
 /// `try_join_all` polls up to 30 futures strictly in order, and stops at one that fails before it is sent. A commit
@@ -14,23 +15,24 @@ pub(super) const MAX_WRITES_AT_ONCE: usize = 16;
 /// The rows of one write, as an array for each column.
 pub(super) struct Rows {
     statement: Statement,
-    columns: Vec<Box<dyn ToSql + Send + Sync>>,
+    columns: Vec<Array>,
 }
 
 impl Rows {
     /// `statement` is that of [`write_sql`].
     pub(super) fn new(statement: Statement, table: &Table, values: &[Value<'_>]) -> Self {
         let width = table.columns.len();
-        let column =
-            |(place, &(_, kind)): (usize, &(&str, Kind))| array(kind, values[place..].iter().copied().step_by(width));
+        let column = |(place, &(_, kind)): (usize, &(&str, Kind))| {
+            Array::new(kind, values[place..].iter().copied().step_by(width))
+        };
         Self { statement, columns: table.columns.iter().enumerate().map(column).collect() }
     }
 }
 
 pub(super) async fn write_all(client: &Client, writes: &[Rows]) -> Result<(), Error> {
     let write = async |rows: &Rows| {
-        let columns: Vec<_> = rows.columns.iter().map(|column| &**column as &(dyn ToSql + Sync)).collect();
-        client.execute(&rows.statement, &columns).await
+        let columns = Vec::from_iter(rows.columns.iter().map(Array::parameter));
+        rows.statement.run(client, &columns).await
     };
     try_join_all(writes.iter().map(write)).await.map(drop)
 }
@@ -64,13 +66,26 @@ pub(super) fn array_parameters(kinds: impl Iterator<Item = Kind>) -> String {
     (1..).zip(kinds).map(parameter).collect::<Vec<_>>().join(", ")
 }
 
-pub(super) fn array<'a>(kind: Kind, values: impl Iterator<Item = Value<'a>>) -> Box<dyn ToSql + Send + Sync> {
-    match kind {
-        Kind::Int => {
-            Box::new(Vec::from_iter(values.map(|v| if let Value::Int(number) = v { Some(number) } else { None })))
+/// The values of one column, or of one parameter in several queries.
+pub(super) enum Array {
+    Int(Vec<Option<i64>>),
+    Bytes(Vec<Option<Vec<u8>>>),
+}
+
+impl Array {
+    pub(super) fn new<'a>(kind: Kind, values: impl Iterator<Item = Value<'a>>) -> Self {
+        let int = |value| if let Value::Int(number) = value { Some(number) } else { None };
+        let bytes = |value| if let Value::Bytes(bytes) = value { Some(bytes.to_vec()) } else { None };
+        match kind {
+            Kind::Int => Self::Int(values.map(int).collect()),
+            Kind::Bytes => Self::Bytes(values.map(bytes).collect()),
         }
-        Kind::Bytes => Box::new(Vec::from_iter(
-            values.map(|v| if let Value::Bytes(bytes) = v { Some(bytes.to_vec()) } else { None }),
-        )),
+    }
+
+    pub(super) fn parameter(&self) -> Parameter<'_> {
+        match self {
+            Self::Int(numbers) => (numbers, Type::INT8_ARRAY),
+            Self::Bytes(strings) => (strings, Type::BYTEA_ARRAY),
+        }
     }
 }

@@ -2,6 +2,7 @@ mod caller;
 mod database;
 mod faulty;
 mod player;
+mod pooler;
 mod service;
 mod time;
 
@@ -9,6 +10,7 @@ pub use caller::{Caller, Reply};
 pub use database::Database;
 pub use faulty::{Fault, FaultyDatabase};
 pub use player::TestPlayer;
+pub use pooler::{Pooler, server_in};
 pub use service::{Service, limits, logged};
 pub use time::Time;
 
