@@ -9,7 +9,7 @@ from hashlib import sha256
 import pytest
 from croupier_client import Conflict, Play, Player, Unreadable, hand_record, verify
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from harness import BINARY, in_javascript
+from harness import BINARY, in_javascript, run
 from logs import House, Log
 from verifiers import verify_in_python, verify_in_rust
 
@@ -133,6 +133,9 @@ def test_an_app_with_only_a_root_outlives_a_restore_and_a_retirement(house):
     assert january.checked() == ("finished", origin_of(older), False)
     too_late = older.send("POST", "/2027-01/decks", {"reference": "2027-01/hand-2"}, older.token)
     assert (too_late.status_code, too_late.json()["code"]) == (503, "paused")
+
+    for log in (older, newer):
+        run(BINARY, "audit", log.url, "--log-key", house.root, "--token", log.auditor_token)
 
 
 def test_the_proxy_adds_a_missing_slash_and_knows_only_its_logs(house):
