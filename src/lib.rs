@@ -39,6 +39,10 @@ mod entropy;
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the auditor uses only the client's half"))]
 mod tls;
 
+#[cfg(feature = "auditor")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the service asks for cosignatures"))]
+mod outbound;
+
 #[cfg(feature = "cli")]
 mod service;
 

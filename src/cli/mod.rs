@@ -25,6 +25,7 @@ mod storage;
 mod token;
 mod url_file;
 mod verify;
+mod witness_policy;
 
 use std::process::ExitCode;
 

@@ -68,6 +68,11 @@ impl Restore {
         if location.log_key.is_some() {
             print("`log_key` is set, so give the key below as that setting to serve this database.")?;
         }
+        if !self.rehearse {
+            print(
+                "Witnesses know a log by its origin, so if you have any, this log must be enrolled with them again.",
+            )?;
+        }
         print(if self.rehearse {
             "This is a rehearsal: the real log goes on, and no card of a shoe that was live is here. Its own log key is:"
         } else if self.endorse {

@@ -9,6 +9,7 @@ mod frontier;
 mod note;
 mod tile;
 mod time;
+pub mod witness;
 
 pub use chain::Chain;
 #[cfg(feature = "auditor")]

@@ -45,7 +45,7 @@ pub(super) struct SignatureLine<'a> {
 }
 
 impl<'a> SignatureLine<'a> {
-    fn parse(line: &'a str) -> Option<Self> {
+    pub(super) fn parse(line: &'a str) -> Option<Self> {
         let (key_name, encoded) = line.strip_prefix("— ")?.split_once(' ')?;
         let bytes = BASE64.decode(encoded).ok()?;
         (bytes.len() > 4 && is_name(key_name)).then_some(Self { key_name, bytes })

@@ -156,6 +156,15 @@ pub(crate) enum Halt {
     )]
     BehindSavedCheckpoint { file: PathBuf, saved: u64 },
     #[error(
+        "the witness {} says that it has cosigned {size} entries, and the database lacks some of them: it has gone back \
+         in time, or is a copy of a log that went on elsewhere. Dealing from it could deal the same cards twice. If a \
+         database with those entries still exists, serve that one. Otherwise run `croupier backup` on this one, and \
+         `croupier restore` that backup into an empty database, with --rehearse for a staging system. Only if the \
+         witness is wrong, take it out of the policy",
+        quoted(.witness)
+    )]
+    BehindWitness { witness: String, size: u64 },
+    #[error(
         "the database's files were deleted, moved or replaced under the running service. Stop it. If the folder was \
          only moved, start it on the new one. Otherwise start it again: it will refuse if entries were lost, and say \
          what to do. Do not delete the checkpoint file"

@@ -25,6 +25,8 @@ pub(crate) mod write;
 
 pub(crate) mod read;
 
+pub(crate) mod witness;
+
 pub(crate) mod dealer;
 
 pub(crate) mod admin;

@@ -11,7 +11,9 @@ use super::reading::{Latest, Source};
 use super::report::{Acknowledgement, FindingKind, Report};
 use super::state::register::{self, Registered};
 use super::state::{Database, Findings, Summary};
+use super::witnesses::Witnesses;
 use crate::input::quoted;
+use crate::log::witness::Policy;
 use crate::log::{Chain, LogKey, Timestamp};
 
 /// Follows one log. What it must remember is kept on disk, so its memory does not grow with the log.
@@ -28,6 +30,7 @@ pub struct Auditor {
     statistics: Option<Period>,
     /// The time up to which this auditor's last pass verified the log.
     read_up_to: Option<Timestamp>,
+    witnesses: Option<Witnesses>,
 }
 
 impl Auditor {
@@ -40,6 +43,7 @@ impl Auditor {
             period: Period::default(),
             statistics: None,
             read_up_to: None,
+            witnesses: None,
         }
     }
 
@@ -63,6 +67,12 @@ impl Auditor {
     #[must_use]
     pub fn with_statistics(self, period: Period) -> Self {
         Self { statistics: Some(period), ..self.with_period(period) }
+    }
+
+    /// Holds the log to its witnessed checkpoint, and gives no verdict unless that meets the quorum of `policy`. A
+    /// service is also held to the latest checkpoint of each witness that gives one at its URL.
+    pub fn with_witnesses(self, policy: Policy) -> Result<Self, AuditError> {
+        Ok(Self { witnesses: Some(Witnesses::new(policy)?), ..self })
     }
 
     /// Writes what has been verified. After a pass that failed or met a contradiction it writes nothing, so the file
@@ -165,6 +175,7 @@ impl Auditor {
         // Locked first, so that another audit cannot move the state past the checkpoint that this one reads.
         let change = state.change()?;
         let (mut summary, known) = state.verified()?;
+        let testimony = self.witnesses.as_ref().map(|witnesses| witnesses.hear(source)).transpose()?;
         let latest = source.latest(&self.key)?;
         let verified = self.signer(state, &mut summary, source, &latest).and_then(|chain| {
             let pass = Pass {
@@ -178,7 +189,11 @@ impl Auditor {
                 known: &known,
                 statistics: self.statistics,
             };
-            let (mut report, overdue_shoes) = pass.run(state.db(), summary.clone(), watch)?;
+            let mut run = || pass.run(state.db(), summary.clone(), watch);
+            let (mut report, overdue_shoes) = match &testimony {
+                Some(testimony) => testimony.around(pass.key, source, pass.note, run)?,
+                None => run()?,
+            };
             report.endorsement = Some(chain).filter(Chain::is_endorsed);
             Ok((report, overdue_shoes))
         });

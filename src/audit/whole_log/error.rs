@@ -26,6 +26,9 @@ pub enum AuditError {
         /// What went wrong.
         why: String,
     },
+    /// A URL in the witness policy cannot be used.
+    #[error("{0}")]
+    Policy(String),
     /// A pass ended in a panic, so what this auditor holds is unverified.
     #[error("an earlier pass did not finish; start again from the saved state")]
     Interrupted,
@@ -86,7 +89,7 @@ impl<S> Abort<S> {
 #[derive(Debug)]
 pub(crate) struct Contradiction {
     pub(super) fault: Fault,
-    /// The saved folder's checkpoint, if that is what the log contradicts.
+    /// The saved folder's checkpoint or a witnessed one, if that is what the log contradicts.
     pub(super) saved_note: Option<String>,
 }
 

@@ -27,6 +27,8 @@ mod reading;
 
 mod state;
 
+mod witnesses;
+
 mod judging;
 
 mod auditor;
@@ -45,4 +47,5 @@ pub(crate) use reading::StatusUnread;
 pub use reading::{Server, Source};
 pub use report::{
     Acknowledgement, Coverage, Doubt, DoubtKind, Finding, FindingKind, PeriodCounts, Report, Statistics, Tally,
+    WitnessReport,
 };

@@ -134,6 +134,8 @@ pub enum DoubtKind {
     PeriodNotCovered,
     /// The service showed its events to an earlier audit, and did not to this one, which has a token.
     EventsNotRead,
+    /// A witness policy was given, and no checkpoint with its quorum was.
+    NotWitnessed,
 }
 
 /// A reason for giving no verdict. It is looked at afresh on each pass, and is no accusation.
@@ -220,9 +222,36 @@ pub struct Report {
     /// The service's record of events. Absent if the log contradicts what it signed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub events: Option<Events>,
+    /// Present if a witness policy was given, and the log agrees with a checkpoint that meets its quorum.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witnessed: Option<WitnessReport>,
     /// Absent if the log contradicts what it signed.
     #[serde(skip)]
     pub(super) continuity: Option<Continuity>,
+}
+
+/// The witnessed checkpoint that a log agrees with.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct WitnessReport {
+    /// How many entries it covers.
+    pub size: u64,
+    /// Their root.
+    pub root: Hash,
+    /// How many verified entries come after those.
+    pub lag: u64,
+    /// The policy's names for the witnesses that cosigned it.
+    pub cosigners: Vec<String>,
+    /// A quorum cosigned at or after this time, by the witnesses' clocks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<Timestamp>,
+    /// Whether any two of the policy's quorums share a witness. Only then, and only if they share an honest one, do
+    /// others see the same log up to `size`.
+    pub quorums_overlap: bool,
+    /// The witnesses that gave the auditor their own latest checkpoint, with which the log agrees too.
+    pub asked: Vec<String>,
+    /// The note, with its cosignatures.
+    pub note: String,
 }
 
 /// What a checkpoint was held to.

@@ -9,13 +9,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 use serde_json::{Value, json};
 
 use self::progress::with_progress;
 use self::report_options::ReportOptions;
 use self::source_options::SourceOptions;
 use super::outcome::{EXIT_UNREADABLE, print, verdict};
+use super::witness_policy::{PolicyFile, cannot_use};
 use crate::audit::whole_log::{AuditError, Auditor, DoubtKind, FindingKind, Report};
 use crate::input::pasted;
 
@@ -38,6 +39,9 @@ pub(super) struct Audit {
     /// Keep the log in this folder, to audit offline. A folder that is behind the state catches up
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
+    /// Hold the log to what the witnesses in this C2SP policy file have cosigned
+    #[arg(long, value_name = "FILE")]
+    policy: Option<PathBuf>,
     /// Keep auditing as the log grows, with a dated line for each change, until something is wrong
     #[arg(long)]
     follow: bool,
@@ -87,6 +91,9 @@ impl Audit {
         let mut auditor = self.auditor()?.with_period(self.reports.period());
         if self.statistics {
             auditor = auditor.with_statistics(self.reports.period());
+        }
+        if let Some(path) = &self.policy {
+            auditor = auditor.with_witnesses(PolicyFile::read(path)?.policy).with_context(|| cannot_use(path))?;
         }
         let mut earlier = None;
         let mut last_free_of_doubt = Instant::now();

@@ -3,6 +3,7 @@
 mod listen;
 mod process;
 mod reload;
+mod witnesses;
 
 use std::process::ExitCode;
 
@@ -11,6 +12,7 @@ use anyhow::{Context, anyhow};
 use self::listen::listen;
 use self::process::Hangups;
 use self::reload::Reloader;
+use self::witnesses::Witnesses;
 use super::roots::read_endorsements;
 use super::serving_lock::ServingLock;
 use super::settings::{Located, Serving, Settings};
@@ -54,6 +56,7 @@ impl Serve {
         }
         let clients = Clients::new(&clients).map_err(|error| anyhow!(error))?;
         let certificate = listen::certificate(&serving)?;
+        let witnesses = serving.witness_policy.as_deref().map(Witnesses::read).transpose()?;
         let mut limits = serving.limits();
         limits.connections = limits.connections.min(process::raise_file_limit());
 
@@ -68,15 +71,19 @@ impl Serve {
         let endorsements = storage.endorsements.as_deref().map(read_endorsements).transpose()?.unwrap_or_default();
         let location = Location { endorsements, ..storage.location_to_serve()? };
         let database = storage.database_name()?;
-        let dealer = Dealer::start(&location, serving.queue(), Entropy::new()?, Clock::system())
+        let mut dealer = Dealer::start(&location, serving.queue(), Entropy::new()?, Clock::system())
             .with_context(|| format!("cannot serve {database}"))?;
         let is_real = !is_rehearsal(dealer.log_key().name());
         let _lock = if is_real { Some(ServingLock::for_serving(&location)?) } else { None };
         say_which_log(&dealer, &database);
         say_if_endorsed(&dealer);
+        let policy_setting = witnesses.as_ref().map(Witnesses::as_setting);
+        if let Some(Witnesses { panel, .. }) = witnesses {
+            dealer.engage_witnesses(panel, &runtime).with_context(|| format!("cannot serve {database}"))?;
+        }
         let app = App::new(dealer, clients, limits);
 
-        let settings = storage.without_secrets()?.into_iter().chain(serving.given()).collect();
+        let settings = storage.without_secrets()?.into_iter().chain(serving.given()).chain(policy_setting).collect();
         let setup = Setup { settings, pinned: serving.executable_sha256 };
         app.announce(Occasion::Start, setup.clone());
         let reloader = Reloader { app: app.clone(), config, certificate, setup };

@@ -138,6 +138,9 @@ settings! {
         /// Deal only if the running executable has this SHA-256
         #[arg(env = "CROUPIER_EXECUTABLE_SHA256", value_name = "HEX")]
         executable_sha256: Hash,
+        /// Have the witnesses in this C2SP policy file cosign the log, and ask them at each start
+        #[arg(env = "CROUPIER_WITNESS_POLICY", value_name = "FILE")]
+        witness_policy: PathBuf,
     }
 }
 

@@ -115,9 +115,18 @@ impl Settings {
             Self { storage: parse(&text)?, serving: parse(&text)?, clients: parse::<Clients>(&text)?.clients };
         let Storage { data_dir, database_url_file, database_ca, keyring, checkpoint_file, endorsements, .. } =
             &mut file.storage;
-        let Serving { tls_cert, tls_key, .. } = &mut file.serving;
-        let paths =
-            [data_dir, database_url_file, database_ca, keyring, checkpoint_file, endorsements, tls_cert, tls_key];
+        let Serving { tls_cert, tls_key, witness_policy, .. } = &mut file.serving;
+        let paths = [
+            data_dir,
+            database_url_file,
+            database_ca,
+            keyring,
+            checkpoint_file,
+            endorsements,
+            tls_cert,
+            tls_key,
+            witness_policy,
+        ];
         for relative in paths.into_iter().flatten() {
             *relative = path.with_file_name("").join(&relative);
         }

@@ -16,6 +16,7 @@ use crate::service::read::{Lane, Lanes, Reader};
 use crate::service::records::{Endorsements, Location, Opened, RollbackGuard, is_rehearsal};
 use crate::service::store::Purpose;
 use crate::service::threads::Threads;
+use crate::service::witness::Panel;
 use crate::service::write::{Metrics, Queue};
 
 pub(crate) struct Dealer {
@@ -26,9 +27,10 @@ pub(crate) struct Dealer {
     /// One at a time, however many are asked for.
     pub(super) self_check_turn: Arc<Semaphore>,
     pub(super) queue: Queue,
-    lanes: Lanes,
+    pub(super) lanes: Lanes,
     pub(super) guard: Arc<RollbackGuard>,
     is_new_log: bool,
+    pub(super) witnesses: Option<Panel>,
     // Fields are dropped in order. The threads end once the fields above them have gone, and only then is it known
     // which checkpoint was the last to be acknowledged.
     _watching: Watching,
@@ -79,6 +81,7 @@ impl Dealer {
             lanes,
             guard: guard.clone(),
             is_new_log: is_new,
+            witnesses: None,
             _watching: watching,
             _threads: threads,
             _last_save: SaveOnDrop(guard),

@@ -6,6 +6,7 @@ mod overview;
 mod self_check;
 mod upkeep;
 mod watch;
+mod witnessing;
 
 pub(crate) use self::dealing::Answer;
 pub(crate) use self::handle::Dealer;

@@ -12,6 +12,7 @@ use prometheus_client::metrics::info::Info;
 use prometheus_client::registry::Registry;
 
 use crate::service::dealer::Dealer;
+use crate::service::witness::WitnessMetrics;
 
 /// How long a scrape waits for the database.
 const DATABASE_WAIT: Duration = Duration::from_secs(1);
@@ -25,6 +26,7 @@ pub(super) struct Metrics {
     open_shoes: Gauge,
     backup_time: Gauge,
     self_check_failed: Gauge,
+    witnesses: WitnessMetrics,
     pub(super) connections: Gauge,
     pub(super) certificate_expiry: Gauge,
     pub(super) reload_failed: Gauge,
@@ -34,6 +36,10 @@ impl Metrics {
     pub(super) fn new(dealer: &Dealer) -> Self {
         let mut registry = Registry::with_prefix("croupier");
         dealer.metrics().register(&mut registry);
+        let witnesses = WitnessMetrics::default();
+        if dealer.witness_status().is_some() {
+            witnesses.register(&mut registry);
+        }
 
         let labels = [
             ("version", env!("CARGO_PKG_VERSION").to_owned()),
@@ -57,6 +63,7 @@ impl Metrics {
         Self {
             responses,
             response_seconds,
+            witnesses,
             queued: gauge("queued", "Commands waiting for the sequencer"),
             ready: gauge("ready", "1 while this process can deal"),
             connections: gauge("connections", "Open connections"),
@@ -84,6 +91,9 @@ impl Metrics {
             self.backup_time.set(overview.last_backup.map_or(0, |backup| backup.time.0 / 1000));
         }
         self.self_check_failed.set(dealer.has_failed_self_check().into());
+        if let Some(status) = dealer.witness_status() {
+            self.witnesses.set(status);
+        }
         self.queued.set(dealer.queued() as i64);
         self.ready.set(dealer.readiness().is_ok().into());
         let mut text = String::new();

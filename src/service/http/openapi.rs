@@ -124,7 +124,7 @@ fn links_from(id: &str) -> Vec<(&'static str, Value)> {
 
 fn add_problems(responses: &mut Value, route: &Route) {
     let has_body = route.method == Method::POST;
-    let names_a_thing = route.path.contains('{');
+    let names_a_thing = route.path.contains('{') || route.path == "/log/witnessed";
     let can_conflict = has_body || route.path.ends_with("/proof") || route.path.ends_with("/reveal");
     let problems = [
         ("400", true, "Malformed, unknown or out of range"),

@@ -55,6 +55,7 @@ pub(crate) async fn serve(app: &Arc<App>, listeners: Listeners, stop: impl Futur
         never = service_port.accept_forever(listeners.service, &graceful) => match never {},
         never = serve_metrics => match never {},
         never = app.dealer.run_upkeep() => match never {},
+        never = app.dealer.run_witnessing() => match never {},
     }
     if tokio::time::timeout(FINISH_WITHIN, graceful.shutdown()).await.is_err() {
         tracing::warn!("some connections did not finish in time");

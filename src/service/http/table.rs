@@ -42,6 +42,7 @@ fn api() -> Vec<Route> {
         route!(get, "/events", Auditors, oversight::events),
         route!(post, "/self-check", Auditors, oversight::self_check),
         route!(get, "/log/checkpoint", Anyone, log::checkpoint),
+        route!(get, "/log/witnessed", Anyone, log::witnessed),
         route!(get, "/log/key", Anyone, log::key),
         route!(get, "/log/endorsements", Anyone, log::endorsements),
         route!(get, "/log/retired", Anyone, log::retired),

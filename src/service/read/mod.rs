@@ -12,6 +12,7 @@ mod reveal;
 mod reveal_page;
 mod search;
 mod view;
+mod witnessing;
 
 pub(crate) use self::events::EventPage;
 pub(crate) use self::lanes::{Lane, Lanes};

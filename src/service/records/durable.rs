@@ -12,6 +12,7 @@ use super::head::Head;
 use super::record::Record;
 use crate::log::Frontier;
 use crate::service::error::Error;
+use crate::service::keys::Vault;
 use crate::service::store::{HeadRow, Tx};
 
 /// Enough that a snapshot begun a few batches ago is recognised without a proof.
@@ -32,6 +33,13 @@ impl<T> Deref for Durable<T> {
 
     fn deref(&self) -> &T {
         &self.0
+    }
+}
+
+impl Durable<Head> {
+    /// The head of the log `origin` before its first entry, which nothing can undo.
+    pub(crate) fn empty_head(vault: &Vault, origin: &str) -> Result<Self, Error> {
+        Ok(Self(Arc::new(Head::empty(vault, origin)?)))
     }
 }
 

@@ -84,6 +84,16 @@ pub(crate) enum AuditEvent {
     },
     /// It has all of them again.
     KeyringFit,
+    /// A witness is down, slow, unaware of the log or answering nonsense.
+    WitnessFailed {
+        witness: String,
+        reason: String,
+    },
+    /// A witness says that it has cosigned entries which the database lacks.
+    WitnessDisagreed {
+        witness: String,
+        reason: String,
+    },
     Repaired {
         mended: usize,
         left: usize,

@@ -106,7 +106,7 @@ impl Tiles {
     }
 
     /// The hash of the complete node `index` places from the left at `height`.
-    pub(super) fn node(&mut self, tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Hash, Error> {
+    pub(crate) fn node(&mut self, tx: &mut Tx<'_>, height: u32, index: u64) -> Result<Hash, Error> {
         if index >= self.tree.size() >> height {
             return Err(LOST_HASHES);
         }

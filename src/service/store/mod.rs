@@ -14,6 +14,7 @@ mod queries;
 mod rows;
 mod sqlite;
 mod tx;
+mod witnessed;
 
 pub(crate) use self::connection::{Connection, Store};
 pub(crate) use self::controls::EventRow;

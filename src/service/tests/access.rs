@@ -215,6 +215,7 @@ const PUBLIC_OPERATIONS: &[&str] = &[
     "list_reveals",
     "get_receipt",
     "get_checkpoint",
+    "get_witnessed_checkpoint",
     "get_log_key",
     "list_endorsements",
     "list_retired_logs",
@@ -236,7 +237,9 @@ fn the_schema_the_check_of_the_caller_and_cross_origin_reads_agree_on_every_rout
             let method = method.to_uppercase();
             let stranger = service.anyone().send(&method, &path, b"");
             if operation["security"].as_array().unwrap().contains(&json!({})) {
-                assert_eq!(stranger.status, 200, "{method} {path}");
+                // This service has no witnesses.
+                let status = if path == "/log/witnessed" { 404 } else { 200 };
+                assert_eq!(stranger.status, status, "{method} {path}");
                 assert_eq!(stranger.header("access-control-allow-origin"), "*", "{method} {path}");
                 public.push(operation["operationId"].as_str().unwrap());
                 continue;

@@ -4,18 +4,25 @@ use std::sync::{Mutex, PoisonError};
 
 use super::metrics::Metrics;
 use super::pending_events::PendingEvents;
+use super::pending_note::PendingNote;
 use crate::service::error::Error;
 
 pub(super) struct Health {
     pub(super) metrics: Metrics,
     pub(super) events: PendingEvents,
+    pub(super) witnessed: PendingNote,
     /// Why the last batch failed, if it did.
     fault: Mutex<Option<Error>>,
 }
 
 impl Health {
     pub(super) fn new() -> Self {
-        Self { metrics: Metrics::new(), events: PendingEvents::default(), fault: Mutex::default() }
+        Self {
+            metrics: Metrics::new(),
+            events: PendingEvents::default(),
+            witnessed: PendingNote::default(),
+            fault: Mutex::default(),
+        }
     }
 
     pub(super) fn fault(&self) -> Option<Error> {

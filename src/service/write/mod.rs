@@ -10,6 +10,7 @@ mod job;
 mod loaded;
 mod metrics;
 mod pending_events;
+mod pending_note;
 mod queue;
 mod rules;
 mod sequencer;

@@ -12,6 +12,7 @@ use super::metrics::Metrics;
 use super::sequencer::Sequencer;
 use super::turns::Turns;
 use crate::log::Timestamp;
+use crate::log::witness::Witnessed;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
 use crate::service::records::{AuditEvent, Head, RollbackGuard, Watermark};
@@ -85,6 +86,11 @@ impl Queue {
         // A sweep makes a batch happen, and nobody needs its answer. If the queue is full, a batch is coming anyway.
         let (reply, _) = oneshot::channel();
         let _ = self.jobs.try_send(Job::Sweep(None, reply));
+    }
+
+    /// It is stored with the next batch, which a sweep makes within a second.
+    pub(crate) fn keep_witnessed(&self, witnessed: Witnessed) {
+        self.health.witnessed.offer(witnessed);
     }
 
     pub(crate) fn confirmer(&self) -> Confirmer {

@@ -142,6 +142,7 @@ impl Sequencer {
             notice_damage(format_args!("a shoe cannot be expired: {error}"));
         }
         let events_written = self.health.events.write(&mut tx, &vault)?;
+        self.health.witnessed.write(&mut tx, &head)?;
         let appended = head.size() - size_before;
         if appended == 0 && last_batch_failed {
             // After a failed batch, write something even when idle, so that `/readyz` keeps failing while the disk is full.

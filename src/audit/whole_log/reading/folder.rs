@@ -11,6 +11,7 @@
 //! | `faults/ID` | why the audit that saved the folder faulted this shoe's reveal | 3 |
 //! | `contents.json` | the sizes of the files that the checkpoint does not vouch for | 3 |
 //! | `endorsements.json` | the log's endorsements, as served, if it has any | 3 |
+//! | `witnessed` | the last checkpoint with a quorum's cosignatures that an audit with a policy read | 3 |
 
 use std::io::{ErrorKind, Read};
 use std::path::PathBuf;
@@ -112,7 +113,7 @@ impl Folder {
     }
 
     /// `None` if there is no such file.
-    pub(super) fn read_text(&self, name: &str) -> Result<Option<String>, AuditError> {
+    pub(crate) fn read_text(&self, name: &str) -> Result<Option<String>, AuditError> {
         let Some(bytes) = self.read(name)? else { return Ok(None) };
         let text = input::decode(&bytes).map_err(|error| self.damaged(name, error))?;
         Ok(Some(text.into()))
@@ -129,7 +130,7 @@ impl Folder {
     }
 
     /// Leaves a file that already has these bytes alone, so that following a quiet log writes little.
-    pub(super) fn write(&self, name: &str, bytes: &[u8]) -> Result<(), AuditError> {
+    pub(crate) fn write(&self, name: &str, bytes: &[u8]) -> Result<(), AuditError> {
         if self.read(name)?.is_some_and(|saved| saved == bytes) {
             return Ok(());
         }

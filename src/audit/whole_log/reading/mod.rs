@@ -1,10 +1,6 @@
 //! Fetching a log's checkpoint, entries, reveals and events, from a service or from a saved folder.
 
 // A module imports only those declared above it.
-mod proxy;
-
-mod agent;
-
 mod folder;
 mod server;
 

@@ -7,12 +7,12 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::agent;
 use crate::audit::whole_log::clock::{Clock, SystemClock, backoff};
 use crate::audit::whole_log::error::AuditError;
 use crate::input::member::{Members, whole};
 use crate::input::{self, ReadError, json, pasted, quoted};
 use crate::log::Timestamp;
+use crate::outbound::agent;
 
 /// A bundle of 256 entries of the greatest length is just under this.
 const MAX_BODY_BYTES: u64 = 17 << 20;

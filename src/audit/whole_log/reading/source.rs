@@ -77,13 +77,17 @@ impl Source {
         if let Place::Folder(folder, _) = &self.place { Some(folder) } else { None }
     }
 
-    /// What a report says that it read, if that shows the log `up_to` this time.
-    pub(crate) fn coverage(&self, up_to: Timestamp) -> Coverage {
-        let source = match &self.place {
+    /// The service's URL, or the folder's path.
+    pub(crate) fn name(&self) -> String {
+        match &self.place {
             Place::Server(client, _) => client.public_url(),
             Place::Folder(folder, _) => folder.path.display().to_string(),
-        };
-        Coverage { source, folder: self.as_folder().is_some(), up_to, has_token: self.has_token() }
+        }
+    }
+
+    /// What a report says that it read, if that shows the log `up_to` this time.
+    pub(crate) fn coverage(&self, up_to: Timestamp) -> Coverage {
+        Coverage { source: self.name(), folder: self.as_folder().is_some(), up_to, has_token: self.has_token() }
     }
 
     /// A folder gets its checkpoint only once its entries give the signed root. So if they no longer do, the folder

@@ -34,6 +34,8 @@ impl Report {
     fn without_time(&self) -> Value {
         let mut report = serde_json::json!(self);
         report["read"].take();
+        // Cosignatures are renewed each minute, and witnesses come and go.
+        report["witnessed"] = self.witnessed.as_ref().map(|witnessed| witnessed.size).into();
         report
     }
 
@@ -60,6 +62,7 @@ impl Report {
                 parts.push(format!("{} {how}", grouped(count)));
             }
         }
+        parts.extend(self.witnessed.as_ref().map(|witnessed| format!("{} witnessed", entries(witnessed.size))));
         parts.join(", ")
     }
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::endorsed;
 use super::page::{self, Heading, Tone, visible, write_paragraph};
-use super::text::{self, NOT_PROVED};
+use super::text;
 use crate::audit::whole_log::auditor::Auditor;
 use crate::audit::whole_log::event::{Events, SeenEvent};
 use crate::audit::whole_log::period::Period;
@@ -78,6 +78,9 @@ impl Auditor {
         if let Some(note) = self.summary().map_err(io::Error::other)?.checkpoint {
             writeln!(out, "<h2>The signed checkpoint that was verified</h2>\n<pre>{}</pre>", Escaped(note))?;
         }
+        if let Some(witnessed) = &report.witnessed {
+            writeln!(out, "<h2>The witnessed checkpoint</h2>\n<pre>{}</pre>", Escaped(&witnessed.note))?;
+        }
         writeln!(out, "{}", page::END)
     }
 
@@ -109,12 +112,15 @@ impl Auditor {
         ];
         let title = format!("Audit of {}", visible(&report.origin));
         Heading { title, tone, verdict: report.headline(), meaning, facts }.write(out)?;
-        write_paragraph(out, NOT_PROVED)?;
+        write_paragraph(out, report.not_proved())?;
         if let Some(chain) = &report.endorsement {
             write_paragraph(out, &endorsed::describe(chain))?;
         }
         if let Some(continuity) = report.continuity {
             write_paragraph(out, &continuity.to_string())?;
+        }
+        if let Some(witnessed) = &report.witnessed {
+            write_paragraph(out, &witnessed.to_string())?;
         }
         if let Some(why) = report.unchecked_reveals() {
             writeln!(out, "<p><strong>{why}</strong></p>")?;

@@ -2,6 +2,8 @@
 
 // A module imports only those declared above it.
 mod page;
+mod witnessed;
+
 mod text;
 
 mod change;

@@ -12,8 +12,6 @@ use crate::input::quoted;
 
 pub(super) const PRINTED_FINDINGS: usize = 20;
 
-pub(crate) const NOT_PROVED: &str =
-    "Not proved: that the game server played the cards it was dealt, or that others see this same log.";
 const NEEDS_TOKEN: &str = "Some reveals were not checked: they need an auditor's token.";
 const PASSED_WITHOUT_TOKEN: &str = "Some reveals were not checked: this state passed them in a run that had no token. \
     Keep the state, and check them with a second audit without --state.";
@@ -89,6 +87,9 @@ impl fmt::Display for Report {
         if let Some(continuity) = self.continuity {
             write!(f, "\n{continuity}")?;
         }
+        if let Some(witnessed) = &self.witnessed {
+            write!(f, "\n{witnessed}")?;
+        }
         self.write_counts(f)?;
         if let Some(events) = &self.events {
             let scope = if self.period.is_some() { " in the period" } else { "" };
@@ -105,7 +106,7 @@ impl fmt::Display for Report {
             write!(f, "The service may never show the latest again.\n\n{}", notes.trim_end())?;
         }
         if self.ok {
-            write!(f, "\n{NOT_PROVED}")?;
+            write!(f, "\n{}", self.not_proved())?;
         }
         Ok(())
     }

@@ -124,6 +124,7 @@ impl Summary {
             read,
             period: None,
             events: None,
+            witnessed: None,
             statistics: None,
             continuity: None,
         })

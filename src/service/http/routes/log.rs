@@ -26,6 +26,21 @@ pub(in crate::service::http) async fn checkpoint(call: Call) -> Reply {
     call.read_at_low_priority(|reader| reader.checkpoint().map(plain_text)).await
 }
 
+/// Get the latest witnessed checkpoint
+///
+/// It has the cosignatures of a quorum of the operator's witnesses. It is 404 until there is one.
+#[utoipa::path(
+    get, path = "/log/witnessed", operation_id = "get_witnessed_checkpoint", tag = "log",
+    responses((status = 200, description = "A signed note, with cosignatures", body = String, content_type = "text/plain")),
+)]
+pub(in crate::service::http) async fn witnessed(call: Call) -> Reply {
+    call.require_no_query()?;
+    match call.app.dealer.witnessed(call.caller.lane()).await? {
+        Some(witnessed) => Ok(plain_text(witnessed.note)),
+        None => Err(Code::NotFound.because("no checkpoint of this log has been cosigned by a quorum of witnesses")),
+    }
+}
+
 /// Get the log's verifier key
 ///
 /// Fetch it once and keep it, or get it from the operator: a key fetched beside each checkpoint proves nothing.
