@@ -65,6 +65,9 @@ def main() -> None:
     write("checkpoint", [log["log_key"], log["empty_checkpoint"], *(logged["checkpoint"] for logged in log["entries"])])
     write("tile", [bundle, "0/000", "entries/000.p/8", "1/x001/x234/067.p/7"])
     write("deals", [*deal_files(cards), *deal_files(cards[:4]), *deal_files([str(number) for number in range(12)])])
+    write("policy", [(FUZZ / "samples" / "witnesses.policy").read_bytes(), "quorum none\n"])
+    note = (FUZZ / "samples" / "witnessed.note").read_text(encoding="utf-8")
+    write("witnessed", [note, *note.splitlines(keepends=True)])
 
 
 if __name__ == "__main__":
