@@ -13,6 +13,7 @@ x-replica: &replica
   command: [serve, --init]
   environment:
     CROUPIER_LOG_KEY:
+    CROUPIER_ORIGIN:
     CROUPIER_DATABASE_URL_FILE: /database/url
     CROUPIER_BEHIND_PROXY: "true"
     CROUPIER_DRAIN_SECONDS: "3"
@@ -55,6 +56,31 @@ x-postgres: &postgres
 services:
   replica-a: *replica
   replica-b: *replica
+
+  replica-backup:
+    <<: *croupier
+    entrypoint: [croupier]
+    command:
+      - backup
+      - /backups
+      - --keep=${CROUPIER_BACKUP_KEEP:-7}
+      - --every-seconds=${CROUPIER_BACKUP_SECONDS:-86400}
+    environment:
+      CROUPIER_LOG_KEY:
+      CROUPIER_DATABASE_URL_FILE: /database/url
+    volumes:
+      - replica-config:/config:ro
+      - replica-keys:/keys:ro
+      - replica-backups:/backups
+      - database-secrets:/database:ro
+    networks: [database]
+    depends_on: [replica-a, replica-b]
+    # The image's check is for the service, and `up --wait` fails on one that is disabled.
+    healthcheck:
+      test: [CMD, test, -w, /backups]
+    restart: unless-stopped
+    # A backup that is killed leaves nothing behind.
+    stop_signal: SIGKILL
 
   balancer:
     image: ${HAPROXY_IMAGE:-haproxy:2.6}

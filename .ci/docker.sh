@@ -16,6 +16,19 @@ assemble_bases() {
     with_package_lock deploy/offline/images.sh "$FAULTS_RUN" "$@" >"$FAULTS_IMAGES"
 }
 
+# need_compose_v2 FOLDER: Debian 12 has only version 1, so unless Docker has the plugin, it comes from conda-forge.
+need_compose_v2() {
+    ! docker compose version >/dev/null 2>&1 || return 0
+    if ! command -v micromamba >/dev/null; then
+        echo "install Docker's Compose plugin, or micromamba to fetch it with" >&2
+        return 2
+    fi
+    micromamba create --yes --quiet --prefix "$1" --channel conda-forge docker-compose=2.40
+    export DOCKER_CONFIG=$1/docker
+    mkdir -p "$DOCKER_CONFIG/cli-plugins"
+    ln -s "$1/bin/docker-compose" "$DOCKER_CONFIG/cli-plugins/"
+}
+
 export_image_names() {
     local bases
     mapfile -t bases <"$FAULTS_IMAGES"

@@ -4,6 +4,7 @@
 #     postgres.sh serve      runs the server: as the primary if the shared record names it, or else as the standby
 #     postgres.sh promote    makes this standby the primary
 #     postgres.sh discard    deletes this server's data, so that its next start copies the primary
+#     postgres.sh set-aside  renames the log's database on the primary, and makes an empty one for a restore
 #
 # A primary always waits for its standby. So the standby can always be promoted without loss, and a primary that has
 # been replaced can commit nothing more.
@@ -105,9 +106,20 @@ discard() {
     rm -rf "${PGDATA:?}"/*
 }
 
+# The database is missing if this was interrupted.
+set_aside() {
+    aside=croupier_set_aside_$(date -u +%Y%m%d_%H%M%S)
+    psql -Xq --set ON_ERROR_STOP=1 --host "$primary" postgres <<SQL
+SELECT 'ALTER DATABASE croupier RENAME TO $aside' FROM pg_database WHERE datname = 'croupier' \gexec
+CREATE DATABASE croupier;
+SQL
+    echo "The old database is now $aside."
+}
+
 case ${1:-} in
 serve) serve ;;
 promote) promote ;;
 discard) discard ;;
-*) refuse "give serve, promote or discard" ;;
+set-aside) set_aside ;;
+*) refuse "give serve, promote, discard or set-aside" ;;
 esac

@@ -37,7 +37,7 @@ skeleton() {
 
 for image in "${images[@]}"; do
     root=$work/$image path=/usr/local/bin:/usr/sbin:/usr/bin
-    packages=(bash dash coreutils sed libc-bin libgcc-s1) changes=() toolchain=()
+    packages=(bash dash coreutils sed tar libc-bin libgcc-s1) changes=() toolchain=()
     skeleton
     case $image in
     runtime) ;;

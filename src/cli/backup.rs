@@ -1,8 +1,12 @@
 //! `croupier backup`.
 
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anyhow::ensure;
+
+use super::backup_routine::Routine;
 use super::check::{entries, warn_of};
 use super::outcome::{print, verdict};
 use super::settings::{Located, Storage};
@@ -16,17 +20,38 @@ use crate::service::records::Location;
 /// The file holds no keyring, so it shows no seed, and it cannot be restored without one. Back that up separately.
 /// Damage is copied as it is, with a warning. Exits 1 if the keyring that it finds could not restore the backup, or if
 /// the log has gone on in another database.
+///
+/// With --keep it needs the keyring. It names the backup itself, reads it back, records it in the database for
+/// `croupier status`, and deletes the oldest ones that it made of this log. A damaged backup never replaces a whole one.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  croupier backup monday.db --config casino/croupier.toml")]
+#[command(after_help = "Examples:\n  \
+    croupier backup monday.db --config casino/croupier.toml\n  \
+    croupier backup backups --keep 7 --config casino/croupier.toml")]
 pub(super) struct Backup {
-    /// The file to write; it must not exist
+    /// The file to write, which must not exist; with --keep, the folder to write in
     file: PathBuf,
+    /// Back up into a folder, and keep this many of the log's backups there
+    #[arg(long, value_name = "N")]
+    keep: Option<NonZeroUsize>,
+    /// Go on running, and back up whenever the last backup is this old
+    #[arg(long, value_name = "SECONDS", requires = "keep")]
+    every_seconds: Option<NonZeroU32>,
     #[command(flatten)]
     located: Located,
 }
 
 impl Backup {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
+        let Some(keep) = self.keep else { return self.write_one_file() };
+        let routine = Routine { located: self.located, folder: self.file, keep };
+        match self.every_seconds {
+            Some(seconds) => routine.repeat(seconds.get()),
+            None => routine.run_once().map(|()| ExitCode::SUCCESS),
+        }
+    }
+
+    fn write_one_file(self) -> anyhow::Result<ExitCode> {
+        ensure!(!self.file.is_dir(), "{} is a folder; name a new file, or add --keep", self.file.display());
         let storage = self.located.storage()?;
         let location = storage.existing_log()?.location;
         let BackedUp { copied, has_ended, unrestorable } = admin::backup(&location, &self.file)?;

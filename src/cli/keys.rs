@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Context, ensure};
 
 use super::check::{plain_count, warn_of};
+use super::keys_transfer::Transfer;
 use super::outcome::{print, say};
 use super::roots::{Endorse, MakeRoot};
 use super::settings::Located;
@@ -57,6 +58,8 @@ pub(super) enum Keys {
         after_help = "Example:\n  croupier keys endorse \"$LOG_KEY\" --root root.key --prefix 2027-01/ > endorsement.txt"
     )]
     Endorse(Endorse),
+    #[command(flatten)]
+    Transfer(Transfer),
 }
 
 #[derive(clap::Args)]
@@ -78,6 +81,7 @@ impl Keys {
             }
             Self::Root(command) => command.run()?,
             Self::Endorse(command) => command.run()?,
+            Self::Transfer(command) => command.run()?,
             Self::Retire(Named { id, located }) => retire(&located, id)?,
             Self::Destroy { named: Named { id, located }, .. } => {
                 admin::destroy_key(&located.storage()?.existing_log()?.location, id)?;

@@ -2,6 +2,7 @@
 
 mod audit;
 mod backup;
+mod backup_routine;
 mod check;
 mod completions;
 mod core_dumps;
@@ -9,6 +10,7 @@ mod hand;
 mod health;
 mod init;
 mod keys;
+mod keys_transfer;
 mod lab;
 mod logging;
 mod outcome;

@@ -5,11 +5,13 @@ import os
 import secrets
 import shutil
 import socket
+import tempfile
+from pathlib import Path
 
 from endpoint import Endpoint
 from program import REPOSITORY, documented, run, until
 
-COMPOSE = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
+COMPOSE = ["docker", "compose"]
 SINGLE, REPLICATED = "compose.yaml", "compose.replicas.yaml"
 REPLICAS = ("replica-a", "replica-b")
 
@@ -22,15 +24,28 @@ class Stack:
         self.file, self.project = file, f"{os.environ['FAULTS_RUN']}-{secrets.token_hex(3)}"
         with socket.create_server(("127.0.0.1", 0)) as free:
             self.port = free.getsockname()[1]
+        self.check_out()
+
+    def check_out(self):
+        """Moves to a new folder that has only the project's files, and so no `.env`."""
+        self.folder = Path(tempfile.mkdtemp())
+        shutil.copytree(REPOSITORY / "deploy", self.folder / "deploy")
+        for file in (SINGLE, REPLICATED):
+            shutil.copy(REPOSITORY / file, self.folder)
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
         print(self.compose("logs", "--no-color", "--tail=40", status=None))
-        # The replicated file names every volume of both.
-        self.file = REPLICATED
-        self.compose("down", "--volumes", "--remove-orphans", "--timeout=0")
+        self.destroy()
+
+    def destroy(self):
+        """Removes every container, network and volume."""
+        # With its profile, the replicated file uses every volume of both.
+        self.compose("--file", REPLICATED, "--profile=move", "down", "--volumes", "--remove-orphans", "--timeout=0")
+        of_project = f"--filter=label=com.docker.compose.project={self.project}"
+        assert run("docker", "ps", "-aq", of_project) == run("docker", "volume", "ls", "-q", of_project) == ""
 
     def environment(self):
         env = {"CROUPIER_IMAGE": os.environ["CROUPIER_IMAGE"], "CROUPIER_PORT": str(self.port)}
@@ -41,12 +56,16 @@ class Stack:
         return env
 
     def compose(self, *arguments, **options):
-        return run(*COMPOSE, *arguments, env=self.environment(), cwd=REPOSITORY, **options)
+        return run(*COMPOSE, *arguments, env=self.environment(), cwd=self.folder, **options)
 
-    def follow(self, page, heading, **variables):
+    def shell(self, script, status=0, **variables):
+        """A variable that is None is unset."""
+        env = {name: value for name, value in (self.environment() | variables).items() if value is not None}
+        return run("bash", "-ec", script, status=status, env=env, cwd=self.folder)
+
+    def follow(self, page, heading, **options):
         """Runs the commands that the docs give."""
-        script = documented(page, heading).replace("docker-compose", " ".join(COMPOSE))
-        return run("bash", "-ec", script, env=self.environment() | variables, cwd=REPOSITORY)
+        return self.shell(documented(page, heading).replace("docker-compose", " ".join(COMPOSE)), **options)
 
     def up(self):
         self.compose("up", "--detach", "--no-build")

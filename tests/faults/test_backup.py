@@ -1,8 +1,13 @@
 """Backup and restore."""
 
 import json
+import os
+import pty
+import subprocess
+from contextlib import suppress
+from pathlib import Path
 
-from program import croupier
+from program import BINARY, ENVIRONMENT, REPOSITORY, croupier, run
 from reckoning import audit, entries, reckon, verify
 from tables import Tables
 
@@ -81,3 +86,68 @@ def test_nothing_is_overwritten_and_a_backup_is_not_served(serve, new_store, tmp
     refusal = croupier("serve", "--listen=127.0.0.1:0", *service.config, "--data-dir", tmp_path, status=2)
     assert "would fork the log" in refusal
     reckon(service.endpoint, tables.play(50))
+
+
+def files_open_in(folder, process):
+    """The size of each, whether or not it has a name."""
+    sizes = []
+    with suppress(FileNotFoundError):
+        for descriptor in Path(f"/proc/{process.pid}/fd").iterdir():
+            if descriptor.readlink().parent == folder:
+                sizes.append(descriptor.stat().st_size)
+    return sizes
+
+
+def test_a_killed_backup_leaves_no_file(serve, new_store, tmp_path):
+    store, folder = new_store(), tmp_path / "backups"
+    service = serve(*store)
+    Tables(service.endpoint).play(600)
+    command = ["backup", folder, "--keep=1", *service.config, *store]
+    croupier(*command)
+    (good,) = folder.iterdir()
+
+    with subprocess.Popen([BINARY, *command], env=ENVIRONMENT) as backup:
+        while not any(files_open_in(folder, backup)):
+            assert backup.poll() is None, "the backup ended before it could be killed"
+        backup.kill()
+    assert list(folder.iterdir()) == [good]
+
+    croupier(*command)
+    (newer,) = folder.iterdir()
+    assert newer != good and "WHOLE" in croupier("check", newer, *service.config)
+
+
+def test_a_keyring_never_crosses_a_terminal(serve):
+    service = serve()
+    screen, terminal = pty.openpty()
+    for command in ("export", "import"):
+        streams = {"stdin": terminal, "stdout": terminal, "stderr": subprocess.PIPE}
+        done = subprocess.run([BINARY, "keys", command, *service.config], check=False, timeout=60, **streams)
+        assert done.returncode == 2 and b"pipe" in done.stderr
+    os.write(terminal, b"only this")
+    assert os.read(screen, 4096) == b"only this"
+    os.close(terminal)
+    os.close(screen)
+
+
+def test_root_imports_a_keyring_for_the_folders_owner(serve, tmp_path):
+    keyring = tmp_path / "keys" / "keyring"
+    keyring.parent.mkdir()
+    os.chown(keyring.parent, 10052, 10052)
+    croupier("keys", "import", "--keyring", keyring, input=croupier("keys", "export", *serve().config))
+    assert keyring.stat().st_uid == 10052
+
+
+def test_the_backup_units_are_valid_and_their_command_works(serve, tmp_path):
+    service = serve()
+    for name in ("croupier-backup.service", "croupier-backup.timer"):
+        text = (REPOSITORY / "deploy" / name).read_text().replace("/usr/local/bin/croupier", BINARY)
+        (tmp_path / name).write_text(text)
+    # An unknown setting is only a remark on standard error.
+    assert run("sh", "-c", "systemd-analyze verify --man=no ./croupier-backup.* 2>&1", cwd=tmp_path) == ""
+    unit = tmp_path / "croupier-backup.service"
+    run("systemd-analyze", "security", "--offline=true", "--threshold=20", unit)
+
+    command = unit.read_text().partition("ExecStart=")[2].splitlines()[0]
+    run(*command.replace("/var/lib/croupier", str(service.home)).split())
+    assert len(list(Path(f"{service.home}-backups").iterdir())) == 1

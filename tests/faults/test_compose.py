@@ -18,8 +18,8 @@ def test_one_container_grows_to_replicas(measured):
         assert "keyring" not in stack.execute("croupier", "ls", "/data", "/config")
         assert stack.docker("port", "croupier") == f"8052/tcp -> 127.0.0.1:{stack.port}"
         assert endpoint.send("POST", "/decks").status == 401
-        lines = stack.compose("logs", "--no-color", "--no-log-prefix").splitlines()
-        assert "listening" in [json.loads(line)["message"] for line in lines if not line.startswith("Attaching")]
+        lines = stack.compose("logs", "--no-color", "--no-log-prefix", "croupier").splitlines()
+        assert "listening" in [json.loads(line)["message"] for line in lines]
         assert endpoint.dealer not in "".join(lines)
 
         tables = Tables(endpoint).play()
@@ -56,7 +56,7 @@ def test_one_container_grows_to_replicas(measured):
         reckon(endpoint, tables.play(50))
 
 
-def test_tokens_backup_and_restore_in_the_container(tmp_path):
+def test_tokens_a_drill_and_a_restore_in_place(tmp_path):
     with Stack(SINGLE, Certificates(tmp_path / "tls")) as stack:
         endpoint = stack.up()
         token = stack.follow("operate/tokens.md", "In a container")
@@ -66,10 +66,9 @@ def test_tokens_backup_and_restore_in_the_container(tmp_path):
         restore = ["exec", "-T", "croupier", "croupier", "restore", "/backups/monday.db", "--data-dir=/backups/drill"]
         assert "being served" in stack.compose(*restore, status=2)
         stack.compose(*restore, "--rehearse")
-        stack.compose("down")
-        set_aside = "mkdir /data/old && mv /data/croupier.db* /data/old"
-        stack.compose("run", "--rm", "-T", "--entrypoint", "sh", "croupier", "-c", set_aside)
-        stack.compose("run", "--rm", "-T", "croupier", "restore", "/backups/monday.db")
-        assert stack.up().log_key() != key
+        stack.follow("operate/recovery.md", "Save one container")
+        stack.follow("operate/recovery.md", "Restore in place")
+        assert endpoint.log_key() != key
+        assert "croupier.db" in stack.execute("croupier", "sh", "-c", "ls /data/set-aside-*")
         verify(endpoint.get(f"/decks/{next(iter(tables.told.values())).shoe['id']}/reveal").body, key)
         reckon(endpoint, tables.play())

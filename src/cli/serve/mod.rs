@@ -33,7 +33,7 @@ use crate::service::records::{Location, is_rehearsal};
     after_help = "Examples:\n  croupier serve\n  croupier serve --config casino/croupier.toml --listen 0.0.0.0:8052"
 )]
 pub(super) struct Serve {
-    /// If the --config file is missing, first write it and its tokens as `croupier init` does
+    /// If the --config file is missing, first write it and its tokens as `croupier init` does, unless --log-key is set
     #[arg(long, requires = "config")]
     init: bool,
     #[command(flatten)]
@@ -46,7 +46,7 @@ impl Serve {
     pub(super) fn run(self) -> anyhow::Result<ExitCode> {
         let config = self.located.config.clone();
         let wrote_config = match &config {
-            Some(config) if self.init => init::write_if_missing(config)?,
+            Some(config) if self.init && !self.located.names_a_log_key() => init::write_if_missing(config)?,
             _ => false,
         };
         let Settings { storage, serving, clients } = self.located.settings(self.serving)?;

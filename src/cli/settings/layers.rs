@@ -56,6 +56,11 @@ impl Located {
         setting(&self.storage) != setting(&Storage::from_variables())
     }
 
+    /// Whether a flag or a variable says that the log exists already, and so that its configuration does too.
+    pub(in crate::cli) fn names_a_log_key(&self) -> bool {
+        self.storage.log_key.is_some()
+    }
+
     fn file(&self) -> anyhow::Result<Settings> {
         match &self.config {
             Some(path) => Settings::read(path),

@@ -15,6 +15,8 @@ pub(crate) enum AdminError {
     BackupUnwritable { file: PathBuf, why: std::io::Error },
     #[error("{} already exists, and a backup never replaces a file; name a new one", .0.display())]
     BackupExists(PathBuf),
+    #[error("cannot list the backups in {}: {why}", .folder.display())]
+    BackupsUnlisted { folder: PathBuf, why: std::io::Error },
     #[error("the copy has damage that its source has not, so it was not kept; suspect the target's disk")]
     BadCopy,
     #[error(

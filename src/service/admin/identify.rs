@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::error::AdminError;
-use crate::log::Checkpoint;
+use crate::log::{Checkpoint, LogKey};
+use crate::service::error::Halt;
 use crate::service::keys::{Keyring, Vault};
-use crate::service::records::{Endorsements, Location, is_rehearsal, open_own, stored_head};
+use crate::service::records::{Endorsements, Location, Meta, Status, is_rehearsal, open_own, stored_head};
 use crate::service::store::{Purpose, Store};
 
 /// The origin of the log at `location`, unless its checkpoint cannot be read. It refuses a log that is not the pinned one.
@@ -13,6 +14,20 @@ pub(crate) fn identify(location: &Location) -> Result<Option<String>, AdminError
     let note = stored_note(&location.store, Purpose::Inspect)?;
     location.require_pinned(Some(&note))?;
     Ok(Checkpoint::parse_unverified(&note).ok().map(|checkpoint| checkpoint.origin))
+}
+
+/// The key of the log at `location`. It refuses a log that a restore or a move has carried on elsewhere.
+pub(crate) fn current_key(location: &Location) -> Result<LogKey, AdminError> {
+    let keyring = Keyring::require(&location.keyring)?;
+    let row = stored_head(&mut location.store.connection(Purpose::Inspect).read()?)?;
+    let (signer, checkpoint) = open_own(&Vault::new(&keyring), &row.checkpoint)?;
+    if let Ok(meta @ Meta { status: Status::Moved(_), .. }) = Meta::of(&row) {
+        meta.require_active()?;
+    }
+    if keyring.has_ended(&checkpoint.origin) {
+        return Err(Halt::EndedByRestore(checkpoint.origin).into());
+    }
+    Ok(signer.key().clone())
 }
 
 /// The checkpoint of a backup, if `keyring` signed it.

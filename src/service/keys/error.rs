@@ -16,6 +16,13 @@ pub(crate) enum KeyError {
     Unwritable { path: PathBuf, why: String },
     #[error("the keyring {} is missing; put this log's keyring there, or name it with --keyring", .0.display())]
     Missing(PathBuf),
+    #[error("{} is another log's keyring, and is never overwritten", .0.display())]
+    AnotherIsThere(PathBuf),
+    #[error(
+        "{} is a copy of this keyring from another time, and is never overwritten; it lacks a key or a restore that this one has",
+        .0.display()
+    )]
+    CopiesDiffer(PathBuf),
     #[error("the keyring has no key {0}; `croupier keys list` shows them")]
     Unknown(KeyId),
     #[error("the keyring lacks sealing key {0}; start with the current keyring")]

@@ -30,6 +30,13 @@ pub(crate) struct Keyring {
     logs: Vec<String>,
 }
 
+/// When a copy of a keyring came to be in its place.
+pub(crate) enum Installed {
+    Now,
+    /// The keyring there has all of its keys and logs, and perhaps later ones.
+    Already,
+}
+
 fn fresh_secret(entropy: &Entropy) -> Result<Secret, KeyError> {
     let mut secret = Secret::default();
     entropy.fill(&mut *secret)?;
@@ -52,16 +59,37 @@ impl Keyring {
 
     /// `None` if there is no such file.
     pub(crate) fn load(path: &Path) -> Result<Option<Self>, KeyError> {
-        let unreadable = |why: &dyn fmt::Display| KeyError::Unreadable { path: path.into(), why: why.to_string() };
-        let file = match std::fs::File::open(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            Err(error) if error.kind() == ErrorKind::PermissionDenied => return Err(KeyError::Denied(path.into())),
-            file => file.map_err(|error| unreadable(&error))?,
-        };
+        match std::fs::File::open(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => Err(KeyError::Denied(path.into())),
+            Err(error) => Err(unreadable(path, &error)),
+            Ok(file) => Self::read_from(file, path).map(Some),
+        }
+    }
+
+    /// An error names the source as `path`.
+    pub(crate) fn read_from(source: impl Read, path: &Path) -> Result<Self, KeyError> {
         let mut bytes = Zeroizing::new(Vec::new());
-        file.take(MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(&error))?;
-        let keyring = Self::parse(&bytes).map_err(|error| unreadable(&error))?;
-        Ok(Some(keyring))
+        source.take(MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+        if bytes.is_empty() {
+            return Err(unreadable(path, &"it is empty"));
+        }
+        Self::parse(&bytes).map_err(|error| unreadable(path, &error))
+    }
+
+    /// Saves a copy at `path`, never changing a file that is there.
+    pub(crate) fn install(&self, path: &Path) -> Result<Installed, KeyError> {
+        let Some(present) = Self::load(path)? else {
+            self.write(path, false).map_err(|error| unwritable(path, &error))?;
+            return Ok(Installed::Now);
+        };
+        if present.log_secret != self.log_secret {
+            return Err(KeyError::AnotherIsThere(path.into()));
+        }
+        let held: Vec<_> = present.sealing_keys.iter().chain(&present.retired_keys).collect();
+        let has_every_key = self.sealing_keys.iter().chain(&self.retired_keys).all(|key| held.contains(&key));
+        let has_every_log = present.logs.starts_with(&self.logs);
+        if has_every_key && has_every_log { Ok(Installed::Already) } else { Err(KeyError::CopiesDiffer(path.into())) }
     }
 
     /// The keyring of a log that exists.
@@ -96,8 +124,7 @@ impl Keyring {
         })
     }
 
-    /// A crash at any point leaves the old file or the new one, whole. The temporary file is made with mode 0600.
-    fn write(&self, path: &Path, replace: bool) -> std::io::Result<()> {
+    pub(crate) fn write_to(&self, target: &mut impl Write) -> std::io::Result<()> {
         let hex = |secret: &Secret| const_hex::encode(&secret[..]);
         let sealing_keys: Vec<_> = self.sealing_keys.iter().map(hex).collect();
         let mut text =
@@ -105,8 +132,13 @@ impl Keyring {
         if !self.retired_keys.is_empty() {
             text["retired_keys"] = self.retired_keys.iter().map(hex).collect();
         }
+        writeln!(target, "{text:#}")
+    }
+
+    /// A crash at any point leaves the old file or the new one, whole. The temporary file is made with mode 0600.
+    fn write(&self, path: &Path, replace: bool) -> std::io::Result<()> {
         let mut file = tempfile::NamedTempFile::new_in(folder_of(path))?;
-        writeln!(file, "{text:#}")?;
+        self.write_to(&mut file)?;
         #[cfg(unix)]
         if let Ok(old) = path.metadata() {
             // Root rotating a key must not lock the service's own user out.
@@ -115,6 +147,10 @@ impl Keyring {
         }
         persist(file, path, replace)
     }
+}
+
+fn unreadable(path: &Path, why: &dyn fmt::Display) -> KeyError {
+    KeyError::Unreadable { path: path.into(), why: why.to_string() }
 }
 
 fn unwritable(path: &Path, error: &std::io::Error) -> KeyError {

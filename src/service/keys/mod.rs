@@ -7,5 +7,5 @@ mod vault;
 
 pub(crate) use self::error::KeyError;
 pub(crate) use self::id::KeyId;
-pub(crate) use self::keyring::Keyring;
+pub(crate) use self::keyring::{Installed, Keyring};
 pub(crate) use self::vault::{Binding, Nonce, RowKind, Sealed, Secrets, TAG_BYTES, Vault};

@@ -94,6 +94,11 @@ pub(crate) enum AuditEvent {
         witness: String,
         reason: String,
     },
+    /// `backup --keep` has read back a backup of so many entries.
+    BackedUp {
+        origin: String,
+        size: u64,
+    },
     Repaired {
         mended: usize,
         left: usize,

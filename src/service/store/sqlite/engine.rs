@@ -112,7 +112,9 @@ impl Sqlite {
                 "PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -16384; PRAGMA journal_size_limit = 67108864"
             }
             Purpose::Reader | Purpose::Inspect | Purpose::OldBackup => "PRAGMA query_only = ON",
-            Purpose::Maintenance | Purpose::NewBackup => "PRAGMA cache_size = -65536",
+            Purpose::Maintenance => "PRAGMA cache_size = -65536",
+            // The file is thrown away unless it is finished, and is synced then.
+            Purpose::NewBackup => "PRAGMA cache_size = -65536; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF",
         })?;
         Ok(sqlite)
     }
