@@ -38,6 +38,7 @@ for flag in "${@:3}"; do
     esac
 done
 cd "$home"
+take_turns_in "$home"
 # The key in .env is the one that counts, and this changes it.
 unset CROUPIER_LOG_KEY
 
@@ -124,6 +125,7 @@ set_the_database_aside() {
 # Sets `key`. The file /keys/restored says which backup was last restored here, and under which key.
 restore_once() {
     local digest record said
+    local advice="If the database holds a log that is to be set aside, add --replace"
     digest=$(sha256sum <"$backup" | cut -d' ' -f1)
     record=$(inside '[ ! -e /keys/restored ] || cat /keys/restored' </dev/null)
     if [[ ${record%% *} == "$digest" ]]; then
@@ -133,8 +135,10 @@ restore_once() {
             return
         fi
         # The database may only be out of reach, so it is not set aside. If it is empty, it is filled again.
+        advice="This backup was restored here before; to replace that log too, first delete /keys/restored"
     elif [[ $replace ]]; then
         set_the_database_aside
+        advice="The old database is set aside, so mend the cause and run this again"
     fi
     said=$(inside '
         digest=$1
@@ -143,8 +147,7 @@ restore_once() {
         printf "%s\n" "$said"
         printf "%s %s\n" "$digest" "$(printf "%s\n" "$said" | tail -n 1)" >/keys/restored
         sync /keys/restored
-    ' "$digest" "${restore_flags[@]}" </dev/null) ||
-        refuse "nothing was restored or started. To set aside a database that holds a log, add --replace"
+    ' "$digest" "${restore_flags[@]}" </dev/null) || refuse "nothing was restored or started. $advice"
     key=${said##*$'\n'}
     echo "$said"
 }

@@ -4,6 +4,7 @@
 #     deploy/save.sh FOLDER
 #
 # FOLDER gets backup.db, which is taken now, config.tar and env. What it held is replaced only once all three are made.
+# While the database is damaged, the last backup from before that stays as before-damage.db.
 set -euo pipefail
 umask 077
 home=$(realpath "$(dirname "$0")/..")
@@ -20,7 +21,10 @@ inside() {
     docker compose exec -T "$backup_service" sh -ec "$1" </dev/null
 }
 
-new=$(mktemp -d "$saved/.saving.XXXXXX")
+take_turns_in "$saved"
+new=$saved/.saving
+rm -rf "$new"
+mkdir "$new"
 trap 'rm -rf "$new"' EXIT
 
 key=$(inside 'croupier keys log') || refuse "nothing was saved; is the stack up, and does COMPOSE_FILE name it?"
@@ -37,14 +41,23 @@ inside "tar --create --directory /config --exclude '*.token' ." >"$new/config.ta
 
 # If this is killed while the copy has its name, a later backup removes it.
 # shellcheck disable=SC2016 # The container's shell expands it.
-inside '
+said=$(inside '
     copy=$(mktemp --dry-run /backups/.croupier-partial-XXXXXX)
     trap "rm -f $copy" EXIT
     croupier backup "$copy" >&2
     cat "$copy"
-' >"$new/backup.db"
+' 2>&1 >"$new/backup.db") || refuse "nothing was saved: $said"
 
 sync "$new"/*
-mv "$new"/* "$saved"
+if [[ $said == *"carried on past damage"* ]]; then
+    echo "$said" >&2
+    if [[ -e $saved/backup.db && ! -e $saved/before-damage.db ]]; then
+        mv "$saved/backup.db" "$saved/before-damage.db"
+    fi
+    mv "$new"/* "$saved"
+else
+    mv "$new"/* "$saved"
+    rm -f "$saved/before-damage.db"
+fi
 sync "$saved"
 echo "Saved backup.db, config.tar and env in $saved. Keep them on another machine."

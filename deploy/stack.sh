@@ -20,6 +20,12 @@ find_stack() {
     fi
 }
 
+# take_turns_in FOLDER: keeps other runs out until this one ends.
+take_turns_in() {
+    exec 9<"$1"
+    flock --nonblock 9 || refuse "another run is at work in $1"
+}
+
 # has_variable FILE NAME
 has_variable() {
     grep -Eqs "^(export +)?$2=." "$1"

@@ -100,8 +100,8 @@ def test_no_slip_serves_the_wrong_database():
         until(lambda: "error:" in stack.compose("logs", "croupier"), "the service to refuse")
         assert endpoint.status("/healthz") is None
 
-        recover(stack)
-        assert stack.endpoint.dealer != endpoint.dealer
+        stack.shell("deploy/recover.sh saved <(cat croupier.keyring) --endorse")
         await_the_port(stack)
-        assert "restored already" in recover(stack)
+        assert stack.endpoint.dealer != endpoint.dealer
         reckon(endpoint, tables.play(50))
+        verify(endpoint.get(f"/decks/{list(tables.told.values())[-1].shoe['id']}/receipt").body, old_key)
