@@ -67,21 +67,25 @@ end
 -- Plays whole hands, each a shoe on `terms` and then `steps` in order. A step is a route, and a body if it is a POST.
 -- The request id, which the service echoes, says which shoe and step an answer is for.
 local function play_hands(terms, steps)
-    local ready = {}
     requests_in_a_hand = #steps + 1
+    -- wrk shares the cores with the service, so each request is formatted once, with a mark where its id goes.
+    local requests = {}
+    for number, step in ipairs(steps) do
+        local route, body = unpack(step)
+        local headers = { Authorization = wrk.headers.Authorization, ["X-Request-Id"] = "@:" .. number }
+        local text = wrk.format(body and "POST" or "GET", "/decks/@" .. route, headers, body)
+        requests[number] = { text:match("^([^@]*)@([^@]*)@(.*)$") }
+    end
+    local ready = {}
     response = function(status, headers)
         local id, step = headers["x-request-id"]:match("(.+):(%d+)")
-        if status == 201 then id, step = headers.location:sub(8), 0 end
-        if step + 0 < #steps then table.insert(ready, { id, step + 1 }) end
+        if status == 201 then id, step = headers.location:sub(-36), 0 end
+        local parts = requests[step + 1]
+        if parts then table.insert(ready, parts[1] .. id .. parts[2] .. id .. parts[3]) end
     end
     request = function()
-        local hand = table.remove(ready)
-        if not hand then
-            return wrk.format(nil, nil, nil, '{"reference":"' .. random_reference() .. '",' .. terms .. "}")
-        end
-        local route, body = unpack(steps[hand[2]])
-        local headers = { Authorization = wrk.headers.Authorization, ["X-Request-Id"] = table.concat(hand, ":") }
-        return wrk.format(body and "POST" or "GET", "/decks/" .. hand[1] .. route, headers, body)
+        return table.remove(ready)
+            or wrk.format(nil, nil, nil, '{"reference":"' .. random_reference() .. '",' .. terms .. "}")
     end
 end
 
