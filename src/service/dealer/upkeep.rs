@@ -23,7 +23,7 @@ impl Dealer {
             if let Err(error) = self.sweep().await {
                 tracing::debug!(%error, "the expiry sweep stopped early and will run again");
             }
-            if let Err(error) = self.read(Lane::Clients, None, |reader| reader.refresh_endorsements()).await {
+            if let Err(error) = self.read(Lane::Owners, None, |reader| reader.refresh_endorsements()).await {
                 tracing::debug!(%error, "the endorsements could not be read, and will be read again");
             }
         }
