@@ -125,6 +125,8 @@ fn a_shoe_outside_the_prefix_is_a_finding_only_if_it_was_made_after_the_note_was
     let audit = || as_json(&run(folder.path(), &["audit", &mock.url, "--json", "--log-key", &key, "--state", "a.db"]));
 
     mock.log().play(json!({"reference": "early"}));
+    // A replica of an earlier release has no such route, and is not accused for that.
+    assert_eq!(audit().0, 2);
     mock.log().endorsements = Some(json!("not a list"));
     assert_eq!(audit().0, 2);
     endorse("a/");

@@ -44,40 +44,37 @@ impl Source {
     /// A root's note is read before the checkpoint, so that every entry beyond the checkpoint is later than the note.
     pub(crate) fn latest(&self, held: &LogKey) -> Result<Latest, AuditError> {
         let reads_notes_first = held.is_root() || self.copy().is_some();
-        let mut endorsements = if reads_notes_first { self.endorsements(held)? } else { Vec::new() };
+        let early_notes = if reads_notes_first { Some(self.endorsements()?) } else { None };
         let (note, times) = self.checkpoint()?;
         let origin = Checkpoint::parse_unverified(&note).map(|checkpoint| checkpoint.origin).unwrap_or_default();
-        if origin != held.name() && !reads_notes_first {
-            endorsements = self.endorsements(held)?;
-        }
-        if let Some(folder) = self.as_folder()
-            && held.is_root()
-            && origin != held.name()
-            && endorsements.is_empty()
-        {
-            return Err(folder.incomplete(FILE, "it is missing, so only the log's own key can check this folder"));
-        }
+        let is_own_key = origin == held.name();
+        let notes = match early_notes {
+            Some(notes) => notes,
+            None if is_own_key => Ok(Vec::new()),
+            None => self.endorsements()?,
+        };
+        // A source that cannot show its notes has not shown that the root never endorsed it, so that is no verdict.
+        let endorsements = if held.is_root() && !is_own_key { notes? } else { notes.unwrap_or_default() };
         Ok(Latest { note, times, origin, endorsements })
     }
 
-    /// A log's own key needs no notes, so for it an answer that cannot be read counts as none.
-    fn endorsements(&self, held: &LogKey) -> Result<Vec<String>, AuditError> {
-        let notes = match &self.place {
+    /// The inner error is for a source that can be read and has no list of notes, which only a root needs.
+    fn endorsements(&self) -> Result<Result<Vec<String>, AuditError>, AuditError> {
+        Ok(match &self.place {
             Place::Folder(folder, _) => match folder.read(FILE)? {
                 Some(saved) => read_list(&saved).map_err(|error| folder.damaged(FILE, error)),
-                None => Ok(Vec::new()),
+                None => Err(folder.incomplete(FILE, "it is missing, so only the log's own key can check this folder")),
             },
             Place::Server(client, _) => {
                 let answer = client.get_with_retries(PATH, |answer| matches!(answer.status, 400..=405 | 410))?;
-                match answer.status {
-                    200 => read_list(&answer.body).map_err(|error| client.error(PATH, error)),
-                    // A release from before endorsements has no such route.
-                    404 => Ok(Vec::new()),
-                    status => Err(client.error(PATH, format!("HTTP {status}"))),
+                if answer.is_ok() {
+                    read_list(&answer.body).map_err(|error| client.error(PATH, error))
+                } else {
+                    let advice = "a release before 0.2.0 has no such route, and needs the log's own key";
+                    Err(client.error(PATH, format!("HTTP {}; {advice}", answer.status)))
                 }
             }
-        };
-        if held.is_root() { notes } else { Ok(notes.unwrap_or_default()) }
+        })
     }
 }
 
