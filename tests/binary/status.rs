@@ -40,6 +40,11 @@ fn the_exit_code_and_the_first_line_give_the_verdict() {
     says(&fresh, 1, "WARNING: it can deal, but needs attention\n  - no backup of this log is recorded");
     says(&fresh, 1, &format!("\nLog key:     {}\nSize:        1 entry\n", casino.served.key));
 
+    says(&casino.operate(&["backup", "backups", "--keep", "1"]), 0, "");
+    // An exit code of 0 also needs room on the disk, so the fault tests ask for it, on a disk of their own.
+    let backed_up = status(&casino, &[]).out;
+    assert!(backed_up.contains(" ago, of 1 entry\n") && !backed_up.contains("no backup"), "{backed_up}");
+
     casino.operate(&["pause", "--reason", "inspection"]);
     let paused = status(&casino, &[]);
     says(&paused, 1, "CANNOT DEAL: the operator has paused new shoes: \"inspection\"\n");

@@ -39,19 +39,22 @@ def test_it_answers_while_the_database_is_down(serve: Callable[..., Service], pr
     assert status_of(service)["open_shoes"] == 1
 
 
-def test_it_tells_the_room_on_the_databases_own_disk(serve: Callable[..., Service]) -> None:
+def test_all_is_well_until_the_databases_own_disk_fills(serve: Callable[..., Service], tmp_path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         run("mount", "-t", "tmpfs", "-o", "size=32m,mode=700", "tmpfs", folder)
         try:
             service = serve("--data-dir", folder)
-            before = status_of(service)
+            croupier("backup", tmp_path / "backups", "--keep", 1, "--data-dir", folder, *service.config)
+            before = croupier("status", service.endpoint.url, "--token", service.endpoint.auditor, status=0)
             (Path(folder) / "ballast").write_bytes(bytes(30 << 20))
             after = status_of(service)
         finally:
             run("umount", "--lazy", folder)
-    assert before["disk"]["size_bytes"] == 32 << 20
+    assert before.startswith("OK: it can deal\n")
+    assert after["ok"] is False
+    assert after["disk"]["size_bytes"] == 32 << 20
     assert after["disk"]["free_bytes"] < 2 << 20
-    assert set(after["warnings"]) - set(before["warnings"]) == {"under a tenth of the database's disk is free"}
+    assert after["warnings"] == ["under a tenth of the database's disk is free"]
 
 
 def test_it_tells_when_the_certificate_that_it_checked_expires(serve: Callable[..., Service], tmp_path: Path) -> None:

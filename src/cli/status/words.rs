@@ -23,6 +23,7 @@ pub(super) fn in_words(status: &ServiceStatus) -> String {
     fact("Open shoes", &status.open_shoes.map_or(UNKNOWN.into(), grouped));
     fact("Keyring", if status.keyring_fits { "fits" } else { "lacks a key in use" });
     fact("Last backup", &last_backup(status));
+    fact("Cosigned", &last_cosigned(status));
     fact("Certificate", &certificate(status));
     fact("Disk", &disk(status));
     lines.join("\n")
@@ -56,6 +57,14 @@ fn last_backup(status: &ServiceStatus) -> String {
         Some(backup) => format!("{} ago, of {}", span(backup.age_seconds), entries(backup.size)),
         None if status.database_read => "none recorded".into(),
         None => UNKNOWN.into(),
+    }
+}
+
+fn last_cosigned(status: &ServiceStatus) -> String {
+    let Some(witnesses) = &status.witnesses else { return "no, as no witness is asked".into() };
+    match &witnesses.last_cosigned {
+        Some(checkpoint) => format!("{} ago, at {}", span(checkpoint.age_seconds), entries(checkpoint.size)),
+        None => "not yet".into(),
     }
 }
 

@@ -8,7 +8,6 @@ use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
-use prometheus_client::metrics::info::Info;
 use prometheus_client::registry::Registry;
 
 use crate::service::dealer::Dealer;
@@ -46,7 +45,10 @@ impl Metrics {
             ("log_key", dealer.log_key().to_string()),
             ("engine", dealer.engine_name().to_owned()),
         ];
-        registry.register("service", "What this process runs, and which log it serves", Info::new(labels));
+        // A gauge, because scrapers that read only Prometheus's older format refuse OpenMetrics' type `info`.
+        let info: Family<_, Gauge> = Family::default();
+        info.get_or_create(&labels).set(1);
+        registry.register("service_info", "Always 1; the labels say what runs and which log it serves", info);
 
         let responses: Family<_, Counter> = Family::default();
         // Prometheus sees no increase in a series' first value, so a first burst of 401s would raise no alert.

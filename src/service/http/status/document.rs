@@ -41,6 +41,10 @@ pub(crate) struct ServiceStatus {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub(crate) last_backup: Option<RecordedBackup>,
+    /// Absent if no witness is asked to cosign this log.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub(crate) witnesses: Option<Witnessing>,
     /// Absent if this process does not serve TLS itself.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
@@ -67,5 +71,25 @@ pub(crate) struct RecordedBackup {
     pub(crate) time: Timestamp,
     pub(crate) age_seconds: u64,
     /// How many entries it holds.
+    pub(crate) size: u64,
+}
+
+/// How the witnesses have answered this process.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub(crate) struct Witnessing {
+    /// Absent until a quorum has cosigned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub(crate) last_cosigned: Option<CosignedCheckpoint>,
+    /// How many are down or slow, do not know the log, or answer nonsense.
+    pub(crate) failing: u64,
+    /// How many claim entries that the database lacks.
+    pub(crate) disagreeing: u64,
+}
+
+/// The latest checkpoint that has a quorum of cosignatures.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub(crate) struct CosignedCheckpoint {
+    pub(crate) age_seconds: u64,
     pub(crate) size: u64,
 }

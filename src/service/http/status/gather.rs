@@ -3,13 +3,14 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::document::{PauseInForce, RecordedBackup, ServiceStatus};
+use super::document::{CosignedCheckpoint, PauseInForce, RecordedBackup, ServiceStatus, Witnessing};
 use super::warnings::warnings_of;
 use crate::log::Timestamp;
 use crate::service::error::Error;
 use crate::service::http::app::App;
 use crate::service::read::Overview;
 use crate::service::records::{DAMAGE_MET, LastBackup, Pause};
+use crate::service::witness::WitnessStatus;
 
 const DATABASE_WAIT: Duration = Duration::from_secs(5);
 
@@ -36,6 +37,7 @@ pub(in crate::service::http) async fn gather(app: &App) -> ServiceStatus {
         open_shoes: overview.map(|overview| overview.open_shoes as u64),
         keyring_fits: dealer.metrics().keyring_unfit.get() == 0,
         last_backup: overview.and_then(|overview| overview.last_backup.as_ref()).map(|last| recorded_backup(last, now)),
+        witnesses: dealer.witness_status().map(witnessing),
         certificate_expires_at: (certificate_expiry > 0).then(|| Timestamp(certificate_expiry.saturating_mul(1000))),
         disk: dealer.disk(),
     };
@@ -85,4 +87,12 @@ fn recorded_backup(last: &LastBackup, now: Timestamp) -> RecordedBackup {
     // The machine that took the backup may have a clock that is ahead of ours.
     let age_millis = now.0.saturating_sub(last.time.0).max(0);
     RecordedBackup { time: last.time, age_seconds: age_millis as u64 / 1000, size: last.size }
+}
+
+fn witnessing(status: WitnessStatus) -> Witnessing {
+    Witnessing {
+        last_cosigned: status.size.map(|size| CosignedCheckpoint { age_seconds: status.age_seconds, size }),
+        failing: status.failing as u64,
+        disagreeing: status.disagreeing as u64,
+    }
 }

@@ -1,10 +1,11 @@
 //! Which facts of a status need an operator. The thresholds are those of `deploy/alerts.yaml`.
 
-use super::document::ServiceStatus;
+use super::document::{ServiceStatus, Witnessing};
 use crate::log::Timestamp;
 
 /// A daily backup, with two hours to finish in.
 const OLD_BACKUP_HOURS: u64 = 26;
+const OLD_COSIGNATURE_MINUTES: u64 = 5;
 const CERTIFICATE_NOTICE_SECONDS: u32 = 14 * 86_400;
 
 /// The warnings that follow from the members of `status`.
@@ -17,7 +18,8 @@ pub(super) fn warnings_of(status: &ServiceStatus, now: Timestamp) -> Vec<String>
         expiring_certificate(status, now),
         full_disk(status),
     ];
-    warnings.into_iter().flatten().collect()
+    let of_witnesses = status.witnesses.iter().flat_map(witness_troubles);
+    warnings.into_iter().flatten().chain(of_witnesses).collect()
 }
 
 /// A pause of all dealers is no warning, as it is the reason that the service cannot deal.
@@ -48,4 +50,40 @@ fn expiring_certificate(status: &ServiceStatus, now: Timestamp) -> Option<String
 fn full_disk(status: &ServiceStatus) -> Option<String> {
     let disk = status.disk?;
     (disk.free_bytes < disk.size_bytes / 10).then(|| "under a tenth of the database's disk is free".into())
+}
+
+fn witness_troubles(witnesses: &Witnessing) -> Vec<String> {
+    let mut troubles = Vec::new();
+    if witnesses.disagreeing > 0 {
+        troubles.push("a witness claims entries that the database lacks; /events says which".into());
+    }
+    if witnesses.failing > 0 {
+        troubles.push("a witness gives no usable answer; /events says which".into());
+    }
+    match &witnesses.last_cosigned {
+        None => troubles.push("no quorum of witnesses has cosigned yet".into()),
+        Some(checkpoint) if checkpoint.age_seconds > OLD_COSIGNATURE_MINUTES * 60 => {
+            troubles.push(format!("no quorum of witnesses has cosigned for over {OLD_COSIGNATURE_MINUTES} minutes"));
+        }
+        Some(_) => {}
+    }
+    troubles
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::service::http::status::document::CosignedCheckpoint;
+
+    fn troubles(age_seconds: u64, disagreeing: u64) -> Vec<String> {
+        let last_cosigned = Some(CosignedCheckpoint { age_seconds, size: 1 });
+        witness_troubles(&Witnessing { last_cosigned, failing: 0, disagreeing })
+    }
+
+    #[test]
+    fn witnesses_are_warned_of_once_they_disagree_or_have_not_cosigned_for_five_minutes() {
+        assert!(troubles(300, 0).is_empty());
+        assert_eq!(troubles(301, 0), ["no quorum of witnesses has cosigned for over 5 minutes"]);
+        assert_eq!(troubles(0, 1), ["a witness claims entries that the database lacks; /events says which"]);
+    }
 }

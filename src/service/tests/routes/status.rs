@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::service::admin;
+use crate::service::records::AuditEvent;
 use crate::service::store::Value::Bytes;
 use crate::service::tests::harness::{Database, FaultyDatabase, Service, Time};
 
@@ -68,6 +69,29 @@ on_both_engines! {
         assert_eq!(status.get("open_shoes"), None);
         assert_eq!(status.get("pauses"), None);
         assert!(!warns(&status, "no backup"), "{status}");
+    }
+
+    fn a_backup_ages_and_counts_only_for_its_own_log(database) {
+        let mut service = start(&database);
+        let replica = service.replica();
+        service.app().dealer.record(AuditEvent::BackedUp { origin: service.key.name().into(), size: 7 });
+        service.sweep().unwrap();
+        let taken_at = service.now();
+
+        service.advance(26 * 3600);
+        let status = status_of(&replica);
+        assert_eq!(status["last_backup"], json!({"time": taken_at, "age_seconds": 26 * 3600, "size": 7}));
+        assert!(!warns(&status, "backup"), "{status}");
+        service.advance(1);
+        assert!(warns(&status_of(&replica), "over 26 hours old"));
+
+        drop(replica);
+        service.stop();
+        let file = database.path("backup.db");
+        let restored = database.sibling();
+        admin::backup(&database.location, &file).unwrap();
+        admin::restore(&file, &restored.location, service.now()).unwrap();
+        assert!(warns(&status_of(&start(&restored)), "no backup"));
     }
 
     fn it_reads_no_more_of_a_longer_log(database) {
