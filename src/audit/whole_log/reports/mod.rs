@@ -1,6 +1,7 @@
 //! Reports for people: in a terminal, on paper and in a spreadsheet.
 
 // A module imports only those declared above it.
+mod endorsed;
 mod page;
 mod witnessed;
 
@@ -8,7 +9,6 @@ mod text;
 
 mod change;
 mod csv;
-mod endorsed;
 mod hand_text;
 mod html;
 
