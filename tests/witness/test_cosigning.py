@@ -12,6 +12,15 @@ from programs import CROUPIER, Exited, Service, eventually, run, size_of
 from relay import Answer
 
 
+def test_the_cosignature_of_an_idle_log_is_renewed(log: WitnessedLog) -> None:
+    first = log.service.await_witnessed()
+    log.relay.calls.clear()
+    renewed = eventually(lambda: note if (note := log.service.witnessed()) != first else None)
+    assert size_of(renewed) == size_of(first)
+    assert len(log.relay.calls) == 1 or log.service.events("witness_failed")
+    eventually(lambda: log.service.metric("witnessed_age_seconds") < 55)
+
+
 def test_two_witnesses_cosign_a_growing_log_from_two_replicas(house: House) -> None:
     first, second = house.replicas()
     first.start()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from house import House, WitnessedLog
-from programs import CROUPIER, Exited, Service, eventually, run
+from programs import CROUPIER, Exited, Service, eventually, request, run
 from relay import Answer, Call
 
 
@@ -129,3 +129,23 @@ def test_a_rehearsal_never_asks(house: House, log: WitnessedLog) -> None:
     eventually(lambda: rehearsal.metric("expired_shoes_total"))
     assert log.relay.calls == []
     assert rehearsal.witnessed() is None
+
+
+def test_a_start_asks_although_the_database_confirms_no_commit(house: House) -> None:
+    service, _ = house.replicas()
+    service.start()
+    service.deal(2)
+    witness = house.witness("notary", service.key)
+    service.stop()
+    # Rewriting the head is how a start learns that it is durable, and this makes that fail.
+    run("psql", service.storage[1], "-c", "ALTER TABLE head ADD CHECK (false) NOT VALID")
+    relay = house.relay(witness)
+    policy = house.policy((witness, relay.url))
+
+    relay.always((409, b"3\n"))
+    refusal(service, policy)
+    relay.always((409, b"2\n"))
+    service.start(policy)
+    assert request(f"{service.url}/readyz")[0] == 503
+    offered_sizes = {call.body.split(b"\n")[3] for call in relay.calls if call.body}
+    assert offered_sizes == {b"0"}

@@ -1,6 +1,6 @@
 //! Comparing a log's latest checkpoint with the ones that witnesses have cosigned.
 
-use super::roots::EarlierRoots;
+use super::earlier_roots::EarlierRoots;
 use super::testimony::{self, Testimony};
 use crate::audit::whole_log::error::{Abort, AuditError, Contradiction};
 use crate::audit::whole_log::reading::{Source, open_checkpoint};

@@ -1,7 +1,7 @@
 //! Holding a log to what its witnesses have seen.
 
 // A module imports only those declared above it.
-mod roots;
+mod earlier_roots;
 mod testimony;
 
 mod judge;
