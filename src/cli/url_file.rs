@@ -14,7 +14,9 @@ use crate::service::store::{PostgresTarget, Store, StoreError};
 
 pub(super) fn read_url(file: &Path) -> anyhow::Result<String> {
     let text = read_small(file).with_context(|| format!("cannot read database_url_file {}", file.display()))?;
-    Ok(pasted(&text).to_owned())
+    let url = pasted(&text);
+    ensure!(!url.is_empty(), "database_url_file {} is empty, and may be half-written", file.display());
+    Ok(url.to_owned())
 }
 
 /// The database that `file` named when `target` was made from it. While the file cannot be used, connections are tried

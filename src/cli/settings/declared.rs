@@ -57,7 +57,7 @@ settings! {
         /// Use PostgreSQL: postgres://user:password@host/database
         #[arg(env = "CROUPIER_DATABASE_URL", value_name = "URL", hide_env_values = true)]
         database_url: String,
-        /// A file holding the database URL, to keep its password out of the environment
+        /// A file holding the database URL, whose user and password are read again at each connection
         #[arg(env = "CROUPIER_DATABASE_URL_FILE", value_name = "FILE")]
         database_url_file: PathBuf,
         /// PEM certificates to trust for PostgreSQL [default: the system's]

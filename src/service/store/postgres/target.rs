@@ -98,7 +98,10 @@ impl PostgresTarget {
 
     /// What a URL says, apart from its password.
     pub(crate) fn describe(url: &str) -> Result<String, StoreError> {
-        Ok(Options::parse(url)?.without_password())
+        let options = Options::parse(url)?;
+        // In a URL that was cut short before its `@`, the password reads as the port.
+        places(&mut options.clone())?;
+        Ok(options.without_password())
     }
 
     /// For a hosted server that reports `fsync = off` because its storage does the syncing.

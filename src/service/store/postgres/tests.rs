@@ -126,6 +126,7 @@ fn a_refusal_names_the_option_and_never_a_value() {
 fn a_description_has_no_password() {
     let described = PostgresTarget::describe("postgres://me:hunter2@a,b:1/db?sslmode=require&p%61ssword=hunter3");
     assert_eq!(described.unwrap(), "dbname=db host=a,b port=,1 sslmode=require user=me");
+    assert!(PostgresTarget::describe("postgres://me:hunter2").is_err());
 }
 
 #[test]
