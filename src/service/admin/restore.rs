@@ -205,7 +205,7 @@ impl Shoes<'_> {
             let records = page.iter().flat_map(|row| Record::open(row, self.vault));
             let live = records.filter(|record| record.shoe.state().is_live());
             let commands = live.map(|record| Command::Expire { id: record.id, restored: true }).collect();
-            Batch::run(tx, self.vault, head, self.now, commands)?;
+            Batch::run(tx, self.vault, head, "", self.now, commands)?;
         }
         Ok(())
     }

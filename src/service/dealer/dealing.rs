@@ -4,7 +4,6 @@ use uuid::Uuid;
 use zeroize::Zeroizing;
 
 use super::handle::Dealer;
-use crate::log::is_within;
 use crate::protocol::{Committed, Document, Hash, Kernel, Pack, Protocol, v2};
 use crate::service::error::Error;
 use crate::service::keys::{Binding, Nonce, Secrets};
@@ -51,7 +50,6 @@ impl Commitments {
 impl Dealer {
     /// Makes a shoe. This is the one place that draws a seed.
     pub(crate) async fn create(&self, owner: &str, pack: Pack, options: Options) -> Result<Answer<ShoeView>, Error> {
-        self.require_endorsed(owner, options.reference.as_deref()).await?;
         let (id, nonce) = self.fresh_id_and_nonce()?;
         let seed = self.context.entropy.seed(pack.size())?;
         let secrets = Secrets { pack, seed };
@@ -81,22 +79,6 @@ impl Dealer {
             return Err(Error::ReferenceTaken);
         }
         self.answer_with_shoe(written).await
-    }
-
-    /// Refuses a shoe outside the endorsed prefix, unless its reference names one from before the endorsement.
-    async fn require_endorsed(&self, owner: &str, reference: Option<&str>) -> Result<(), Error> {
-        let endorsements = self.endorsements();
-        let prefix = endorsements.prefix_of(self.log_key()).unwrap_or_default();
-        if is_within(prefix, reference) {
-            return Ok(());
-        }
-        if let Some(reference) = reference.map(String::from) {
-            let owner = owner.to_owned();
-            if self.read(Lane::Owners, None, move |reader| reader.has_shoe_named(&owner, &reference)).await? {
-                return Ok(());
-            }
-        }
-        Err(Error::WrongLog(prefix.to_owned()))
     }
 
     /// A shoe's id, and the nonce that its seed is sealed under. One use of the generator gives both.

@@ -6,7 +6,6 @@ use super::handle::Dealer;
 use super::self_check::Setup;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::Keyring;
-use crate::service::read::Lane;
 use crate::service::records::{AuditEvent, Occasion, Opened, SelfCheck};
 use crate::service::store::Purpose;
 
@@ -22,9 +21,6 @@ impl Dealer {
             tokio::time::sleep(tick).await;
             if let Err(error) = self.sweep().await {
                 tracing::debug!(%error, "the expiry sweep stopped early and will run again");
-            }
-            if let Err(error) = self.read(Lane::Owners, None, |reader| reader.refresh_endorsements()).await {
-                tracing::debug!(%error, "the endorsements could not be read, and will be read again");
             }
         }
     }

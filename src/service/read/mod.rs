@@ -1,7 +1,6 @@
 //! Everything that leaves: an owner's views, the public log and reveals, and the threads that read them.
 
 mod budget;
-mod endorsements;
 mod events;
 mod lanes;
 mod overview;

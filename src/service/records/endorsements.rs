@@ -11,11 +11,17 @@ use crate::log::{Endorsement, LogKey, Timestamp};
 use crate::protocol::MAX_ENDORSEMENTS;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::Vault;
-use crate::service::store::Tx;
+use crate::service::store::{ReadPlan, Tx};
+
+const EVENT_KIND: &str = "endorsed";
 
 /// For this log and each that it was restored from: at most one note by a root, and one by the log before it.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub(crate) struct Endorsements(Vec<Endorsement>);
+#[derive(Clone, Default)]
+pub(crate) struct Endorsements {
+    notes: Vec<Endorsement>,
+    /// The tag of the event that they were read from, which spares reading the same one again.
+    event_tag: Option<Vec<u8>>,
+}
 
 impl Endorsements {
     /// Those that the database holds.
@@ -26,19 +32,24 @@ impl Endorsements {
         Ok(Self::default().changed(tx, vault)?.unwrap_or_default())
     }
 
-    /// Those that the database holds, if it has some and they are not these.
+    /// Plans the read of [`Self::changed`].
+    pub(crate) fn plan_load(plan: &mut ReadPlan) {
+        plan.latest_event_of(EVENT_KIND);
+    }
+
+    /// Those that the database holds, unless it has none or these were read from the same event.
     pub(crate) fn changed(&self, tx: &mut Tx<'_>, vault: &Vault) -> Result<Option<Self>, Error> {
-        let Some(row) = tx.latest_event_of("endorsed")? else { return Ok(None) };
+        let Some(row) = tx.latest_event_of(EVENT_KIND)? else { return Ok(None) };
+        if self.event_tag.as_ref() == Some(&row.tag) {
+            return Ok(None);
+        }
         let event = open_event(&row, vault).unwrap_or_default();
         let Some(notes) = event["notes"].as_array() else {
             notice_damage("the event that holds the endorsements is not ours");
             return Ok(None);
         };
-        let notes = notes.iter().filter_map(|note| note.as_str());
-        if notes.clone().eq(self.0.iter().map(Endorsement::note)) {
-            return Ok(None);
-        }
-        Ok(Some(Self(notes.flat_map(Endorsement::open).collect())))
+        let notes = notes.iter().filter_map(|note| note.as_str()).flat_map(Endorsement::open).collect();
+        Ok(Some(Self { notes, event_tag: Some(row.tag) }))
     }
 
     /// Adds the notes that the `endorsements` setting has `given` to those in the database. `tx` holds the log's lock.
@@ -63,7 +74,7 @@ impl Endorsements {
         if !given.is_empty() && all.prefix_of(head.key()).is_none() && !is_rehearsal(head.origin()) {
             return Err(Halt::NotEndorsed(head.key().to_string()).into());
         }
-        if all != stored {
+        if all.notes != stored.notes {
             all.record(tx, vault, now)?;
         }
         Ok(all)
@@ -73,19 +84,19 @@ impl Endorsements {
     pub(crate) fn add(&mut self, note: Endorsement) {
         let is_replaced =
             |old: &&mut Endorsement| old.log() == note.log() && old.is_of_restore() == note.is_of_restore();
-        match self.0.iter_mut().find(is_replaced) {
+        match self.notes.iter_mut().find(is_replaced) {
             Some(old) => *old = note,
-            None => self.0.push(note),
+            None => self.notes.push(note),
         }
     }
 
     pub(crate) fn record(&self, tx: &mut Tx<'_>, vault: &Vault, now: Timestamp) -> Result<(), Error> {
-        let notes = self.0.iter().map(|note| note.note().to_owned()).collect();
+        let notes = self.notes.iter().map(|note| note.note().to_owned()).collect();
         AuditEvent::Endorsed { notes }.record(tx, vault, now).map(drop)
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.notes.is_empty()
     }
 
     /// The list for a receipt that `log` has signed.
@@ -118,7 +129,7 @@ impl Endorsements {
         let first_log = notes.first().map_or(log, |first| first.signer());
         let logs: Vec<_> = [first_log].into_iter().chain(notes.iter().map(|note| note.log())).collect();
         for (restores_before_it, log) in logs.into_iter().enumerate().rev() {
-            if let Some(by_root) = self.0.iter().find(|note| note.log() == log && !note.is_of_restore()) {
+            if let Some(by_root) = self.notes.iter().find(|note| note.log() == log && !note.is_of_restore()) {
                 notes.splice(..restores_before_it, [by_root]);
                 break;
             }
@@ -128,9 +139,9 @@ impl Endorsements {
 
     /// The unbroken run of endorsed restores that ends at `log`, oldest first.
     fn restores_before(&self, log: &LogKey) -> Vec<&Endorsement> {
-        let restore_to = |log: &LogKey| self.0.iter().find(|note| note.log() == log && note.is_of_restore());
+        let restore_to = |log: &LogKey| self.notes.iter().find(|note| note.log() == log && note.is_of_restore());
         let newest_first = std::iter::successors(restore_to(log), |later| restore_to(later.signer()));
-        let mut restores: Vec<_> = newest_first.take(self.0.len()).collect();
+        let mut restores: Vec<_> = newest_first.take(self.notes.len()).collect();
         restores.reverse();
         restores
     }

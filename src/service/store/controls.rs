@@ -2,7 +2,7 @@
 
 use super::engine::Kind::{Bytes, Int};
 use super::engine::{StoreError, Table, Value, Write};
-use super::lookups::PAUSE_EVENTS;
+use super::lookups::{LATEST_EVENT, PAUSE_EVENTS};
 use super::queries::one_number;
 use super::rows::{int, text};
 use super::tx::Tx;
@@ -30,8 +30,7 @@ impl Tx<'_> {
     }
 
     pub(crate) fn latest_event_of(&mut self, kind: &str) -> Result<Option<EventRow>, StoreError> {
-        let sql = "SELECT seq, event, tag FROM events WHERE kind = $1 ORDER BY seq DESC LIMIT 1";
-        Ok(self.select(sql, &[[text(kind)]], event_row)?.pop())
+        Ok(self.select(LATEST_EVENT, &[[text(kind)]], event_row)?.pop())
     }
 
     /// The highest `seq` in use below `bound`.

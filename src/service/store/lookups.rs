@@ -29,6 +29,7 @@ pub(super) const ENTRY_AT: &str = "SELECT log_index, entry FROM entries WHERE lo
 pub(super) const HASHES_BETWEEN: &str = "SELECT place, run FROM hashes WHERE place >= $1 AND place < $2 ORDER BY place";
 pub(super) const SHOE_BY_ID: &str = shoes_where!("id = $1");
 pub(super) const SHOE_BY_REFERENCE: &str = shoes_where!("owner = $1 AND reference = $2");
+pub(super) const LATEST_EVENT: &str = "SELECT seq, event, tag FROM events WHERE kind = $1 ORDER BY seq DESC LIMIT 1";
 /// There is at most one pause for each client name, and one for all.
 pub(super) const PAUSE_EVENTS: &str =
     "SELECT p.seq, e.event, e.tag FROM pauses p LEFT JOIN events e ON e.seq = p.seq ORDER BY p.seq LIMIT 65536";

@@ -5,7 +5,9 @@
 use std::ops::Range;
 
 use super::engine::{Engine, Query, StoreError, Value};
-use super::lookups::{DrawsOf, ENTRY_AT, HASHES_BETWEEN, HEAD_ROW, PAUSE_EVENTS, SHOE_BY_ID, SHOE_BY_REFERENCE};
+use super::lookups::{
+    DrawsOf, ENTRY_AT, HASHES_BETWEEN, HEAD_ROW, LATEST_EVENT, PAUSE_EVENTS, SHOE_BY_ID, SHOE_BY_REFERENCE,
+};
 use super::rows::{int, place, text};
 use super::tx::Tx;
 
@@ -64,6 +66,10 @@ impl ReadPlan {
 
     pub(crate) fn pause_events(&mut self) {
         self.add(PAUSE_EVENTS, &[]);
+    }
+
+    pub(crate) fn latest_event_of(&mut self, kind: &str) {
+        self.add(LATEST_EVENT, &[text(kind)]);
     }
 
     fn add(&mut self, sql: &str, parameters: &[Value<'_>]) {

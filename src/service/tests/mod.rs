@@ -29,6 +29,7 @@ mod concurrency;
 mod controls;
 mod damage;
 mod damaged_file;
+mod endorsements;
 mod faults;
 mod harness;
 mod lookups;

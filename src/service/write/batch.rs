@@ -16,6 +16,8 @@ use crate::shoe::State;
 pub(crate) struct Batch<'a> {
     pub(super) vault: &'a Vault,
     pub(super) head: &'a mut Head,
+    /// What a root has endorsed the references of new shoes to start with. It is empty if any will do.
+    pub(super) prefix: &'a str,
     /// The time of all its entries.
     pub(super) now: Timestamp,
     pub(super) loaded: Loaded,

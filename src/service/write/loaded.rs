@@ -217,6 +217,6 @@ fn shoe_references(commands: &[Command]) -> Vec<(&str, &str)> {
     commands.iter().filter_map(Command::shoe_reference).collect()
 }
 
-fn makes_a_shoe(commands: &[Command]) -> bool {
+pub(super) fn makes_a_shoe(commands: &[Command]) -> bool {
     commands.iter().any(|command| matches!(command, Command::Create(_)))
 }

@@ -6,7 +6,7 @@ use super::batch::Batch;
 use super::command::{Applied, Change, Command};
 use super::loaded::{Handle, Loaded};
 use super::metrics::Endings;
-use crate::log::{Entry, Event, Terms, Timestamp};
+use crate::log::{Entry, Event, Terms, Timestamp, is_within};
 use crate::protocol::{Hash, client_seed_hash};
 use crate::service::error::Error;
 use crate::service::keys::{KeyError, Vault};
@@ -21,11 +21,13 @@ impl<'a> Batch<'a> {
         tx: &mut Tx<'_>,
         vault: &'a Vault,
         head: &'a mut Head,
+        prefix: &'a str,
         now: Timestamp,
         commands: Vec<Command>,
     ) -> Result<(Vec<Result<Applied, Error>>, Endings), Error> {
         let loaded = Loaded::for_commands(tx, vault, &commands)?;
-        let mut batch = Self { vault, head, now, loaded, changes: Changes::default(), endings: Endings::default() };
+        let mut batch =
+            Self { vault, head, prefix, now, loaded, changes: Changes::default(), endings: Endings::default() };
         let outcomes = commands.into_iter().map(|command| batch.apply(command)).collect();
         let endings = batch.endings;
         batch.write(tx)?;
@@ -77,6 +79,9 @@ impl<'a> Batch<'a> {
             && let Some(handle) = self.loaded.shoe_named(&draft.owner, reference)?
         {
             return Ok(handle);
+        }
+        if !is_within(self.prefix, draft.options.reference.as_deref()) {
+            return Err(Error::WrongLog(self.prefix.to_owned()));
         }
         self.loaded.require_unpaused(&draft.owner)?;
         // The keyring may have been reloaded, and the old key retired, while the draft waited.

@@ -11,13 +11,15 @@ use super::command::Applied;
 use super::expiry::DueShoes;
 use super::health::Health;
 use super::job::{Job, Outcomes, Work, Written, sort_by_kind};
-use super::loaded::Loaded;
+use super::loaded::{Loaded, makes_a_shoe};
 use super::turns::Turns;
 use crate::log::Frontier;
 use crate::service::context::Context;
 use crate::service::error::{Error, Halt};
 use crate::service::keys::{KeyError, Vault};
-use crate::service::records::{Head, RollbackGuard, Status, Watermark, log_continues_past_head, notice_damage};
+use crate::service::records::{
+    Endorsements, Head, RollbackGuard, Status, Watermark, log_continues_past_head, notice_damage,
+};
 use crate::service::store::{Connection, Tx};
 
 const MAX_BATCH: usize = 512;
@@ -97,12 +99,18 @@ impl Sequencer {
         let acknowledged_tree = self.guard.acknowledged.latest_tree();
         // What another replica has saved in the checkpoint file. It is `None` once a batch has found it in the database.
         let tree_from_file = self.guard.tree_to_find();
+        // Another replica may have recorded an endorsement. A new shoe must obey it at once, and a sweep comes every
+        // second, which brings it to the receipts of a replica that makes none.
+        let reads_endorsements = makes_a_shoe(&work.commands) || !work.sweeps.is_empty();
 
         // 1. Take the log's lock, and read the head. It is read every time, because another replica may have written,
         //    and a commit that was reported as failed may have gone through.
         let mut tx = self.connection.write_prefetching(&|plan| {
             Head::plan_load(plan, work.trees_seen_by_readers.iter().chain([&acknowledged_tree]).chain(&tree_from_file));
             Loaded::plan(plan, &work.commands);
+            if reads_endorsements {
+                Endorsements::plan_load(plan);
+            }
         })?;
         let lock_took = started.elapsed();
         let mut head = Head::load(&mut tx, &vault, Some(&self.last_head))?;
@@ -136,7 +144,12 @@ impl Sequencer {
             // A sweep comes every second, which also keeps this gauge fresh.
             self.health.metrics.pauses.set(tx.pause_events()?.len() as i64);
         }
-        let (mut applied, endings) = Batch::run(&mut tx, &vault, &mut head, now, commands)?;
+        if reads_endorsements && let Some(recorded) = self.context.endorsements().changed(&mut tx, &vault)? {
+            self.context.replace_endorsements(recorded);
+        }
+        let endorsements = self.context.endorsements();
+        let prefix = endorsements.prefix_of(head.key()).unwrap_or_default();
+        let (mut applied, endings) = Batch::run(&mut tx, &vault, &mut head, prefix, now, commands)?;
         let expiries = applied.split_off(dealers_commands);
         for error in expiries.into_iter().filter_map(Result::err) {
             notice_damage(format_args!("a shoe cannot be expired: {error}"));
