@@ -41,7 +41,15 @@ impl Routine {
             say(format_args!("warning: the backup is kept, but the service will not know of it: {error}"));
         }
 
-        for file in series.superseded_by(&kept, self.keep)? {
+        let older = series.sort_older(&kept, self.keep)?;
+        for file in older.diverged {
+            say(format_args!(
+                "warning: {} is kept, as the new backup is not shown to have all of its entries. The database may have \
+                 gone back; see docs/operate/backup.md",
+                file.display()
+            ));
+        }
+        for file in older.superseded {
             match std::fs::remove_file(&file) {
                 Ok(()) => print(format_args!("Deleted {}.", file.display()))?,
                 // Another backup is running, and came to it first.

@@ -28,6 +28,9 @@ pub(super) struct Check {
     /// Rebuild the hashes and the columns that find rows. Entries, records and the checkpoint are never changed
     #[arg(long, conflicts_with = "backup")]
     repair: bool,
+    /// Also say whether the backup has all that this older one has, so that the older one may be deleted
+    #[arg(long, value_name = "OLDER", requires = "backup", conflicts_with = "json")]
+    compare: Option<PathBuf>,
     /// Print the report as a line of JSON
     #[arg(long)]
     json: bool,
@@ -55,11 +58,22 @@ impl Check {
         } else {
             mended.iter().try_for_each(|damage| print(format_args!("Repaired {damage}")))?;
             print(describe(&left))?;
+            self.print_comparison(&left)?;
         }
         Ok(verdict(whole))
     }
 
-    fn check(self) -> anyhow::Result<Repaired> {
+    fn print_comparison(&self, findings: &Findings) -> anyhow::Result<()> {
+        let Some((newer, older)) = self.backup.as_ref().zip(self.compare.as_ref()) else { return Ok(()) };
+        ensure!(older.is_file(), "there is no backup at {}", older.display());
+        if admin::supersedes(newer, findings, older, &self.located.storage()?.keyring())? {
+            print("It supersedes the older backup.")
+        } else {
+            print("Keep the older backup too: this one is not shown to have all that it has.")
+        }
+    }
+
+    fn check(&self) -> anyhow::Result<Repaired> {
         let storage = self.located.storage()?;
         let left = match &self.backup {
             _ if self.repair => return Ok(admin::repair(&storage.existing_log()?.location)?),

@@ -67,17 +67,22 @@ def test_tokens_a_drill_and_a_restore_in_place(tmp_path):
         assert "being served" in stack.compose(*restore, status=2)
         stack.compose(*restore, "--rehearse")
 
-        # The database goes back, so the service refuses it. Saving it keeps the backup from before.
+        # The database goes back. Saving it keeps the backup from before.
         stack.compose("stop", "croupier")
         stack.execute("backup", "cp", "-r", "/data", "/backups/snapshot")
         stack.up()
+        stack.follow("operate/recovery.md", "Save one container")
         Tables(endpoint).play(10)
         stack.follow("operate/recovery.md", "Save one container")
         whole = (stack.folder / "saved/backup.db").read_bytes()
         stack.compose("stop", "croupier")
         stack.execute("backup", "sh", "-c", "rm /data/* && cp /backups/snapshot/* /data")
+        # As when the whole machine is put back, nothing else shows that it has.
+        stack.compose("run", "--rm", "-T", "--no-deps", "--entrypoint=rm", "croupier", "/keys/keyring.checkpoint")
         stack.follow("operate/recovery.md", "Save one container")
-        assert (stack.folder / "saved/before-damage.db").read_bytes() == whole
+        (earlier,) = stack.folder.glob("saved/earlier-*/backup.db")
+        assert earlier.read_bytes() == whole
+        assert (stack.folder / "croupier.keyring.~1~").exists()
         stack.follow("operate/recovery.md", "Restore in place")
         assert endpoint.log_key() != key
         assert "croupier.db" in stack.execute("croupier", "sh", "-c", "ls /data/set-aside-*")

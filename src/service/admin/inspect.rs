@@ -27,6 +27,29 @@ pub(crate) fn check_backup(file: &Path, keyring: &Path) -> Result<Findings, Admi
     inspect(&mut Store::sqlite(file.to_owned()).connection(Purpose::OldBackup), keyring)
 }
 
+/// Whether the backup `newer` is shown to begin with every entry of the backup `older`. Sizes alone would not show it: a
+/// machine that is put back goes on to sign other entries.
+pub(super) fn backup_extends(newer: &Path, older: &Path, keyring: &Keyring) -> bool {
+    let vault = Vault::new(keyring);
+    let open = |file: &Path| Store::sqlite(file.to_owned()).connection(Purpose::OldBackup);
+    let compare = || -> Result<bool, Error> {
+        let older = Head::load(&mut open(older).read()?, &vault, None)?;
+        let mut newer = open(newer);
+        let mut tx = newer.read()?;
+        Head::load(&mut tx, &vault, None)?.extends(older.tree(), &mut tx)
+    };
+    compare().unwrap_or(false)
+}
+
+/// Whether the backup `newer`, in which `findings` were made, makes `older` needless. A damaged backup never does that
+/// to a whole one.
+pub(crate) fn supersedes(newer: &Path, findings: &Findings, older: &Path, keyring: &Path) -> Result<bool, AdminError> {
+    if !backup_extends(newer, older, &Keyring::require(keyring)?) {
+        return Ok(false);
+    }
+    Ok(findings.damage.is_empty() || check_backup(older, keyring).is_ok_and(|older| !older.damage.is_empty()))
+}
+
 /// Refuses a keyring that the service could not start this database with. An older one would make the newest key look
 /// like damage to the head's list, and a repair would take it off that list while it is in use.
 fn require_current_keyring(connection: &mut Connection, keyring: &Path) -> Result<(), AdminError> {

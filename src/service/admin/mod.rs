@@ -20,7 +20,7 @@ pub(crate) use self::check::{Damage, Fault, Findings, Repaired};
 pub(crate) use self::copy::Copied;
 pub(crate) use self::error::AdminError;
 pub(crate) use self::identify::{current_key, holds_a_log, identify, is_being_served, is_endorsed, open_backup};
-pub(crate) use self::inspect::{check, check_backup, repair};
+pub(crate) use self::inspect::{check, check_backup, repair, supersedes};
 pub(crate) use self::pause::{Pauses, pause, resume};
 pub(crate) use self::relocate::relocate;
 pub(crate) use self::restore::{Restored, rehearse, restore, restore_and_endorse};

@@ -10,7 +10,7 @@ use super::backup::{BackedUp, snapshot};
 use super::copy::Copied;
 use super::error::AdminError;
 use super::identify::{current_key, open_backup};
-use super::inspect::check_backup;
+use super::inspect::{backup_extends, check_backup};
 use crate::files::lock_folder;
 use crate::log::{LogKey, Timestamp};
 use crate::service::keys::{Keyring, Vault};
@@ -33,6 +33,14 @@ pub(crate) struct Kept {
     pub(crate) file: PathBuf,
     pub(crate) copied: Copied,
     name: Name,
+}
+
+/// The older backups that call for something to be done.
+pub(crate) struct Older {
+    /// These are needless.
+    pub(crate) superseded: Vec<PathBuf>,
+    /// These may have entries that the newest lacks.
+    pub(crate) diverged: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -95,18 +103,18 @@ impl<'a> Series<'a> {
         Ok(tx.commit()?)
     }
 
-    /// The backups that `newest` makes needless, if `keep` are to be kept. A damaged one replaces only damaged ones, and
-    /// none replaces a backup that has more entries. A file counts only if it opens as a backup of this log.
-    pub(crate) fn superseded_by(&self, newest: &Kept, keep: NonZeroUsize) -> Result<Vec<PathBuf>, AdminError> {
+    /// Sorts the backups before `newest`, if `keep` are to be kept. A damaged one replaces only damaged ones. A file counts
+    /// only if it opens as a backup of this log.
+    pub(crate) fn sort_older(&self, newest: &Kept, keep: NonZeroUsize) -> Result<Older, AdminError> {
         let keyring = Keyring::require(&self.location.keyring)?;
-        let latest = &newest.copied.checkpoint;
-        let is_covered = |file: &PathBuf| {
-            open_backup(file, &keyring).is_ok_and(|older| older.origin == latest.origin && older.size <= latest.size)
-        };
-        let mut older = self.names()?;
-        older.retain(|name| name.number < newest.name.number && name.is_damaged == newest.name.is_damaged);
-        let latest_first = older.into_iter().rev().map(|name| self.path_of(name));
-        Ok(latest_first.filter(is_covered).skip(keep.get() - 1).collect())
+        let is_of_this_log =
+            |file: &PathBuf| open_backup(file, &keyring).is_ok_and(|older| older.origin == self.key.name());
+        let mut names = self.names()?;
+        names.retain(|name| name.number < newest.name.number && name.is_damaged == newest.name.is_damaged);
+        let latest_first = names.into_iter().rev().map(|name| self.path_of(name)).filter(is_of_this_log);
+        let (extended, diverged): (Vec<_>, Vec<_>) =
+            latest_first.partition(|file| backup_extends(&newest.file, file, &keyring));
+        Ok(Older { superseded: extended.into_iter().skip(keep.get() - 1).collect(), diverged })
     }
 
     /// Oldest first.

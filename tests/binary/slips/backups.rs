@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use super::house::{House, says};
 use crate::audit::casino::on_both_engines;
-use crate::process::until;
+use crate::process::{run, until};
 
 const KEEP_TWO: [&str; 3] = ["backup", "kept", "--keep=2"];
 
@@ -72,8 +72,22 @@ on_both_engines! {
         for _ in 0..3 {
             back_up(&house, "stale");
         }
+        assert_eq!(kept(&house)[..2], good);
+
+        // It deals on, and has more entries than the good ones, but other ones.
+        let mut forked = house.serve("stale");
+        forked.open_shoe();
+        forked.open_shoe();
+        forked.stop();
+        says(&house.run("stale", &["backup", "kept", "--keep=1"]), 0, &format!("{} is kept", good[1]));
         let before = kept(&house);
         assert_eq!(before[..2], good);
+        let compare = |newer: &str, older: &str| {
+            let older = format!("--compare=kept/{older}");
+            run(house.folder(), &["check", &format!("kept/{newer}"), &older, "--keyring=keyring"])
+        };
+        says(&compare(before.last().unwrap(), &good[0]), 0, "Keep the older backup");
+        says(&compare(&good[1], &good[0]), 0, "It supersedes");
 
         house.shell("mv keyring lost");
         says(&house.run("live", &KEEP_TWO), 2, "is missing");
