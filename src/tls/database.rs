@@ -19,7 +19,8 @@ use super::web::Verifier;
 pub(crate) enum NameCheck {
     /// It is the host's, as with `sslmode=verify-full`.
     Always,
-    /// Nothing, as with `sslmode=verify-ca`, unless its authority is one of the system's. Those certify anybody.
+    /// Nothing, as with `sslmode=verify-ca`, unless it comes from one of the system's authorities, which certify
+    /// anybody.
     UnlessPrivate,
 }
 
@@ -27,13 +28,31 @@ pub(crate) fn database_config(
     trusted: Vec<CertificateDer<'static>>,
     name_check: NameCheck,
 ) -> Result<ClientConfig, TlsError> {
+    let mut public = Vec::new();
     let mut for_any_name = Vec::new();
     if name_check == NameCheck::UnlessPrivate {
-        let public = system_certificates();
-        for_any_name.extend(trusted.iter().filter(|authority| !public.contains(authority)).cloned());
+        public = system_certificates();
+        for_any_name = private_among(&trusted, &public);
     }
     let web = Verifier::new(trusted.clone())?;
-    Ok(config_with(DatabaseVerifier { web, trusted, for_any_name })?)
+    Ok(config_with(DatabaseVerifier { web, trusted, for_any_name, public })?)
+}
+
+/// Leaves out each authority that has the key of a `public` one, or descends from one. Descent is judged by names
+/// alone, where a mistake only keeps the check of the host's name. No server has a say in it.
+fn private_among(trusted: &[CertificateDer<'static>], public: &[CertificateDer<'_>]) -> Vec<CertificateDer<'static>> {
+    let mut public = Vec::from_iter(public.iter().filter_map(fields));
+    let mut private = Vec::from_iter(trusted.iter().filter_map(|named| Some((named, fields(named)?))));
+    while let Some(place) = private.iter().position(|(_, named)| public.iter().any(|known| belongs_to(named, known))) {
+        let (_, found) = private.swap_remove(place);
+        public.push(found);
+    }
+    private.into_iter().map(|(named, _)| named.clone()).collect()
+}
+
+fn belongs_to(named: &TbsCertificate, authority: &TbsCertificate) -> bool {
+    let key = &named.subject_public_key_info.subject_public_key;
+    named.issuer == authority.subject || *key == authority.subject_public_key_info.subject_public_key
 }
 
 #[derive(Debug)]
@@ -42,6 +61,17 @@ struct DatabaseVerifier {
     trusted: Vec<CertificateDer<'static>>,
     /// Those of `trusted` whose servers need not bear the host's name.
     for_any_name: Vec<CertificateDer<'static>>,
+    /// The system's authorities, if there is a need to tell them from private ones.
+    public: Vec<CertificateDer<'static>>,
+}
+
+impl DatabaseVerifier {
+    /// A named authority may descend from a public one by a link that only the server sends.
+    fn is_private(&self, server: &Server<'_>, intermediates: &[CertificateDer<'_>]) -> bool {
+        let links = [intermediates, self.trusted.as_slice()].concat();
+        server.require_vouched_for(&self.for_any_name, intermediates).is_ok()
+            && server.require_vouched_for(&self.public, &links).is_err()
+    }
 }
 
 impl ServerCertVerifier for DatabaseVerifier {
@@ -63,7 +93,7 @@ impl ServerCertVerifier for DatabaseVerifier {
             // The web's rules refuse version 1 unread, so they cannot say what else is wrong with it.
             return Err(if Version1::parse(presented).is_some() { untrusted } else { refusal });
         }
-        if server.require_vouched_for(&self.for_any_name, intermediates).is_ok() {
+        if self.is_private(&server, intermediates) {
             return Ok(ServerCertVerified::assertion());
         }
 

@@ -184,3 +184,13 @@ def test_only_verify_ca_with_a_private_authority_passes_over_the_name(server, is
     for root in ("", "system", trusted):
         url = url_of(server, HOST, f"sslmode=verify-ca&sslrootcert={root}")
         assert "not valid for name" in refusal(url, tmp_path, env=as_the_systems)
+
+
+@pytest.mark.parametrize("named", [("root", "intermediate"), ("intermediate",), ("root again",)])
+def test_verify_ca_checks_the_name_under_any_form_of_a_public_authority(server, issuing, tmp_path, named):
+    again = ["-in", issuing.folder / "root", "-key", issuing.key("root"), "-out", issuing.folder / "root again"]
+    run("openssl", "x509", *again, "-days", 60)
+    trusted = show(server, issuing, Case(CA, "subjectAltName=DNS:other.test", issuer="intermediate", trusted=named))
+    url = url_of(server, HOST, f"sslmode=verify-ca&sslrootcert={trusted}")
+    assert refusal(url, tmp_path) is None
+    assert "not valid for name" in refusal(url, tmp_path, env={"SSL_CERT_FILE": str(issuing.folder / "root")})
