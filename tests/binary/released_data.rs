@@ -112,3 +112,26 @@ fn format_3s_checkpoint_file_is_read_and_its_rehearsal_is_still_one() {
     std::fs::write(folder.path().join("keyring.checkpoint"), before.replace("false", "true")).unwrap();
     assert!(run(folder.path(), &["check", "--data-dir", "."]).out.contains("written over"));
 }
+
+#[test]
+fn format_3_keeps_its_root_its_endorsements_its_cosignature_and_its_last_backup() {
+    let (folder, answers) = release("3/endorsed");
+    let folder = folder.path();
+    let text = |name: &str| answers[name].as_str().unwrap();
+    // The witness never answers, so the cosignature can come only from the database.
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let policy = format!("witness w {} http://{}\nquorum w\n", text("witness_key"), silent.local_addr().unwrap());
+    std::fs::write(folder.join("policy"), policy).unwrap();
+    let served = Served::start(folder, &["--data-dir", ".", "--witness-policy", "policy"]);
+
+    assert_eq!(served.fetch("/log/endorsements").1, text("endorsements"));
+    assert_eq!(served.fetch("/log/witnessed").1, text("witnessed"));
+    assert_eq!(served.json("/status")["last_backup"]["time"], answers["last_backup"]["time"]);
+    assert_eq!(served.post("/decks", "", &json!({"reference": "b/1"})).unwrap().1["code"], "wrong_log");
+    for id in answers["shoes"].as_array().unwrap() {
+        let reveal = served.get(&format!("/decks/{}/reveal", id.as_str().unwrap())).unwrap();
+        std::fs::write(folder.join("reveal.json"), reveal).unwrap();
+        assert_eq!(run(folder, &["verify", "reveal.json", "--log-key", text("root_key")]).code, 0);
+    }
+    assert!(run(folder, &["keys", "endorse", &served.key, "--root", "root.key"]).out.contains(text("root_key")));
+}
