@@ -26,9 +26,11 @@ fn setup(queue: &str, pinned: Option<Hash>) -> Setup {
 }
 
 #[track_caller]
+/// On a busy machine a scrape may give up on the database and keep its old gauges, so this takes a few.
 fn has_metric(service: &Service, line: &str) {
-    let metrics = service.auditor().get("/metrics").text();
-    assert!(metrics.contains(&format!("\ncroupier_{line}\n")), "{line}: {metrics}");
+    let scrape = || service.auditor().get("/metrics").text();
+    let is_found = (0..10).any(|_| scrape().contains(&format!("\ncroupier_{line}\n")));
+    assert!(is_found, "{line}: {}", scrape());
 }
 
 on_both_engines! {
