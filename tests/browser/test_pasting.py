@@ -98,3 +98,15 @@ def test_a_receipt_from_before_a_restore_points_to_the_retired_keys(offline, ser
     new_key = guarded_service.text("/log/key").strip()
     assert offline.check(service.closed_shoe(), log_key=new_key) == "no_match signature"
     assert "/log/retired" in offline.text("#verdict")
+
+
+def test_the_last_round_s_commitment_does_not_turn_the_next_round_red(offline, service):
+    first, second = service.closed_shoe(), service.closed_shoe()
+    assert offline.check(first, first["commitment"]) == "verified"
+    assert offline.choose(json.dumps(second).encode()) == "partial"
+    assert "not the shoe that you checked last" in offline.text("#result")
+
+    # A commitment that is entered afresh counts, and one that has fitted no shoe stays.
+    assert offline.check(first, first["commitment"]) == "verified"
+    assert offline.check(second, first["commitment"]) == "failed held_commitment"
+    assert offline.choose(json.dumps(service.closed_shoe()).encode()) == "failed held_commitment"

@@ -25,6 +25,11 @@ let unshownFile = "";
  * @type {Map<HeldName, {source: Source, exact: string, shown: string}>}
  */
 const filled = new Map();
+/**
+ * The shoe that each field's value has been found to fit, until the player changes the field.
+ * @type {Map<HTMLInputElement, {id: string, value: string}>}
+ */
+const fitted = new Map();
 
 /** A value in the shut fold still decides the verdict, so the fold's title says that it is there. */
 function countCodes() {
@@ -72,6 +77,27 @@ export function forgetValuesFrom(source) {
   for (const name of filled.keys()) {
     if (cameFrom(name, source)) fillField(name, "", source);
   }
+}
+
+/** @param {string} id of the shoe that every value in the form has just been found to fit */
+export function noteValuesFit(id) {
+  for (const input of Object.values(heldInputs)) {
+    if (input.value !== "") fitted.set(input, { id, value: input.value });
+  }
+}
+
+/**
+ * Empties the fields that are left over from checking another shoe, and says whether there were any.
+ * @param {string} id
+ */
+export function forgetValuesOfOtherShoes(id) {
+  const leftOver = [...fitted].filter(([input, fit]) => fit.id !== id && fit.value === input.value);
+  for (const [input] of leftOver) {
+    input.value = "";
+    fitted.delete(input);
+  }
+  countCodes();
+  return leftOver.length > 0;
 }
 
 export function clearHeldFields() {
@@ -126,4 +152,5 @@ documentBox.addEventListener("input", () => {
   fileName.textContent = "";
 });
 codesFold.addEventListener("input", countCodes);
+for (const input of Object.values(heldInputs)) input.addEventListener("input", () => fitted.delete(input));
 heldInputs.clientSeed.addEventListener("input", () => filled.delete("clientSeed"));

@@ -7,6 +7,7 @@ import { VerificationError } from "../../clients/js/src/errors.js";
 import { button, byId, element, hint, panel } from "../shared/dom.js";
 import { enteredDocument, enteredValues, linkedCommitments, setDocument } from "./form.js";
 import { clearHeldFields, fillField, fillFromLink, forgetValuesFrom } from "./form.js";
+import { forgetValuesOfOtherShoes, noteValuesFit } from "./form.js";
 import { SHOE_ID, pastedAddress, readLink, serviceOf } from "./link.js";
 import { banner, report } from "./report.js";
 import { dealSample, withCardsExchanged } from "./sample.js";
@@ -23,6 +24,7 @@ const result = byId("result", HTMLElement);
 
 /** @type {import("./selection.js").Focus} */
 const EVERY_CARD = { seat: "", round: "" };
+const CODES_CLEARED = "This is not the shoe that you checked last, so the codes for that one have been cleared.";
 const LINK_FAULTS = {
   cut_short: {
     headline: "This link was cut short",
@@ -94,7 +96,8 @@ async function examine(text, held, focus) {
     found = inspect(text, { ...held, pinnedKeys: await allPinnedKeys().catch(() => ownKeys) });
   }
   const checkWithoutFocus = () => present(() => check(text, { id: held.id }));
-  return report(found, { text, held, linked: linkedCommitments(), focus, checkWithSeed, checkWithoutFocus });
+  const linked = linkedCommitments();
+  return { found, ...report(found, { text, held, linked, focus, checkWithSeed, checkWithoutFocus }) };
 }
 
 /**
@@ -104,7 +107,13 @@ async function examine(text, held, focus) {
  * @returns {Promise<Node[]>}
  */
 async function check(text, { id, focus = EVERY_CARD, remarks = [] } = {}) {
-  const { top, cards, folds } = await examine(text, { ...enteredValues(), id }, focus);
+  const { found, top, cards, folds } = await examine(text, { ...enteredValues(), id }, focus);
+  const shoe = found.document?.id;
+  if (shoe && !found.failure) noteValuesFit(shoe);
+  // The last round's codes fail any other round, however honest.
+  if (shoe && found.failure && forgetValuesOfOtherShoes(shoe)) {
+    return [noticeLine(CODES_CLEARED), ...(await check(text, { id, focus, remarks }))];
+  }
   return [...top, ...cards, ...remarks, ...folds];
 }
 
@@ -113,7 +122,7 @@ async function check(text, { id, focus = EVERY_CARD, remarks = [] } = {}) {
  * @param {import("./selection.js").Focus} focus
  */
 async function checkById(id, focus) {
-  if (!isServed) throw new Unanswered("A saved copy fetches nothing. Download the shoe's reveal and open it here.");
+  if (!isServed) throw new Unanswered("A saved copy fetches nothing. Ask your game for the round as a file.");
   const { text, notice } = await fetchShoe(id);
   return check(text, { id, focus, remarks: notice ? [noticeLine(notice)] : [] });
 }
