@@ -57,6 +57,7 @@ pub(super) const GROUPS: [(&str, &[(&str, &str)]); 6] = [
             "src/service/write/draws.rs",
             "src/shoe/state.rs",
             "src/protocol/v2/encryption.rs",
+            "src/service/hpke.rs",
         ],
     ),
     (
