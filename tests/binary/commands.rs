@@ -110,6 +110,7 @@ fn a_bad_start_says_why_and_makes_no_files() {
         ("database_url = \"postgres://u:hunter2@localhost", "line 1"),
         ("tls_cert = 'cert.pem'", "tls_key"),
         ("[[clients]]\nname = 'a'\nrole = 'dealer'\ntoken_sha256 = 'hunter2'", "64 hex digits"),
+        ("[[clients]]\nname = 'a'\ndatabase_url = 'postgres://u:hunter2@localhost'", "above the first [[clients]]"),
     ];
     for (config, named) in cases {
         let folder = TempDir::new().unwrap();

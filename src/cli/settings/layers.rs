@@ -107,15 +107,7 @@ impl Settings {
             clients: Vec<Client>,
         }
         let text = read_small(path)?;
-        for key in parse::<toml::Table>(&text)?.keys().map(String::as_str) {
-            let known = [Storage::KEYS, Serving::KEYS, &["clients"]].concat();
-            ensure!(
-                known.contains(&key),
-                "the setting {} is unknown; there are {}",
-                input::quoted(key),
-                known.join(", ")
-            );
-        }
+        require_settings_in_place(&parse(&text)?)?;
         let mut file =
             Self { storage: parse(&text)?, serving: parse(&text)?, clients: parse::<Clients>(&text)?.clients };
         let Storage { data_dir, database_url_file, database_ca, keyring, checkpoint_file, endorsements, .. } =
@@ -137,6 +129,19 @@ impl Settings {
         }
         Ok(file)
     }
+}
+
+/// Refuses an unknown setting, and one that was added at the end of the file, where TOML makes it part of a client.
+fn require_settings_in_place(file: &toml::Table) -> anyhow::Result<()> {
+    let known = [Storage::KEYS, Serving::KEYS, &["clients"]].concat();
+    for key in file.keys().map(String::as_str) {
+        ensure!(known.contains(&key), "the setting {} is unknown; there are {}", input::quoted(key), known.join(", "));
+    }
+    let clients = file.get("clients").and_then(toml::Value::as_array).into_iter().flatten();
+    for key in clients.filter_map(toml::Value::as_table).flat_map(toml::Table::keys) {
+        ensure!(!known.contains(&key.as_str()), "move the setting `{key}` above the first [[clients]]");
+    }
+    Ok(())
 }
 
 /// The parser's own report quotes the line, which may hold a password.
