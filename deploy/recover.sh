@@ -125,7 +125,7 @@ set_the_database_aside() {
 # Sets `key`. The file /keys/restored says which backup was last restored here, and under which key.
 restore_once() {
     local digest record said
-    local advice="If the database holds a log that is to be set aside, add --replace"
+    local advice="Mend the cause given above. Only if that is a log which is to be set aside, add --replace"
     digest=$(sha256sum <"$backup" | cut -d' ' -f1)
     record=$(inside '[ ! -e /keys/restored ] || cat /keys/restored' </dev/null)
     if [[ ${record%% *} == "$digest" ]]; then
