@@ -66,6 +66,10 @@ def test_every_route_has_a_request_and_they_all_work_from_top_to_bottom_twice(vi
     variables = {"DEALER_TOKEN": service.token, "AUDITOR_TOKEN": AUDITOR_TOKEN} if service.token else {}
     for operation, command in requests * 2:
         answer = run_in_shell(command, tmp_path, **variables)
+        if operation == "get_witnessed_checkpoint":
+            # This service has no witnesses.
+            assert "quorum of witnesses" in json.loads(answer.stdout)["detail"]
+            continue
         assert answer.returncode == 0, (command, answer.stdout, answer.stderr)
         if operation == "create_shoe":
             variables["SHOE_ID"] = json.loads(answer.stdout)["id"]
