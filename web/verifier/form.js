@@ -81,8 +81,10 @@ export function forgetValuesFrom(source) {
 
 /** @param {string} id of the shoe that every value in the form has just been found to fit */
 export function noteValuesFit(id) {
-  for (const input of Object.values(heldInputs)) {
-    if (input.value !== "") fitted.set(input, { id, value: input.value });
+  for (const name of /** @type {const} */ (["commitment", "seedCommitment", "clientSeed"])) {
+    const input = heldInputs[name];
+    // A link's commitment is the game's promise for the file that is opened next, so it stays.
+    if (input.value !== "" && !cameFrom(name, "link")) fitted.set(input, { id, value: input.value });
   }
 }
 
